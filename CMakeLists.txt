@@ -1,0 +1,56 @@
+cmake_minimum_required(VERSION 3.25)
+project(crksph VERSION 0.1.0 LANGUAGES C)
+
+set(CRKSPH_CUDA AUTO CACHE STRING "Build the CUDA backend: ON, OFF, or AUTO for wherever nvcc is found")
+option(CRKSPH_TESTS "Build the tests, where cmocka is found" ${PROJECT_IS_TOP_LEVEL})
+option(CRKSPH_WERROR "Treat compiler warnings as errors" OFF)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
+pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+
+# What every C file of the project is compiled with.
+add_library(crksph_flags INTERFACE)
+target_include_directories(crksph_flags INTERFACE include src)
+target_compile_definitions(crksph_flags INTERFACE _GNU_SOURCE CRKSPH_VERSION="${PROJECT_VERSION}")
+target_compile_options(crksph_flags INTERFACE
+    "$<$<COMPILE_LANGUAGE:C>:-Wall;-Wextra;-Wshadow;-Wstrict-prototypes;-Wvla;-Wfloat-conversion;-fno-math-errno>"
+    "$<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${CRKSPH_WERROR}>>:-Werror>")
+
+# The library's objects, which the tests link directly so that they can reach inside.
+file(GLOB sources CONFIGURE_DEPENDS src/api/*.c src/base/*.c src/io/*.c src/setup/*.c src/solver/*.c)
+list(FILTER sources EXCLUDE REGEX "api/version.c$")
+add_library(crksph_core STATIC ${sources} src/cpu/cpu.c src/cpu/host.c src/cpu/sort.c)
+target_link_libraries(crksph_core PUBLIC crksph_flags OpenMP::OpenMP_C HDF5::HDF5 PkgConfig::YAML
+    PkgConfig::MUPARSER PkgConfig::JANSSON m)
+
+include(cmake/variants.cmake)
+include(cmake/cuda.cmake)
+
+add_library(crksph SHARED src/api/version.c)
+target_link_libraries(crksph PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,crksph_core>")
+target_include_directories(crksph PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+set_target_properties(crksph PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+add_library(crksph::crksph ALIAS crksph)
+
+file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c)
+add_executable(crksph_command ${command_sources})
+target_link_libraries(crksph_command PRIVATE crksph crksph_flags PkgConfig::JANSSON m)
+set_target_properties(crksph_command PROPERTIES OUTPUT_NAME crksph)
+
+if(CRKSPH_TESTS)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

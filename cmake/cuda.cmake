@@ -1,0 +1,1 @@
+target_sources(crksph_core PRIVATE src/gpu/absent.c)

@@ -1,0 +1,28 @@
+# The inner loops are compiled once per dimension and precision; the CPU's pair loops also per instruction set.
+
+# Compiles `source` with these options for every dimension and precision, into the library.
+function(add_variants name source)
+    foreach(dimensions 3 2 1)
+        foreach(double 0 1)
+            set(target ${name}_${dimensions}d_${double})
+            add_library(${target} OBJECT ${source})
+            target_compile_definitions(${target} PRIVATE CRK_DIM=${dimensions} CRK_DOUBLE=${double})
+            target_compile_options(${target} PRIVATE ${ARGN})
+            target_link_libraries(${target} PRIVATE crksph_flags OpenMP::OpenMP_C)
+            target_sources(crksph_core PRIVATE $<TARGET_OBJECTS:${target}>)
+        endforeach()
+    endforeach()
+endfunction()
+
+function(add_pair_loops vectors)
+    add_variants(${vectors} src/cpu/pair_loops.c -DCRK_LANES_${vectors} -DCRK_PAIR_LOOPS=crk_${vectors}_loops
+        -ffp-contract=fast ${ARGN})
+endfunction()
+
+add_variants(particle_loops src/cpu/particle_loops.c)
+add_pair_loops(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    add_pair_loops(avx2 -mavx2 -mfma -mbmi2 -mpopcnt -mtune=skylake)
+    add_pair_loops(avx512 -mavx512f -mavx512vl -mavx512dq -mavx512bw -mfma -mbmi2 -mpopcnt -mtune=skylake-avx512
+        -mprefer-vector-width=512)
+endif()

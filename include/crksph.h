@@ -1,0 +1,175 @@
+/* crksph: conservative reproducing-kernel SPH for compressible flow.
+ *
+ * Describe a problem, create a simulation from it, then step it and read its fields. The library never prints
+ * or exits: every call that can fail returns a status, and crksph_error_message() says why. One simulation
+ * must be used by one thread at a time; separate simulations are independent. */
+#ifndef CRKSPH_H
+#define CRKSPH_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define CRKSPH_API __attribute__((visibility("default")))
+
+typedef enum {
+    CRKSPH_OK = 0,
+    CRKSPH_BAD_INPUT,     /* a file, key, value or particle cannot be used */
+    CRKSPH_RUN_FAILED,    /* a value is not finite, or the time step collapsed; the last good state is kept */
+    CRKSPH_OUT_OF_MEMORY, /* on the host or on the device */
+    CRKSPH_IO_ERROR,      /* an output could not be written */
+    CRKSPH_NO_DEVICE,     /* the CUDA backend was asked for, and no GPU can run it */
+    CRKSPH_DEVICE_ERROR   /* a CUDA call failed */
+} crksph_status;
+
+/* Describes this thread's latest failure, one mistake to a line. Valid until its next call. */
+CRKSPH_API const char *crksph_error_message(void);
+
+CRKSPH_API const char *crksph_version(void);
+
+/* Writes lines of text on the devices, built architectures and vector instructions; cut to fit `size`. */
+CRKSPH_API void crksph_describe_machine(char *text, size_t size);
+
+/* ---- Problems: the settings of a problem file, and optionally particles from arrays ---- */
+
+typedef struct crksph_problem crksph_problem;
+
+CRKSPH_API crksph_status crksph_problem_load(const char *path, crksph_problem **problem);
+
+/* From the text of a problem file. Its paths are relative to the working directory. */
+CRKSPH_API crksph_status crksph_problem_parse(const char *text, crksph_problem **problem);
+
+/* `key` is a dotted path such as "hydro.pair_work" or "regions.0.density", and `value` is YAML. Both are
+   checked when the problem is used. A path given here is relative to the working directory. */
+CRKSPH_API crksph_status crksph_problem_set(crksph_problem *problem, const char *key, const char *value);
+
+/* The same for a value that is plain text, such as a path, whatever characters it holds. */
+CRKSPH_API crksph_status crksph_problem_set_text(crksph_problem *problem, const char *key, const char *text);
+
+typedef struct {
+    int64_t count;
+    int dimensions;
+    const double *positions, *velocities; /* count x dimensions */
+    const double *masses, *internal_energies;
+    const double *smoothing_lengths; /* or NULL; a guess, unless hydro.initial_h is "keep" */
+    const int32_t *materials;        /* or NULL for material 0 */
+    const uint64_t *ids;             /* or NULL for 1, 2, 3, ... */
+} crksph_particles;
+
+/* Copies the arrays. The problem must then have no `regions` or `initial_conditions`. */
+CRKSPH_API crksph_status crksph_problem_set_particles(crksph_problem *problem, const crksph_particles *particles);
+
+CRKSPH_API void crksph_problem_free(crksph_problem *problem);
+
+typedef struct {
+    int64_t particles;
+    int dimensions;
+    double start_time, end_time;
+    int64_t max_steps;
+    double total_mass;
+    double mean_density;  /* the total mass over the domain's volume */
+    int64_t needed_bytes; /* an estimate of the backend's memory */
+    char backend[8];      /* "cpu" or "cuda" */
+    char hardware[512];   /* what that backend runs on, and why it was taken */
+} crksph_plan;
+
+/* Checks a problem and sizes its run, without starting it or writing anything. */
+CRKSPH_API crksph_status crksph_problem_plan(const crksph_problem *problem, crksph_plan *plan);
+
+/* ---- Simulations ---- */
+
+typedef struct crksph_simulation crksph_simulation;
+
+/* Places the particles, solves for their smoothing lengths and evaluates the forces. The problem may be
+   freed afterwards. */
+CRKSPH_API crksph_status crksph_create(const crksph_problem *problem, crksph_simulation **simulation);
+
+CRKSPH_API void crksph_free(crksph_simulation *simulation);
+
+CRKSPH_API const crksph_plan *crksph_plan_of(const crksph_simulation *simulation);
+
+/* Takes one step toward the time `until`, and lands on it exactly if it is near. */
+CRKSPH_API crksph_status crksph_step(crksph_simulation *simulation, double until);
+
+/* Steps until the time is `until`. */
+CRKSPH_API crksph_status crksph_advance(crksph_simulation *simulation, double until);
+
+typedef enum {
+    CRKSPH_POSITION,     /* count x dimensions */
+    CRKSPH_VELOCITY,     /* count x dimensions */
+    CRKSPH_ACCELERATION, /* count x dimensions; at the last step's midpoint, or at the start */
+    CRKSPH_MASS,
+    CRKSPH_INTERNAL_ENERGY,
+    CRKSPH_SMOOTHING_LENGTH, /* h; the kernel reaches 4 h */
+    CRKSPH_DENSITY,
+    CRKSPH_PRESSURE,
+    CRKSPH_MATERIAL
+} crksph_field;
+
+/* Fills `values`, which has room for `capacity` numbers. Particles keep the order in which they were given.
+   Reading does not change the run. */
+CRKSPH_API crksph_status crksph_read(crksph_simulation *simulation, crksph_field field, double *values,
+                                     size_t capacity);
+
+/* The particles' IDs, in the same order. Valid until the simulation is freed. */
+CRKSPH_API const uint64_t *crksph_ids(const crksph_simulation *simulation);
+
+typedef struct {
+    int64_t step;
+    double time, dt;
+    double mass, kinetic_energy, thermal_energy, potential_energy, total_energy;
+    double momentum[3], angular_momentum[3];
+    double energy_drift; /* since the start, relative */
+    double mean_neighbours;
+    int64_t zeroth_order_particles;
+    double step_seconds; /* all stepping so far */
+    int64_t peak_bytes;  /* of the backend's memory */
+} crksph_statistics;
+
+/* Kept up to date by every step. Valid until the simulation is freed. */
+CRKSPH_API const crksph_statistics *crksph_statistics_of(const crksph_simulation *simulation);
+
+CRKSPH_API crksph_status crksph_write_snapshot(crksph_simulation *simulation, const char *path);
+
+/* ---- Whole runs ---- */
+
+/* Called at the start and after every step. `snapshot` is the path just written, or NULL. */
+typedef void (*crksph_progress)(const crksph_simulation *simulation, const char *snapshot, void *context);
+
+/* Runs to the problem's end, writing its output directory. `progress` may be NULL. */
+CRKSPH_API crksph_status crksph_run(crksph_simulation *simulation, crksph_progress progress, void *context);
+
+/* Refuses, as crksph_run would, an output directory that holds another run; call it to fail early. */
+CRKSPH_API crksph_status crksph_problem_check_output(const crksph_problem *problem);
+
+/* ---- Measuring speed ---- */
+
+typedef enum {
+    CRKSPH_PHASE_SORT,
+    CRKSPH_PHASE_GHOSTS, /* with the prediction of the midpoint */
+    CRKSPH_PHASE_SEARCH,
+    CRKSPH_PHASE_VOLUME,
+    CRKSPH_PHASE_CORRECTIONS, /* with the density and the velocity gradient */
+    CRKSPH_PHASE_FORCE,
+    CRKSPH_PHASE_ENERGY,
+    CRKSPH_PHASE_ADVANCE,
+    CRKSPH_PHASE_COUNT
+} crksph_phase;
+
+CRKSPH_API const char *crksph_phase_name(crksph_phase phase);
+
+/* The time that all steps so far spent in one phase; from CUDA events on a GPU. */
+CRKSPH_API double crksph_phase_seconds(const crksph_simulation *simulation, crksph_phase phase);
+
+/* Measures the most floating-point operations a second that the simulation's backend can do, in the
+   precision of its pair arithmetic. */
+CRKSPH_API crksph_status crksph_measure_peak(crksph_simulation *simulation, double *flops);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,17 @@
+# The Noh implosion: cold gas falls toward the origin at unit speed, and a shock moves out at 1/3.
+# The density behind it is 64. Walls through the origin leave one octant; the outer surface is free.
+dimensions: 3
+constants:
+  n: 100
+domain:
+  lower: [0, 0, 0]
+  upper: [1, 1, 1]
+  boundaries: {x: [reflecting, open], y: [reflecting, open], z: [reflecting, open]}
+regions:
+  - lattice: [n, n, n]
+    where: r < 1
+    density: 1
+    internal_energy: 0
+    velocity: [-x / r, -y / r, -z / r]
+time:
+  end: 0.6

@@ -1,0 +1,80 @@
+#include "base/text.h"
+#include "io/yaml_file.h"
+#include "setup/setup.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static crksph_status wrap_document(crk_node *document, const char *name, size_t directory_length, crksph_problem **problem)
+{
+    *problem = calloc(1, sizeof **problem);
+    if (*problem == NULL) {
+        crk_node_free(document);
+        return CRK_OUT_OF_MEMORY("a problem");
+    }
+    (*problem)->document = document;
+    crk_append((*problem)->name.text, sizeof(crk_path), "%s", name);
+    crk_append((*problem)->directory.text, sizeof(crk_path), "%.*s", (int)directory_length, name);
+    return CRKSPH_OK;
+}
+
+crksph_status crksph_problem_load(const char *path, crksph_problem **problem)
+{
+    *problem = NULL;
+    crk_node *document = NULL;
+    CRK_TRY(crk_yaml_load(path, &document));
+    const char *slash = strrchr(path, '/');
+    return wrap_document(document, path, slash != NULL ? (size_t)(slash - path) + 1 : 0, problem);
+}
+
+crksph_status crksph_problem_parse(const char *text, crksph_problem **problem)
+{
+    *problem = NULL;
+    crk_node *document = NULL;
+    CRK_TRY(crk_yaml_parse("problem", text, strlen(text), false, &document));
+    return wrap_document(document, "problem", 0, problem);
+}
+
+static crksph_status override_with(crksph_problem *problem, const char *key, crk_node *value)
+{
+    const crksph_status status = value != NULL ? crk_node_override(problem->document, key, value) : CRK_OUT_OF_MEMORY("a setting");
+    crk_node_free(value);
+    return status;
+}
+
+crksph_status crksph_problem_set_text(crksph_problem *problem, const char *key, const char *text)
+{
+    return override_with(problem, key, crk_node_add(NULL, CRK_SCALAR, NULL, text, CRK_LINE_OVERRIDE));
+}
+
+crksph_status crksph_problem_set(crksph_problem *problem, const char *key, const char *value)
+{
+    /* Anything but a list, a map or quoted text stands as it is: formulas hold characters that YAML reserves. */
+    if (value[0] == '\0' || strchr("[{\"'", value[0]) == NULL) {
+        return crksph_problem_set_text(problem, key, value);
+    }
+    crk_node *parsed = NULL;
+    CRK_TRY(crk_yaml_parse(key, value, strlen(value), true, &parsed));
+    return override_with(problem, key, parsed);
+}
+
+crksph_status crksph_problem_set_particles(crksph_problem *problem, const crksph_particles *particles)
+{
+    if (particles->count < 1 || particles->dimensions < 1 || particles->dimensions > 3) {
+        return crk_fail(CRKSPH_BAD_INPUT, "particles: the count must be 1 or more, and the dimensions 1, 2 or 3");
+    }
+    if (particles->positions == NULL || particles->velocities == NULL || particles->masses == NULL ||
+        particles->internal_energies == NULL) {
+        return crk_fail(CRKSPH_BAD_INPUT, "particles: positions, velocities, masses and internal_energies are all needed");
+    }
+    return crk_particle_set_copy(&problem->particles, particles);
+}
+
+void crksph_problem_free(crksph_problem *problem)
+{
+    if (problem != NULL) {
+        crk_node_free(problem->document);
+        crk_particle_set_free(&problem->particles);
+        free(problem);
+    }
+}

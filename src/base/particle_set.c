@@ -1,0 +1,87 @@
+#include "base/particle_set.h"
+
+#include "base/error.h"
+
+#include <inttypes.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool resize_array(void *pointer, size_t item_bytes, int64_t old_count, int64_t count)
+{
+    char *array = NULL;
+    memcpy(&array, pointer, sizeof array);
+    array = realloc(array, item_bytes * (size_t)(count > 0 ? count : 1));
+    if (array == NULL) {
+        return false;
+    }
+    if (count > old_count) {
+        memset(array + item_bytes * (size_t)old_count, 0, item_bytes * (size_t)(count - old_count));
+    }
+    memcpy(pointer, &array, sizeof array);
+    return true;
+}
+
+crksph_status crk_particle_set_resize(crk_particle_set *set, int64_t count)
+{
+    if (count > CRK_MOST_PARTICLES) {
+        return crk_fail(CRKSPH_BAD_INPUT, "%" PRId64 " particles are more than the limit of %d", count,
+                        CRK_MOST_PARTICLES);
+    }
+    const size_t vector = sizeof(double) * (size_t)set->dimensions;
+    const int64_t old = set->count;
+    if (!resize_array(&set->position, vector, old, count) || !resize_array(&set->velocity, vector, old, count) ||
+        !resize_array(&set->mass, sizeof(double), old, count) ||
+        !resize_array(&set->energy, sizeof(double), old, count) ||
+        !resize_array(&set->h, sizeof(double), old, count) ||
+        !resize_array(&set->material, sizeof(int32_t), old, count) ||
+        !resize_array(&set->id, sizeof(uint64_t), old, count)) {
+        return crk_fail(CRKSPH_OUT_OF_MEMORY, "out of host memory for %" PRId64 " particles", count);
+    }
+    for (int64_t i = old; i < count; ++i) {
+        set->id[i] = (uint64_t)i + 1;
+    }
+    set->count = count;
+    return CRKSPH_OK;
+}
+
+static void copy_if_given(void *target, const void *source, size_t bytes)
+{
+    if (source != NULL) {
+        memcpy(target, source, bytes);
+    }
+}
+
+crksph_status crk_particle_set_copy(crk_particle_set *set, const crksph_particles *source)
+{
+    crk_particle_set_free(set);
+    set->dimensions = source->dimensions;
+    CRK_TRY(crk_particle_set_resize(set, source->count));
+    const size_t count = (size_t)source->count;
+    copy_if_given(set->position, source->positions, count * sizeof(double) * (size_t)set->dimensions);
+    copy_if_given(set->velocity, source->velocities, count * sizeof(double) * (size_t)set->dimensions);
+    copy_if_given(set->mass, source->masses, count * sizeof(double));
+    copy_if_given(set->energy, source->internal_energies, count * sizeof(double));
+    copy_if_given(set->h, source->smoothing_lengths, count * sizeof(double));
+    copy_if_given(set->material, source->materials, count * sizeof(int32_t));
+    copy_if_given(set->id, source->ids, count * sizeof(uint64_t));
+    return CRKSPH_OK;
+}
+
+crksph_particles crk_particle_set_arrays(const crk_particle_set *set)
+{
+    return (crksph_particles){set->count,  set->dimensions, set->position, set->velocity, set->mass,
+                              set->energy, set->h,          set->material, set->id};
+}
+
+void crk_particle_set_free(crk_particle_set *set)
+{
+    free(set->position);
+    free(set->velocity);
+    free(set->mass);
+    free(set->energy);
+    free(set->h);
+    free(set->material);
+    free(set->id);
+    *set = (crk_particle_set){0};
+}

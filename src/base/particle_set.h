@@ -1,0 +1,26 @@
+/* Particles on the host, in the user's units and order. */
+#pragma once
+
+#include "crksph.h"
+
+/* Indices of particles and ghosts together fit 32 bits. */
+#define CRK_MOST_PARTICLES INT32_MAX
+
+typedef struct {
+    int64_t count;
+    int dimensions;
+    double *position, *velocity, *mass, *energy;
+    /* Zero where there is no guess. */
+    double *h;
+    int32_t *material;
+    uint64_t *id;
+} crk_particle_set;
+
+/* Keeps the particles that stay. New ones are zero, but for IDs that count on from 1. */
+crksph_status crk_particle_set_resize(crk_particle_set *set, int64_t count);
+
+crksph_status crk_particle_set_copy(crk_particle_set *set, const crksph_particles *source);
+
+crksph_particles crk_particle_set_arrays(const crk_particle_set *set);
+
+void crk_particle_set_free(crk_particle_set *set);

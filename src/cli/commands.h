@@ -1,0 +1,23 @@
+/* The subcommands of crksph. Each takes its own arguments, and returns the exit status. */
+#pragma once
+
+#include "crksph.h"
+
+enum { EXIT_RUN_FAILED = 1, EXIT_BAD_INPUT = 2 };
+
+int command_run(int argc, char **argv);
+int command_bench(int argc, char **argv);
+
+/* Prints the library's message, and returns `exit_status`. */
+int report_failure(int exit_status);
+
+/* Prints the message with a pointer to the help, and returns EXIT_BAD_INPUT. */
+int usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* For what getopt_long returns on an unknown option or a missing value. */
+int option_error(int code, char **argv);
+
+int print_help(void);
+
+/* Applies KEY=VALUE; returns an exit status. */
+int apply_setting(crksph_problem *problem, const char *assignment);

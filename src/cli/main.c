@@ -1,0 +1,108 @@
+#include "cli/commands.h"
+
+#include <getopt.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+int print_help(void)
+{
+    (void)fputs(
+        "usage: crksph run PROBLEM.yml [options]   run a problem file\n"
+        "       crksph bench [options]             measure throughput and memory\n"
+        "       crksph info                        show the version, devices and vector instructions\n"
+        "\n"
+        "options of run:\n"
+        "  --set KEY=VALUE           override a setting, as in --set constants.n=64; may be repeated\n"
+        "  --backend auto|cuda|cpu   auto takes the GPU if one works\n"
+        "  --threads N               CPU threads (default: all)\n"
+        "  --output DIR              the output directory (default: the problem's, else out)\n"
+        "  --overwrite               replace an earlier run in that directory\n"
+        "  --dry-run                 check the input and print the size of the run; write nothing\n"
+        "\n"
+        "options of bench (a LIST is separated by commas):\n"
+        "  --backend LIST            cpu, cuda (default: all that work)\n"
+        "  --pair-work LIST          recompute, store, fused (default: all)\n"
+        "  --precision LIST          mixed, double (default: both)\n"
+        "  --workload LIST           uniform, sedov, clump (default: uniform,sedov)\n"
+        "  --size LIST               particles along a side (default: 32,48 on the CPU, 64,128 on a GPU)\n"
+        "  --steps N, --repeats N    steps in a timing (default 8), and timings (default 3)\n"
+        "  --threads N, --set KEY=VALUE   as for run\n"
+        "  --output FILE             the JSON report (default: crksph_bench.json)\n"
+        "\n"
+        "exit status: 0 finished, 1 the run failed, 2 bad input or usage\n",
+        stdout);
+    return EXIT_SUCCESS;
+}
+
+int report_failure(int exit_status)
+{
+    (void)fflush(stdout);
+    for (const char *line = crksph_error_message(); *line != '\0';) {
+        const size_t length = strcspn(line, "\n");
+        (void)fprintf(stderr, "crksph: %.*s\n", (int)length, line);
+        line += length + (line[length] == '\n');
+    }
+    return exit_status;
+}
+
+int usage_error(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    (void)fputs("crksph: ", stderr);
+    (void)vfprintf(stderr, format, arguments);
+    (void)fputs("\nsee 'crksph --help'\n", stderr);
+    va_end(arguments);
+    return EXIT_BAD_INPUT;
+}
+
+int option_error(int code, char **argv)
+{
+    return code == ':' ? usage_error("%s needs a value", argv[optind - 1]) : usage_error("unknown option %s", argv[optind - 1]);
+}
+
+int apply_setting(crksph_problem *problem, const char *assignment)
+{
+    const char *equals = strchr(assignment, '=');
+    if (equals == NULL) {
+        return usage_error("--set %s: expected KEY=VALUE", assignment);
+    }
+    char key[512];
+    (void)snprintf(key, sizeof key, "%.*s", (int)(equals - assignment), assignment);
+    return crksph_problem_set(problem, key, equals + 1) == CRKSPH_OK ? EXIT_SUCCESS : report_failure(EXIT_BAD_INPUT);
+}
+
+static int command_info(void)
+{
+    char machine[8192];
+    crksph_describe_machine(machine, sizeof machine);
+    printf("crksph %s\n%s", crksph_version(), machine);
+    return EXIT_SUCCESS;
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 2) {
+        return usage_error("a command is needed: run, bench or info");
+    }
+    const char *command = argv[1];
+    if (strcmp(command, "run") == 0) {
+        return command_run(argc - 1, argv + 1);
+    }
+    if (strcmp(command, "bench") == 0) {
+        return command_bench(argc - 1, argv + 1);
+    }
+    if (strcmp(command, "info") == 0) {
+        return argc == 2 ? command_info() : usage_error("info takes no arguments");
+    }
+    if (strcmp(command, "--version") == 0) {
+        printf("crksph %s\n", crksph_version());
+        return EXIT_SUCCESS;
+    }
+    if (strcmp(command, "--help") == 0 || strcmp(command, "-h") == 0 || strcmp(command, "help") == 0) {
+        return print_help();
+    }
+    return usage_error("unknown command '%s'", command);
+}

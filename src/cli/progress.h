@@ -1,0 +1,19 @@
+/* A progress bar on a terminal, and plain lines in a log. */
+#pragma once
+
+#include "crksph.h"
+
+#include <stdbool.h>
+
+typedef struct {
+    bool terminal, bar_shown;
+    double started, last_shown;
+    int tenths_shown;
+} progress;
+
+progress progress_start(void);
+
+/* A crksph_progress callback; `context` is the progress. */
+void progress_update(const crksph_simulation *simulation, const char *snapshot, void *context);
+
+void progress_clear(progress *p);

@@ -1,0 +1,116 @@
+/* The loop of the passes that exchange. The particles are cut into tiles, by their number alone. A pair within
+   a tile is visited once and acts on both sides; a pair across tiles is visited from each. So no two threads
+   write to one particle, and no sum depends on the number of threads. */
+#pragma once
+
+#include "cpu/pair_store.h"
+
+typedef struct {
+    int64_t first, end;
+} tile;
+
+/* Larger tiles visit fewer pairs twice, and smaller ones keep more cores busy. */
+static inline int64_t tile_size(int64_t particles)
+{
+    const int64_t largest = 4096;
+    const int64_t smallest = 256;
+    const int64_t multiple = 8;
+    const int64_t tiles = ((particles - 1) / (largest * multiple) + 1) * multiple;
+    const int64_t size = ((particles - 1) / (tiles * CRK_GROUP) + 1) * CRK_GROUP;
+    return size > smallest ? size : smallest;
+}
+
+CRK_INLINE void clear_exchange(exchange *sums)
+{
+    FOR_UNROLLED (field, FIELD_COUNT(exchange)) {
+        ((lane *)sums)[field] = lane_of(0);
+    }
+}
+
+/* Neighbours outside the tile add zero to particles inside it, a different one for each lane. */
+CRK_INLINE void give_to_neighbours(crk_pass pass, const crk_view *view, tile span, const uint32_t *list,
+                                   const exchange *gift)
+{
+    const lane_word offsets = lane_word_load(list) - (uint32_t)span.first;
+    const lane_mask inside = lane_word_less(offsets, (lane_word){0} + (uint32_t)(span.end - span.first));
+    uint32_t targets[LANES];
+    lane_word_store(targets, lane_word_select(inside, offsets, lane_numbers()));
+    __asm__("" : "+m"(targets));
+    if (pass_drives(pass)) {
+        lane fields[CRK_DRIVE_FIELDS];
+        FOR_UNROLLED (field, CRK_DRIVE_FIELDS) {
+            fields[field] = lane_select(inside, ((const lane *)&gift->drive)[field], lane_of(0));
+        }
+        lane_scatter_add_quad((real *)view->drive + CRK_DRIVE_FIELDS * span.first, targets, fields);
+    }
+    if (pass_works(pass)) {
+        lane_scatter_add((real *)view->work + span.first, targets, lane_select(inside, gift->work, lane_of(0)));
+    }
+}
+
+CRK_INLINE void keep_own_sums(crk_pass pass, const crk_view *view, int64_t i, const exchange *sums)
+{
+    if (pass_drives(pass)) {
+        real totals[CRK_DRIVE_FIELDS];
+        lane_sum_quad(totals, (const lane *)&sums->drive);
+        *(quad *)((real *)view->drive + CRK_DRIVE_FIELDS * i) += *(const quad *)totals;
+        ((real *)view->survey)[CRK_SURVEY_FIELDS * i + FIELD_INDEX(survey, signal)] = lane_largest(sums->signal);
+    }
+    if (pass_works(pass)) {
+        const lane work[4] = {sums->work, lane_of(0), lane_of(0), lane_of(0)};
+        real totals[4];
+        lane_sum_quad(totals, work);
+        ((real *)view->work)[i] += totals[0];
+    }
+}
+
+CRK_INLINE void exchange_particle(crk_pass pass, const crk_view *view, const constants *k, tile span,
+                                  pair_store *store, int64_t i)
+{
+    const bool writes_store = pass == CRK_PASS_FORCE_STORING;
+    const bool reads_store = pass == CRK_PASS_ENERGY_STORED;
+    exchange sums;
+    clear_exchange(&sums);
+    for (int64_t next = view->first_chunk[i / CRK_GROUP]; next != CRK_NO_CHUNK;) {
+        uint32_t list[BATCH_ROOM];
+        const int count = unpack_unvisited(list, view, &next, i, span.first);
+        real *stored = writes_store || reads_store ? take_from_store(store, view, count, writes_store) : NULL;
+        particle own;
+        broadcast_particle(&own, reads_of(pass), view, i);
+        for (ptrdiff_t n = 0; n < count; n += LANES) {
+            particle others;
+            gather_particles(&others, reads_of(pass), view, list + n);
+            lane force[CRK_DIM];
+            if (reads_store) {
+                read_forces(force, stored + CRK_DIM * n);
+            }
+            exchange gift;
+            clear_exchange(&gift);
+            exchange_add(pass, &sums, &gift, force, &own, &others, k);
+            if (writes_store) {
+                write_forces(stored + CRK_DIM * n, force);
+            }
+            /* Only the largest signal of all sets the time step, so it can be booked to either side. */
+            sums.signal = lane_max(sums.signal, gift.signal);
+            give_to_neighbours(pass, view, span, list + n, &gift);
+        }
+    }
+    keep_own_sums(pass, view, i, &sums);
+}
+
+CRK_INLINE void exchange_tile(crk_pass pass, const crk_view *view, const constants *k, tile span)
+{
+    /* The last tile may be shorter than a vector; the records are padded to a whole group. */
+    const size_t padded = (size_t)(span.end - span.first + CRK_GROUP - 1) / CRK_GROUP * CRK_GROUP;
+    if (pass_drives(pass)) {
+        memset((real *)view->drive + CRK_DRIVE_FIELDS * span.first, 0, padded * CRK_DRIVE_FIELDS * sizeof(real));
+    }
+    if (pass_works(pass)) {
+        memset((real *)view->work + span.first, 0, padded * sizeof(real));
+    }
+    pair_store store;
+    open_store(&store, view, span.first / CRK_GROUP);
+    for (int64_t i = span.first; i < span.end; ++i) {
+        exchange_particle(pass, view, k, span, &store, i);
+    }
+}

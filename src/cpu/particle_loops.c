@@ -1,0 +1,78 @@
+#include "cpu/loops.h"
+#include "particles/tasks.h"
+
+enum { TASK_BLOCK = 256 };
+
+CRK_INLINE unsigned run_range(crk_task task, const crk_view *shared_view, int64_t first, int64_t end)
+{
+    /* A copy of its own tells the compiler that no store changes the view. */
+    const crk_view view = *shared_view;
+    unsigned unsettled = 0;
+    for (int64_t i = first; i < end; ++i) {
+        unsettled += run_task(task, &view, i);
+    }
+    return unsettled;
+}
+
+static unsigned run_block(crk_task task, const crk_view *view, int64_t first, int64_t end)
+{
+    FOR_UNROLLED (known, CRK_TASK_COUNT) {
+        if (task == (crk_task)known) {
+            return run_range((crk_task)known, view, first, end);
+        }
+    }
+    return 0;
+}
+
+static void for_each(const crk_view *view, crk_task task, int64_t count, int threads)
+{
+    if (task_is_skipped(task, view)) {
+        return;
+    }
+    unsigned unsettled = 0;
+#pragma omp parallel for num_threads(threads) if (count > CRK_SERIAL_ITEMS) reduction(+ : unsettled)
+    for (int64_t first = 0; first < count; first += TASK_BLOCK) {
+        unsettled += run_block(task, view, first, first + TASK_BLOCK < count ? first + TASK_BLOCK : count);
+    }
+    view->board->unsettled_h += unsettled;
+}
+
+CRK_INLINE crk_summary tally_range(crk_tally tally, const crk_view *view, int64_t first, int64_t end)
+{
+    crk_summary summary = empty_summary(tally);
+    for (int64_t i = first; i < end; ++i) {
+        tally_add(tally, &summary, view, i);
+    }
+    return summary;
+}
+
+static crk_summary tally_block(crk_tally tally, const crk_view *view, int64_t first)
+{
+    const int64_t end = first + CRK_TALLY_BLOCK < view->count ? first + CRK_TALLY_BLOCK : view->count;
+    switch (tally) {
+    case CRK_TALLY_BOUNDS: return tally_range(CRK_TALLY_BOUNDS, view, first, end);
+    case CRK_TALLY_REACH: return tally_range(CRK_TALLY_REACH, view, first, end);
+    case CRK_TALLY_RATES: return tally_range(CRK_TALLY_RATES, view, first, end);
+    default: return tally_range(CRK_TALLY_TOTALS, view, first, end);
+    }
+}
+
+static void reduce(const crk_view *view, crk_tally tally, int threads)
+{
+    if (tally_is_skipped(tally, view)) {
+        return;
+    }
+    crk_summary *parts = view->workspace;
+    const int64_t blocks = (view->count + CRK_TALLY_BLOCK - 1) / CRK_TALLY_BLOCK;
+#pragma omp parallel for num_threads(threads) if (blocks > 1)
+    for (int64_t block = 0; block < blocks; ++block) {
+        parts[block] = tally_block(tally, view, block * CRK_TALLY_BLOCK);
+    }
+    crk_summary total = empty_summary(tally);
+    for (int64_t block = 0; block < blocks; ++block) {
+        merge_summary(tally, &total, &parts[block]);
+    }
+    view->board->tally[tally] = total;
+}
+
+const crk_particle_loops CRK_VARIANT(crk_particle_loops) = {for_each, reduce};

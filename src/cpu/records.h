@@ -1,0 +1,37 @@
+/* Records in memory, as lanes. */
+#pragma once
+
+#include "particles/search.h"
+#include "physics/passes.h"
+
+/* first, first + 1, ..., repeating the last of `count` in the places beyond it. */
+CRK_INLINE void consecutive_group(uint32_t index[CRK_GROUP], int64_t first, int64_t count)
+{
+    const uint32_t last = count < CRK_GROUP ? (uint32_t)count - 1 : CRK_GROUP - 1;
+    for (uint32_t k = 0; k < CRK_GROUP; ++k) {
+        index[k] = (uint32_t)first + (k < last ? k : last);
+    }
+}
+
+CRK_INLINE void broadcast_fields(lane *fields, int count, const real *record)
+{
+    FOR_UNROLLED (field, count) {
+        fields[field] = lane_of(record[field]);
+    }
+}
+
+/* One particle in every lane. */
+CRK_INLINE void broadcast_particle(particle *p, pass_reads reads, const crk_view *view, int64_t i)
+{
+    broadcast_fields((lane *)&p->motion + reads.first_motion, reads.motion_count,
+                     (const real *)view->motion + FIELD_COUNT(motion) * i + reads.first_motion);
+    broadcast_fields((lane *)&p->fluid, reads.fluid_count, (const real *)view->fluid + FIELD_COUNT(fluid) * i);
+}
+
+/* A different particle in each lane. */
+CRK_INLINE void gather_particles(particle *p, pass_reads reads, const crk_view *view, const uint32_t *index)
+{
+    lane_gather((lane *)&p->motion + reads.first_motion, reads.motion_count,
+                (const real *)view->motion + reads.first_motion, FIELD_COUNT(motion), index);
+    lane_gather((lane *)&p->fluid, reads.fluid_count, view->fluid, FIELD_COUNT(fluid), index);
+}

@@ -1,0 +1,217 @@
+/* The neighbour search of one group: walk the cells, keep the particles near the group's box, test those
+   against every member, and pack the ones reached into chunks. */
+#pragma once
+
+#include "cpu/records.h"
+
+/* Threads take chunks from the common pool this many at a time. */
+enum { CHUNK_BATCH = 32, QUEUE_LENGTH = 8 * CRK_GROUP };
+
+typedef struct {
+    const crk_view *view;
+    int64_t free_chunk, free_end;
+
+    int members;
+    cell own, box;
+    motion origin;
+    lane slack;
+    real member_x[CRK_DIM][CRK_GROUP], member_reach2[CRK_GROUP];
+
+    /* Particles near the group's box. */
+    int queued;
+    real x[CRK_DIM][QUEUE_LENGTH + 2 * CRK_GROUP], reach2[QUEUE_LENGTH + 2 * CRK_GROUP];
+    uint32_t index[QUEUE_LENGTH + 2 * CRK_GROUP];
+
+    /* Those that some member reaches, each with a bit per member. */
+    int kept;
+    uint32_t kept_index[2 * CRK_GROUP], kept_members[2 * CRK_GROUP];
+    int64_t *link;
+} searcher;
+
+enum { GROUP_VECTORS = CRK_GROUP / LANES };
+
+static const uint32_t member_bit[CRK_GROUP] = {
+    1U << 0,  1U << 1,  1U << 2,  1U << 3,  1U << 4,  1U << 5,  1U << 6,  1U << 7,  1U << 8,  1U << 9,  1U << 10,
+    1U << 11, 1U << 12, 1U << 13, 1U << 14, 1U << 15, 1U << 16, 1U << 17, 1U << 18, 1U << 19, 1U << 20, 1U << 21,
+    1U << 22, 1U << 23, 1U << 24, 1U << 25, 1U << 26, 1U << 27, 1U << 28, 1U << 29, 1U << 30, 1U << 31};
+
+CRK_INLINE uint32_t low_bits(int64_t count)
+{
+    return count >= CRK_GROUP ? UINT32_MAX : (1U << count) - 1;
+}
+
+/* Bit k is set if words[k] has any of `bits`. */
+CRK_INLINE uint32_t words_with(const lane_word words[GROUP_VECTORS], uint32_t bits)
+{
+    uint32_t found = 0;
+    FOR_UNROLLED (v, GROUP_VECTORS) {
+        found |= lane_word_test(words[v], bits) << (v * LANES);
+    }
+    return found;
+}
+
+static void emit_chunk(searcher *s)
+{
+    const crk_view *view = s->view;
+    if (s->free_chunk == s->free_end) {
+        s->free_chunk = (int64_t)__atomic_fetch_add(&view->board->chunks_used, CHUNK_BATCH, __ATOMIC_RELAXED);
+        s->free_end = s->free_chunk + CHUNK_BATCH;
+    }
+    const int64_t number = s->free_chunk++;
+    if (number >= view->chunk_capacity) {
+        return;
+    }
+    crk_chunk *chunk = view->chunks + number;
+    memcpy(chunk->candidate, s->kept_index, sizeof chunk->candidate);
+    lane_word members[GROUP_VECTORS];
+    memcpy(members, s->kept_members, sizeof members);
+    for (int m = 0; m < CRK_GROUP; ++m) {
+        chunk->reached[m] = words_with(members, member_bit[m]);
+    }
+    *s->link = number;
+    s->link = view->next_chunk + number;
+}
+
+/* Tests `count` queued particles, at most 32, against every member. */
+CRK_INLINE void test_block(searcher *s, int first, int count)
+{
+    point candidates[GROUP_VECTORS];
+    lane_word members[GROUP_VECTORS];
+    FOR_UNROLLED (v, GROUP_VECTORS) {
+        const int at = first + v * LANES;
+        FOR_AXIS (a) {
+            candidates[v].x[a] = lane_load(s->x[a] + at);
+        }
+        candidates[v].reach2 = lane_load(s->reach2 + at);
+        members[v] = (lane_word){0};
+    }
+    for (int m = 0; m < s->members; ++m) {
+        point member;
+        FOR_AXIS (a) {
+            member.x[a] = lane_of(s->member_x[a][m]);
+        }
+        member.reach2 = lane_of(s->member_reach2[m]);
+        FOR_UNROLLED (v, GROUP_VECTORS) {
+            members[v] = lane_word_select(points_touch(&member, &candidates[v]), members[v] | member_bit[m], members[v]);
+        }
+    }
+    const uint32_t reached = words_with(members, UINT32_MAX) & low_bits(count);
+    uint32_t words[CRK_GROUP];
+    memcpy(words, members, sizeof words);
+    pack_words(s->kept_members + s->kept, words, reached);
+    s->kept += pack_words(s->kept_index + s->kept, s->index + first, reached);
+    if (s->kept >= CRK_GROUP) {
+        emit_chunk(s);
+        s->kept -= CRK_GROUP;
+        memcpy(s->kept_index, s->kept_index + CRK_GROUP, sizeof words);
+        memcpy(s->kept_members, s->kept_members + CRK_GROUP, sizeof words);
+    }
+}
+
+/* Tests the queue until fewer than `least` particles are left, and moves those to its front. */
+static void drain_queue(searcher *s, int least)
+{
+    int first = 0;
+    for (; s->queued >= least; first += CRK_GROUP, s->queued -= CRK_GROUP) {
+        test_block(s, first, s->queued);
+    }
+    FOR_AXIS (a) {
+        memmove(s->x[a], s->x[a] + first, CRK_GROUP * sizeof(real));
+    }
+    memmove(s->reach2, s->reach2 + first, CRK_GROUP * sizeof(real));
+    memmove(s->index, s->index + first, CRK_GROUP * sizeof(uint32_t));
+}
+
+CRK_INLINE point gather_points(const searcher *s, const uint32_t index[LANES])
+{
+    particle p;
+    gather_particles(&p, reads_of(CRK_PASS_VOLUME), s->view, index);
+    return point_of(&p.motion, &s->origin, s->slack);
+}
+
+static void queue_cell(searcher *s, int64_t number)
+{
+    const int64_t first = number * CRK_GROUP;
+    const int64_t count = s->view->count + s->view->ghosts - first;
+    uint32_t index[CRK_GROUP];
+    consecutive_group(index, first, count);
+    uint32_t near = 0;
+    FOR_UNROLLED (v, GROUP_VECTORS) {
+        const point p = gather_points(s, index + (ptrdiff_t)v * LANES);
+        const uint32_t bits = lane_bits(point_near_group(&s->box, &p)) & (low_bits(count) >> (v * LANES));
+        const int at = s->queued + __builtin_popcount(near);
+        FOR_AXIS (a) {
+            lane_pack(s->x[a] + at, p.x[a], bits);
+        }
+        lane_pack(s->reach2 + at, p.reach2, bits);
+        near |= bits << (v * LANES);
+    }
+    s->queued += pack_words(s->index + s->queued, index, near);
+    if (s->queued >= QUEUE_LENGTH) {
+        drain_queue(s, CRK_GROUP);
+    }
+}
+
+/* Visits the run of up to 32 cells that starts at `first` on this level. */
+static void walk_cells(searcher *s, int level, int64_t first) // NOLINT(misc-no-recursion): at most 7 deep
+{
+    const int64_t count = cells_in_level(s->view, level) - first;
+    const real *cells = (const real *)s->view->cells + CRK_CELL_FIELDS * s->view->level_start[level];
+    uint32_t index[CRK_GROUP];
+    consecutive_group(index, first, count);
+    uint32_t touched = 0;
+    FOR_UNROLLED (v, GROUP_VECTORS) {
+        cell others;
+        lane_gather((lane *)&others, CRK_CELL_FIELDS, cells, CRK_CELL_FIELDS, index + (ptrdiff_t)v * LANES);
+        touched |= lane_bits(cells_touch(&s->own, &others)) << (v * LANES);
+    }
+    for (touched &= low_bits(count); touched != 0; touched &= touched - 1) {
+        const int64_t number = first + __builtin_ctz(touched);
+        if (level == 0) {
+            queue_cell(s, number);
+        } else {
+            walk_cells(s, level - 1, number * CRK_GROUP);
+        }
+    }
+}
+
+static void load_members(searcher *s, int64_t group)
+{
+    const int64_t first = group * CRK_GROUP;
+    s->members = group_size(s->view, group);
+    broadcast_fields((lane *)&s->own, CRK_CELL_FIELDS, (const real *)s->view->cells + CRK_CELL_FIELDS * group);
+    broadcast_fields((lane *)&s->origin, FIELD_INDEX(motion, velocity),
+                     (const real *)s->view->motion + FIELD_COUNT(motion) * first);
+    s->slack = frame_slack(&s->own);
+    s->box = (cell){0};
+    uint32_t index[CRK_GROUP];
+    consecutive_group(index, first, s->members);
+    for (int m = 0; m < CRK_GROUP; m += LANES) {
+        const point p = gather_points(s, index + m);
+        FOR_AXIS (a) {
+            lane_store(s->member_x[a] + m, p.x[a]);
+            s->box.lower[a] = lane_min(s->box.lower[a], lane_of(-lane_largest(-p.x[a])));
+            s->box.upper[a] = lane_max(s->box.upper[a], lane_of(lane_largest(p.x[a])));
+        }
+        lane_store(s->member_reach2 + m, p.reach2);
+        s->box.support = lane_max(s->box.support, lane_of(lane_largest(p.reach2)));
+    }
+}
+
+static void search_group(searcher *s, int64_t group)
+{
+    load_members(s, group);
+    s->queued = 0;
+    s->kept = 0;
+    s->link = s->view->first_chunk + group;
+    walk_cells(s, s->view->levels - 1, 0);
+    drain_queue(s, 1);
+    if (s->kept > 0) {
+        for (int k = s->kept; k < CRK_GROUP; ++k) {
+            s->kept_index[k] = s->kept_index[k - 1];
+            s->kept_members[k] = 0;
+        }
+        emit_chunk(s);
+    }
+    *s->link = CRK_NO_CHUNK;
+}

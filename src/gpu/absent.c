@@ -1,0 +1,17 @@
+/* Stands in for the CUDA backend in a build without it. */
+#include "base/text.h"
+#include "gpu/gpu.h"
+
+static const char cause[] = "this build has no CUDA backend (install the CUDA toolkit, and build again)";
+
+crksph_status crk_gpu_open(const crk_backend_request *request, crk_backend **backend)
+{
+    (void)request;
+    (void)backend;
+    return crk_fail(CRKSPH_NO_DEVICE, "%s", cause);
+}
+
+void crk_gpu_describe(char *text, size_t size)
+{
+    crk_append(text, size, "cuda: %s\n", cause);
+}

@@ -1,0 +1,30 @@
+/* Paths, directories, and files that appear under their names only when whole. */
+#pragma once
+
+#include "crksph.h"
+
+#include <limits.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+typedef struct {
+    char text[PATH_MAX];
+} crk_path;
+
+/* `name` if it is absolute, else directory/name. */
+crksph_status crk_join_path(crk_path *path, const char *directory, const char *name);
+
+crksph_status crk_absolute_path(crk_path *path, const char *directory, const char *name);
+
+crksph_status crk_make_directories(const char *path);
+
+/* From errno. */
+crksph_status crk_cannot_write(const char *path);
+
+/* The name under which `path` is written until crk_publish. */
+crksph_status crk_partial_path(crk_path *partial, const char *path);
+
+/* Renames a finished partial file, or removes it if `status` is a failure. */
+crksph_status crk_publish(const crk_path *partial, const char *path, crksph_status status);
+
+crksph_status crk_write_whole(const char *path, bool (*write)(FILE *file, const void *content), const void *content);

@@ -1,0 +1,115 @@
+#include "io/hdf5_file.h"
+
+#include <string.h>
+
+crk_h5_printing crk_h5_silence(void)
+{
+    crk_h5_printing printing = {NULL, NULL};
+    H5Eget_auto2(H5E_DEFAULT, &printing.handler, &printing.data);
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    return printing;
+}
+
+void crk_h5_restore(crk_h5_printing printing)
+{
+    H5Eset_auto2(H5E_DEFAULT, printing.handler, printing.data);
+}
+
+static hssize_t element_count(hid_t attribute)
+{
+    const hid_t space = H5Aget_space(attribute);
+    const hssize_t count = H5Sget_simple_extent_npoints(space);
+    H5Sclose(space);
+    return count;
+}
+
+int crk_h5_numbers(hid_t file, const char *object, const char *name, double *values, int most)
+{
+    double all[64];
+    const hid_t attribute = H5Aopen_by_name(file, object, name, H5P_DEFAULT, H5P_DEFAULT);
+    if (attribute < 0) {
+        return 0;
+    }
+    const hssize_t count = element_count(attribute);
+    const bool read = count > 0 && count <= 64 && H5Aread(attribute, H5T_NATIVE_DOUBLE, all) >= 0;
+    H5Aclose(attribute);
+    if (read) {
+        memcpy(values, all, sizeof(double) * (size_t)(count < most ? count : most));
+    }
+    return read ? (int)count : 0;
+}
+
+static hid_t text_type(size_t size)
+{
+    const hid_t type = H5Tcopy(H5T_C_S1);
+    H5Tset_size(type, size);
+    return type;
+}
+
+bool crk_h5_text(hid_t file, const char *object, const char *name, char *text, size_t size)
+{
+    const hid_t attribute = H5Aopen_by_name(file, object, name, H5P_DEFAULT, H5P_DEFAULT);
+    if (attribute < 0) {
+        return false;
+    }
+    const hid_t type = text_type(size);
+    const bool read = element_count(attribute) == 1 && H5Aread(attribute, type, text) >= 0;
+    H5Tclose(type);
+    H5Aclose(attribute);
+    return read;
+}
+
+/* Without time stamps, equal runs give equal files. */
+static hid_t untimed(hid_t list_class)
+{
+    const hid_t list = H5Pcreate(list_class);
+    H5Pset_obj_track_times(list, false);
+    return list;
+}
+
+void crk_h5_group(crk_h5_writer *writer, const char *path)
+{
+    const hid_t list = untimed(H5P_GROUP_CREATE);
+    writer->failed |= H5Gclose(H5Gcreate2(writer->file, path, H5P_DEFAULT, list, H5P_DEFAULT)) < 0;
+    H5Pclose(list);
+}
+
+static void write_attribute(crk_h5_writer *writer, const char *object, const char *name, hid_t type, hid_t space,
+                            const void *values)
+{
+    const hid_t attribute = H5Acreate_by_name(writer->file, object, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    writer->failed |= H5Awrite(attribute, type, values) < 0;
+    writer->failed |= H5Aclose(attribute) < 0;
+    H5Sclose(space);
+}
+
+void crk_h5_attribute(crk_h5_writer *writer, const char *object, const char *name, hid_t type, const void *values,
+                      hsize_t count)
+{
+    write_attribute(writer, object, name, type, H5Screate_simple(1, &count, NULL), values);
+}
+
+void crk_h5_text_attribute(crk_h5_writer *writer, const char *object, const char *name, const char *text)
+{
+    const hid_t type = text_type(strlen(text) + 1);
+    write_attribute(writer, object, name, type, H5Screate(H5S_SCALAR), text);
+    H5Tclose(type);
+}
+
+void crk_h5_dataset(crk_h5_writer *writer, const char *path, hid_t stored, hid_t given, const void *values,
+                    hsize_t rows, hsize_t columns)
+{
+    const hsize_t shape[2] = {rows, columns};
+    const hid_t space = H5Screate_simple(columns > 1 ? 2 : 1, shape, NULL);
+    const hid_t list = untimed(H5P_DATASET_CREATE);
+    const hid_t dataset = H5Dcreate2(writer->file, path, stored, space, H5P_DEFAULT, list, H5P_DEFAULT);
+    writer->failed |= H5Dwrite(dataset, given, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) < 0;
+    writer->failed |= H5Dclose(dataset) < 0;
+    H5Pclose(list);
+    H5Sclose(space);
+}
+
+void crk_h5_link(crk_h5_writer *writer, const char *path, const char *target)
+{
+    writer->failed |= H5Lcreate_soft(target, writer->file, path, H5P_DEFAULT, H5P_DEFAULT) < 0;
+}

@@ -1,0 +1,39 @@
+/* Short forms of the HDF5 calls that the readers and writers need. */
+#pragma once
+
+#include <hdf5.h>
+#include <stdbool.h>
+
+/* HDF5 prints its errors unless told not to. The caller's choice is put back afterwards. */
+typedef struct {
+    H5E_auto2_t handler;
+    void *data;
+} crk_h5_printing;
+
+crk_h5_printing crk_h5_silence(void);
+void crk_h5_restore(crk_h5_printing printing);
+
+/* Reads up to `most` numbers of any type. Returns how many the attribute has: 0 if there is none. */
+int crk_h5_numbers(hid_t file, const char *object, const char *name, double *values, int most);
+
+/* False if there is no such attribute of fixed-length text. */
+bool crk_h5_text(hid_t file, const char *object, const char *name, char *text, size_t size);
+
+/* Remembers whether any write has failed, so that a file is checked once, at its end. */
+typedef struct {
+    hid_t file;
+    bool failed;
+} crk_h5_writer;
+
+void crk_h5_group(crk_h5_writer *writer, const char *path);
+
+void crk_h5_attribute(crk_h5_writer *writer, const char *object, const char *name, hid_t type, const void *values,
+                      hsize_t count);
+
+void crk_h5_text_attribute(crk_h5_writer *writer, const char *object, const char *name, const char *text);
+
+/* One column makes a one-dimensional dataset. HDF5 converts from `given` to `stored`. */
+void crk_h5_dataset(crk_h5_writer *writer, const char *path, hid_t stored, hid_t given, const void *values,
+                    hsize_t rows, hsize_t columns);
+
+void crk_h5_link(crk_h5_writer *writer, const char *path, const char *target);

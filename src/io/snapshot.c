@@ -1,0 +1,262 @@
+#include "io/snapshot.h"
+
+#include "base/text.h"
+#include "io/files.h"
+#include "io/hdf5_file.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+
+const char *const crk_unit_names[CRK_UNIT_COUNT] = {"Unit length in cgs (U_L)", "Unit mass in cgs (U_M)",
+                                                    "Unit time in cgs (U_t)", "Unit current in cgs (U_I)",
+                                                    "Unit temperature in cgs (U_T)"};
+
+/* SWIFT's readers multiply SmoothingLengths by this to get the support radius. */
+static const double kernel_gamma = 1.936492;
+
+typedef struct {
+    crk_h5_writer h5;
+    const crk_snapshot_source *source;
+    /* Room for three numbers a particle. */
+    double *values;
+    /* The box that covers every particle. */
+    double corner[3], size[3];
+} snapshot;
+
+typedef struct {
+    float mass, length, time;
+} exponents;
+
+static void put_double(snapshot *s, const char *object, const char *name, double value)
+{
+    crk_h5_attribute(&s->h5, object, name, H5T_NATIVE_DOUBLE, &value, 1);
+}
+
+static void put_integer(snapshot *s, const char *object, const char *name, int32_t value)
+{
+    crk_h5_attribute(&s->h5, object, name, H5T_NATIVE_INT32, &value, 1);
+}
+
+static void put_exponents(snapshot *s, const char *path, exponents units)
+{
+    static const char *const names[] = {"U_M exponent", "U_L exponent",     "U_t exponent",    "U_I exponent",
+                                        "U_T exponent", "a-scale exponent", "h-scale exponent"};
+    const float values[CRK_LENGTH(names)] = {units.mass, units.length, units.time};
+    for (int k = 0; k < CRK_LENGTH(names); ++k) {
+        crk_h5_attribute(&s->h5, path, names[k], H5T_NATIVE_FLOAT, &values[k], 1);
+    }
+}
+
+static void put_values(snapshot *s, const char *path, hid_t type, int columns, exponents units)
+{
+    crk_h5_dataset(&s->h5, path, type, H5T_NATIVE_DOUBLE, s->values, (hsize_t)s->source->count, (hsize_t)columns);
+    put_exponents(s, path, units);
+}
+
+static crksph_status read_vectors(snapshot *s, crksph_field field, double unused_axes)
+{
+    const int dimensions = s->source->settings->backend.dimensions;
+    CRK_TRY(crk_solver_read(s->source->solver, field, s->values));
+    for (int64_t i = s->source->count - 1; i >= 0; --i) {
+        for (int axis = 2; axis >= 0; --axis) {
+            s->values[3 * i + axis] = axis < dimensions ? s->values[dimensions * i + axis] : unused_axes;
+        }
+    }
+    return CRKSPH_OK;
+}
+
+static void find_box(snapshot *s, int axis)
+{
+    const crk_domain *domain = &s->source->settings->domain;
+    const bool used = axis < s->source->settings->backend.dimensions;
+    double lower = used ? domain->lower[axis] : 0;
+    double upper = used ? domain->upper[axis] : 1;
+    double highest = lower;
+    for (int64_t i = 0; i < s->source->count; ++i) {
+        lower = fmin(lower, s->values[3 * i + axis]);
+        highest = fmax(highest, s->values[3 * i + axis]);
+    }
+    /* Readers drop a particle that lies on the upper face. */
+    if (highest >= upper) {
+        upper = highest + 1e-6 * (highest - lower);
+    }
+    s->corner[axis] = lower;
+    s->size[axis] = upper - lower;
+}
+
+static crksph_status write_positions(snapshot *s)
+{
+    const exponents length = {0, 1, 0};
+    CRK_TRY(read_vectors(s, CRKSPH_POSITION, 0.5));
+    for (int axis = 0; axis < 3; ++axis) {
+        find_box(s, axis);
+    }
+    if (s->corner[0] == 0 && s->corner[1] == 0 && s->corner[2] == 0) {
+        crk_h5_link(&s->h5, "/PartType0/Positions", "/PartType0/Coordinates");
+    } else {
+        put_values(s, "/PartType0/Positions", H5T_IEEE_F64LE, 3, length);
+        for (int64_t k = 0; k < 3 * s->source->count; ++k) {
+            s->values[k] = fmin(s->values[k] - s->corner[k % 3], nextafter(s->size[k % 3], 0));
+        }
+    }
+    put_values(s, "/PartType0/Coordinates", H5T_IEEE_F64LE, 3, length);
+    return CRKSPH_OK;
+}
+
+static crksph_status write_particles(snapshot *s)
+{
+    const struct {
+        const char *path;
+        crksph_field field;
+        exponents units;
+        double factor;
+    } scalars[] = {
+        {"/PartType0/Masses", CRKSPH_MASS, {1, 0, 0}, 1},
+        {"/PartType0/Densities", CRKSPH_DENSITY, {1, -3, 0}, 1},
+        {"/PartType0/InternalEnergies", CRKSPH_INTERNAL_ENERGY, {0, 2, -2}, 1},
+        {"/PartType0/Pressures", CRKSPH_PRESSURE, {1, -1, -2}, 1},
+        {"/PartType0/SmoothingLength", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, CRK_KERNEL_SUPPORT},
+        {"/PartType0/SmoothingLengths", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, CRK_KERNEL_SUPPORT / kernel_gamma},
+        {"/PartType0/MaterialIDs", CRKSPH_MATERIAL, {0, 0, 0}, 1},
+    };
+    const int64_t count = s->source->count;
+    crk_h5_group(&s->h5, "/PartType0");
+    CRK_TRY(write_positions(s));
+    CRK_TRY(read_vectors(s, CRKSPH_VELOCITY, 0));
+    put_values(s, "/PartType0/Velocities", H5T_IEEE_F64LE, 3, (exponents){0, 1, -1});
+    for (int k = 0; k < CRK_LENGTH(scalars); ++k) {
+        CRK_TRY(crk_solver_read(s->source->solver, scalars[k].field, s->values));
+        for (int64_t i = 0; i < count; ++i) {
+            s->values[i] *= scalars[k].factor;
+        }
+        put_values(s, scalars[k].path, scalars[k].field == CRKSPH_MATERIAL ? H5T_STD_I32LE : H5T_IEEE_F64LE, 1,
+                   scalars[k].units);
+    }
+    crk_h5_dataset(&s->h5, "/PartType0/ParticleIDs", H5T_STD_U64LE, H5T_NATIVE_UINT64, s->source->ids, (hsize_t)count, 1);
+    put_exponents(s, "/PartType0/ParticleIDs", (exponents){0, 0, 0});
+    crk_h5_link(&s->h5, "/PartType0/Density", "/PartType0/Densities");
+    crk_h5_link(&s->h5, "/PartType0/InternalEnergy", "/PartType0/InternalEnergies");
+
+    put_integer(s, "/PartType0", "NumberOfFields", CRK_LENGTH(scalars) + 4);
+    crk_h5_attribute(&s->h5, "/PartType0", "NumberOfParticles", H5T_NATIVE_INT64, &count, 1);
+    crk_h5_attribute(&s->h5, "/PartType0", "TotalNumberOfParticles", H5T_NATIVE_INT64, &count, 1);
+    return CRKSPH_OK;
+}
+
+static void write_header(snapshot *s)
+{
+    const uint32_t counts[6] = {(uint32_t)s->source->count};
+    const uint32_t zeros[6] = {0};
+    const double no_masses[6] = {0};
+    crk_h5_group(&s->h5, "/Header");
+    crk_h5_text_attribute(&s->h5, "/Header", "Code", "SWIFT");
+    crk_h5_text_attribute(&s->h5, "/Header", "Producer", "crksph " CRKSPH_VERSION);
+    put_integer(s, "/Header", "FormatVersion", CRK_SNAPSHOT_VERSION);
+    crk_h5_attribute(&s->h5, "/Header", "BoxSize", H5T_NATIVE_DOUBLE, s->size, 3);
+    put_integer(s, "/Header", "Dimension", 3);
+    put_double(s, "/Header", "Time", crk_solver_statistics(s->source->solver)->time);
+    put_double(s, "/Header", "Redshift", 0);
+    put_double(s, "/Header", "Scale-factor", 1);
+    put_integer(s, "/Header", "NumFilesPerSnapshot", 1);
+    crk_h5_attribute(&s->h5, "/Header", "NumPart_ThisFile", H5T_NATIVE_UINT32, counts, 6);
+    crk_h5_attribute(&s->h5, "/Header", "NumPart_Total", H5T_NATIVE_UINT32, counts, 6);
+    crk_h5_attribute(&s->h5, "/Header", "NumPart_Total_HighWord", H5T_NATIVE_UINT32, zeros, 6);
+    crk_h5_attribute(&s->h5, "/Header", "Flag_Entropy_ICs", H5T_NATIVE_UINT32, zeros, 6);
+    crk_h5_attribute(&s->h5, "/Header", "MassTable", H5T_NATIVE_DOUBLE, no_masses, 6);
+}
+
+static void write_run_description(snapshot *s)
+{
+    static const char *const groups[] = {"/Units",     "/InternalCodeUnits", "/RuntimePars", "/Policy",
+                                         "/Cosmology", "/HydroScheme",       "/Parameters",  "/SubgridScheme"};
+    const crk_solver_settings *settings = s->source->settings;
+    for (int k = 0; k < CRK_LENGTH(groups); ++k) {
+        crk_h5_group(&s->h5, groups[k]);
+    }
+    for (int k = 0; k < CRK_UNIT_COUNT; ++k) {
+        put_double(s, "/Units", crk_unit_names[k], s->source->units[k]);
+        put_double(s, "/InternalCodeUnits", crk_unit_names[k], s->source->units[k]);
+    }
+    bool periodic = true;
+    for (int axis = 0; axis < settings->backend.dimensions; ++axis) {
+        periodic &= settings->domain.boundary[axis][0] == CRK_PERIODIC;
+    }
+    put_integer(s, "/RuntimePars", "PeriodicBoundariesOn", periodic);
+    put_integer(s, "/Policy", "cosmological integration", 0);
+    put_integer(s, "/Cosmology", "Cosmological run", 0);
+    crk_h5_text_attribute(&s->h5, "/HydroScheme", "Scheme", "CRKSPH");
+    put_double(s, "/HydroScheme", "Adiabatic index", settings->gammas[0]);
+    put_double(s, "/HydroScheme", "Kernel gamma", kernel_gamma);
+    put_integer(s, "/HydroScheme", "Dimension", settings->backend.dimensions);
+}
+
+static void write_parameters(snapshot *s, const crk_node *node) // NOLINT(misc-no-recursion)
+{
+    if (node->kind == CRK_SCALAR) {
+        char path[256] = "";
+        crk_node_path(node, path, sizeof path);
+        crk_h5_text_attribute(&s->h5, "/Parameters", path, node->evaluated ? crk_number(node->value).text : node->text);
+    }
+    for (const crk_node *child = node->first; child != NULL; child = child->next) {
+        write_parameters(s, child);
+    }
+}
+
+static void write_cell_entry(snapshot *s, const char *group, hid_t type, const double *values, hsize_t columns)
+{
+    char path[64] = "";
+    crk_append(path, sizeof path, "%s/PartType0", group);
+    crk_h5_group(&s->h5, group);
+    crk_h5_dataset(&s->h5, path, type, H5T_NATIVE_DOUBLE, values, 1, columns);
+}
+
+static void write_cells(snapshot *s)
+{
+    const double centre[3] = {s->size[0] / 2, s->size[1] / 2, s->size[2] / 2};
+    const double zeros[3] = {0, 0, 0};
+    const double count = (double)s->source->count;
+    const int32_t one_cell[3] = {1, 1, 1};
+    crk_h5_group(&s->h5, "/Cells");
+    crk_h5_dataset(&s->h5, "/Cells/Centres", H5T_IEEE_F64LE, H5T_NATIVE_DOUBLE, centre, 1, 3);
+    crk_h5_group(&s->h5, "/Cells/Meta-data");
+    crk_h5_attribute(&s->h5, "/Cells/Meta-data", "size", H5T_NATIVE_DOUBLE, s->size, 3);
+    crk_h5_attribute(&s->h5, "/Cells/Meta-data", "dimension", H5T_NATIVE_INT32, one_cell, 3);
+    put_integer(s, "/Cells/Meta-data", "nr_cells", 1);
+    write_cell_entry(s, "/Cells/Counts", H5T_STD_I64LE, &count, 1);
+    write_cell_entry(s, "/Cells/OffsetsInFile", H5T_STD_I64LE, zeros, 1);
+    write_cell_entry(s, "/Cells/Files", H5T_STD_I32LE, zeros, 1);
+    write_cell_entry(s, "/Cells/MinPositions", H5T_IEEE_F64LE, zeros, 3);
+    write_cell_entry(s, "/Cells/MaxPositions", H5T_IEEE_F64LE, s->size, 3);
+}
+
+static crksph_status write_file(snapshot *s, const char *partial, const char *path)
+{
+    errno = 0;
+    s->h5.file = H5Fcreate(partial, H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
+    if (s->h5.file < 0) {
+        return crk_cannot_write(path);
+    }
+    const crksph_status status = write_particles(s);
+    write_header(s);
+    write_run_description(s);
+    write_parameters(s, s->source->parameters);
+    write_cells(s);
+    s->h5.failed |= H5Fclose(s->h5.file) < 0;
+    return status == CRKSPH_OK && s->h5.failed ? crk_cannot_write(path) : status;
+}
+
+crksph_status crk_write_snapshot(const char *path, const crk_snapshot_source *source)
+{
+    crk_path partial;
+    CRK_TRY(crk_partial_path(&partial, path));
+    snapshot s = {.source = source, .values = malloc(3 * (size_t)source->count * sizeof(double))};
+    if (s.values == NULL) {
+        return CRK_OUT_OF_MEMORY("a snapshot");
+    }
+    const crk_h5_printing printing = crk_h5_silence();
+    const crksph_status status = write_file(&s, partial.text, path);
+    crk_h5_restore(printing);
+    free(s.values);
+    return crk_publish(&partial, path, status);
+}

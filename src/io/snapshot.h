@@ -1,0 +1,21 @@
+/* Snapshots: SWIFT's HDF5 layout with GADGET's names added. docs/formats.md describes it. */
+#pragma once
+
+#include "io/document.h"
+#include "solver/solver.h"
+
+enum { CRK_SNAPSHOT_VERSION = 1, CRK_UNIT_COUNT = 5 };
+
+/* The attributes that give the units of length, mass, time, current and temperature in cgs. */
+extern const char *const crk_unit_names[CRK_UNIT_COUNT];
+
+typedef struct {
+    crk_solver *solver;
+    const crk_solver_settings *settings;
+    const crk_node *parameters;
+    const double *units;
+    const uint64_t *ids;
+    int64_t count;
+} crk_snapshot_source;
+
+crksph_status crk_write_snapshot(const char *path, const crk_snapshot_source *source);

@@ -1,0 +1,75 @@
+/* What the solver asks of a machine: memory, and loops over the view. Calls may only queue their work;
+   `download` waits for all of it. */
+#pragma once
+
+#include "crksph.h"
+#include "particles/view.h"
+
+typedef struct crk_backend crk_backend;
+
+typedef struct {
+    crksph_status (*allocate)(crk_backend *backend, size_t bytes, void **memory);
+    void (*release)(crk_backend *backend, void *memory);
+    crksph_status (*available_bytes)(crk_backend *backend, size_t *bytes);
+    crksph_status (*upload)(crk_backend *backend, void *target, const void *host, size_t bytes);
+    crksph_status (*download)(crk_backend *backend, void *host, const void *source, size_t bytes);
+
+    /* The room that `tally`, `sort` and `scan` need in view->workspace, for up to `count` items. */
+    crksph_status (*workspace_bytes)(crk_backend *backend, int64_t count, size_t *bytes);
+    crksph_status (*task)(crk_backend *backend, const crk_view *view, crk_task task, int64_t count);
+    crksph_status (*tally)(crk_backend *backend, const crk_view *view, crk_tally tally);
+    /* Sorts keys and values, stably, by the keys' low bits. It may swap them with the spare ones. */
+    crksph_status (*sort)(crk_backend *backend, crk_view *view, int64_t count, int bits);
+    /* The exclusive sum of view->first_ghost, in place. */
+    crksph_status (*scan)(crk_backend *backend, const crk_view *view, int64_t count);
+    crksph_status (*search)(crk_backend *backend, const crk_view *view);
+    crksph_status (*pass)(crk_backend *backend, const crk_view *view, crk_pass pass);
+
+    /* Ends the running phase and starts this one; CRKSPH_PHASE_COUNT starts none. */
+    crksph_status (*enter_phase)(crk_backend *backend, crksph_phase phase);
+    /* After a download: adds the times of the phases that have ended, and forgets them. */
+    crksph_status (*collect_phases)(crk_backend *backend, double seconds[CRKSPH_PHASE_COUNT]);
+    crksph_status (*measure_peak)(crk_backend *backend, double *flops);
+    void (*close)(crk_backend *backend);
+} crk_backend_calls;
+
+/* How a CUDA warp reaches its neighbours; both give the same sums in the same order. */
+typedef enum { CRK_LOOP_AUTO, CRK_LOOP_WALK, CRK_LOOP_TILE } crk_gpu_loop;
+
+struct crk_backend {
+    const crk_backend_calls *calls;
+    const char *name;
+    char hardware[256];
+    /* CRK_LOOP_AUTO on a backend that has no such choice. */
+    crk_gpu_loop loop;
+};
+
+typedef enum { CRK_BACKEND_AUTO, CRK_BACKEND_CUDA, CRK_BACKEND_CPU } crk_backend_kind;
+typedef enum { CRK_VECTORS_AUTO, CRK_VECTORS_AVX512, CRK_VECTORS_AVX2, CRK_VECTORS_BASELINE } crk_vectors;
+typedef enum { CRK_MIXED, CRK_DOUBLE_PRECISION } crk_precision;
+
+typedef struct {
+    crk_backend_kind kind;
+    int dimensions;
+    crk_precision precision;
+    /* 0 leaves the choice to OpenMP. */
+    int threads;
+    crk_vectors vectors;
+    int device;
+    crk_gpu_loop loop;
+} crk_backend_request;
+
+static inline const char *crk_phase_name(crksph_phase phase)
+{
+    static const char *const names[CRKSPH_PHASE_COUNT] = {"sort",        "ghosts", "search", "volume",
+                                                          "corrections", "force",  "energy", "advance"};
+    return (unsigned)phase < CRKSPH_PHASE_COUNT ? names[phase] : "";
+}
+
+/* Calls X(dimensions, precision) for every variant, in the order of crk_variant_index. */
+#define CRK_VARIANTS(X) X(1d, mixed) X(1d, double) X(2d, mixed) X(2d, double) X(3d, mixed) X(3d, double)
+
+static inline int crk_variant_index(const crk_backend_request *request)
+{
+    return 2 * (request->dimensions - 1) + (int)request->precision;
+}

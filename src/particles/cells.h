@@ -1,0 +1,40 @@
+/* The levels of the search grid. A finest cell is a run of 32 particles along the curve, and a coarser one
+   is a run of 32 cells. Each knows its box and its largest support. */
+#pragma once
+
+#include "particles/access.h"
+#include "particles/search.h"
+
+CRK_INLINE cell cell_of_particle(const motion *record)
+{
+    cell bounds = {{0, 0, 0}, support_of(record), {0, 0, 0}, 0};
+    FOR_AXIS (a) {
+        /* Wide enough to hold the low part of the position. */
+        const real rounding = 2 * REAL_EPSILON * REAL_MATH(fabs)(record->x_high[a]);
+        bounds.lower[a] = record->x_high[a] - rounding;
+        bounds.upper[a] = record->x_high[a] + rounding;
+    }
+    return bounds;
+}
+
+CRK_INLINE cell child_cell(const crk_view *view, int64_t child)
+{
+    return view->level == 0 ? cell_of_particle(RECORD(view, motion, child))
+                            : ((const cell *)view->cells)[view->level_start[view->level - 1] + child];
+}
+
+CRK_INLINE void bound_cell(const crk_view *view, int64_t index)
+{
+    const int64_t children = view->level == 0 ? view->count + view->ghosts : cells_in_level(view, view->level - 1);
+    const int64_t first = index * CRK_GROUP;
+    cell bounds = child_cell(view, first);
+    for (int64_t child = first + 1; child < first + CRK_GROUP && child < children; ++child) {
+        const cell part = child_cell(view, child);
+        FOR_AXIS (a) {
+            bounds.lower[a] = lane_min(bounds.lower[a], part.lower[a]);
+            bounds.upper[a] = lane_max(bounds.upper[a], part.upper[a]);
+        }
+        bounds.support = lane_max(bounds.support, part.support);
+    }
+    ((cell *)view->cells)[view->level_start[view->level] + index] = bounds;
+}

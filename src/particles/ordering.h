@@ -1,0 +1,58 @@
+/* The order of the particles: by their cell on a Hilbert curve. */
+#pragma once
+
+#include "particles/access.h"
+
+enum { CURVE_BITS = CRK_DIM == 1 ? 32 : CRK_DIM == 2 ? 31 : 21 };
+
+/* From the coarsest level down, each level's octant mirrors or swaps the axes of the finer ones
+   (Skilling 2004, AIP Conf. Proc. 707, 381). */
+CRK_INLINE uint64_t hilbert_key(uint32_t grid[CRK_DIM])
+{
+    uint64_t gray = 0;
+    for (int level = CURVE_BITS - 1; level >= 0; --level) {
+        const uint32_t finer = (1U << level) - 1;
+        FOR_AXIS (a) {
+            const uint32_t bit = (grid[a] >> level) & 1U;
+            const uint32_t swapped = (grid[0] ^ grid[a]) & finer & (bit - 1);
+            grid[0] ^= swapped ^ (finer & (0 - bit));
+            grid[a] ^= swapped;
+            gray = gray << 1 | bit;
+        }
+    }
+    FOR_UNROLLED (step, 6) {
+        gray ^= gray >> (1 << step);
+    }
+    return gray;
+}
+
+CRK_INLINE void curve_key(const crk_view *view, int64_t i)
+{
+    const double *bounds = view->board->tally[CRK_TALLY_BOUNDS].value;
+    double side = DBL_MIN * 0x1p40;
+    FOR_AXIS (a) {
+        side = greater(side, -bounds[CRK_MINUS_HIGHEST + a] - bounds[CRK_LOWEST + a]);
+    }
+    const double cells_per_length = ((double)(1ULL << CURVE_BITS) - 1) / side;
+    uint32_t grid[CRK_DIM];
+    FOR_AXIS (a) {
+        grid[a] = (uint32_t)((view->position[CRK_DIM * i + a] - bounds[CRK_LOWEST + a]) * cells_per_length);
+    }
+    view->keys[i] = hilbert_key(grid);
+    view->values[i] = (uint32_t)i;
+}
+
+/* A field is reordered through the motion records, which hold nothing between evaluations. */
+CRK_INLINE void permute_field(const crk_view *view, int64_t i)
+{
+    const int64_t words = view->field_words;
+    const uint32_t *source = view->field + words * view->values[i];
+    for (int64_t word = 0; word < words; ++word) {
+        ((uint32_t *)view->motion)[words * i + word] = source[word];
+    }
+}
+
+CRK_INLINE void restore_field(const crk_view *view, int64_t word)
+{
+    view->field[word] = ((const uint32_t *)view->motion)[word];
+}

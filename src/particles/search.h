@@ -1,0 +1,70 @@
+/* The tests of the neighbour search, from coarse to fine. Each backend owns the walk around them. */
+#pragma once
+
+#include "particles/groups.h"
+#include "physics/pair.h"
+
+typedef struct {
+    lane lower[3], support;
+    lane upper[3], unused;
+} cell;
+
+/* A particle relative to the first member of the searching group. */
+typedef struct {
+    lane x[3], reach2;
+} point;
+
+CRK_INLINE int64_t cells_in_level(const crk_view *view, int level)
+{
+    return view->level_start[level + 1] - view->level_start[level];
+}
+
+CRK_INLINE lane box_distance2(const cell *box, const lane *lower, const lane *upper)
+{
+    lane gap[CRK_DIM];
+    FOR_AXIS (a) {
+        gap[a] = positive_part(lane_max(box->lower[a] - upper[a], lower[a] - box->upper[a]));
+    }
+    return dot(gap, gap);
+}
+
+CRK_INLINE lane_mask cells_touch(const cell *own, const cell *other)
+{
+    const lane reach = (1 + 8 * REAL_EPSILON) * lane_max(own->support, other->support);
+    return lane_less(box_distance2(own, other->lower, other->upper), square(reach));
+}
+
+/* Moving to the group's frame rounds each coordinate. Widening the supports by `slack` ensures that this
+   can add a pair at the very edge of its support, but never lose one. */
+CRK_INLINE lane frame_slack(const cell *own)
+{
+    lane size = own->support;
+    FOR_AXIS (a) {
+        size += own->upper[a] - own->lower[a];
+    }
+    return 4 * REAL_EPSILON * size;
+}
+
+CRK_INLINE point point_of(const motion *record, const motion *origin, lane slack)
+{
+    point p = {{slack, slack, slack}, slack};
+    separation(p.x, record, origin);
+    p.reach2 = square(lane_divide(lane_of(CRK_KERNEL_SUPPORT * (1 + 8 * REAL_EPSILON)), record->inverse_h) + slack);
+    return p;
+}
+
+/* `members` is the box of the group's points, with their largest reach2 as its support. */
+CRK_INLINE lane_mask point_near_group(const cell *members, const point *candidate)
+{
+    return lane_less(box_distance2(members, candidate->x, candidate->x),
+                     lane_max(members->support, candidate->reach2));
+}
+
+CRK_INLINE lane_mask points_touch(const point *member, const point *candidate)
+{
+    lane x[CRK_DIM];
+    FOR_AXIS (a) {
+        x[a] = candidate->x[a] - member->x[a];
+    }
+    return lane_less(dot(x, x), lane_max(candidate->reach2, member->reach2));
+}

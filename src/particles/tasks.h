@@ -1,0 +1,69 @@
+/* The table of tasks. A backend supplies the loop, and calls these with a constant `task`. */
+#pragma once
+
+#include "particles/cells.h"
+#include "particles/ghosts.h"
+#include "particles/initial_h.h"
+#include "particles/ordering.h"
+#include "particles/tallies.h"
+
+CRK_INLINE void clear_board(const crk_view *view)
+{
+    view->board->chunks_used = 0;
+    view->board->stored_used = 0;
+    view->board->unsettled_h = 0;
+}
+
+/* For a failed step: the tightest limit on this particle's time step, or NaN if a value is not finite. */
+CRK_INLINE double tightest_limit(const crk_view *view, int64_t i)
+{
+    crk_summary part = empty_summary(CRK_TALLY_RATES);
+    tally_rates(part.value, view, i);
+    const double limit = lesser(part.value[CRK_SIGNAL_LIMIT],
+                                lesser(part.value[CRK_DIVERGENCE_LIMIT], part.value[CRK_ACCELERATION_LIMIT]));
+    return part.value[CRK_NONFINITE] > 0 ? (double)NAN : -limit;
+}
+
+/* Nothing is taken from an evaluation that overflowed, and the state never takes a non-finite value. */
+CRK_INLINE bool task_is_skipped(crk_task task, const crk_view *view)
+{
+    switch (task) {
+    case CRK_TASK_RELAX_H:
+    case CRK_TASK_GHOST_FLUID:
+    case CRK_TASK_EXPORT_DENSITY:
+    case CRK_TASK_GHOST_HALF_VELOCITY:
+    case CRK_TASK_HALF_KICK: return overflowed(view);
+    case CRK_TASK_KEEP_RATES:
+    case CRK_TASK_ADVANCE: return overflowed(view) || view->board->tally[CRK_TALLY_RATES].value[CRK_NONFINITE] > 0;
+    default: return false;
+    }
+}
+
+/* Returns true where the item counts toward the board's unsettled_h. Exports go to the ghost offsets, which
+   are free once the ghosts are listed. */
+CRK_INLINE bool run_task(crk_task task, const crk_view *view, int64_t i)
+{
+    switch (task) {
+    case CRK_TASK_CLEAR_BOARD: clear_board(view); break;
+    case CRK_TASK_CURVE_KEY: curve_key(view, i); break;
+    case CRK_TASK_PERMUTE: permute_field(view, i); break;
+    case CRK_TASK_RESTORE: restore_field(view, i); break;
+    case CRK_TASK_GUESS_H: guess_h(view, i); break;
+    case CRK_TASK_RELAX_H: return relax_h(view, i);
+    case CRK_TASK_PREDICT: predict(view, i); break;
+    case CRK_TASK_COUNT_GHOSTS: count_ghosts(view, i); break;
+    case CRK_TASK_LIST_GHOSTS: list_ghosts(view, i); break;
+    case CRK_TASK_GHOST_MOTION: ghost_motion(view, i); break;
+    case CRK_TASK_GHOST_VOLUME: ghost_volume(view, i); break;
+    case CRK_TASK_GHOST_FLUID: ghost_fluid(view, i); break;
+    case CRK_TASK_GHOST_HALF_VELOCITY: ghost_half_velocity(view, i); break;
+    case CRK_TASK_BOUND_CELL: bound_cell(view, i); break;
+    case CRK_TASK_HALF_KICK: half_kick(view, i); break;
+    case CRK_TASK_KEEP_RATES: keep_rates(view, i); break;
+    case CRK_TASK_ADVANCE: advance(view, i); break;
+    case CRK_TASK_EXPORT_DENSITY: ((double *)view->first_ghost)[i] = RECORD(view, fluid, i)->density; break;
+    case CRK_TASK_EXPORT_LIMITS: ((double *)view->first_ghost)[i] = tightest_limit(view, i); break;
+    default: break;
+    }
+    return false;
+}

@@ -1,0 +1,159 @@
+/* Everything that a backend's loops can see: pointers into its memory, and a few numbers. The solver owns
+   the view; CUDA kernels receive it by value. */
+#pragma once
+
+#include "particles/domain.h"
+#include "physics/settings.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    /* Particles per group and per finest cell, cells per coarser cell, and candidates per chunk. */
+    CRK_GROUP = 32,
+    CRK_MOST_LEVELS = 7,
+    /* Record sizes, in reals. */
+    CRK_MOTION_FIELDS = 16,
+    CRK_FLUID_FIELDS_PER_AXIS = 8,
+    CRK_DRIVE_FIELDS = 4,
+    CRK_SURVEY_FIELDS = 4,
+    CRK_CELL_FIELDS = 8,
+    /* The state keeps du/dt and div v after the acceleration. */
+    CRK_EXTRA_RATES = 2,
+    /* Ghosts are sorted by this many bits, which tell the nearby images apart. */
+    CRK_IMAGE_SORT_BITS = 8,
+    CRK_FARTHEST_IMAGE = 32767,
+};
+
+/* 32 candidate neighbours of a group, in ascending order. Bit c of reached[m] is set if member m and
+   candidate c are neighbours. */
+typedef struct {
+    uint32_t candidate[CRK_GROUP];
+    uint32_t reached[CRK_GROUP];
+} crk_chunk;
+
+#define CRK_NO_CHUNK (-1)
+
+/* Reductions over the real particles. Each value is a sum or a minimum; a maximum is kept negated. */
+typedef enum { CRK_TALLY_BOUNDS, CRK_TALLY_REACH, CRK_TALLY_RATES, CRK_TALLY_TOTALS, CRK_TALLY_COUNT } crk_tally;
+enum { CRK_TALLY_VALUES = 12 };
+
+/* BOUNDS (of the state) and REACH (of the midpoint): the box around the positions, and around the supports. */
+enum { CRK_LOWEST = 0, CRK_MINUS_HIGHEST = 3, CRK_LOWEST_REACH = 6, CRK_MINUS_HIGHEST_REACH = 9 };
+/* RATES: the limits are squared inverse times, negated. */
+enum {
+    CRK_NONFINITE,
+    CRK_PAIRS,
+    CRK_SINGULAR,
+    CRK_DENSITY_TOTAL,
+    CRK_RATE_SUMS,
+    CRK_SIGNAL_LIMIT = CRK_RATE_SUMS,
+    CRK_DIVERGENCE_LIMIT,
+    CRK_ACCELERATION_LIMIT,
+    CRK_LIMITS_END
+};
+/* TOTALS */
+enum {
+    CRK_MASS,
+    CRK_KINETIC,
+    CRK_THERMAL,
+    CRK_MOMENTUM,
+    CRK_ANGULAR_MOMENTUM = CRK_MOMENTUM + 3,
+    CRK_TOTAL_SUMS = CRK_ANGULAR_MOMENTUM + 3
+};
+
+typedef struct {
+    double value[CRK_TALLY_VALUES];
+} crk_summary;
+
+/* The few scalars that the host reads after a step. */
+typedef struct {
+    crk_summary tally[CRK_TALLY_COUNT];
+    /* These count on past the capacity, so that an overflow says how much room is needed. */
+    unsigned long long chunks_used, stored_used;
+    unsigned int unsettled_h;
+} crk_board;
+
+typedef struct {
+    /* The state of the real particles. `place` is a particle's index in the caller's order. */
+    double *position, *velocity, *energy, *h, *mass;
+    int32_t *material;
+    uint32_t *place;
+    void *rates;
+
+    /* Records of the real particles, then of the ghosts. */
+    void *motion, *fluid;
+    /* Records of the real particles alone. */
+    void *drive, *survey, *work;
+
+    /* Sorted pairs. For a ghost, the key names its image and the value its source. */
+    uint64_t *keys, *spare_keys;
+    uint32_t *values, *spare_values;
+    uint64_t *first_ghost;
+
+    void *cells;
+    int64_t level_start[CRK_MOST_LEVELS + 1];
+    int levels;
+
+    /* Each group's chunks form a linked list. */
+    crk_chunk *chunks;
+    int64_t *first_chunk, *next_chunk;
+    int64_t chunk_capacity;
+
+    /* The pair forces of the store strategy, in reals. */
+    void *stored;
+    int64_t *first_stored;
+    int64_t stored_capacity;
+
+    void *workspace;
+    size_t workspace_bytes;
+    crk_board *board;
+    double *gammas, *lattice_sums;
+
+    int64_t count, ghosts;
+    crk_physics physics;
+    crk_domain domain;
+    /* Records hold positions and velocities relative to these. */
+    double origin[3], frame_velocity[3];
+    double dt;
+    bool fused;
+
+    /* Arguments of single tasks. */
+    int level;
+    uint32_t *field;
+    int field_words;
+} crk_view;
+
+static inline void crk_swap_sorted(crk_view *view)
+{
+    uint64_t *keys = view->keys;
+    uint32_t *values = view->values;
+    view->keys = view->spare_keys;
+    view->values = view->spare_values;
+    view->spare_keys = keys;
+    view->spare_values = values;
+}
+
+/* Loops over particles, ghosts or cells, in which no item depends on another. */
+typedef enum {
+    CRK_TASK_CLEAR_BOARD,
+    CRK_TASK_CURVE_KEY,
+    CRK_TASK_PERMUTE,
+    CRK_TASK_RESTORE,
+    CRK_TASK_GUESS_H,
+    CRK_TASK_RELAX_H,
+    CRK_TASK_PREDICT,
+    CRK_TASK_COUNT_GHOSTS,
+    CRK_TASK_LIST_GHOSTS,
+    CRK_TASK_GHOST_MOTION,
+    CRK_TASK_GHOST_VOLUME,
+    CRK_TASK_GHOST_FLUID,
+    CRK_TASK_GHOST_HALF_VELOCITY,
+    CRK_TASK_BOUND_CELL,
+    CRK_TASK_HALF_KICK,
+    CRK_TASK_KEEP_RATES,
+    CRK_TASK_ADVANCE,
+    CRK_TASK_EXPORT_DENSITY,
+    CRK_TASK_EXPORT_LIMITS,
+    CRK_TASK_COUNT
+} crk_task;

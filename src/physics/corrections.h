@@ -1,0 +1,124 @@
+/* The geometric moments, and the linear reproducing-kernel correction that they give. */
+#pragma once
+
+#include "physics/constants.h"
+#include "physics/pair.h"
+
+/* A neighbour as the sums of this pass see it. */
+typedef struct {
+    lane x[CRK_DIM], xx[SYMMETRIC2];
+    /* V_j W_ij, and V_j grad W_ij = slope x. */
+    lane weight, slope;
+} sample;
+
+typedef struct {
+    lane m0, m1[CRK_DIM], m2[SYMMETRIC2];
+    /* The same with grad W for W: the parts of grad m0, grad m1 and grad m2 that need a sum of their own. */
+    lane n1[CRK_DIM], n2[SYMMETRIC2], n3[SYMMETRIC3];
+} moment_sums;
+
+CRK_INLINE sample sample_of(const motion *i, const motion *j, lane_mask live)
+{
+    const pair p = pair_of(i, j);
+    const lane volume = lane_select(live, j->volume, lane_of(0));
+    sample s;
+    FOR_AXIS (a) {
+        s.x[a] = p.x[a];
+    }
+    outer_square(s.xx, p.x);
+    s.weight = volume * p.kernel;
+    s.slope = volume * p.slope;
+    return s;
+}
+
+CRK_INLINE void moments_add(moment_sums *sums, const sample *s)
+{
+    sums->m0 += s->weight;
+    FOR_UNROLLED (ab, SYMMETRIC2) {
+        sums->m2[ab] += s->weight * s->xx[ab];
+        sums->n2[ab] += s->slope * s->xx[ab];
+    }
+    FOR_AXIS (c) {
+        const lane gradient = s->slope * s->x[c];
+        sums->m1[c] += s->weight * s->x[c];
+        sums->n1[c] += gradient;
+        FOR_UNROLLED (ab, SYMMETRIC2) {
+            if (ab <= symmetric2(c, c)) {
+                sums->n3[symmetric3(0, 0, c) + ab] += gradient * s->xx[ab];
+            }
+        }
+    }
+}
+
+/* The inverse of m2, or zero where m2 is singular: that turns the linear formulas into the zeroth-order ones.
+   Returns 1 there, and 0 elsewhere. */
+CRK_INLINE lane invert_second_moment(lane inverse[SYMMETRIC2], const moment_sums *sums, lane inverse_h,
+                                     const constants *k)
+{
+    const real singular_determinant = (real)1e-5;
+    lane trace = lane_of(0);
+    FOR_AXIS (a) {
+        trace += sums->m2[symmetric2(a, a)];
+    }
+    /* Judged on the scale of a lattice, or on its own where far larger neighbours inflate it. */
+    const lane scale = 1 / lane_max(k->lattice_moment / square(inverse_h), trace / CRK_DIM);
+    lane scaled[SYMMETRIC2];
+    FOR_UNROLLED (ab, SYMMETRIC2) {
+        scaled[ab] = sums->m2[ab] * scale;
+    }
+    const lane determinant = symmetric_adjugate(inverse, scaled);
+    const lane_mask singular = lane_less(determinant, lane_of(singular_determinant));
+    const lane factor = lane_select(singular, lane_of(0), scale / determinant);
+    FOR_UNROLLED (ab, SYMMETRIC2) {
+        inverse[ab] *= factor;
+    }
+    return lane_select(singular, lane_of(1), lane_of(0));
+}
+
+/* (a, b) solves m0 a + m1 . b = 1 and m1 a + m2 b = 0. Differentiating gives the same system for the
+   gradients, with minus the residuals below on its right side. */
+CRK_INLINE correction correction_of(const moment_sums *sums, const lane inverse_m2[SYMMETRIC2])
+{
+    lane minus_b_over_a[CRK_DIM];
+    symmetric_times(minus_b_over_a, inverse_m2, sums->m1);
+    correction c;
+    c.a = 1 / (sums->m0 - dot(minus_b_over_a, sums->m1));
+    FOR_AXIS (a) {
+        c.b[a] = -c.a * minus_b_over_a[a];
+    }
+    const lane m0_a_plus_m1_b = dot_plus(sums->m0 * c.a, sums->m1, c.b);
+
+    FOR_AXIS (g) {
+        lane residual0 = sums->n1[g] * c.a + sums->m0 * c.b[g];
+        lane residual1[CRK_DIM];
+        FOR_AXIS (a) {
+            residual0 += sums->n2[symmetric2(a, g)] * c.b[a];
+            residual1[a] = sums->n2[symmetric2(a, g)] * c.a + sums->m1[a] * c.b[g];
+            FOR_AXIS (b) {
+                residual1[a] += sums->n3[symmetric3(a, b, g)] * c.b[b];
+            }
+        }
+        residual1[g] += m0_a_plus_m1_b;
+
+        const lane grad_a = -c.a * (residual0 - dot(minus_b_over_a, residual1));
+        lane solved[CRK_DIM];
+        symmetric_times(solved, inverse_m2, residual1);
+        c.offset[g] = grad_a + c.b[g];
+        FOR_AXIS (a) {
+            c.grad_b[g][a] = -solved[a] - minus_b_over_a[a] * grad_a;
+        }
+    }
+    return c;
+}
+
+CRK_INLINE correction corrections_finish(const moment_sums *sums, const motion *i, const constants *k,
+                                         const sink *out)
+{
+    lane inverse_m2[SYMMETRIC2];
+    PUT(out, survey, singular, invert_second_moment(inverse_m2, sums, i->inverse_h, k));
+    const correction c = correction_of(sums, inverse_m2);
+    FOR_UNROLLED (field, FIELD_COUNT(correction)) {
+        PUT_AT(out, fluid, FIELD_INDEX(fluid, correction) + field, ((const lane *)&c)[field]);
+    }
+    return c;
+}

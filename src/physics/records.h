@@ -1,0 +1,75 @@
+/* What the passes know of a particle. In memory each struct is a record of reals, laid out so that every
+   pass reads whole groups of four; particles/view.h holds the sizes. */
+#pragma once
+
+#include "physics/tensor.h"
+
+typedef struct {
+    /* The position is x_high + x_low, so that separations keep their digits far from the origin. */
+    lane x_high[3], inverse_h;
+    lane x_low[3], volume;
+    lane velocity[3], sound_speed;
+    /* The density needs the first three; the energy pass, which comes later, takes their place. */
+    union {
+        struct {
+            lane mass, material, gamma;
+        };
+        lane half_velocity[3];
+    };
+    lane entropy;
+} motion;
+
+/* With x = x_i - x_j, the corrected kernel is (a + b . x) W. In the paper's symbols a = A and b = A B.
+   Its gradient is (a + b . x) grad W + (offset + grad_b x) W, where offset = grad a + b. */
+typedef struct {
+    lane a, b[CRK_DIM];
+    lane offset[CRK_DIM], grad_b[CRK_DIM][CRK_DIM];
+} correction;
+
+typedef struct {
+    correction correction;
+    /* The coefficients of the quadratic form x . G . x: all that the method needs of the velocity gradient. */
+    lane strain[SYMMETRIC2];
+    lane pressure, density;
+#if CRK_DIM < 3
+    lane padding[CRK_DIM];
+#endif
+} fluid;
+
+typedef struct {
+    motion motion;
+    fluid fluid;
+} particle;
+
+/* What the passes leave for the time step, of real particles only. */
+typedef struct {
+    lane force[3];
+    /* m du/dt, which predicts the next midpoint. */
+    lane heating;
+} drive;
+
+typedef struct {
+    lane slope_sum, neighbours;
+    /* 1 where the corrections fell back to zeroth order. */
+    lane singular;
+    /* The largest (pair signal speed / h)^2. */
+    lane signal;
+} survey;
+
+/* Where a pass writes: the records of `count` consecutive particles. */
+typedef struct {
+    real *motion, *fluid, *survey;
+    int count;
+} sink;
+
+#define PUT_AT(out, type, index, value) lane_put((out)->type + (index), FIELD_COUNT(type), (out)->count, value)
+#define PUT(out, type, member, value) PUT_AT(out, type, FIELD_INDEX(type, member), value)
+
+CRK_INLINE lane divergence(const fluid *state)
+{
+    lane sum = lane_of(0);
+    FOR_AXIS (a) {
+        sum += state->strain[symmetric2(a, a)];
+    }
+    return sum;
+}

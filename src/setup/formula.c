@@ -1,0 +1,139 @@
+#include "setup/formula.h"
+
+#include "base/text.h"
+#include "setup/suggest.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <muParserDLL.h>
+#include <string.h>
+
+double *crk_scope_add(crk_scope *scope, const char *name, double value)
+{
+    scope->name[scope->count] = name;
+    scope->value[scope->count] = value;
+    return &scope->value[scope->count++];
+}
+
+bool crk_scope_has(const crk_scope *scope, const char *name)
+{
+    for (int k = 0; k < scope->count; ++k) {
+        if (strcmp(scope->name[k], name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_word_character(char c)
+{
+    return isalnum((unsigned char)c) || c == '_';
+}
+
+/* Whether text[at] is the d of a number such as 1.0d-3. */
+static bool is_fortran_exponent(const char *text, size_t at)
+{
+    size_t start = at;
+    while (start > 0 && (isdigit((unsigned char)text[start - 1]) || text[start - 1] == '.')) {
+        --start;
+    }
+    const char *digits = text + at + 1 + (text[at + 1] == '-' || text[at + 1] == '+');
+    return (text[at] == 'd' || text[at] == 'D') && start < at && (start == 0 || !is_word_character(text[start - 1])) &&
+           isdigit((unsigned char)*digits);
+}
+
+/* Takes the spellings of Fortran and Python, and refuses `=`, with which muparser would assign. */
+static crksph_status normalise(char plain[CRK_LONGEST_FORMULA], const char *text)
+{
+    if (strlen(text) >= CRK_LONGEST_FORMULA) {
+        return crk_fail(CRKSPH_BAD_INPUT, "the formula is longer than %d characters", CRK_LONGEST_FORMULA - 1);
+    }
+    for (size_t at = 0; text[at] != '\0'; ++at) {
+        if (text[at] == '=' && text[at + 1] != '=' && (at == 0 || strchr("<>!=", text[at - 1]) == NULL)) {
+            return crk_fail(CRKSPH_BAD_INPUT, "'%s' has a single '='; compare with '=='", text);
+        }
+        if (text[at] == '*' && text[at + 1] == '*') {
+            *plain++ = '^';
+            ++at;
+        } else if (is_fortran_exponent(text, at)) {
+            *plain++ = 'e';
+        } else {
+            *plain++ = text[at];
+        }
+    }
+    *plain = '\0';
+    return CRKSPH_OK;
+}
+
+static double floored_remainder(double value, double period)
+{
+    return value - period * floor(value / period);
+}
+
+static void define_names(muParserHandle_t parser, crk_scope *scope)
+{
+    mupDefineConst(parser, "pi", M_PI);
+    mupDefineFun1(parser, "log", log, true);
+    mupDefineFun1(parser, "floor", floor, true);
+    mupDefineFun1(parser, "ceil", ceil, true);
+    mupDefineFun1(parser, "erf", erf, true);
+    mupDefineFun2(parser, "pow", pow, true);
+    mupDefineFun2(parser, "mod", floored_remainder, true);
+    for (int k = 0; k < scope->count; ++k) {
+        mupDefineVar(parser, scope->name[k], &scope->value[k]);
+    }
+}
+
+static crksph_status explain(muParserHandle_t parser, const char *text, const crk_scope *scope)
+{
+    const int unknown_token = 1;
+    char name[64] = "";
+    if (mupGetErrorCode(parser) == unknown_token) {
+        crk_append(name, sizeof name, "%s", mupGetErrorToken(parser));
+    }
+    if (isalpha((unsigned char)name[0])) {
+        return crk_fail(CRKSPH_BAD_INPUT, "'%s' is not a number or formula: the name '%s' is unknown here%s", text, name,
+                        crk_suggest(name, scope->name, scope->count).text);
+    }
+    return crk_fail(CRKSPH_BAD_INPUT, "'%s' is not a number or formula: %s", text, mupGetErrorMsg(parser));
+}
+
+crksph_status crk_formula_compile(crk_formula *formula, const char *text, crk_scope *scope)
+{
+    char plain[CRK_LONGEST_FORMULA];
+    *formula = (crk_formula){NULL, NAN};
+    CRK_TRY(normalise(plain, text));
+    formula->parser = mupCreate(muBASETYPE_FLOAT);
+    if (formula->parser == NULL) {
+        return CRK_OUT_OF_MEMORY("a formula");
+    }
+    define_names(formula->parser, scope);
+    mupSetExpr(formula->parser, plain);
+    int results = 0;
+    const double *values = mupEvalMulti(formula->parser, &results);
+    crksph_status status = CRKSPH_OK;
+    if (mupError(formula->parser) || values == NULL) {
+        status = explain(formula->parser, text, scope);
+    } else if (results != 1) {
+        status = crk_fail(CRKSPH_BAD_INPUT, "'%s' has a comma; write decimals with a point, and lists in brackets", text);
+    } else {
+        formula->number = values[0];
+    }
+    if (status != CRKSPH_OK || mupGetExprVarNum(formula->parser) == 0) {
+        crk_formula_free(formula);
+    }
+    return status;
+}
+
+double crk_formula_value(const crk_formula *formula)
+{
+    return formula->parser != NULL ? mupEval(formula->parser) : formula->number;
+}
+
+void crk_formula_free(crk_formula *formula)
+{
+    if (formula->parser != NULL) {
+        mupRelease(formula->parser);
+        formula->parser = NULL;
+    }
+}

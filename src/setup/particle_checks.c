@@ -1,0 +1,111 @@
+/* Refuses particles that cannot be run, naming the first few of each kind. */
+#include "base/random.h"
+#include "base/text.h"
+#include "setup/setup.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef enum { NOT_FINITE, NO_MASS, NEGATIVE_ENERGY, BEHIND_WALL, NO_MATERIAL, NO_H, COINCIDENT, FAULT_KINDS } fault;
+
+static const char *const fault_names[FAULT_KINDS] = {
+    "with a position, velocity, mass or energy that is NaN or infinite",
+    "with a mass of 0 or less",
+    "with a negative internal energy",
+    "behind a reflecting wall",
+    "with a material number that is not in `materials`",
+    "without the smoothing length that hydro.initial_h: keep needs",
+    "coincident with another particle",
+};
+
+enum { NAMED = 5 };
+
+typedef struct {
+    int64_t count[FAULT_KINDS];
+    char ids[FAULT_KINDS][NAMED * 24];
+} findings;
+
+static void note_if(bool found, findings *all, fault kind, uint64_t id)
+{
+    if (found && all->count[kind]++ < NAMED) {
+        crk_append(all->ids[kind], sizeof all->ids[kind], "%s%" PRIu64, all->count[kind] > 1 ? ", " : "", id);
+    }
+}
+
+static void check_particle(const crk_setup *setup, crk_particle_set *particles, int64_t i, findings *all)
+{
+    const crk_domain *domain = &setup->solver.domain;
+    const uint64_t id = particles->id[i];
+    bool finite = isfinite(particles->mass[i]) && isfinite(particles->energy[i]);
+    bool walled_out = false;
+    for (int axis = 0; axis < particles->dimensions; ++axis) {
+        double *x = &particles->position[particles->dimensions * i + axis];
+        finite &= isfinite(*x) && isfinite(particles->velocity[particles->dimensions * i + axis]);
+        /* Adding zero turns -0 into 0, so that equal positions have equal bits. */
+        *x = finite ? crk_wrapped(domain, axis, *x) + 0.0 : *x;
+        walled_out |= (domain->boundary[axis][0] == CRK_REFLECTING && *x < domain->lower[axis]) ||
+                      (domain->boundary[axis][1] == CRK_REFLECTING && *x > domain->upper[axis]);
+    }
+    note_if(!finite, all, NOT_FINITE, id);
+    note_if(particles->mass[i] <= 0, all, NO_MASS, id);
+    /* The solver itself lets u dip below zero, so our own snapshots may hold that. */
+    note_if(particles->energy[i] < 0 && setup->initial.settings == NULL, all, NEGATIVE_ENERGY, id);
+    note_if(walled_out, all, BEHIND_WALL, id);
+    note_if(particles->material[i] < 0 || particles->material[i] >= setup->solver.materials, all, NO_MATERIAL, id);
+    note_if(setup->solver.initial_h == CRK_KEEP_H && !(particles->h[i] > 0 && isfinite(particles->h[i])), all, NO_H, id);
+}
+
+static uint64_t hash_of(const double *position, int dimensions)
+{
+    uint64_t hash = 0;
+    for (int axis = 0; axis < dimensions; ++axis) {
+        uint64_t bits = 0;
+        memcpy(&bits, &position[axis], sizeof bits);
+        hash = crk_random_bits(hash, bits);
+    }
+    return hash;
+}
+
+static crksph_status find_coincident(const crk_particle_set *particles, findings *all)
+{
+    /* An open hash table of particle numbers plus one. */
+    const uint64_t slots = 2 * (uint64_t)particles->count + 1;
+    uint32_t *table = calloc(slots, sizeof *table);
+    if (table == NULL) {
+        return CRK_OUT_OF_MEMORY("checking the particles");
+    }
+    const int64_t dimensions = particles->dimensions;
+    for (int64_t i = 0; i < particles->count; ++i) {
+        const double *x = particles->position + dimensions * i;
+        uint64_t slot = hash_of(x, particles->dimensions) % slots;
+        while (table[slot] != 0 &&
+               memcmp(x, particles->position + dimensions * (table[slot] - 1), (size_t)dimensions * sizeof *x) != 0) {
+            slot = (slot + 1) % slots;
+        }
+        note_if(table[slot] != 0, all, COINCIDENT, particles->id[i]);
+        table[slot] = (uint32_t)i + 1;
+    }
+    free(table);
+    return CRKSPH_OK;
+}
+
+crksph_status crk_check_particles(const crk_setup *setup, const char *source, crk_particle_set *particles)
+{
+    findings all = {0};
+    for (int64_t i = 0; i < particles->count; ++i) {
+        check_particle(setup, particles, i, &all);
+    }
+    CRK_TRY(find_coincident(particles, &all));
+    char report[4096] = "";
+    for (int kind = 0; kind < FAULT_KINDS; ++kind) {
+        const int64_t count = all.count[kind];
+        if (count > 0) {
+            crk_append(report, sizeof report, "%s%s: %" PRId64 " particle%s %s: ID%s %s%s", report[0] != '\0' ? "\n" : "",
+                       source, count, count > 1 ? "s" : "", fault_names[kind], count > 1 ? "s" : "", all.ids[kind],
+                       count > NAMED ? ", ..." : "");
+        }
+    }
+    return report[0] == '\0' ? CRKSPH_OK : crk_fail(CRKSPH_BAD_INPUT, "%s", report);
+}

@@ -1,0 +1,256 @@
+#include "setup/reader.h"
+
+#include "base/text.h"
+#include "setup/suggest.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+enum { MOST_REPORTED = 20 };
+
+void crk_complain(crk_reader *reader, const crk_node *node, const char *format, ...)
+{
+    if (++reader->mistakes > MOST_REPORTED) {
+        return;
+    }
+    char cause[320];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+
+    char path[128] = "";
+    char line[32] = "";
+    crk_node_path(node, path, sizeof path);
+    if (node->line > 0 && node->parent != NULL) {
+        crk_append(line, sizeof line, ":%d", node->line);
+    }
+    crk_append(reader->report, sizeof reader->report, "%s%s%s: %s%s%s%s", reader->mistakes > 1 ? "\n" : "", reader->file,
+               line, path, node->line == CRK_LINE_OVERRIDE ? " (overridden)" : "", path[0] != '\0' ? ": " : "", cause);
+}
+
+crksph_status crk_reader_status(const crk_reader *reader)
+{
+    if (reader->out_of_memory) {
+        return CRK_OUT_OF_MEMORY("the problem's settings");
+    }
+    if (reader->mistakes > MOST_REPORTED) {
+        return crk_fail(CRKSPH_BAD_INPUT, "%s\nand %d more", reader->report, reader->mistakes - MOST_REPORTED);
+    }
+    return reader->mistakes > 0 ? crk_fail(CRKSPH_BAD_INPUT, "%s", reader->report) : CRKSPH_OK;
+}
+
+crk_node *crk_add_default(crk_reader *reader, crk_node *parent, crk_node_kind kind, const char *key, const char *text)
+{
+    crk_node *node = parent != NULL ? crk_node_add(parent, kind, key, text, CRK_LINE_DEFAULT) : NULL;
+    reader->out_of_memory |= parent != NULL && node == NULL;
+    return node;
+}
+
+crk_section crk_section_of(crk_reader *reader, crk_node *node)
+{
+    if (node != NULL && crk_node_is_empty(node)) {
+        crk_node_reset(node, CRK_MAP);
+    }
+    if (node != NULL && node->kind != CRK_MAP) {
+        crk_complain(reader, node, "expected keys and values, as in 'key: value'");
+        node = NULL;
+    }
+    return (crk_section){.reader = reader, .node = node};
+}
+
+crk_section crk_open_section(crk_section *parent, const char *key)
+{
+    crk_node *node = crk_optional(parent, key);
+    return crk_section_of(parent->reader, node != NULL ? node : crk_add_default(parent->reader, parent->node, CRK_MAP, key, NULL));
+}
+
+static bool was_asked(const crk_section *section, const char *key)
+{
+    for (int k = 0; k < section->asked; ++k) {
+        if (strcmp(section->keys[k], key) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void crk_close_section(const crk_section *section)
+{
+    for (const crk_node *child = section->node != NULL ? section->node->first : NULL; child != NULL; child = child->next) {
+        if (!was_asked(section, child->key)) {
+            /* Name the whole of a dotted key that was set. */
+            const crk_node *named = child;
+            while (named->added && named->first != NULL && named->first->added) {
+                named = named->first;
+            }
+            crk_complain(section->reader, named, "unknown key '%s'%s", child->key,
+                         crk_suggest(child->key, section->keys, section->asked).text);
+        } else if (crk_node_find(section->node, child->key) != child) {
+            crk_complain(section->reader, child, "this key is given twice");
+        }
+    }
+}
+
+crk_node *crk_optional(crk_section *section, const char *key)
+{
+    if (!was_asked(section, key) && section->asked < CRK_MOST_KEYS) {
+        section->keys[section->asked++] = key;
+    }
+    return crk_node_find(section->node, key);
+}
+
+crk_node *crk_value(crk_section *section, const char *key, const char *fallback)
+{
+    crk_node *node = crk_optional(section, key);
+    if (node != NULL || section->node == NULL) {
+        return node;
+    }
+    if (fallback == CRK_REQUIRED) {
+        char path[128] = "";
+        crk_node_path(section->node, path, sizeof path);
+        crk_complain(section->reader, section->node, "%s%s%s is missing", path, path[0] != '\0' ? "." : "", key);
+        return NULL;
+    }
+    return crk_add_default(section->reader, section->node, CRK_SCALAR, key, fallback);
+}
+
+const char *crk_as_text(crk_reader *reader, const crk_node *node)
+{
+    if (node != NULL && (node->kind != CRK_SCALAR || crk_node_is_empty(node))) {
+        crk_complain(reader, node, node->kind == CRK_SCALAR ? "the value is missing" : "expected a single value");
+        return "";
+    }
+    return node != NULL ? node->text : "";
+}
+
+static bool compile(crk_reader *reader, const crk_node *node, crk_formula *formula)
+{
+    const char *text = crk_as_text(reader, node);
+    *formula = (crk_formula){NULL, NAN};
+    if (text[0] == '\0') {
+        return false;
+    }
+    if (crk_formula_compile(formula, text, reader->scope) != CRKSPH_OK) {
+        crk_complain(reader, node, "%s", crksph_error_message());
+        return false;
+    }
+    return true;
+}
+
+void crk_as_formula(crk_reader *reader, const crk_node *node, crk_formula *formula)
+{
+    (void)compile(reader, node, formula);
+}
+
+static void complain_of_range(crk_reader *reader, const crk_node *node, double value, crk_range range)
+{
+    char rule[128] = "";
+    crk_append(rule, sizeof rule, "%s", range.whole ? "a whole number" : "a finite number");
+    if (range.least > CRK_ANY_NUMBER.least) {
+        crk_append(rule, sizeof rule, " %s %s", range.above_least ? "above" : "from", crk_number(range.least).text);
+    }
+    if (range.most < CRK_ANY_NUMBER.most) {
+        crk_append(rule, sizeof rule, " up to %s", crk_number(range.most).text);
+    }
+    const crk_number_text number = crk_number(value);
+    const bool plain = strcmp(number.text, node->text) == 0;
+    crk_complain(reader, node, "must be %s, not %s%s%s", rule, node->text, plain ? "" : " = ", plain ? "" : number.text);
+}
+
+double crk_as_number(crk_reader *reader, crk_node *node, crk_range range)
+{
+    crk_formula formula;
+    if (!compile(reader, node, &formula)) {
+        return NAN;
+    }
+    double value = crk_formula_value(&formula);
+    crk_formula_free(&formula);
+    if (range.whole && fabs(value - round(value)) <= 1e-12 * fabs(value)) {
+        value = round(value);
+    }
+    if (!(value >= range.least && value <= range.most) || (range.above_least && value == range.least) ||
+        (range.whole && value != round(value))) {
+        complain_of_range(reader, node, value, range);
+        return NAN;
+    }
+    node->evaluated = true;
+    node->value = value;
+    return value;
+}
+
+int crk_as_choice(crk_reader *reader, const crk_node *node, const char *const *choices, int count)
+{
+    const char *text = crk_as_text(reader, node);
+    char listed[160] = "";
+    for (int k = 0; k < count; ++k) {
+        if (strcmp(text, choices[k]) == 0) {
+            return k;
+        }
+    }
+    for (int k = 0; k < count; ++k) {
+        if (strcasecmp(text, choices[k]) == 0) {
+            return k;
+        }
+        crk_append(listed, sizeof listed, "%s%s", k > 0 ? ", " : "", choices[k]);
+    }
+    if (text[0] != '\0') {
+        crk_complain(reader, node, "'%s' is not one of: %s%s", text, listed, crk_suggest(text, choices, count).text);
+    }
+    return 0;
+}
+
+crk_node *crk_as_list(crk_reader *reader, crk_node *node, int length)
+{
+    if (node == NULL) {
+        return NULL;
+    }
+    const int found = crk_node_length(node);
+    if (node->kind != CRK_LIST || found == 0) {
+        crk_complain(reader, node, "expected a list, in brackets or with dashes");
+    } else if (length > 0 && found != length) {
+        crk_complain(reader, node, "expected %d value%s, and found %d%s", length, length == 1 ? "" : "s", found,
+                     found > length ? " (in brackets, a formula with a comma needs quotes)" : "");
+    } else {
+        return node->first;
+    }
+    return NULL;
+}
+
+double crk_read_number(crk_section *section, const char *key, const char *fallback, crk_range range)
+{
+    return crk_as_number(section->reader, crk_value(section, key, fallback), range);
+}
+
+int crk_read_choice(crk_section *section, const char *key, const char *const *choices, int count)
+{
+    return crk_as_choice(section->reader, crk_value(section, key, choices[0]), choices, count);
+}
+
+crk_node *crk_axis_list(crk_section *section, const char *key, int dimensions, const double *fallback)
+{
+    if (crk_optional(section, key) == NULL && fallback != CRK_REQUIRED) {
+        crk_node *list = crk_add_default(section->reader, section->node, CRK_LIST, key, NULL);
+        for (int axis = 0; axis < dimensions; ++axis) {
+            crk_add_default(section->reader, list, CRK_SCALAR, NULL, crk_number(isfinite(fallback[axis]) ? fallback[axis] : 0).text);
+        }
+    }
+    crk_node *node = crk_value(section, key, CRK_REQUIRED);
+    return dimensions == 1 && node != NULL && node->kind == CRK_SCALAR ? node : crk_as_list(section->reader, node, dimensions);
+}
+
+void crk_read_vector(crk_section *section, const char *key, int dimensions, const double *fallback, crk_range range,
+                     double vector[3])
+{
+    const bool defaulted = crk_optional(section, key) == NULL && fallback != CRK_REQUIRED;
+    crk_node *item = crk_axis_list(section, key, dimensions, fallback);
+    for (int axis = 0; axis < dimensions; ++axis) {
+        vector[axis] = crk_as_number(section->reader, item, range);
+        /* A fallback that was itself a mistake stays one. */
+        vector[axis] = defaulted ? fallback[axis] : vector[axis];
+        item = item != NULL ? item->next : NULL;
+    }
+}

@@ -1,0 +1,81 @@
+/* Reads typed values from a document. It collects every mistake with its line, knows which keys were never
+   asked for, and writes each default into the document, which so becomes the record of the settings used. */
+#pragma once
+
+#include "base/error.h"
+#include "io/document.h"
+#include "setup/formula.h"
+
+typedef struct {
+    const char *file;
+    crk_scope *scope;
+    int mistakes;
+    bool out_of_memory;
+    char report[7000];
+} crk_reader;
+
+enum { CRK_MOST_KEYS = 32 };
+
+/* A map. Its node is NULL if it is not one, and then nothing more is reported of it. */
+typedef struct {
+    crk_reader *reader;
+    crk_node *node;
+    int asked;
+    const char *keys[CRK_MOST_KEYS];
+} crk_section;
+
+typedef struct {
+    double least, most;
+    bool whole, above_least;
+} crk_range;
+
+#define CRK_ANY_NUMBER ((crk_range){-1e300, 1e300, false, false})
+#define CRK_ABOVE(least) ((crk_range){least, 1e300, false, true})
+#define CRK_BETWEEN(least, most) ((crk_range){least, most, false, false})
+#define CRK_WHOLE(least, most) ((crk_range){least, most, true, false})
+
+/* As a fallback: the key must be given. */
+#define CRK_REQUIRED NULL
+
+void crk_complain(crk_reader *reader, const crk_node *node, const char *format, ...) CRK_PRINTF(3);
+
+crksph_status crk_reader_status(const crk_reader *reader);
+
+/* A default; NULL if `parent` is, or if memory runs out. */
+crk_node *crk_add_default(crk_reader *reader, crk_node *parent, crk_node_kind kind, const char *key, const char *text);
+
+crk_section crk_section_of(crk_reader *reader, crk_node *node);
+
+crk_section crk_open_section(crk_section *parent, const char *key);
+
+/* Reports unknown and repeated keys. */
+void crk_close_section(const crk_section *section);
+
+/* NULL if the key is not there. */
+crk_node *crk_optional(crk_section *section, const char *key);
+
+/* NULL if the key is required and missing. */
+crk_node *crk_value(crk_section *section, const char *key, const char *fallback);
+
+/* Each of these takes NULL for a value already reported as missing, and returns something harmless after a
+   mistake: NaN for a number, 0 for a choice, "" for text. */
+const char *crk_as_text(crk_reader *reader, const crk_node *node);
+double crk_as_number(crk_reader *reader, crk_node *node, crk_range range);
+int crk_as_choice(crk_reader *reader, const crk_node *node, const char *const *choices, int count);
+void crk_as_formula(crk_reader *reader, const crk_node *node, crk_formula *formula);
+/* The first item of a list of `length` items, or of any number if that is 0. NULL after a mistake. */
+crk_node *crk_as_list(crk_reader *reader, crk_node *node, int length);
+
+double crk_read_number(crk_section *section, const char *key, const char *fallback, crk_range range);
+
+/* The first choice is the default. */
+int crk_read_choice(crk_section *section, const char *key, const char *const *choices, int count);
+#define CRK_READ_CHOICE(section, key, ...)                                                                   \
+    crk_read_choice(section, key, (const char *const[]){__VA_ARGS__},                                        \
+                    CRK_LENGTH(((const char *const[]){__VA_ARGS__})))
+
+/* A list with a value per axis, which in 1D needs no brackets. Without a fallback it is required. */
+crk_node *crk_axis_list(crk_section *section, const char *key, int dimensions, const double *fallback);
+
+void crk_read_vector(crk_section *section, const char *key, int dimensions, const double *fallback, crk_range range,
+                     double vector[3]);

@@ -1,0 +1,50 @@
+/* The keys `time` and `output`. */
+#include "base/text.h"
+#include "setup/setup.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_SNAPSHOTS = 1000000 };
+
+static void read_times(crk_reader *reader, crk_node *list, crk_schedule *schedule)
+{
+    if (list == NULL || (list->kind == CRK_LIST && list->first == NULL)) {
+        return;
+    }
+    schedule->times = calloc((size_t)crk_node_length(list) + 1, sizeof *schedule->times);
+    reader->out_of_memory |= schedule->times == NULL;
+    for (crk_node *node = crk_as_list(reader, list, 0); node != NULL && schedule->times != NULL; node = node->next) {
+        const double time = crk_as_number(reader, node, CRK_ANY_NUMBER);
+        if (schedule->time_count > 0 && time <= schedule->times[schedule->time_count - 1]) {
+            crk_complain(reader, node, "the times must ascend");
+        }
+        schedule->times[schedule->time_count++] = time;
+    }
+}
+
+void crk_read_schedule(crk_section *root, crk_setup *setup, const char *directory)
+{
+    crk_reader *reader = root->reader;
+    crk_schedule *schedule = &setup->schedule;
+    crk_section time = crk_open_section(root, "time");
+    const double start = crk_read_number(&time, "start", crk_number(setup->initial.time).text, CRK_ANY_NUMBER);
+    setup->solver.start_time = start;
+    schedule->end_time = crk_read_number(&time, "end", CRK_REQUIRED, CRK_BETWEEN(isnan(start) ? -1e300 : start, 1e300));
+    schedule->max_steps = (int64_t)fmax(0, crk_read_number(&time, "max_steps", "1000000000", CRK_WHOLE(0, 1e15)));
+    crk_close_section(&time);
+
+    crk_section output = crk_open_section(root, "output");
+    crk_as_path(reader, crk_value(&output, "directory", "out"), directory, &schedule->directory);
+    crk_node *interval = crk_value(&output, "interval", "0");
+    schedule->interval = crk_as_number(reader, interval, CRK_BETWEEN(0, 1e300));
+    if (schedule->interval > 0 && (schedule->end_time - start) / schedule->interval > MOST_SNAPSHOTS) {
+        crk_complain(reader, interval, "this would write more than %d snapshots", MOST_SNAPSHOTS);
+    }
+    read_times(reader, crk_optional(&output, "times"), schedule);
+    crk_node *overwrite = crk_value(&output, "overwrite", "false");
+    schedule->overwrite = crk_as_choice(reader, overwrite, (const char *const[]){"false", "true"}, 2);
+    /* The permission is for this run alone: its record must not pass it on to the next. */
+    reader->out_of_memory |= overwrite != NULL && !crk_node_set_text(overwrite, "false");
+    crk_close_section(&output);
+}

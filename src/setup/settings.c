@@ -1,0 +1,216 @@
+/* The top-level keys of a problem file. docs/problem-files.md lists them all. */
+#include "base/text.h"
+#include "setup/setup.h"
+#include "setup/suggest.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool is_free_name(const crk_scope *scope, const char *name)
+{
+    static const char *const reserved[] = {"x", "y", "z", "r", "dx", "dy", "dz", "rho", "pi"};
+    for (int k = 0; k < CRK_LENGTH(reserved); ++k) {
+        if (strcmp(name, reserved[k]) == 0) {
+            return false;
+        }
+    }
+    const size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_");
+    return isalpha((unsigned char)name[0]) && name[length] == '\0' && length < 64 && !crk_scope_has(scope, name);
+}
+
+static void read_constants(crk_section *root, crk_scope *scope)
+{
+    const int most_constants = CRK_MOST_NAMES - 12;
+    crk_reader *reader = root->reader;
+    const crk_section constants = crk_open_section(root, "constants");
+    for (crk_node *node = constants.node != NULL ? constants.node->first : NULL; node != NULL; node = node->next) {
+        if (node->added) {
+            crk_complain(reader, node, "the problem has no such constant%s", crk_suggest(node->key, scope->name, scope->count).text);
+        } else if (scope->count == most_constants) {
+            crk_complain(reader, node, "more than %d constants", most_constants);
+            return;
+        } else if (!is_free_name(scope, node->key)) {
+            crk_complain(reader, node, "a constant needs a name of its own, made of letters, digits and _; "
+                                       "x, y, z, r, dx, dy, dz, rho and pi are taken");
+        } else {
+            const double value = crk_as_number(reader, node, CRK_ANY_NUMBER);
+            /* A stand-in after a mistake, so that it is not reported again wherever the constant is used. */
+            crk_scope_add(scope, node->key, isnan(value) ? 2 : value);
+        }
+    }
+}
+
+void crk_as_path(crk_reader *reader, crk_node *node, const char *directory, crk_path *path)
+{
+    const char *text = crk_as_text(reader, node);
+    const char *base = node != NULL && node->line > 0 ? directory : "";
+    crk_path absolute;
+    if (text[0] == '\0') {
+        return;
+    }
+    if (crk_join_path(path, base, text) != CRKSPH_OK || crk_absolute_path(&absolute, base, text) != CRKSPH_OK) {
+        crk_complain(reader, node, "%s", crksph_error_message());
+        path->text[0] = '\0';
+        return;
+    }
+    reader->out_of_memory |= !crk_node_set_text(node, absolute.text);
+}
+
+/* Adds what `target` lacks. */
+static void inherit(crk_reader *reader, crk_node *target, const crk_node *source) // NOLINT(misc-no-recursion)
+{
+    for (const crk_node *entry = source->first; entry != NULL; entry = entry->next) {
+        crk_node *own = crk_node_find(target, entry->key);
+        if (own == NULL) {
+            reader->out_of_memory |= crk_node_copy(target, entry->key, entry) == NULL;
+        } else if (own->kind == CRK_MAP && entry->kind == CRK_MAP) {
+            inherit(reader, own, entry);
+        }
+    }
+}
+
+/* Returns false if the file that the other settings depend on cannot be read. */
+static bool read_source(crk_section *root, crk_setup *setup, const crksph_problem *problem)
+{
+    crk_reader *reader = root->reader;
+    crk_node *file = crk_optional(root, "initial_conditions");
+    const crk_node *regions = crk_optional(root, "regions");
+    if (problem->particles.count > 0 && (file != NULL || regions != NULL)) {
+        crk_complain(reader, file != NULL ? file : regions, "the particles are already given as arrays");
+    } else if (file != NULL && regions != NULL) {
+        crk_complain(reader, file, "give either this or regions, not both");
+    } else if (file == NULL && regions == NULL && problem->particles.count == 0) {
+        crk_complain(reader, root->node, "there are no particles; give regions or initial_conditions");
+    }
+    if (file == NULL) {
+        return true;
+    }
+    crk_as_path(reader, file, problem->directory.text, &setup->initial_path);
+    if (setup->initial_path.text[0] == '\0') {
+        return false;
+    }
+    if (crk_read_initial_header(setup->initial_path.text, &setup->initial) != CRKSPH_OK) {
+        crk_complain(reader, file, "%s", crksph_error_message());
+        return false;
+    }
+    if (setup->initial.settings != NULL) {
+        inherit(reader, root->node, setup->initial.settings);
+    }
+    return true;
+}
+
+static void read_material(crk_reader *reader, crk_node *node, crk_setup *setup)
+{
+    const int index = setup->solver.materials++;
+    char fallback[32] = "";
+    crk_append(fallback, sizeof fallback, index == 0 ? "gas" : "gas%d", index);
+    crk_section material = crk_section_of(reader, node);
+    const crk_node *name = crk_value(&material, "name", fallback);
+    setup->material_names[index] = crk_as_text(reader, name);
+    for (int other = 0; name != NULL && other < index; ++other) {
+        if (strcmp(setup->material_names[other], setup->material_names[index]) == 0) {
+            crk_complain(reader, name, "two materials are named '%s'", setup->material_names[index]);
+        }
+    }
+    setup->solver.gammas[index] = crk_read_number(&material, "gamma", "5/3", (crk_range){1, 100, false, true});
+    crk_close_section(&material);
+}
+
+static void read_materials(crk_section *root, crk_setup *setup)
+{
+    crk_reader *reader = root->reader;
+    crk_node *list = crk_optional(root, "materials");
+    if (list == NULL) {
+        list = crk_add_default(reader, root->node, CRK_LIST, "materials", NULL);
+        crk_add_default(reader, list, CRK_MAP, NULL, NULL);
+    }
+    for (crk_node *node = crk_as_list(reader, list, 0); node != NULL; node = node->next) {
+        if (setup->solver.materials == CRK_MOST_MATERIALS) {
+            crk_complain(reader, node, "more than %d materials", CRK_MOST_MATERIALS);
+            return;
+        }
+        read_material(reader, node, setup);
+    }
+}
+
+static void read_hydro(crk_section *root, crk_solver_settings *solver)
+{
+    crk_physics *physics = &solver->physics;
+    crk_section hydro = crk_open_section(root, "hydro");
+    (void)CRK_READ_CHOICE(&hydro, "scheme", "crksph");
+    (void)CRK_READ_CHOICE(&hydro, "kernel", "bspline7");
+    physics->points_per_h = crk_read_number(&hydro, "points_per_h", "1", CRK_BETWEEN(0.4, 4));
+    physics->density = CRK_READ_CHOICE(&hydro, "density", "sum", "volume");
+    solver->pair_work = CRK_READ_CHOICE(&hydro, "pair_work", "recompute", "store", "fused");
+    solver->backend.precision = CRK_READ_CHOICE(&hydro, "precision", "mixed", "double");
+    solver->cfl = crk_read_number(&hydro, "cfl", "0.25", (crk_range){0, 2, false, true});
+    solver->initial_h = CRK_READ_CHOICE(&hydro, "initial_h", "solve", "keep");
+    physics->h_min = crk_read_number(&hydro, "h_min", "0", CRK_BETWEEN(0, 1e300));
+    crk_node *h_max = crk_value(&hydro, "h_max", "auto");
+    if (h_max != NULL && (h_max->text == NULL || strcmp(h_max->text, "auto") != 0)) {
+        physics->h_max = crk_as_number(hydro.reader, h_max, CRK_ABOVE(isnan(physics->h_min) ? 0 : physics->h_min));
+    }
+    crk_close_section(&hydro);
+
+    physics->linear_viscosity = 2;
+    physics->quadratic_viscosity = 1;
+    physics->viscosity_softening = 0.01;
+    physics->eta_critical = 1 / physics->points_per_h;
+    physics->eta_fold = 0.2 / physics->points_per_h;
+}
+
+static void read_compute(crk_section *root, crk_backend_request *backend)
+{
+    crk_section compute = crk_open_section(root, "compute");
+    backend->kind = CRK_READ_CHOICE(&compute, "backend", "auto", "cuda", "cpu");
+    backend->threads = (int)fmax(0, crk_read_number(&compute, "threads", "0", CRK_WHOLE(0, 1024)));
+    backend->vectors = CRK_READ_CHOICE(&compute, "vectors", "auto", "avx512", "avx2", "baseline");
+    backend->device = (int)fmax(0, crk_read_number(&compute, "device", "0", CRK_WHOLE(0, 1024)));
+    backend->loop = CRK_READ_CHOICE(&compute, "gpu_loop", "auto", "walk", "tile");
+    crk_close_section(&compute);
+}
+
+crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem)
+{
+    *setup = (crk_setup){.name = problem->name, .initial.units = {1, 1, 1, 1, 1}};
+    setup->used = crk_node_copy(NULL, NULL, problem->document);
+    if (setup->used == NULL) {
+        return CRK_OUT_OF_MEMORY("the problem's settings");
+    }
+    crk_reader reader = {.file = setup->name.text, .scope = &setup->scope};
+    crk_section root = crk_section_of(&reader, setup->used);
+    if (root.node == NULL) {
+        return crk_reader_status(&reader);
+    }
+    read_constants(&root, &setup->scope);
+    if (read_source(&root, setup, problem)) {
+        crk_read_domain(&root, setup, problem->particles.dimensions);
+        read_materials(&root, setup);
+        read_hydro(&root, &setup->solver);
+        crk_read_schedule(&root, setup, problem->directory.text);
+        read_compute(&root, &setup->solver.backend);
+        crk_read_regions(&root, setup);
+        crk_close_section(&root);
+    }
+    return crk_reader_status(&reader);
+}
+
+void crk_setup_free(crk_setup *setup)
+{
+    for (int k = 0; k < setup->region_count; ++k) {
+        crk_region *region = &setup->regions[k];
+        crk_formula_free(&region->where);
+        crk_formula_free(&region->density);
+        crk_formula_free(&region->thermal);
+        for (int axis = 0; axis < 3; ++axis) {
+            crk_formula_free(&region->velocity[axis]);
+        }
+    }
+    free(setup->regions);
+    free(setup->spikes);
+    free(setup->schedule.times);
+    crk_node_free(setup->initial.settings);
+    crk_node_free(setup->used);
+}

@@ -1,0 +1,44 @@
+/* The backend's memory: one table of buffers drives sizing, allocation and reordering. */
+#pragma once
+
+#include "particles/backend.h"
+
+/* All that the sizes depend on. */
+typedef struct {
+    int dimensions;
+    crk_precision precision;
+    int materials;
+    int64_t particles, ghosts, chunks, stored;
+    size_t workspace_bytes;
+} crk_capacity;
+
+enum { CRK_MOST_BUFFERS = 32 };
+
+typedef struct {
+    crk_capacity capacity;
+    size_t bytes[CRK_MOST_BUFFERS];
+    size_t held_bytes, peak_bytes;
+} crk_buffers;
+
+size_t crk_capacity_bytes(const crk_capacity *capacity);
+
+/* Reallocates the buffers whose size changes, and loses their contents. */
+crksph_status crk_buffers_reserve(crk_buffers *buffers, crk_backend *backend, crk_view *view, crk_capacity capacity);
+
+void crk_buffers_release(crk_buffers *buffers, crk_backend *backend, crk_view *view);
+
+/* Puts the state in the order of view->values. */
+crksph_status crk_buffers_reorder(const crk_buffers *buffers, crk_backend *backend, crk_view *view);
+
+/* Fills in where each level of cells starts, and returns the number of levels. */
+int crk_cell_levels(int64_t level_start[CRK_MOST_LEVELS + 1], int64_t particles);
+
+static inline int64_t crk_groups_in(int64_t count)
+{
+    return (count + CRK_GROUP - 1) / CRK_GROUP;
+}
+
+static inline size_t crk_real_bytes(crk_precision precision)
+{
+    return precision == CRK_MIXED ? sizeof(float) : sizeof(double);
+}

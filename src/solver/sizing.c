@@ -1,0 +1,87 @@
+#include "solver/sizing.h"
+
+#include "base/error.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+int64_t crk_with_spare(int64_t needed)
+{
+    return needed + needed / 16 + CRK_GROUP;
+}
+
+/* The lattice points within `reach` spacings of a cube with this side. */
+static double points_near_cube(int dimensions, double side, double reach)
+{
+    switch (dimensions) {
+    case 1: return side + 2 * reach;
+    case 2: return side * side + 4 * side * reach + M_PI * reach * reach;
+    default: return side * side * (side + 6 * reach) + M_PI * reach * reach * (3 * side + 4 * reach / 3);
+    }
+}
+
+static int64_t expected_ghosts(const crk_domain *domain, int dimensions, int64_t particles, double reach)
+{
+    /* In logarithms, since the domain's volume may overflow. */
+    double log_spacing = -log((double)particles);
+    for (int axis = 0; axis < dimensions; ++axis) {
+        log_spacing += log(domain->upper[axis] - domain->lower[axis]);
+    }
+    double copies = 1;
+    for (int axis = 0; axis < dimensions; ++axis) {
+        const int sides = (domain->boundary[axis][0] != CRK_OPEN) + (domain->boundary[axis][1] != CRK_OPEN);
+        const double rows = (domain->upper[axis] - domain->lower[axis]) / exp(log_spacing / dimensions);
+        copies *= 1 + sides * reach / fmax(rows, 1);
+    }
+    return (int64_t)((copies - 1) * (double)particles);
+}
+
+crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const crk_backend *backend, int64_t particles)
+{
+    const int dimensions = settings->backend.dimensions;
+    const double reach = CRK_KERNEL_SUPPORT * settings->physics.points_per_h;
+    /* Fitted to the counts of disordered boxes. */
+    const double group_side = dimensions == 1 ? 31 : dimensions == 2 ? 5.5 : 2.6;
+    const double chunks_per_group = points_near_cube(dimensions, group_side, reach) / CRK_GROUP + 0.5;
+    /* The CPU stores most pairs once, but in whole vectors. */
+    const double neighbours = points_near_cube(dimensions, 0, reach);
+    const double stored_pairs = strcmp(backend->name, "cpu") == 0 ? 0.64 * neighbours + 8 : 1.03 * neighbours + 2;
+    const bool stores = settings->pair_work == CRK_STORE;
+    return (crk_capacity){
+        .dimensions = dimensions,
+        .precision = settings->backend.precision,
+        .materials = settings->materials,
+        .particles = particles,
+        .ghosts = crk_with_spare(expected_ghosts(&settings->domain, dimensions, particles, reach)),
+        .chunks = crk_with_spare((int64_t)(chunks_per_group * (double)crk_groups_in(particles))),
+        .stored = stores ? crk_with_spare((int64_t)(stored_pairs * dimensions * (double)particles)) : 0,
+    };
+}
+
+static size_t needed_bytes(const crk_solver_settings *settings, const crk_backend *backend, int64_t particles)
+{
+    const crk_capacity capacity = crk_expected_capacity(settings, backend, particles);
+    return crk_capacity_bytes(&capacity);
+}
+
+crksph_status crk_check_fit(const crk_solver_settings *settings, crk_backend *backend, int64_t particles)
+{
+    size_t available = 0;
+    CRK_TRY(backend->calls->available_bytes(backend, &available));
+    const size_t needed = needed_bytes(settings, backend, particles);
+    if (needed <= available) {
+        return CRKSPH_OK;
+    }
+    int64_t fitting = 0;
+    for (int64_t stride = particles; stride > 0; stride /= 2) {
+        while (needed_bytes(settings, backend, fitting + stride) <= available) {
+            fitting += stride;
+        }
+    }
+    return crk_fail(CRKSPH_OUT_OF_MEMORY,
+                    "%" PRId64 " particles need about %.4g GB on the %s backend, and %.4g GB are free; about %" PRId64
+                    " particles would fit%s",
+                    particles, (double)needed / 1e9, backend->name, (double)available / 1e9, fitting,
+                    settings->pair_work == CRK_STORE ? ", or more with hydro.pair_work: recompute" : "");
+}

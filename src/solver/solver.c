@@ -1,0 +1,165 @@
+/* Choosing a backend, and bringing a run to its first step. */
+#include "base/clock.h"
+#include "base/text.h"
+#include "cpu/cpu.h"
+#include "gpu/gpu.h"
+#include "solver/lattice.h"
+#include "solver/sizing.h"
+#include "solver/state.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_H_ROUNDS = 50, LOOP_TRIALS = 3 };
+
+static crksph_status open_backend(const crk_backend_request *request, crk_backend **backend, char *why, size_t size)
+{
+    if (request->kind != CRK_BACKEND_CPU) {
+        const crksph_status status = crk_gpu_open(request, backend);
+        if (request->kind == CRK_BACKEND_CUDA || status != CRKSPH_NO_DEVICE) {
+            crk_append(why, size, "%s", request->kind == CRK_BACKEND_CUDA ? "" : "; taken because this GPU works");
+            return status;
+        }
+        crk_append(why, size, "; taken because %s", crksph_error_message());
+    }
+    return crk_cpu_open(request, backend);
+}
+
+crksph_status crk_solver_open(const crk_solver_settings *settings, int64_t particles, crksph_plan *plan,
+                              crk_solver **solver)
+{
+    *solver = calloc(1, sizeof **solver);
+    if (*solver == NULL) {
+        return CRK_OUT_OF_MEMORY("the solver");
+    }
+    (*solver)->settings = *settings;
+    char why[sizeof plan->hardware] = "";
+    CRK_TRY(open_backend(&settings->backend, &(*solver)->backend, why, sizeof why));
+    crk_backend *backend = (*solver)->backend;
+    const crk_capacity capacity = crk_expected_capacity(settings, backend, particles);
+    plan->needed_bytes = (int64_t)crk_capacity_bytes(&capacity);
+    crk_append(plan->backend, sizeof plan->backend, "%s", backend->name);
+    crk_append(plan->hardware, sizeof plan->hardware, "%s%s", backend->hardware, why);
+    return crk_check_fit(settings, backend, particles);
+}
+
+static void scale_settings(crk_solver *solver, const crk_particle_set *particles)
+{
+    const crk_solver_settings *settings = &solver->settings;
+    const crk_frame frame = crk_choose_frame(particles, &settings->domain);
+    const double length = frame.units.length;
+    crk_view *view = &solver->view;
+    solver->units = frame.units;
+    view->count = particles->count;
+    view->fused = settings->pair_work == CRK_FUSED;
+    view->domain = settings->domain;
+    for (int axis = 0; axis < particles->dimensions; ++axis) {
+        view->domain.lower[axis] /= length;
+        view->domain.upper[axis] /= length;
+        view->origin[axis] = frame.origin[axis] / length;
+        view->frame_velocity[axis] = frame.velocity[axis] / frame.units.speed;
+    }
+    view->physics = settings->physics;
+    view->physics.h_min /= length;
+    view->physics.h_max = fmax(view->physics.h_min, (view->physics.h_max > 0 ? view->physics.h_max : frame.extent) / length);
+    view->physics.reference_density = 1;
+    view->physics.lattice_moment = crk_lattice_moment(particles->dimensions, view->physics.points_per_h);
+}
+
+static crksph_status upload_tables(crk_solver *solver)
+{
+    crk_backend *backend = solver->backend;
+    const crk_solver_settings *settings = &solver->settings;
+    double sums[CRK_LATTICE_ENTRIES];
+    crk_tabulate_lattice(sums, settings->backend.dimensions, settings->physics.points_per_h);
+    CRK_TRY(backend->calls->upload(backend, solver->view.lattice_sums, sums, sizeof sums));
+    CRK_TRY(backend->calls->upload(backend, solver->view.board, &solver->board, sizeof solver->board));
+    return backend->calls->upload(backend, solver->view.gammas, settings->gammas,
+                                  (size_t)settings->materials * sizeof(double));
+}
+
+/* Not converging is no error: at a steep density jump h alternates between two values. */
+static crksph_status solve_for_h(crk_solver *solver)
+{
+    CRK_TRY(crk_run_task(solver, CRK_TASK_GUESS_H, solver->view.count));
+    for (int round = 0; round < MOST_H_ROUNDS; ++round) {
+        CRK_TRY(crk_evaluate(solver, 0, CRK_RELAX_H));
+        if (solver->board.unsettled_h == 0) {
+            break;
+        }
+    }
+    return CRKSPH_OK;
+}
+
+/* Which of the GPU's two pair loops is faster depends on the card's caches, so time both on this problem. */
+static crksph_status choose_gpu_loop(crk_solver *solver)
+{
+    double best[] = {[CRK_LOOP_WALK] = INFINITY, [CRK_LOOP_TILE] = INFINITY};
+    for (int trial = 0; trial < 2 * LOOP_TRIALS; ++trial) {
+        const crk_gpu_loop loop = trial % 2 == 0 ? CRK_LOOP_WALK : CRK_LOOP_TILE;
+        solver->backend->loop = loop;
+        const double start = crk_wall_seconds();
+        CRK_TRY(crk_evaluate(solver, 0, CRK_KEEP_RATES));
+        best[loop] = fmin(best[loop], crk_wall_seconds() - start);
+        /* A long evaluation needs no repeat to rise above the noise. */
+        if (loop == CRK_LOOP_TILE && best[loop] > 0.05) {
+            break;
+        }
+    }
+    solver->backend->loop = best[CRK_LOOP_WALK] <= best[CRK_LOOP_TILE] ? CRK_LOOP_WALK : CRK_LOOP_TILE;
+    return CRKSPH_OK;
+}
+
+crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, const uint64_t *ids)
+{
+    solver->ids = ids;
+    solver->statistics.time = solver->settings.start_time;
+    scale_settings(solver, particles);
+    CRK_TRY(crk_buffers_reserve(&solver->buffers, solver->backend, &solver->view,
+                                crk_expected_capacity(&solver->settings, solver->backend, particles->count)));
+    CRK_TRY(upload_tables(solver));
+    CRK_TRY(crk_upload_particles(solver, particles));
+    CRK_TRY(crk_sort_particles(solver));
+    if (solver->settings.initial_h == CRK_SOLVE_H) {
+        CRK_TRY(solve_for_h(solver));
+    }
+    CRK_TRY(crk_evaluate(solver, 0, CRK_KEEP_RATES));
+    CRK_TRY(crk_check_finite(solver));
+    if (solver->backend->loop != CRK_LOOP_AUTO && solver->settings.backend.loop == CRK_LOOP_AUTO) {
+        CRK_TRY(choose_gpu_loop(solver));
+    }
+    solver->view.physics.reference_density =
+        solver->board.tally[CRK_TALLY_RATES].value[CRK_DENSITY_TOTAL] / (double)particles->count;
+    crk_take_results(solver);
+    return CRKSPH_OK;
+}
+
+const crksph_statistics *crk_solver_statistics(const crk_solver *solver)
+{
+    return &solver->statistics;
+}
+
+double crk_solver_phase_seconds(const crk_solver *solver, crksph_phase phase)
+{
+    return (unsigned)phase < CRKSPH_PHASE_COUNT ? solver->phase_seconds[phase] : 0;
+}
+
+crk_backend *crk_solver_backend(const crk_solver *solver)
+{
+    return solver->backend;
+}
+
+void crk_solver_free(crk_solver *solver)
+{
+    if (solver != NULL && solver->backend != NULL) {
+        crk_buffers_release(&solver->buffers, solver->backend, &solver->view);
+        solver->backend->calls->close(solver->backend);
+    }
+    free(solver);
+}
+
+void crk_describe_backends(char *text, size_t size)
+{
+    crk_cpu_describe(text, size);
+    crk_gpu_describe(text, size);
+}

@@ -1,0 +1,50 @@
+/* The solver: the order of the passes and the time step, on any backend. Its interface is in the user's
+   units; inside, everything is scaled to near one. */
+#pragma once
+
+#include "base/particle_set.h"
+#include "particles/backend.h"
+
+typedef enum { CRK_RECOMPUTE, CRK_STORE, CRK_FUSED } crk_pair_work;
+typedef enum { CRK_SOLVE_H, CRK_KEEP_H } crk_initial_h;
+
+enum { CRK_MOST_MATERIALS = 256 };
+
+typedef struct {
+    crk_backend_request backend;
+    crk_domain domain;
+    /* An h_max of 0 stands for the extent of the particles or the domain. */
+    crk_physics physics;
+    crk_pair_work pair_work;
+    crk_initial_h initial_h;
+    double cfl;
+    double start_time;
+    int materials;
+    double gammas[CRK_MOST_MATERIALS];
+} crk_solver_settings;
+
+typedef struct crk_solver crk_solver;
+
+/* Opens a backend and checks that this many particles fit on it. Fills in the plan's backend, hardware and
+   needed bytes. */
+crksph_status crk_solver_open(const crk_solver_settings *settings, int64_t particles, crksph_plan *plan,
+                              crk_solver **solver);
+
+/* Takes the particles to the backend, solves for h and evaluates the forces. `ids` must outlive the solver. */
+crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, const uint64_t *ids);
+
+crksph_status crk_solver_step(crk_solver *solver, double until);
+
+int crk_field_width(crksph_field field, int dimensions);
+
+crksph_status crk_solver_read(crk_solver *solver, crksph_field field, double *values);
+
+const crksph_statistics *crk_solver_statistics(const crk_solver *solver);
+
+double crk_solver_phase_seconds(const crk_solver *solver, crksph_phase phase);
+
+crk_backend *crk_solver_backend(const crk_solver *solver);
+
+void crk_solver_free(crk_solver *solver);
+
+void crk_describe_backends(char *text, size_t size);

@@ -1,0 +1,86 @@
+/* The time step, and the statistics that come back with it. */
+#include "base/clock.h"
+#include "solver/state.h"
+
+#include <math.h>
+
+/* The search is right in any order, and a particle moves a quarter of a spacing a step at most. */
+enum { STEPS_BETWEEN_SORTS = 8 };
+
+/* A step this much shorter than the longest so far cannot finish the run. */
+static const double collapse_ratio = 1e-12;
+
+static void take_totals(crk_solver *solver)
+{
+    const double *totals = solver->board.tally[CRK_TALLY_TOTALS].value;
+    const crk_units *units = &solver->units;
+    const double momentum_unit = units->mass * units->speed;
+    crksph_statistics *now = &solver->statistics;
+    now->mass = totals[CRK_MASS] * units->mass;
+    now->kinetic_energy = totals[CRK_KINETIC] * momentum_unit * units->speed;
+    now->thermal_energy = totals[CRK_THERMAL] * momentum_unit * units->speed;
+    now->total_energy = now->kinetic_energy + now->thermal_energy + now->potential_energy;
+    for (int axis = 0; axis < 3; ++axis) {
+        now->momentum[axis] = totals[CRK_MOMENTUM + axis] * momentum_unit;
+        now->angular_momentum[axis] = totals[CRK_ANGULAR_MOMENTUM + axis] * momentum_unit * units->length;
+    }
+    if (now->step == 0) {
+        solver->initial_energy = now->total_energy;
+    }
+    const double change = now->total_energy - solver->initial_energy;
+    now->energy_drift = change == 0 ? 0 : fabs(change / solver->initial_energy);
+}
+
+void crk_take_results(crk_solver *solver)
+{
+    const double *rates = solver->board.tally[CRK_TALLY_RATES].value;
+    const double rate2 = -fmin(rates[CRK_SIGNAL_LIMIT], fmin(rates[CRK_DIVERGENCE_LIMIT], rates[CRK_ACCELERATION_LIMIT]));
+    solver->allowed_dt = rate2 > 0 ? solver->settings.cfl / sqrt(rate2) * crk_time_unit(&solver->units) : INFINITY;
+    solver->statistics.mean_neighbours = rates[CRK_PAIRS] / (double)solver->view.count;
+    solver->statistics.zeroth_order_particles = (int64_t)rates[CRK_SINGULAR];
+    solver->statistics.peak_bytes = (int64_t)solver->buffers.peak_bytes;
+    take_totals(solver);
+}
+
+crksph_status crk_check_finite(crk_solver *solver)
+{
+    return solver->board.tally[CRK_TALLY_RATES].value[CRK_NONFINITE] > 0
+               ? crk_blame_particle(solver, "a value is not finite")
+               : CRKSPH_OK;
+}
+
+static double natural_dt(const crk_solver *solver)
+{
+    return solver->statistics.step == 0 ? solver->allowed_dt / 10 : fmin(solver->allowed_dt, 2 * solver->statistics.dt);
+}
+
+crksph_status crk_solver_step(crk_solver *solver, double until)
+{
+    const double start = crk_wall_seconds();
+    crksph_statistics *now = &solver->statistics;
+    const double remaining = until - now->time;
+    double dt = natural_dt(solver);
+    if (!(remaining > 0) || !isfinite(fmin(dt, remaining))) {
+        return crk_fail(CRKSPH_BAD_INPUT, "cannot step from t = %g to t = %g", now->time, until);
+    }
+    if (solver->allowed_dt < collapse_ratio * solver->longest_dt || now->time + solver->allowed_dt / 10 == now->time) {
+        CRK_TRY(crk_evaluate(solver, 0, CRK_KEEP_RATES));
+        return crk_blame_particle(solver, "the time step collapsed");
+    }
+    const bool lands = dt >= remaining;
+    /* Two equal steps, rather than a full one and a sliver. */
+    dt = lands ? remaining : fmin(dt, remaining / 2);
+
+    if (now->step % STEPS_BETWEEN_SORTS == STEPS_BETWEEN_SORTS - 1) {
+        CRK_TRY(crk_sort_particles(solver));
+    }
+    CRK_TRY(crk_evaluate(solver, dt / crk_time_unit(&solver->units), CRK_ADVANCE));
+    CRK_TRY(crk_check_finite(solver));
+    ++now->step;
+    now->dt = dt;
+    now->time = lands ? until : now->time + dt;
+    solver->longest_dt = fmax(solver->longest_dt, dt);
+    crk_take_results(solver);
+    now->step_seconds += crk_wall_seconds() - start;
+    return CRKSPH_OK;
+}
