@@ -39,7 +39,7 @@ CRK_INLINE void give_to_neighbours(crk_pass pass, const crk_view *view, tile spa
     if (pass_drives(pass)) {
         lane fields[CRK_DRIVE_FIELDS];
         FOR_UNROLLED (field, CRK_DRIVE_FIELDS) {
-            fields[field] = lane_select(inside, ((const lane *)&gift->drive)[field], lane_of(0));
+            fields[field] = lane_select(inside, ((const lane *)&gift->push)[field], lane_of(0));
         }
         lane_scatter_add_quad((real *)view->drive + CRK_DRIVE_FIELDS * span.first, targets, fields);
     }
@@ -52,7 +52,7 @@ CRK_INLINE void keep_own_sums(crk_pass pass, const crk_view *view, int64_t i, co
 {
     if (pass_drives(pass)) {
         real totals[CRK_DRIVE_FIELDS];
-        lane_sum_quad(totals, (const lane *)&sums->drive);
+        lane_sum_quad(totals, (const lane *)&sums->push);
         *(quad *)((real *)view->drive + CRK_DRIVE_FIELDS * i) += *(const quad *)totals;
         ((real *)view->survey)[CRK_SURVEY_FIELDS * i + FIELD_INDEX(survey, signal)] = lane_largest(sums->signal);
     }

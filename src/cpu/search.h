@@ -35,11 +35,6 @@ static const uint32_t member_bit[CRK_GROUP] = {
     1U << 11, 1U << 12, 1U << 13, 1U << 14, 1U << 15, 1U << 16, 1U << 17, 1U << 18, 1U << 19, 1U << 20, 1U << 21,
     1U << 22, 1U << 23, 1U << 24, 1U << 25, 1U << 26, 1U << 27, 1U << 28, 1U << 29, 1U << 30, 1U << 31};
 
-CRK_INLINE uint32_t low_bits(int64_t count)
-{
-    return count >= CRK_GROUP ? UINT32_MAX : (1U << count) - 1;
-}
-
 /* Bit k is set if words[k] has any of `bits`. */
 CRK_INLINE uint32_t words_with(const lane_word words[GROUP_VECTORS], uint32_t bits)
 {

@@ -7,16 +7,21 @@
 typedef struct {
     lane lower[3], support;
     lane upper[3], unused;
-} cell;
+} RECORD_ALIGNED cell;
 
 /* A particle relative to the first member of the searching group. */
 typedef struct {
     lane x[3], reach2;
-} point;
+} RECORD_ALIGNED point;
 
 CRK_INLINE int64_t cells_in_level(const crk_view *view, int level)
 {
     return view->level_start[level + 1] - view->level_start[level];
+}
+
+CRK_INLINE uint32_t low_bits(int64_t count)
+{
+    return count >= CRK_GROUP ? UINT32_MAX : (1U << count) - 1;
 }
 
 CRK_INLINE lane box_distance2(const cell *box, const lane *lower, const lane *upper)

@@ -13,7 +13,7 @@ typedef struct {
     int first_motion, motion_count, fluid_count;
 } pass_reads;
 
-CRK_HOST_INLINE pass_reads reads_of(crk_pass pass)
+CRK_CONSTEXPR pass_reads reads_of(crk_pass pass)
 {
     const int positions = FIELD_INDEX(motion, velocity);
     const int velocities = FIELD_INDEX(motion, half_velocity);
@@ -91,7 +91,7 @@ CRK_INLINE void gather_finish(crk_pass pass, const lane sums[MOST_SUMS], const p
 /* Passes that exchange: a pair gives something to each of its particles, and nothing if they are the same. */
 
 typedef struct {
-    drive drive;
+    drive push;
     lane work, signal;
 } exchange;
 
@@ -116,11 +116,11 @@ CRK_INLINE void exchange_add(crk_pass pass, exchange *own, exchange *other, lane
         if (pass_drives(pass)) {
             const lane compression = contact_compression(&c);
             FOR_AXIS (a) {
-                own->drive.force[a] += force[a];
-                other->drive.force[a] = -force[a];
+                own->push.force[a] += force[a];
+                other->push.force[a] = -force[a];
             }
-            own->drive.heating += c.load_j * compression;
-            other->drive.heating = c.load_i * compression;
+            own->push.heating += c.load_j * compression;
+            other->push.heating = c.load_i * compression;
             own->signal = lane_max(own->signal, c.signal_i);
             other->signal = c.signal_j;
         }

@@ -4,7 +4,9 @@
 
 #include "physics/tensor.h"
 
-typedef struct {
+#define RECORD_ALIGNED __attribute__((aligned(4 * sizeof(real))))
+
+typedef struct motion {
     /* The position is x_high + x_low, so that separations keep their digits far from the origin. */
     lane x_high[3], inverse_h;
     lane x_low[3], volume;
@@ -17,28 +19,28 @@ typedef struct {
         lane half_velocity[3];
     };
     lane entropy;
-} motion;
+} RECORD_ALIGNED motion;
 
 /* With x = x_i - x_j, the corrected kernel is (a + b . x) W. In the paper's symbols a = A and b = A B.
    Its gradient is (a + b . x) grad W + (offset + grad_b x) W, where offset = grad a + b. */
-typedef struct {
+typedef struct correction {
     lane a, b[CRK_DIM];
     lane offset[CRK_DIM], grad_b[CRK_DIM][CRK_DIM];
 } correction;
 
-typedef struct {
-    correction correction;
+typedef struct fluid {
+    struct correction correction;
     /* The coefficients of the quadratic form x . G . x: all that the method needs of the velocity gradient. */
     lane strain[SYMMETRIC2];
     lane pressure, density;
 #if CRK_DIM < 3
     lane padding[CRK_DIM];
 #endif
-} fluid;
+} RECORD_ALIGNED fluid;
 
 typedef struct {
-    motion motion;
-    fluid fluid;
+    struct motion motion;
+    struct fluid fluid;
 } particle;
 
 /* What the passes leave for the time step, of real particles only. */
@@ -46,7 +48,7 @@ typedef struct {
     lane force[3];
     /* m du/dt, which predicts the next midpoint. */
     lane heating;
-} drive;
+} RECORD_ALIGNED drive;
 
 typedef struct {
     lane slope_sum, neighbours;
@@ -54,7 +56,7 @@ typedef struct {
     lane singular;
     /* The largest (pair signal speed / h)^2. */
     lane signal;
-} survey;
+} RECORD_ALIGNED survey;
 
 /* Where a pass writes: the records of `count` consecutive particles. */
 typedef struct {

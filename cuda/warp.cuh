@@ -1,0 +1,85 @@
+// A warp works on one group of particles, a lane to each.
+#pragma once
+
+#include "particles/groups.h"
+
+constexpr unsigned ALL_LANES = 0xffffffffU;
+constexpr int WARPS_PER_BLOCK = 4;
+constexpr int BLOCK_THREADS = WARPS_PER_BLOCK * CRK_GROUP;
+
+// Lets device code take the view's address without copying it.
+#define VIEW_PARAMETER const __grid_constant__ crk_view
+
+CRK_INLINE int lane_number()
+{
+    return static_cast<int>(threadIdx.x % CRK_GROUP);
+}
+
+CRK_INLINE int warp_in_block()
+{
+    return static_cast<int>(threadIdx.x / CRK_GROUP);
+}
+
+CRK_INLINE int64_t thread_number()
+{
+    return static_cast<int64_t>(blockIdx.x) * BLOCK_THREADS + threadIdx.x;
+}
+
+CRK_INLINE int64_t warp_number()
+{
+    return static_cast<int64_t>(blockIdx.x) * WARPS_PER_BLOCK + warp_in_block();
+}
+
+static unsigned blocks_for(int64_t threads)
+{
+    return static_cast<unsigned>((threads + BLOCK_THREADS - 1) / BLOCK_THREADS);
+}
+
+// Every lane gets the result.
+template <typename Value, typename Combine>
+CRK_INLINE Value across_warp(Value value, Combine combine)
+{
+    FOR_UNROLLED (step, 5) {
+        value = combine(value, __shfl_xor_sync(ALL_LANES, value, 1 << step));
+    }
+    return value;
+}
+
+// Takes `amount` from a pool for the whole warp, and returns where it starts.
+CRK_INLINE int64_t take_from_pool(unsigned long long *used, unsigned long long amount)
+{
+    unsigned long long start = 0;
+    if (lane_number() == 0) {
+        start = atomicAdd(used, amount);
+    }
+    return static_cast<int64_t>(__shfl_sync(ALL_LANES, start, 0));
+}
+
+// Sixteen bytes: the widest load of one lane.
+#if CRK_DOUBLE
+using piece = double2;
+#else
+using piece = float4;
+#endif
+constexpr int PIECE_FIELDS = sizeof(piece) / sizeof(real);
+
+CRK_INLINE void unpack_piece(real *fields, piece value)
+{
+    fields[0] = value.x;
+    fields[1] = value.y;
+#if !CRK_DOUBLE
+    fields[2] = value.z;
+    fields[3] = value.w;
+#endif
+}
+
+// Loads the pieces that hold `count` fields, from `first` on, of one record. A pass writes no field that it
+// uses, so the read-only cache is safe.
+template <typename Record>
+CRK_INLINE void load_fields(Record *record, const void *records, int64_t index, int first, int count)
+{
+    const piece *source = reinterpret_cast<const piece *>(static_cast<const Record *>(records) + index);
+    FOR_UNROLLED (k, count / PIECE_FIELDS) {
+        unpack_piece(reinterpret_cast<real *>(record) + first + k * PIECE_FIELDS, __ldg(source + first / PIECE_FIELDS + k));
+    }
+}

@@ -1,0 +1,86 @@
+#include "gpu/device.h"
+
+#include "base/text.h"
+#include "gpu/gpu.h"
+
+crksph_status crk_cuda_check(cudaError_t error, const char *action)
+{
+    if (error == cudaSuccess) {
+        return CRKSPH_OK;
+    }
+    /* Otherwise the next launch would report it again. */
+    (void)cudaGetLastError();
+    return crk_fail(error == cudaErrorMemoryAllocation ? CRKSPH_OUT_OF_MEMORY : CRKSPH_DEVICE_ERROR,
+                    "the GPU failed while %s: %s (CUDA error %d)", action, cudaGetErrorString(error), (int)error);
+}
+
+static crksph_status count_devices(int *count)
+{
+    *count = 0;
+    const cudaError_t error = cudaGetDeviceCount(count);
+    if (error == cudaSuccess && *count > 0) {
+        return CRKSPH_OK;
+    }
+    (void)cudaGetLastError();
+    int driver = 0;
+    if (error == cudaErrorInsufficientDriver && cudaDriverGetVersion(&driver) == cudaSuccess && driver > 0) {
+        return crk_fail(CRKSPH_NO_DEVICE,
+                        "the NVIDIA driver supports CUDA %d.%d, and this build needs %d; update the driver, or build "
+                        "with an older toolkit", driver / 1000, driver % 1000 / 10, CUDART_VERSION / 1000);
+    }
+    return crk_fail(CRKSPH_NO_DEVICE, "there is no usable GPU: %s",
+                    error == cudaErrorInsufficientDriver ? "no NVIDIA driver is installed"
+                    : error == cudaSuccess || error == cudaErrorNoDevice
+                        ? "the driver finds none (see nvidia-smi and CUDA_VISIBLE_DEVICES)"
+                        : cudaGetErrorString(error));
+}
+
+crksph_status crk_select_device(int device, const crk_cuda_kernels *kernels, struct cudaDeviceProp *properties)
+{
+    int count = 0;
+    CRK_TRY(count_devices(&count));
+    if (device >= count) {
+        return crk_fail(CRKSPH_BAD_INPUT, "compute.device is %d, and the GPUs are numbered 0 to %d", device, count - 1);
+    }
+    cudaError_t error = cudaGetDeviceProperties(properties, device);
+    error = error == cudaSuccess ? cudaSetDevice(device) : error;
+    error = error == cudaSuccess ? kernels->probe() : error;
+    if (error == cudaSuccess) {
+        return CRKSPH_OK;
+    }
+    (void)cudaGetLastError();
+    if (error == cudaErrorNoKernelImageForDevice || error == cudaErrorInvalidDeviceFunction ||
+        error == cudaErrorUnsupportedPtxVersion) {
+        return crk_fail(CRKSPH_NO_DEVICE,
+                        "this build (for architectures " CRKSPH_CUDA_ARCHITECTURES ") has no code for the %s; build again "
+                        "with -DCMAKE_CUDA_ARCHITECTURES=%d%d", properties->name, properties->major, properties->minor);
+    }
+    return crk_fail(CRKSPH_NO_DEVICE, "GPU %d cannot be used: %s", device, cudaGetErrorString(error));
+}
+
+void crk_describe_device(const struct cudaDeviceProp *properties, char *text, size_t size)
+{
+    crk_append(text, size, "%s, sm_%d%d, %d multiprocessors, %.1f GB", properties->name, properties->major,
+               properties->minor, properties->multiProcessorCount, (double)properties->totalGlobalMem / 1e9);
+}
+
+void crk_gpu_describe(char *text, size_t size)
+{
+    crk_append(text, size, "cuda: built with CUDA %d.%d for architectures " CRKSPH_CUDA_ARCHITECTURES "\n",
+               CUDART_VERSION / 1000, CUDART_VERSION % 1000 / 10);
+    int count = 0;
+    if (count_devices(&count) != CRKSPH_OK) {
+        crk_append(text, size, "devices: %s\n", crksph_error_message());
+        return;
+    }
+    for (int device = 0; device < count; ++device) {
+        struct cudaDeviceProp properties;
+        crk_append(text, size, "device %d: ", device);
+        if (crk_select_device(device, crk_cuda_kernels_3d_mixed(), &properties) == CRKSPH_OK) {
+            crk_describe_device(&properties, text, size);
+        } else {
+            crk_append(text, size, "%s", crksph_error_message());
+        }
+        crk_append(text, size, "\n");
+    }
+}

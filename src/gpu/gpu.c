@@ -1,0 +1,259 @@
+/* The CUDA backend: device memory, one stream, and the launches on it. */
+#include "gpu/gpu.h"
+
+#include "base/text.h"
+#include "gpu/device.h"
+
+#include <nvtx3/nvToolsExt.h>
+#include <stdlib.h>
+
+/* A sort and an evaluation enter each phase once; the rest is room to spare. */
+enum { MOST_MARKS = 2 * CRKSPH_PHASE_COUNT };
+
+typedef struct {
+    crk_backend backend;
+    const crk_cuda_kernels *kernels;
+    int device, multiprocessors;
+    cudaStream_t stream;
+
+    /* Event k is where phase[k] starts. */
+    cudaEvent_t events[MOST_MARKS];
+    crksph_phase phase[MOST_MARKS];
+    int marks;
+    bool in_range;
+} gpu_backend;
+
+#define CUDA_TRY(call, action) CRK_TRY(crk_cuda_check(call, action))
+
+/* The current device belongs to the thread, and the caller or another simulation may have changed it. */
+static crksph_status claim(crk_backend *backend, gpu_backend **gpu)
+{
+    *gpu = (gpu_backend *)backend;
+    return crk_cuda_check(cudaSetDevice((*gpu)->device), "selecting the device");
+}
+
+static crksph_status allocate(crk_backend *backend, size_t bytes, void **memory)
+{
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    char action[64] = "";
+    crk_append(action, sizeof action, "allocating %.1f MB more", (double)bytes / 1e6);
+    return crk_cuda_check(cudaMalloc(memory, bytes), action);
+}
+
+/* For clean-up, which must not replace the message of the failure that led to it. A device that has failed
+   fails the next checked call too. */
+static void forget_error(cudaError_t error)
+{
+    if (error != cudaSuccess) {
+        (void)cudaGetLastError();
+    }
+}
+
+static void release(crk_backend *backend, void *memory)
+{
+    (void)backend;
+    forget_error(cudaFree(memory));
+}
+
+static crksph_status available_bytes(crk_backend *backend, size_t *bytes)
+{
+    gpu_backend *gpu = NULL;
+    size_t total = 0;
+    CRK_TRY(claim(backend, &gpu));
+    return crk_cuda_check(cudaMemGetInfo(bytes, &total), "reporting its free memory");
+}
+
+static crksph_status copy(crk_backend *backend, void *target, const void *source, size_t bytes, enum cudaMemcpyKind kind)
+{
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    CUDA_TRY(cudaMemcpyAsync(target, source, bytes, kind, gpu->stream), "copying data");
+    return crk_cuda_check(cudaStreamSynchronize(gpu->stream), "running kernels");
+}
+
+static crksph_status upload(crk_backend *backend, void *target, const void *host, size_t bytes)
+{
+    return copy(backend, target, host, bytes, cudaMemcpyHostToDevice);
+}
+
+static crksph_status download(crk_backend *backend, void *host, const void *source, size_t bytes)
+{
+    return copy(backend, host, source, bytes, cudaMemcpyDeviceToHost);
+}
+
+static crksph_status workspace_bytes(crk_backend *backend, int64_t count, size_t *bytes)
+{
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    CUDA_TRY(crk_cub_workspace_bytes(count, bytes), "sizing the sort");
+    const size_t for_tally = CRK_TALLY_WARPS * sizeof(crk_summary);
+    *bytes = *bytes > for_tally ? *bytes : for_tally;
+    return CRKSPH_OK;
+}
+
+static crksph_status run_task(crk_backend *backend, const crk_view *view, crk_task task, int64_t count)
+{
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    return crk_cuda_check(gpu->kernels->task(view, task, count, gpu->stream), "launching a particle kernel");
+}
+
+/* The calls below always follow enter_phase, which has claimed the device. */
+
+static crksph_status run_tally(crk_backend *backend, const crk_view *view, crk_tally tally)
+{
+    const gpu_backend *gpu = (gpu_backend *)backend;
+    return crk_cuda_check(gpu->kernels->tally(view, tally, gpu->stream), "launching a reduction");
+}
+
+static crksph_status sort(crk_backend *backend, crk_view *view, int64_t count, int bits)
+{
+    return crk_cuda_check(crk_cub_sort(view, count, bits, ((gpu_backend *)backend)->stream), "sorting");
+}
+
+static crksph_status scan(crk_backend *backend, const crk_view *view, int64_t count)
+{
+    return crk_cuda_check(crk_cub_scan(view, count, ((gpu_backend *)backend)->stream), "counting ghosts");
+}
+
+static crksph_status search(crk_backend *backend, const crk_view *view)
+{
+    const gpu_backend *gpu = (gpu_backend *)backend;
+    return crk_cuda_check(gpu->kernels->search(view, gpu->stream), "launching the search");
+}
+
+static crksph_status run_pass(crk_backend *backend, const crk_view *view, crk_pass pass)
+{
+    const gpu_backend *gpu = (gpu_backend *)backend;
+    /* Together the two have 76 sums, which would not fit the registers of a well-occupied card. */
+    if (pass == CRK_PASS_CORRECTIONS_AND_GRADIENT) {
+        CUDA_TRY(gpu->kernels->pass(view, CRK_PASS_CORRECTIONS, backend->loop, gpu->stream), "launching a pass");
+        pass = CRK_PASS_GRADIENT;
+    }
+    return crk_cuda_check(gpu->kernels->pass(view, pass, backend->loop, gpu->stream), "launching a pass");
+}
+
+static void end_range(gpu_backend *gpu)
+{
+    if (gpu->in_range) {
+        nvtxRangePop();
+        gpu->in_range = false;
+    }
+}
+
+static crksph_status enter_phase(crk_backend *backend, crksph_phase phase)
+{
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    end_range(gpu);
+    if (phase != CRKSPH_PHASE_COUNT) {
+        nvtxRangePushA(crk_phase_name(phase));
+        gpu->in_range = true;
+    }
+    /* Only evaluations that failed leave marks behind. */
+    gpu->marks %= MOST_MARKS;
+    gpu->phase[gpu->marks] = phase;
+    return crk_cuda_check(cudaEventRecord(gpu->events[gpu->marks++], gpu->stream), "recording an event");
+}
+
+static crksph_status collect_phases(crk_backend *backend, double seconds[CRKSPH_PHASE_COUNT])
+{
+    gpu_backend *gpu = (gpu_backend *)backend;
+    const int marks = gpu->marks;
+    gpu->marks = 0;
+    for (int k = 0; k + 1 < marks; ++k) {
+        float milliseconds = 0;
+        CUDA_TRY(cudaEventElapsedTime(&milliseconds, gpu->events[k], gpu->events[k + 1]), "timing a pass");
+        if (gpu->phase[k] != CRKSPH_PHASE_COUNT) {
+            seconds[gpu->phase[k]] += 1e-3 * milliseconds;
+        }
+    }
+    return CRKSPH_OK;
+}
+
+/* Doubles the work until it takes long enough to time well. */
+static crksph_status measure_peak(crk_backend *backend, double *flops)
+{
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    float milliseconds = 0;
+    for (int rounds = 64; milliseconds < 50 && rounds < 1 << 28; rounds *= 2) {
+        double operations = 0;
+        CUDA_TRY(cudaEventRecord(gpu->events[0], gpu->stream), "recording an event");
+        CUDA_TRY(gpu->kernels->burn(48 * gpu->multiprocessors, rounds, &operations, gpu->stream), "measuring its peak");
+        CUDA_TRY(cudaEventRecord(gpu->events[1], gpu->stream), "recording an event");
+        CUDA_TRY(cudaStreamSynchronize(gpu->stream), "measuring its peak");
+        CUDA_TRY(cudaEventElapsedTime(&milliseconds, gpu->events[0], gpu->events[1]), "measuring its peak");
+        *flops = operations / (1e-3 * milliseconds);
+    }
+    return CRKSPH_OK;
+}
+
+static void close_backend(crk_backend *backend)
+{
+    gpu_backend *gpu = (gpu_backend *)backend;
+    end_range(gpu);
+    for (int k = 0; k < MOST_MARKS && gpu->events[k] != NULL; ++k) {
+        forget_error(cudaEventDestroy(gpu->events[k]));
+    }
+    if (gpu->stream != NULL) {
+        forget_error(cudaStreamDestroy(gpu->stream));
+    }
+    free(gpu);
+}
+
+static const crk_backend_calls calls = {
+    .allocate = allocate,
+    .release = release,
+    .available_bytes = available_bytes,
+    .upload = upload,
+    .download = download,
+    .workspace_bytes = workspace_bytes,
+    .task = run_task,
+    .tally = run_tally,
+    .sort = sort,
+    .scan = scan,
+    .search = search,
+    .pass = run_pass,
+    .enter_phase = enter_phase,
+    .collect_phases = collect_phases,
+    .measure_peak = measure_peak,
+    .close = close_backend,
+};
+
+static crksph_status create_stream(gpu_backend *gpu)
+{
+    CUDA_TRY(cudaStreamCreateWithFlags(&gpu->stream, cudaStreamNonBlocking), "creating a stream");
+    for (int k = 0; k < MOST_MARKS; ++k) {
+        CUDA_TRY(cudaEventCreate(&gpu->events[k]), "creating an event");
+    }
+    return CRKSPH_OK;
+}
+
+#define KERNELS(dim, precision) crk_cuda_kernels_##dim##_##precision,
+
+crksph_status crk_gpu_open(const crk_backend_request *request, crk_backend **backend)
+{
+    static const crk_cuda_kernels *(*const variants[])(void) = {CRK_VARIANTS(KERNELS)};
+    const crk_cuda_kernels *kernels = variants[crk_variant_index(request)]();
+    struct cudaDeviceProp properties;
+    CRK_TRY(crk_select_device(request->device, kernels, &properties));
+    gpu_backend *gpu = malloc(sizeof *gpu);
+    if (gpu == NULL) {
+        return CRK_OUT_OF_MEMORY("the CUDA backend");
+    }
+    *gpu = (gpu_backend){
+        .backend = {.calls = &calls, .name = "cuda", .loop = request->loop == CRK_LOOP_AUTO ? CRK_LOOP_WALK : request->loop},
+        .kernels = kernels,
+        .device = request->device,
+        .multiprocessors = properties.multiProcessorCount};
+    crk_describe_device(&properties, gpu->backend.hardware, sizeof gpu->backend.hardware);
+    const crksph_status status = create_stream(gpu);
+    if (status == CRKSPH_OK) {
+        *backend = &gpu->backend;
+    } else {
+        close_backend(&gpu->backend);
+    }
+    return status;
+}
