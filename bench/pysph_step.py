@@ -55,6 +55,7 @@ def best_step_seconds(fluid: Any, steps: int) -> float:
     dt = 1e-4
     scheme.configure_solver(kernel=kernel, dt=dt, tf=1)
     solver = scheme.get_solver()
+    solver.set_parallel_manager(None)
     search = LinkedListNNPS(dim=3, particles=[fluid], radius_scale=kernel.radius_scale, cache=True)
     solver.setup([fluid], scheme.get_equations(), search, kernel)
     solver.integrator.initial_acceleration(0.0, dt)

@@ -68,9 +68,10 @@ CRK_INLINE lane lane_gaussian(lane z)
 #endif
 }
 
+/* For a positive base. */
 CRK_INLINE lane lane_pow(lane base, lane exponent)
 {
-    return REAL_MATH(pow)(base, exponent);
+    return REAL_MATH(exp2)(exponent * REAL_MATH(log2)(base));
 }
 
 /* Writes the first `count` lanes, `stride` reals apart. */

@@ -37,5 +37,8 @@ CRK_INLINE void density_finish(const density_sums *sums, const motion *i, const 
     const lane pressure = gas_pressure(density, i->sound_speed, i->gamma);
     PUT(out, fluid, density, density);
     PUT(out, fluid, pressure, pressure);
+    for (int padding = FIELD_INDEX(fluid, density) + 1; padding < FIELD_COUNT(fluid); ++padding) {
+        PUT_AT(out, fluid, padding, lane_of(0));
+    }
     PUT(out, motion, entropy, gas_entropy(pressure, density * k->inverse_reference_density, i->gamma));
 }

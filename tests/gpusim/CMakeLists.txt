@@ -1,0 +1,16 @@
+# A stand-in libcudart that interprets PTX. A test tool: never installed, and built for this processor.
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_library(gpusim SHARED ${sources})
+target_include_directories(gpusim SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+target_include_directories(gpusim INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_options(gpusim PRIVATE -O3 -ffp-contract=off -fno-trapping-math -fno-semantic-interposition)
+include(CheckCCompilerFlag)
+check_c_compiler_flag(-march=native HAS_MARCH_NATIVE)
+if(HAS_MARCH_NATIVE)
+    target_compile_options(gpusim PRIVATE -march=native)
+endif()
+target_link_libraries(gpusim PRIVATE crksph_flags stdc++ m)
+target_link_options(gpusim PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/symbols.map")
+set_target_properties(gpusim PROPERTIES OUTPUT_NAME cudart SOVERSION 13 C_VISIBILITY_PRESET default
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/gpusim)
+configure_file(with-gpusim ${PROJECT_BINARY_DIR}/with-gpusim COPYONLY)

@@ -1,0 +1,198 @@
+/* Loads, stores and atomics, with their checks and their counts. */
+#include "decode.h"
+#include "device_memory.h"
+#include "races.h"
+
+#include <inttypes.h>
+
+enum { SECTOR_BYTES = 32, BANKS = 32 };
+
+static size_t element_bytes(const instruction *in)
+{
+    return (size_t)in->type.bits / 8;
+}
+
+static size_t access_bytes(const instruction *in)
+{
+    return element_bytes(in) * (size_t)in->vector;
+}
+
+static void count_sectors(gpusim_kernel_counts *counts, const row addresses, uint32_t lanes)
+{
+    /* An open hash table that is never more than half full. */
+    uint64_t seen[2 * WARP] = {0};
+    FOR_LANES (lane, lanes) {
+        const uint64_t sector = addresses[lane] / SECTOR_BYTES;
+        uint64_t slot = (sector * UINT64_C(0x9e3779b97f4a7c15)) >> 58;
+        while (seen[slot] != 0 && seen[slot] != sector) {
+            slot = (slot + 1) % (2 * (uint64_t)WARP);
+        }
+        counts->sectors += seen[slot] == 0;
+        seen[slot] = sector;
+    }
+    ++counts->global_requests;
+}
+
+/* The banks serve 128 bytes a pass, so wide accesses go a half or a quarter of a warp at a time. */
+static void count_conflicts(gpusim_kernel_counts *counts, const row addresses, uint32_t lanes, size_t size)
+{
+    const uint32_t words = size < 4 ? 1 : (uint32_t)size / 4;
+    const uint32_t together = WARP / words;
+    for (uint32_t first = 0; first < WARP; first += together) {
+        uint64_t wanted[BANKS][WARP];
+        int depth[BANKS] = {0};
+        int deepest = 1;
+        FOR_LANES (lane, lanes & ((ALL_LANES >> (WARP - together)) << first)) {
+            const uint64_t word = addresses[lane] / 4;
+            const uint64_t bank = word % BANKS;
+            int k = 0;
+            while (k < depth[bank] && wanted[bank][k] != word) {
+                ++k;
+            }
+            wanted[bank][k] = word;
+            depth[bank] += k == depth[bank];
+            deepest = depth[bank] > deepest ? depth[bank] : deepest;
+        }
+        counts->bank_conflicts += (uint64_t)deepest - 1;
+    }
+    ++counts->shared_requests;
+}
+
+static void find_addresses(row addresses, const warp *w, const instruction *in, operand base, uint32_t lanes)
+{
+    const uint64_t *bases = row_of(w, base);
+    const uint64_t width = in->space == SHARED ? UINT32_MAX : UINT64_MAX;
+    const size_t size = access_bytes(in);
+    FOR_LANES (lane, lanes) {
+        addresses[lane] = (bases[lane] + (uint64_t)in->offset) & width;
+        if ((addresses[lane] & (size - 1)) != 0) {
+            fault("misaligned access of %zu bytes at 0x%" PRIx64, size, addresses[lane]);
+        }
+    }
+    if (in->space == GLOBAL) {
+        count_sectors(w->block->counts, addresses, lanes);
+    } else if (in->space == SHARED) {
+        count_conflicts(w->block->counts, addresses, lanes, size);
+    }
+}
+
+static unsigned char *shared_place(const warp *w, uint64_t address, size_t size)
+{
+    if (address + size > w->block->shared_bytes) {
+        fault("out of bounds: offset %" PRIu64 " in %zu bytes of shared memory", address, w->block->shared_bytes);
+    }
+    return w->block->shared + address;
+}
+
+static const unsigned char *place_to_read(const warp *w, const instruction *in, uint32_t lane, uint64_t address)
+{
+    const size_t size = access_bytes(in);
+    if (in->space == GLOBAL) {
+        const allocation range = device_range(address, size);
+        check_initialised(range, size);
+        return range.bytes;
+    }
+    if (in->space == SHARED) {
+        const unsigned char *place = shared_place(w, address, size);
+        note_shared_access(w, lane, address, size, false, in->coherent);
+        return place;
+    }
+    if (address > w->block->kernel->parameter_bytes - size) {
+        fault("out of bounds: offset %" PRIu64 " in the kernel's parameters", address);
+    }
+    return w->block->parameters + address;
+}
+
+static void note_global_write(const block *b, allocation range, size_t size, bool coherent)
+{
+    for (size_t word = 0; 4 * word < size; ++word) {
+        const uint32_t writer = range.writers[word];
+        if (size >= 4 && writer >= b->first_serial_of_launch && writer != b->serial) {
+            fault("two blocks write one word without atomics: this one, and block %u", writer - b->first_serial_of_launch);
+        }
+        range.writers[word] = coherent ? ORDERED_WRITE : b->serial;
+    }
+}
+
+static void write_place(const warp *w, const instruction *in, uint32_t lane, uint64_t address, const void *value)
+{
+    const size_t size = access_bytes(in);
+    if (in->space == GLOBAL) {
+        const allocation range = device_range(address, size);
+        note_global_write(w->block, range, size, in->coherent);
+        memcpy(range.bytes, value, size);
+        return;
+    }
+    unsigned char *place = shared_place(w, address, size);
+    note_shared_access(w, lane, address, size, true, in->coherent);
+    memcpy(place, value, size);
+}
+
+static uint64_t element_at(const unsigned char *place, type t)
+{
+    uint64_t value = 0;
+    switch (t.bits) {
+    case 64: memcpy(&value, place, 8); return value;
+    case 32: memcpy(&value, place, 4); break;
+    default: memcpy(&value, place, (size_t)t.bits / 8); break;
+    }
+    return extend(value, t);
+}
+
+static void load(warp *w, const instruction *in, uint32_t lanes)
+{
+    row addresses;
+    find_addresses(addresses, w, in, in->operands[in->vector], lanes);
+    FOR_LANES (lane, lanes) {
+        const unsigned char *place = place_to_read(w, in, lane, addresses[lane]);
+        for (int k = 0; k < in->vector; ++k) {
+            w->registers[in->operands[k]][lane] = element_at(place + element_bytes(in) * (size_t)k, in->type);
+        }
+    }
+}
+
+static void store(warp *w, const instruction *in, uint32_t lanes)
+{
+    row addresses;
+    find_addresses(addresses, w, in, in->operands[0], lanes);
+    FOR_LANES (lane, lanes) {
+        unsigned char value[40];
+        for (int k = 0; k < in->vector; ++k) {
+            memcpy(value + element_bytes(in) * (size_t)k, &row_of(w, in->operands[k + 1])[lane], sizeof(uint64_t));
+        }
+        write_place(w, in, lane, addresses[lane], value);
+    }
+}
+
+static void atomic_add(warp *w, const instruction *in, uint32_t lanes)
+{
+    row addresses;
+    find_addresses(addresses, w, in, in->operands[1], lanes);
+    FOR_LANES (lane, lanes) {
+        const uint64_t old = element_at(place_to_read(w, in, lane, addresses[lane]), in->type);
+        const uint64_t sum = old + row_of(w, in->operands[2])[lane];
+        write_place(w, in, lane, addresses[lane], &sum);
+        w->registers[in->operands[0]][lane] = old;
+    }
+}
+
+handler decode_memory(opcode *op, instruction *in)
+{
+    if (!(is(op, "ld") || is(op, "st") || is(op, "atom")) || in->type.bits < 8 || in->type.kind == 0) {
+        return NULL;
+    }
+    const int named_space = TAKE_ONE_OF(op, "global", "shared", "param");
+    in->space = named_space < 0 ? GLOBAL : (space)named_space;
+    in->vector = 1 << (1 + TAKE_ONE_OF(op, "v2", "v4"));
+    in->coherent = TAKE_ONE_OF(op, "volatile", "relaxed", "acquire", "release") >= 0 || is(op, "atom");
+    /* Scopes and cache hints change nothing where there is no cache. */
+    (void)TAKE_ONE_OF(op, "cta", "gpu", "sys");
+    (void)TAKE_ONE_OF(op, "nc", "ca", "cg", "cs");
+    if (is(op, "ld")) {
+        return load;
+    }
+    if (in->space == PARAMETER) {
+        return NULL;
+    }
+    return is(op, "st") ? store : in->type.kind != 'f' && take(op, "add") ? atomic_add : NULL;
+}

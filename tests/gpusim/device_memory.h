@@ -1,0 +1,52 @@
+/* Global memory. Its addresses are not valid on the host, so a host access to one crashes, as it would with a
+   real card. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Who last wrote a 4-byte word: nobody, someone who needs no ordering, or from there on a block's serial. */
+enum { NEVER_WRITTEN, ORDERED_WRITE, FIRST_BLOCK_SERIAL };
+
+typedef struct {
+    unsigned char *bytes;
+    uint32_t *writers;
+    size_t size;
+} allocation;
+
+enum { OFFSET_BITS = 40, MOST_ALLOCATIONS = 4096 };
+#define DEVICE_BASE (UINT64_C(1) << 60)
+
+extern allocation allocations[MOST_ALLOCATIONS];
+
+size_t device_capacity(void);
+size_t device_bytes_in_use(void);
+
+/* 0 if the device is full. */
+uint64_t device_allocate(size_t size);
+
+/* False unless the address starts a live allocation. */
+bool device_free(uint64_t address);
+
+static inline bool is_device_address(uint64_t address)
+{
+    return (address - DEVICE_BASE) >> OFFSET_BITS < MOST_ALLOCATIONS;
+}
+
+_Noreturn void fault_at(uint64_t address, size_t size);
+
+/* The rest of the allocation from this address. Faults unless all `size` bytes lie in it. */
+static inline allocation device_range(uint64_t address, size_t size)
+{
+    const uint64_t offset = address % (UINT64_C(1) << OFFSET_BITS);
+    const allocation *whole = &allocations[(address >> OFFSET_BITS) % MOST_ALLOCATIONS];
+    if (!is_device_address(address) || offset + size > whole->size) {
+        fault_at(address, size);
+    }
+    return (allocation){whole->bytes + offset, whole->writers + offset / 4, whole->size - offset};
+}
+
+void check_initialised(allocation range, size_t size);
+
+void mark_written(allocation range, size_t size);

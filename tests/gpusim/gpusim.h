@@ -1,0 +1,28 @@
+/* What a test can ask the simulator. These are counts, not times: it models no cache and no latency. */
+#pragma once
+
+#include <stdint.h>
+
+typedef struct {
+    /* Demangled. */
+    const char *name;
+    uint64_t launches;
+    /* Warp instructions, and the lanes that were active in them. */
+    uint64_t instructions, lanes;
+    uint64_t float_instructions, float_lanes, double_instructions;
+    /* Warp-wide accesses to global memory, and the 32-byte sectors that they touch. */
+    uint64_t global_requests, sectors;
+    /* Warp-wide accesses to shared memory, and the extra passes that their bank conflicts cost. */
+    uint64_t shared_requests, bank_conflicts;
+} gpusim_kernel_counts;
+
+typedef struct {
+    uint64_t bytes_to_device, bytes_to_host, synchronisations, allocations;
+} gpusim_host_counts;
+
+void gpusim_reset_counts(void);
+
+/* NULL past the last kernel. */
+const gpusim_kernel_counts *gpusim_kernel(int index);
+
+gpusim_host_counts *gpusim_host(void);

@@ -1,0 +1,46 @@
+/* With GPUSIM_REPORT=FILE, writes the counts of the whole process as CSV when it ends. */
+#include "gpusim.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+gpusim_host_counts *gpusim_host(void)
+{
+    static gpusim_host_counts counts;
+    return &counts;
+}
+
+__attribute__((destructor)) static void write_report(void)
+{
+    const char *path = getenv("GPUSIM_REPORT");
+    FILE *file = path != NULL ? fopen(path, "w") : NULL;
+    if (file == NULL) {
+        if (path != NULL) {
+            perror(path);
+        }
+        return;
+    }
+    const gpusim_host_counts *host = gpusim_host();
+    (void)fprintf(file,
+                  "# simulated counts: %" PRIu64 " bytes to the device, %" PRIu64 " to the host, %" PRIu64
+                  " synchronisations, %" PRIu64 " allocations\n"
+                  "kernel,launches,warp_instructions,active_lanes,fp32_instructions,fp32_lanes,fp64_instructions,"
+                  "global_requests,sectors,shared_requests,bank_conflicts\n",
+                  host->bytes_to_device, host->bytes_to_host, host->synchronisations, host->allocations);
+    const gpusim_kernel_counts *k = NULL;
+    for (int index = 0; (k = gpusim_kernel(index)) != NULL; ++index) {
+        const uint64_t columns[] = {k->launches,           k->instructions, k->lanes,
+                                    k->float_instructions, k->float_lanes,  k->double_instructions,
+                                    k->global_requests,    k->sectors,      k->shared_requests,
+                                    k->bank_conflicts};
+        if (k->launches > 0) {
+            (void)fprintf(file, "\"%s\"", k->name);
+            for (size_t column = 0; column < sizeof columns / sizeof columns[0]; ++column) {
+                (void)fprintf(file, ",%" PRIu64, columns[column]);
+            }
+            (void)fputc('\n', file);
+        }
+    }
+    (void)fclose(file);
+}

@@ -1,0 +1,20 @@
+/* What the parts of the stand-in CUDA runtime share. */
+#pragma once
+
+#include "machine.h"
+
+#include <cuda_runtime_api.h>
+
+/* Returns the error, having kept it for cudaGetLastError. After a fault, always returns that fault's. */
+cudaError_t result(cudaError_t error);
+
+/* Runs `work` unless the device has faulted, and turns a fault in it into an error. */
+cudaError_t guarded(cudaError_t (*work)(void *context), void *context);
+
+/* The compute capability, as in 86. */
+int device_architecture(void);
+
+/* The newest architecture that the registered modules have PTX for. */
+int newest_ptx(void);
+
+enum { MOST_THREADS = 1024, MOST_SHARED_BYTES = 48 * 1024, MULTIPROCESSORS = 2 };
