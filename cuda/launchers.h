@@ -24,7 +24,8 @@ typedef struct {
     cudaError_t (*burn)(int blocks, int rounds, double *operations, cudaStream_t stream);
 } crk_cuda_kernels;
 
-#define CRK_DECLARE_KERNELS(dim, precision) const crk_cuda_kernels *crk_cuda_kernels_##dim##_##precision(void);
+#define CRK_DECLARE_KERNELS(dim, precision)                                                                  \
+    const crk_cuda_kernels *crk_cuda_kernels_##dim##_##precision(void);
 CRK_VARIANTS(CRK_DECLARE_KERNELS)
 
 cudaError_t crk_cub_workspace_bytes(int64_t count, size_t *bytes);

@@ -73,13 +73,13 @@ CRK_INLINE void unpack_piece(real *fields, piece value)
 #endif
 }
 
-// Loads the pieces that hold `count` fields, from `first` on, of one record. A pass writes no field that it
-// uses, so the read-only cache is safe.
+// Loads the pieces that hold `count` fields, from `first` on, of one record.
 template <typename Record>
 CRK_INLINE void load_fields(Record *record, const void *records, int64_t index, int first, int count)
 {
     const piece *source = reinterpret_cast<const piece *>(static_cast<const Record *>(records) + index);
     FOR_UNROLLED (k, count / PIECE_FIELDS) {
-        unpack_piece(reinterpret_cast<real *>(record) + first + k * PIECE_FIELDS, __ldg(source + first / PIECE_FIELDS + k));
+        unpack_piece(reinterpret_cast<real *>(record) + first + k * PIECE_FIELDS,
+                     source[first / PIECE_FIELDS + k]);
     }
 }

@@ -60,7 +60,8 @@ typedef struct {
 } crksph_particles;
 
 /* Copies the arrays. The problem must then have no `regions` or `initial_conditions`. */
-CRKSPH_API crksph_status crksph_problem_set_particles(crksph_problem *problem, const crksph_particles *particles);
+CRKSPH_API crksph_status crksph_problem_set_particles(crksph_problem *problem,
+                                                      const crksph_particles *particles);
 
 CRKSPH_API void crksph_problem_free(crksph_problem *problem);
 

@@ -1,1 +1,63 @@
-add_subdirectory(gpusim)
+if(CRKSPH_HAS_CUDA)
+    add_subdirectory(gpusim)
+endif()
+
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+    message(STATUS "cmocka was not found, so the tests are not built")
+    return()
+endif()
+
+add_library(test_support STATIC support/support.c support/exact.c support/norms.c)
+target_include_directories(test_support PUBLIC support)
+target_compile_definitions(test_support PUBLIC SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"
+    BUILD_DIRECTORY="${PROJECT_BINARY_DIR}" HAS_CUDA=$<BOOL:${CRKSPH_HAS_CUDA}>)
+target_link_libraries(test_support PUBLIC crksph_core PkgConfig::CMOCKA)
+
+function(add_test_program name source)
+    add_executable(test_${name} ${source})
+    target_link_libraries(test_${name} PRIVATE test_support)
+endfunction()
+
+# Tests run side by side, so a thread that waits must not spin.
+function(add_run name)
+    add_test(NAME ${name} COMMAND ${ARGN})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 900)
+endfunction()
+
+function(add_cuda_run name)
+    add_run(${name}.cuda ${CMAKE_CURRENT_SOURCE_DIR}/on-device ${PROJECT_BINARY_DIR} $<TARGET_FILE:test_${name}> cuda)
+    set_tests_properties(${name}.cuda PROPERTIES COST 10)
+endfunction()
+
+foreach(dimensions 1 2 3)
+    add_test_program(physics_${dimensions}d test_physics.c)
+    target_compile_definitions(test_physics_${dimensions}d PRIVATE CRK_DIM=${dimensions} CRK_DOUBLE=1)
+    add_run(physics_${dimensions}d test_physics_${dimensions}d)
+endforeach()
+
+foreach(name problem_files cpu command)
+    add_test_program(${name} test_${name}.c)
+    add_run(${name} test_${name})
+endforeach()
+
+# One suite, run on every backend.
+foreach(name forces neighbours conservation solver hdf5 reference_runs)
+    add_test_program(${name} test_${name}.c)
+    add_run(${name}.cpu test_${name} cpu)
+    if(CRKSPH_HAS_CUDA)
+        add_cuda_run(${name})
+    endif()
+endforeach()
+add_run(forces.baseline test_forces cpu compute.vectors=baseline)
+add_run(neighbours.baseline test_neighbours cpu compute.vectors=baseline)
+
+if(CRKSPH_HAS_CUDA)
+    add_test_program(cuda test_cuda.c)
+    add_cuda_run(cuda)
+    add_run(gpu_registers ${CMAKE_CURRENT_SOURCE_DIR}/check-registers ${CMAKE_CUDA_COMPILER} ${CRKSPH_CUDA_OPTIONS}
+        -I${PROJECT_SOURCE_DIR}/src -I${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/cuda/launchers.cu)
+    add_test_program(gpu_budget test_gpu_budget.c)
+    target_link_libraries(test_gpu_budget PRIVATE gpusim_counts)
+    add_run(gpu_budget ${PROJECT_BINARY_DIR}/with-gpusim $<TARGET_FILE:test_gpu_budget> cuda)
+endif()

@@ -5,7 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-static crksph_status wrap_document(crk_node *document, const char *name, size_t directory_length, crksph_problem **problem)
+static crksph_status wrap_document(crk_node *document, const char *name, size_t directory_length,
+                                   crksph_problem **problem)
 {
     *problem = calloc(1, sizeof **problem);
     if (*problem == NULL) {
@@ -37,7 +38,8 @@ crksph_status crksph_problem_parse(const char *text, crksph_problem **problem)
 
 static crksph_status override_with(crksph_problem *problem, const char *key, crk_node *value)
 {
-    const crksph_status status = value != NULL ? crk_node_override(problem->document, key, value) : CRK_OUT_OF_MEMORY("a setting");
+    const crksph_status status =
+        value != NULL ? crk_node_override(problem->document, key, value) : CRK_OUT_OF_MEMORY("a setting");
     crk_node_free(value);
     return status;
 }
@@ -49,7 +51,8 @@ crksph_status crksph_problem_set_text(crksph_problem *problem, const char *key, 
 
 crksph_status crksph_problem_set(crksph_problem *problem, const char *key, const char *value)
 {
-    /* Anything but a list, a map or quoted text stands as it is: formulas hold characters that YAML reserves. */
+    /* Anything but a list, a map or quoted text stands as it is: formulas hold characters that YAML reserves.
+     */
     if (value[0] == '\0' || strchr("[{\"'", value[0]) == NULL) {
         return crksph_problem_set_text(problem, key, value);
     }
@@ -61,11 +64,13 @@ crksph_status crksph_problem_set(crksph_problem *problem, const char *key, const
 crksph_status crksph_problem_set_particles(crksph_problem *problem, const crksph_particles *particles)
 {
     if (particles->count < 1 || particles->dimensions < 1 || particles->dimensions > 3) {
-        return crk_fail(CRKSPH_BAD_INPUT, "particles: the count must be 1 or more, and the dimensions 1, 2 or 3");
+        return crk_fail(CRKSPH_BAD_INPUT,
+                        "particles: the count must be 1 or more, and the dimensions 1, 2 or 3");
     }
     if (particles->positions == NULL || particles->velocities == NULL || particles->masses == NULL ||
         particles->internal_energies == NULL) {
-        return crk_fail(CRKSPH_BAD_INPUT, "particles: positions, velocities, masses and internal_energies are all needed");
+        return crk_fail(CRKSPH_BAD_INPUT,
+                        "particles: positions, velocities, masses and internal_energies are all needed");
     }
     return crk_particle_set_copy(&problem->particles, particles);
 }

@@ -83,21 +83,29 @@ static crksph_status wind_up_failure(run *r, crksph_status status)
     return crk_fail(status, "%s", message);
 }
 
-static crksph_status check_output(const crk_schedule *schedule)
+static crksph_status check_output(const crk_setup *setup)
 {
-    return schedule->overwrite ? CRKSPH_OK : crk_check_run_directory(schedule->directory.text);
+    const char *directory = setup->schedule.directory.text;
+    if (crk_is_result_in(directory, setup->initial_path.text)) {
+        return crk_fail(
+            CRKSPH_BAD_INPUT,
+            "a run in %s would delete its own initial conditions, %s; choose another directory with --output",
+            directory, setup->initial_path.text);
+    }
+    return setup->schedule.overwrite ? CRKSPH_OK : crk_check_run_directory(directory);
 }
 
 crksph_status crksph_run(crksph_simulation *simulation, crksph_progress progress, void *context)
 {
     const crk_setup *setup = &simulation->setup;
-    CRK_TRY(check_output(&setup->schedule));
+    CRK_TRY(check_output(setup));
     run r = {.simulation = simulation, .snapshot_step = -1, .progress = progress, .context = context};
     crksph_status status = crk_open_run_directory(&r.files, setup->schedule.directory.text, setup->used);
     if (status == CRKSPH_OK) {
         status = step_to_end(&r);
-        status = status == CRKSPH_OK ? crk_record_summary(&r.files, &simulation->plan, simulation->solver, NULL)
-                                     : wind_up_failure(&r, status);
+        status = status == CRKSPH_OK
+                     ? crk_record_summary(&r.files, &simulation->plan, simulation->solver, NULL)
+                     : wind_up_failure(&r, status);
     }
     crk_close_run_directory(&r.files);
     return status;
@@ -110,7 +118,7 @@ crksph_status crksph_problem_check_output(const crksph_problem *problem)
         return CRK_OUT_OF_MEMORY("the problem's settings");
     }
     crksph_status status = crk_read_setup(setup, problem);
-    status = status == CRKSPH_OK ? check_output(&setup->schedule) : status;
+    status = status == CRKSPH_OK ? check_output(setup) : status;
     crk_setup_free(setup);
     free(setup);
     return status;

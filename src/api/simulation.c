@@ -13,8 +13,9 @@ static crksph_status take_given_particles(crksph_simulation *simulation, const c
     const crk_setup *setup = &simulation->setup;
     const crksph_particles arrays = crk_particle_set_arrays(&problem->particles);
     particles->dimensions = simulation->plan.dimensions;
-    CRK_TRY(arrays.count > 0 ? crk_particle_set_copy(particles, &arrays)
-                             : crk_read_initial_particles(setup->initial_path.text, setup->dimensions_given, particles));
+    CRK_TRY(arrays.count > 0
+                ? crk_particle_set_copy(particles, &arrays)
+                : crk_read_initial_particles(setup->initial_path.text, setup->dimensions_given, particles));
     for (int64_t i = 0; i < particles->count; ++i) {
         simulation->plan.total_mass += particles->mass[i];
     }
@@ -46,7 +47,8 @@ static crksph_status prepare(crksph_simulation *simulation, const crksph_problem
     for (int axis = 0; axis < plan->dimensions; ++axis) {
         plan->mean_density /= setup->solver.domain.upper[axis] - setup->solver.domain.lower[axis];
     }
-    return crk_check_particles(setup, setup->initial.count > 0 ? setup->initial_path.text : setup->name.text, particles);
+    return crk_check_particles(setup, setup->initial.count > 0 ? setup->initial_path.text : setup->name.text,
+                               particles);
 }
 
 static crksph_status start(crksph_simulation *simulation, crk_particle_set *particles)
@@ -130,9 +132,11 @@ crksph_status crksph_read(crksph_simulation *simulation, crksph_field field, dou
     if ((unsigned)field > CRKSPH_MATERIAL) {
         return crk_fail(CRKSPH_BAD_INPUT, "there is no field number %d", (int)field);
     }
-    const size_t needed = (size_t)simulation->plan.particles * (size_t)crk_field_width(field, simulation->plan.dimensions);
+    const size_t needed =
+        (size_t)simulation->plan.particles * (size_t)crk_field_width(field, simulation->plan.dimensions);
     if (capacity < needed) {
-        return crk_fail(CRKSPH_BAD_INPUT, "this field has %zu numbers, and the array has room for %zu", needed, capacity);
+        return crk_fail(CRKSPH_BAD_INPUT, "this field has %zu numbers, and the array has room for %zu",
+                        needed, capacity);
     }
     return crk_solver_read(simulation->solver, field, values);
 }

@@ -30,7 +30,8 @@ crksph_status crk_particle_set_resize(crk_particle_set *set, int64_t count)
     }
     const size_t vector = sizeof(double) * (size_t)set->dimensions;
     const int64_t old = set->count;
-    if (!resize_array(&set->position, vector, old, count) || !resize_array(&set->velocity, vector, old, count) ||
+    if (!resize_array(&set->position, vector, old, count) ||
+        !resize_array(&set->velocity, vector, old, count) ||
         !resize_array(&set->mass, sizeof(double), old, count) ||
         !resize_array(&set->energy, sizeof(double), old, count) ||
         !resize_array(&set->h, sizeof(double), old, count) ||

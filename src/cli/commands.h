@@ -11,6 +11,9 @@ int command_bench(int argc, char **argv);
 /* Prints the library's message, and returns `exit_status`. */
 int report_failure(int exit_status);
 
+/* For a run that did not start: that is the input's fault, unless the hardware or the physics failed. */
+int report_refusal(crksph_status status);
+
 /* Prints the message with a pointer to the help, and returns EXIT_BAD_INPUT. */
 int usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
@@ -19,5 +22,6 @@ int option_error(int code, char **argv);
 
 int print_help(void);
 
-/* Applies KEY=VALUE; returns an exit status. */
+/* These apply a key and its text, or KEY=VALUE, and return an exit status. */
+int apply_text(crksph_problem *problem, const char *key, const char *text);
 int apply_setting(crksph_problem *problem, const char *assignment);

@@ -47,6 +47,12 @@ int report_failure(int exit_status)
     return exit_status;
 }
 
+int report_refusal(crksph_status status)
+{
+    return report_failure(status == CRKSPH_RUN_FAILED || status == CRKSPH_DEVICE_ERROR ? EXIT_RUN_FAILED
+                                                                                       : EXIT_BAD_INPUT);
+}
+
 int usage_error(const char *format, ...)
 {
     va_list arguments;
@@ -60,7 +66,14 @@ int usage_error(const char *format, ...)
 
 int option_error(int code, char **argv)
 {
-    return code == ':' ? usage_error("%s needs a value", argv[optind - 1]) : usage_error("unknown option %s", argv[optind - 1]);
+    return code == ':' ? usage_error("%s needs a value", argv[optind - 1])
+                       : usage_error("unknown option %s", argv[optind - 1]);
+}
+
+int apply_text(crksph_problem *problem, const char *key, const char *text)
+{
+    return crksph_problem_set_text(problem, key, text) == CRKSPH_OK ? EXIT_SUCCESS
+                                                                    : report_failure(EXIT_BAD_INPUT);
 }
 
 int apply_setting(crksph_problem *problem, const char *assignment)
@@ -71,7 +84,8 @@ int apply_setting(crksph_problem *problem, const char *assignment)
     }
     char key[512];
     (void)snprintf(key, sizeof key, "%.*s", (int)(equals - assignment), assignment);
-    return crksph_problem_set(problem, key, equals + 1) == CRKSPH_OK ? EXIT_SUCCESS : report_failure(EXIT_BAD_INPUT);
+    return crksph_problem_set(problem, key, equals + 1) == CRKSPH_OK ? EXIT_SUCCESS
+                                                                     : report_failure(EXIT_BAD_INPUT);
 }
 
 static int command_info(void)

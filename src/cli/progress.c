@@ -29,10 +29,11 @@ static void print_state(const crksph_simulation *simulation, double done, double
     const crksph_statistics *now = crksph_statistics_of(simulation);
     const crksph_plan *plan = crksph_plan_of(simulation);
     /* The steps so far may have been far shorter than the present ones, so go by the present. */
-    const double steps_left = fmin((plan->end_time - now->time) / now->dt, (double)(plan->max_steps - now->step));
+    const double steps_left =
+        fmin((plan->end_time - now->time) / now->dt, (double)(plan->max_steps - now->step));
     const long left = lround(fmin(steps_left * elapsed / (double)now->step, 3.6e9));
-    printf("%3.0f%% step %" PRId64 " t=%.4g energy drift %.1e, %ld:%02ld:%02ld left", 100 * done, now->step, now->time,
-           now->energy_drift, left / 3600, left / 60 % 60, left % 60);
+    printf("%3.0f%% step %" PRId64 " t=%.4g energy drift %.1e, %ld:%02ld:%02ld left", 100 * done, now->step,
+           now->time, now->energy_drift, left / 3600, left / 60 % 60, left % 60);
 }
 
 void progress_update(const crksph_simulation *simulation, const char *snapshot, void *context)

@@ -13,22 +13,18 @@ static const struct option options[] = {
     {"help", no_argument, NULL, 'h'},          {NULL, 0, NULL, 0},
 };
 
-static int set_text(crksph_problem *problem, const char *key, const char *text)
-{
-    return crksph_problem_set_text(problem, key, text) == CRKSPH_OK ? EXIT_SUCCESS : report_failure(EXIT_BAD_INPUT);
-}
-
 static int apply_options(crksph_problem *problem, int argc, char **argv)
 {
     int status = EXIT_SUCCESS;
     optind = 0;
-    for (int code = 0; status == EXIT_SUCCESS && (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
+    for (int code = 0;
+         status == EXIT_SUCCESS && (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         switch (code) {
         case 's': status = apply_setting(problem, optarg); break;
-        case 'b': status = set_text(problem, "compute.backend", optarg); break;
-        case 't': status = set_text(problem, "compute.threads", optarg); break;
-        case 'o': status = set_text(problem, "output.directory", optarg); break;
-        case 'w': status = set_text(problem, "output.overwrite", "true"); break;
+        case 'b': status = apply_text(problem, "compute.backend", optarg); break;
+        case 't': status = apply_text(problem, "compute.threads", optarg); break;
+        case 'o': status = apply_text(problem, "output.directory", optarg); break;
+        case 'w': status = apply_text(problem, "output.overwrite", "true"); break;
         default: break;
         }
     }
@@ -37,17 +33,12 @@ static int apply_options(crksph_problem *problem, int argc, char **argv)
 
 static void print_plan(const crksph_plan *plan)
 {
-    printf("%" PRId64 " particles in %dD, total mass %.6g, mean density %.6g, from t = %.6g to %.6g\n", plan->particles,
-           plan->dimensions, plan->total_mass, plan->mean_density, plan->start_time, plan->end_time);
+    printf("%" PRId64 " particles in %dD, total mass %.6g, mean density %.6g, from t = %.6g to %.6g\n",
+           plan->particles, plan->dimensions, plan->total_mass, plan->mean_density, plan->start_time,
+           plan->end_time);
     printf("backend: %s (%s)\n", plan->backend, plan->hardware);
     printf("memory: about %.1f MB (%" PRId64 " bytes a particle)\n", (double)plan->needed_bytes / 1e6,
            plan->needed_bytes / plan->particles);
-}
-
-/* Whatever stops a run from starting is the input's fault, unless the hardware or the physics failed. */
-static int refusal(crksph_status status)
-{
-    return report_failure(status == CRKSPH_RUN_FAILED || status == CRKSPH_DEVICE_ERROR ? EXIT_RUN_FAILED : EXIT_BAD_INPUT);
 }
 
 static int dry_run(const crksph_problem *problem)
@@ -55,7 +46,7 @@ static int dry_run(const crksph_problem *problem)
     crksph_plan plan;
     const crksph_status status = crksph_problem_plan(problem, &plan);
     if (status != CRKSPH_OK) {
-        return refusal(status);
+        return report_refusal(status);
     }
     print_plan(&plan);
     if (crksph_problem_check_output(problem) != CRKSPH_OK) {
@@ -69,7 +60,7 @@ static int real_run(const crksph_problem *problem)
     crksph_simulation *simulation = NULL;
     crksph_status status = crksph_problem_check_output(problem);
     if (status != CRKSPH_OK || (status = crksph_create(problem, &simulation)) != CRKSPH_OK) {
-        return refusal(status);
+        return report_refusal(status);
     }
     const crksph_plan *plan = crksph_plan_of(simulation);
     const crksph_statistics *end = crksph_statistics_of(simulation);
@@ -78,12 +69,15 @@ static int real_run(const crksph_problem *problem)
     status = crksph_run(simulation, progress_update, &bar);
     progress_clear(&bar);
     if (status == CRKSPH_OK) {
-        printf("finished at t = %.6g after %" PRId64 " steps: energy drift %.1e, %.0f particle-steps a second\n", end->time,
-               end->step, end->energy_drift,
+        printf("finished at t = %.6g after %" PRId64
+               " steps: energy drift %.1e, %.0f particle-steps a second\n",
+               end->time, end->step, end->energy_drift,
                end->step > 0 ? (double)plan->particles * (double)end->step / end->step_seconds : 0);
     }
     crksph_free(simulation);
-    return status == CRKSPH_OK ? EXIT_SUCCESS : report_failure(status == CRKSPH_BAD_INPUT ? EXIT_BAD_INPUT : EXIT_RUN_FAILED);
+    return status == CRKSPH_OK
+               ? EXIT_SUCCESS
+               : report_failure(status == CRKSPH_BAD_INPUT ? EXIT_BAD_INPUT : EXIT_RUN_FAILED);
 }
 
 int command_run(int argc, char **argv)

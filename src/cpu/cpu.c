@@ -53,7 +53,8 @@ static crksph_status allocate(crk_backend *backend, size_t bytes, void **memory)
     /* Neighbours are scattered over many small pages; huge ones spare the address translations. */
     const size_t huge_page = (size_t)2 << 20;
     if (posix_memalign(memory, bytes >= huge_page ? huge_page : 64, bytes) != 0) {
-        return crk_fail(CRKSPH_OUT_OF_MEMORY, "out of host memory: could not allocate %.1f MB more", (double)bytes / 1e6);
+        return crk_fail(CRKSPH_OUT_OF_MEMORY, "out of host memory: could not allocate %.1f MB more",
+                        (double)bytes / 1e6);
     }
 #ifdef MADV_HUGEPAGE
     if (bytes >= huge_page) {
@@ -85,7 +86,8 @@ static crksph_status copy(crk_backend *backend, void *target, const void *source
 
 static crksph_status workspace_bytes(crk_backend *backend, int64_t count, size_t *bytes)
 {
-    *bytes = crk_cpu_sort_bytes(cpu_of(backend)->threads) + (size_t)(count / CRK_TALLY_BLOCK + 1) * sizeof(crk_summary);
+    *bytes = crk_cpu_sort_bytes(cpu_of(backend)->threads) +
+             (size_t)(count / CRK_TALLY_BLOCK + 1) * sizeof(crk_summary);
     return CRKSPH_OK;
 }
 
@@ -188,7 +190,8 @@ static const crk_backend_calls calls = {
 bool crk_cpu_supports(crk_vectors vectors)
 {
 #ifdef __x86_64__
-    const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
+    const bool avx2 =
+        __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
     if (vectors == CRK_VECTORS_AVX512) {
         return avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
                __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw");

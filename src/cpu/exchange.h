@@ -1,6 +1,6 @@
-/* The loop of the passes that exchange. The particles are cut into tiles, by their number alone. A pair within
-   a tile is visited once and acts on both sides; a pair across tiles is visited from each. So no two threads
-   write to one particle, and no sum depends on the number of threads. */
+/* The loop of the passes that exchange. The particles are cut into tiles, by their number alone. A pair
+   within a tile is visited once and acts on both sides; a pair across tiles is visited from each. So no two
+   threads write to one particle, and no sum depends on the number of threads. */
 #pragma once
 
 #include "cpu/pair_store.h"
@@ -12,7 +12,7 @@ typedef struct {
 /* Larger tiles visit fewer pairs twice, and smaller ones keep more cores busy. */
 static inline int64_t tile_size(int64_t particles)
 {
-    const int64_t largest = 4096;
+    const int64_t largest = 8192;
     const int64_t smallest = 256;
     const int64_t multiple = 8;
     const int64_t tiles = ((particles - 1) / (largest * multiple) + 1) * multiple;
@@ -27,24 +27,20 @@ CRK_INLINE void clear_exchange(exchange *sums)
     }
 }
 
-/* Neighbours outside the tile add zero to particles inside it, a different one for each lane. */
 CRK_INLINE void give_to_neighbours(crk_pass pass, const crk_view *view, tile span, const uint32_t *list,
                                    const exchange *gift)
 {
     const lane_word offsets = lane_word_load(list) - (uint32_t)span.first;
     const lane_mask inside = lane_word_less(offsets, (lane_word){0} + (uint32_t)(span.end - span.first));
-    uint32_t targets[LANES];
-    lane_word_store(targets, lane_word_select(inside, offsets, lane_numbers()));
-    __asm__("" : "+m"(targets));
+    if (!lane_any(inside)) {
+        return;
+    }
     if (pass_drives(pass)) {
-        lane fields[CRK_DRIVE_FIELDS];
-        FOR_UNROLLED (field, CRK_DRIVE_FIELDS) {
-            fields[field] = lane_select(inside, ((const lane *)&gift->push)[field], lane_of(0));
-        }
-        lane_scatter_add_quad((real *)view->drive + CRK_DRIVE_FIELDS * span.first, targets, fields);
+        lane_scatter_add_quad((real *)view->drive + CRK_DRIVE_FIELDS * span.first, offsets,
+                              (const lane *)&gift->push, inside);
     }
     if (pass_works(pass)) {
-        lane_scatter_add((real *)view->work + span.first, targets, lane_select(inside, gift->work, lane_of(0)));
+        lane_scatter_add((real *)view->work + span.first, offsets, gift->work, inside);
     }
 }
 
@@ -54,7 +50,8 @@ CRK_INLINE void keep_own_sums(crk_pass pass, const crk_view *view, int64_t i, co
         real totals[CRK_DRIVE_FIELDS];
         lane_sum_quad(totals, (const lane *)&sums->push);
         *(quad *)((real *)view->drive + CRK_DRIVE_FIELDS * i) += *(const quad *)totals;
-        ((real *)view->survey)[CRK_SURVEY_FIELDS * i + FIELD_INDEX(survey, signal)] = lane_largest(sums->signal);
+        ((real *)view->survey)[CRK_SURVEY_FIELDS * i + FIELD_INDEX(survey, signal)] =
+            lane_largest(sums->signal);
     }
     if (pass_works(pass)) {
         const lane work[4] = {sums->work, lane_of(0), lane_of(0), lane_of(0)};
@@ -71,7 +68,7 @@ CRK_INLINE void exchange_particle(crk_pass pass, const crk_view *view, const con
     const bool reads_store = pass == CRK_PASS_ENERGY_STORED;
     exchange sums;
     clear_exchange(&sums);
-    for (int64_t next = view->first_chunk[i / CRK_GROUP]; next != CRK_NO_CHUNK;) {
+    for (uint32_t next = view->first_chunk[i / CRK_GROUP]; next != CRK_NO_CHUNK;) {
         uint32_t list[BATCH_ROOM];
         const int count = unpack_unvisited(list, view, &next, i, span.first);
         real *stored = writes_store || reads_store ? take_from_store(store, view, count, writes_store) : NULL;
@@ -103,7 +100,8 @@ CRK_INLINE void exchange_tile(crk_pass pass, const crk_view *view, const constan
     /* The last tile may be shorter than a vector; the records are padded to a whole group. */
     const size_t padded = (size_t)(span.end - span.first + CRK_GROUP - 1) / CRK_GROUP * CRK_GROUP;
     if (pass_drives(pass)) {
-        memset((real *)view->drive + CRK_DRIVE_FIELDS * span.first, 0, padded * CRK_DRIVE_FIELDS * sizeof(real));
+        memset((real *)view->drive + CRK_DRIVE_FIELDS * span.first, 0,
+               padded * CRK_DRIVE_FIELDS * sizeof(real));
     }
     if (pass_works(pass)) {
         memset((real *)view->work + span.first, 0, padded * sizeof(real));

@@ -15,7 +15,7 @@ CRK_INLINE void sum_neighbours(crk_pass pass, real totals[MOST_SUMS], const crk_
     FOR_UNROLLED (k, padded_sum_count(pass)) {
         sums[k] = lane_of(0);
     }
-    for (int64_t next = view->first_chunk[i / CRK_GROUP]; next != CRK_NO_CHUNK;) {
+    for (uint32_t next = view->first_chunk[i / CRK_GROUP]; next != CRK_NO_CHUNK;) {
         uint32_t list[BATCH_ROOM];
         const int count = unpack_all(list, view, &next, i);
         particle own;

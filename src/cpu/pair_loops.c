@@ -74,7 +74,8 @@ static void run_pass(const crk_view *view, crk_pass pass, int threads)
     if (overflowed(view)) {
         return;
     }
-    const int64_t size = pass >= CRK_PASS_FORCE ? tile_size(view->count) : (int64_t)GROUPS_PER_TURN * CRK_GROUP;
+    const int64_t size =
+        pass >= CRK_PASS_FORCE ? tile_size(view->count) : (int64_t)GROUPS_PER_TURN * CRK_GROUP;
 #pragma omp parallel num_threads(threads) if (worth_threads(view))
     {
         const uint64_t saved = flush_denormals();

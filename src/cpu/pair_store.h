@@ -21,13 +21,15 @@ CRK_INLINE void open_store(pair_store *store, const crk_view *view, int64_t grou
     store->full = false;
 }
 
-/* Room for the forces of one batch. Writing and reading ask for the same sizes, so they find the same places. */
+/* Room for the forces of one batch. Writing and reading ask for the same sizes, so they find the same places.
+ */
 CRK_INLINE real *take_from_store(pair_store *store, const crk_view *view, int count, bool writing)
 {
     const int reals = CRK_DIM * ((count + LANES - 1) / LANES * LANES);
     if (store->end - store->next < reals) {
         if (writing) {
-            const int64_t block = (int64_t)__atomic_fetch_add(&view->board->stored_used, STORE_BLOCK, __ATOMIC_RELAXED);
+            const int64_t block =
+                (int64_t)__atomic_fetch_add(&view->board->stored_used, STORE_BLOCK, __ATOMIC_RELAXED);
             store->full = block + STORE_BLOCK > view->stored_capacity;
             memcpy(store->link, &block, sizeof block);
         }

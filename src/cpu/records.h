@@ -25,13 +25,16 @@ CRK_INLINE void broadcast_particle(particle *p, pass_reads reads, const crk_view
 {
     broadcast_fields((lane *)&p->motion + reads.first_motion, reads.motion_count,
                      (const real *)view->motion + FIELD_COUNT(motion) * i + reads.first_motion);
-    broadcast_fields((lane *)&p->fluid, reads.fluid_count, (const real *)view->fluid + FIELD_COUNT(fluid) * i);
+    broadcast_fields((lane *)&p->fluid, reads.fluid_count,
+                     (const real *)view->fluid + FIELD_COUNT(fluid) * i);
 }
 
 /* A different particle in each lane. */
 CRK_INLINE void gather_particles(particle *p, pass_reads reads, const crk_view *view, const uint32_t *index)
 {
-    lane_gather((lane *)&p->motion + reads.first_motion, reads.motion_count,
-                (const real *)view->motion + reads.first_motion, FIELD_COUNT(motion), index);
+    /* From a multiple of eight fields, so that the widest reads stay inside the record. */
+    const int first = reads.first_motion / 8 * 8;
+    lane_gather((lane *)&p->motion + first, reads.first_motion + reads.motion_count - first,
+                (const real *)view->motion + first, FIELD_COUNT(motion), index);
     lane_gather((lane *)&p->fluid, reads.fluid_count, view->fluid, FIELD_COUNT(fluid), index);
 }

@@ -25,15 +25,16 @@ typedef struct {
     /* Those that some member reaches, each with a bit per member. */
     int kept;
     uint32_t kept_index[2 * CRK_GROUP], kept_members[2 * CRK_GROUP];
-    int64_t *link;
+    uint32_t *link;
 } searcher;
 
 enum { GROUP_VECTORS = CRK_GROUP / LANES };
 
 static const uint32_t member_bit[CRK_GROUP] = {
-    1U << 0,  1U << 1,  1U << 2,  1U << 3,  1U << 4,  1U << 5,  1U << 6,  1U << 7,  1U << 8,  1U << 9,  1U << 10,
-    1U << 11, 1U << 12, 1U << 13, 1U << 14, 1U << 15, 1U << 16, 1U << 17, 1U << 18, 1U << 19, 1U << 20, 1U << 21,
-    1U << 22, 1U << 23, 1U << 24, 1U << 25, 1U << 26, 1U << 27, 1U << 28, 1U << 29, 1U << 30, 1U << 31};
+    1U << 0,  1U << 1,  1U << 2,  1U << 3,  1U << 4,  1U << 5,  1U << 6,  1U << 7,
+    1U << 8,  1U << 9,  1U << 10, 1U << 11, 1U << 12, 1U << 13, 1U << 14, 1U << 15,
+    1U << 16, 1U << 17, 1U << 18, 1U << 19, 1U << 20, 1U << 21, 1U << 22, 1U << 23,
+    1U << 24, 1U << 25, 1U << 26, 1U << 27, 1U << 28, 1U << 29, 1U << 30, 1U << 31};
 
 /* Bit k is set if words[k] has any of `bits`. */
 CRK_INLINE uint32_t words_with(const lane_word words[GROUP_VECTORS], uint32_t bits)
@@ -63,7 +64,7 @@ static void emit_chunk(searcher *s)
     for (int m = 0; m < CRK_GROUP; ++m) {
         chunk->reached[m] = words_with(members, member_bit[m]);
     }
-    *s->link = number;
+    *s->link = (uint32_t)number;
     s->link = view->next_chunk + number;
 }
 
@@ -87,14 +88,15 @@ CRK_INLINE void test_block(searcher *s, int first, int count)
         }
         member.reach2 = lane_of(s->member_reach2[m]);
         FOR_UNROLLED (v, GROUP_VECTORS) {
-            members[v] = lane_word_select(points_touch(&member, &candidates[v]), members[v] | member_bit[m], members[v]);
+            members[v] = lane_word_select(points_touch(&member, &candidates[v]), members[v] | member_bit[m],
+                                          members[v]);
         }
     }
     const uint32_t reached = words_with(members, UINT32_MAX) & low_bits(count);
     uint32_t words[CRK_GROUP];
     memcpy(words, members, sizeof words);
     pack_words(s->kept_members + s->kept, words, reached);
-    s->kept += pack_words(s->kept_index + s->kept, s->index + first, reached);
+    s->kept += (int)pack_words(s->kept_index + s->kept, s->index + first, reached);
     if (s->kept >= CRK_GROUP) {
         emit_chunk(s);
         s->kept -= CRK_GROUP;
@@ -141,7 +143,7 @@ static void queue_cell(searcher *s, int64_t number)
         lane_pack(s->reach2 + at, p.reach2, bits);
         near |= bits << (v * LANES);
     }
-    s->queued += pack_words(s->index + s->queued, index, near);
+    s->queued += (int)pack_words(s->index + s->queued, index, near);
     if (s->queued >= QUEUE_LENGTH) {
         drain_queue(s, CRK_GROUP);
     }
@@ -174,7 +176,8 @@ static void load_members(searcher *s, int64_t group)
 {
     const int64_t first = group * CRK_GROUP;
     s->members = group_size(s->view, group);
-    broadcast_fields((lane *)&s->own, CRK_CELL_FIELDS, (const real *)s->view->cells + CRK_CELL_FIELDS * group);
+    broadcast_fields((lane *)&s->own, CRK_CELL_FIELDS,
+                     (const real *)s->view->cells + CRK_CELL_FIELDS * group);
     broadcast_fields((lane *)&s->origin, FIELD_INDEX(motion, velocity),
                      (const real *)s->view->motion + FIELD_COUNT(motion) * first);
     s->slack = frame_slack(&s->own);

@@ -11,7 +11,8 @@ crksph_status crk_cuda_check(cudaError_t error, const char *action)
     /* Otherwise the next launch would report it again. */
     (void)cudaGetLastError();
     return crk_fail(error == cudaErrorMemoryAllocation ? CRKSPH_OUT_OF_MEMORY : CRKSPH_DEVICE_ERROR,
-                    "the GPU failed while %s: %s (CUDA error %d)", action, cudaGetErrorString(error), (int)error);
+                    "the GPU failed while %s: %s (CUDA error %d)", action, cudaGetErrorString(error),
+                    (int)error);
 }
 
 static crksph_status count_devices(int *count)
@@ -24,9 +25,11 @@ static crksph_status count_devices(int *count)
     (void)cudaGetLastError();
     int driver = 0;
     if (error == cudaErrorInsufficientDriver && cudaDriverGetVersion(&driver) == cudaSuccess && driver > 0) {
-        return crk_fail(CRKSPH_NO_DEVICE,
-                        "the NVIDIA driver supports CUDA %d.%d, and this build needs %d; update the driver, or build "
-                        "with an older toolkit", driver / 1000, driver % 1000 / 10, CUDART_VERSION / 1000);
+        return crk_fail(
+            CRKSPH_NO_DEVICE,
+            "the NVIDIA driver supports CUDA %d.%d, and this build needs %d; update the driver, or build "
+            "with an older toolkit",
+            driver / 1000, driver % 1000 / 10, CUDART_VERSION / 1000);
     }
     return crk_fail(CRKSPH_NO_DEVICE, "there is no usable GPU: %s",
                     error == cudaErrorInsufficientDriver ? "no NVIDIA driver is installed"
@@ -35,12 +38,14 @@ static crksph_status count_devices(int *count)
                         : cudaGetErrorString(error));
 }
 
-crksph_status crk_select_device(int device, const crk_cuda_kernels *kernels, struct cudaDeviceProp *properties)
+crksph_status crk_select_device(int device, const crk_cuda_kernels *kernels,
+                                struct cudaDeviceProp *properties)
 {
     int count = 0;
     CRK_TRY(count_devices(&count));
     if (device >= count) {
-        return crk_fail(CRKSPH_BAD_INPUT, "compute.device is %d, and the GPUs are numbered 0 to %d", device, count - 1);
+        return crk_fail(CRKSPH_BAD_INPUT, "compute.device is %d, and the GPUs are numbered 0 to %d", device,
+                        count - 1);
     }
     cudaError_t error = cudaGetDeviceProperties(properties, device);
     error = error == cudaSuccess ? cudaSetDevice(device) : error;
@@ -52,8 +57,10 @@ crksph_status crk_select_device(int device, const crk_cuda_kernels *kernels, str
     if (error == cudaErrorNoKernelImageForDevice || error == cudaErrorInvalidDeviceFunction ||
         error == cudaErrorUnsupportedPtxVersion) {
         return crk_fail(CRKSPH_NO_DEVICE,
-                        "this build (for architectures " CRKSPH_CUDA_ARCHITECTURES ") has no code for the %s; build again "
-                        "with -DCMAKE_CUDA_ARCHITECTURES=%d%d", properties->name, properties->major, properties->minor);
+                        "this build (for architectures " CRKSPH_CUDA_ARCHITECTURES
+                        ") has no code for the %s; build again "
+                        "with -DCMAKE_CUDA_ARCHITECTURES=%d%d",
+                        properties->name, properties->major, properties->minor);
     }
     return crk_fail(CRKSPH_NO_DEVICE, "GPU %d cannot be used: %s", device, cudaGetErrorString(error));
 }

@@ -7,6 +7,7 @@
 crksph_status crk_cuda_check(cudaError_t error, const char *action);
 
 /* Makes the device current, having checked that it can run these kernels. */
-crksph_status crk_select_device(int device, const crk_cuda_kernels *kernels, struct cudaDeviceProp *properties);
+crksph_status crk_select_device(int device, const crk_cuda_kernels *kernels,
+                                struct cudaDeviceProp *properties);
 
 void crk_describe_device(const struct cudaDeviceProp *properties, char *text, size_t size);

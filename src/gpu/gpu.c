@@ -64,7 +64,8 @@ static crksph_status available_bytes(crk_backend *backend, size_t *bytes)
     return crk_cuda_check(cudaMemGetInfo(bytes, &total), "reporting its free memory");
 }
 
-static crksph_status copy(crk_backend *backend, void *target, const void *source, size_t bytes, enum cudaMemcpyKind kind)
+static crksph_status copy(crk_backend *backend, void *target, const void *source, size_t bytes,
+                          enum cudaMemcpyKind kind)
 {
     gpu_backend *gpu = NULL;
     CRK_TRY(claim(backend, &gpu));
@@ -128,7 +129,8 @@ static crksph_status run_pass(crk_backend *backend, const crk_view *view, crk_pa
     const gpu_backend *gpu = (gpu_backend *)backend;
     /* Together the two have 76 sums, which would not fit the registers of a well-occupied card. */
     if (pass == CRK_PASS_CORRECTIONS_AND_GRADIENT) {
-        CUDA_TRY(gpu->kernels->pass(view, CRK_PASS_CORRECTIONS, backend->loop, gpu->stream), "launching a pass");
+        CUDA_TRY(gpu->kernels->pass(view, CRK_PASS_CORRECTIONS, backend->loop, gpu->stream),
+                 "launching a pass");
         pass = CRK_PASS_GRADIENT;
     }
     return crk_cuda_check(gpu->kernels->pass(view, pass, backend->loop, gpu->stream), "launching a pass");
@@ -181,7 +183,8 @@ static crksph_status measure_peak(crk_backend *backend, double *flops)
     for (int rounds = 64; milliseconds < 50 && rounds < 1 << 28; rounds *= 2) {
         double operations = 0;
         CUDA_TRY(cudaEventRecord(gpu->events[0], gpu->stream), "recording an event");
-        CUDA_TRY(gpu->kernels->burn(48 * gpu->multiprocessors, rounds, &operations, gpu->stream), "measuring its peak");
+        CUDA_TRY(gpu->kernels->burn(48 * gpu->multiprocessors, rounds, &operations, gpu->stream),
+                 "measuring its peak");
         CUDA_TRY(cudaEventRecord(gpu->events[1], gpu->stream), "recording an event");
         CUDA_TRY(cudaStreamSynchronize(gpu->stream), "measuring its peak");
         CUDA_TRY(cudaEventElapsedTime(&milliseconds, gpu->events[0], gpu->events[1]), "measuring its peak");
@@ -243,11 +246,12 @@ crksph_status crk_gpu_open(const crk_backend_request *request, crk_backend **bac
     if (gpu == NULL) {
         return CRK_OUT_OF_MEMORY("the CUDA backend");
     }
-    *gpu = (gpu_backend){
-        .backend = {.calls = &calls, .name = "cuda", .loop = request->loop == CRK_LOOP_AUTO ? CRK_LOOP_WALK : request->loop},
-        .kernels = kernels,
-        .device = request->device,
-        .multiprocessors = properties.multiProcessorCount};
+    *gpu = (gpu_backend){.backend = {.calls = &calls,
+                                     .name = "cuda",
+                                     .loop = request->loop == CRK_LOOP_AUTO ? CRK_LOOP_WALK : request->loop},
+                         .kernels = kernels,
+                         .device = request->device,
+                         .multiprocessors = properties.multiProcessorCount};
     crk_describe_device(&properties, gpu->backend.hardware, sizeof gpu->backend.hardware);
     const crksph_status status = create_stream(gpu);
     if (status == CRKSPH_OK) {

@@ -14,7 +14,8 @@ crk_node *crk_node_add(crk_node *parent, crk_node_kind kind, const char *key, co
         return NULL;
     }
     *node = (crk_node){.kind = kind, .line = line, .parent = parent};
-    if ((key != NULL && (node->key = strdup(key)) == NULL) || (text != NULL && (node->text = strdup(text)) == NULL)) {
+    if ((key != NULL && (node->key = strdup(key)) == NULL) ||
+        (text != NULL && (node->text = strdup(text)) == NULL)) {
         crk_node_free(node);
         return NULL;
     }
@@ -131,8 +132,9 @@ static crksph_status step_down(crk_node **node, const char *path, const char *pa
         char *end = NULL;
         long index = strtol(part, &end, 10);
         if (*end != '\0' || index < 0 || index >= crk_node_length(parent)) {
-            return crk_fail(CRKSPH_BAD_INPUT, "cannot set %s: '%s' must be a place in a list of %d, counted from 0", path,
-                            part, crk_node_length(parent));
+            return crk_fail(CRKSPH_BAD_INPUT,
+                            "cannot set %s: '%s' must be a place in a list of %d, counted from 0", path, part,
+                            crk_node_length(parent));
         }
         for (*node = parent->first; index > 0; --index) {
             *node = (*node)->next;
@@ -140,7 +142,8 @@ static crksph_status step_down(crk_node **node, const char *path, const char *pa
         return CRKSPH_OK;
     }
     if (parent->kind == CRK_SCALAR && !crk_node_is_empty(parent)) {
-        return crk_fail(CRKSPH_BAD_INPUT, "cannot set %s: the key before '%s' holds a single value", path, part);
+        return crk_fail(CRKSPH_BAD_INPUT, "cannot set %s: the key before '%s' holds a single value", path,
+                        part);
     }
     if (parent->kind == CRK_SCALAR) {
         crk_node_reset(parent, CRK_MAP);
@@ -161,7 +164,8 @@ crksph_status crk_node_override(crk_node *root, const char *path, const crk_node
     char parts[256] = "";
     crk_append(parts, sizeof parts, "%s", path);
     const size_t length = strlen(path);
-    if (length == 0 || length >= sizeof parts || path[0] == '.' || path[length - 1] == '.' || strstr(path, "..") != NULL) {
+    if (length == 0 || length >= sizeof parts || path[0] == '.' || path[length - 1] == '.' ||
+        strstr(path, "..") != NULL) {
         return crk_fail(CRKSPH_BAD_INPUT, "'%s' is not a key; write a dotted path such as hydro.cfl", path);
     }
     crk_node *node = root;

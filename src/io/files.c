@@ -18,7 +18,8 @@ static crksph_status concatenate(crk_path *path, const char *first, const char *
 crksph_status crk_join_path(crk_path *path, const char *directory, const char *name)
 {
     const size_t length = name[0] == '/' ? 0 : strlen(directory);
-    return concatenate(path, length > 0 ? directory : "", length > 0 && directory[length - 1] != '/' ? "/" : "", name);
+    return concatenate(path, length > 0 ? directory : "",
+                       length > 0 && directory[length - 1] != '/' ? "/" : "", name);
 }
 
 crksph_status crk_absolute_path(crk_path *path, const char *directory, const char *name)
@@ -26,12 +27,14 @@ crksph_status crk_absolute_path(crk_path *path, const char *directory, const cha
     crk_path relative;
     crk_path working;
     CRK_TRY(crk_join_path(&relative, directory, name));
-    return crk_join_path(path, getcwd(working.text, sizeof working.text) != NULL ? working.text : "", relative.text);
+    return crk_join_path(path, getcwd(working.text, sizeof working.text) != NULL ? working.text : "",
+                         relative.text);
 }
 
 crksph_status crk_cannot_write(const char *path)
 {
-    return crk_fail(CRKSPH_IO_ERROR, "cannot write %s: %s", path, errno != 0 ? strerror(errno) : "the cause is unknown");
+    return crk_fail(CRKSPH_IO_ERROR, "cannot write %s: %s", path,
+                    errno != 0 ? strerror(errno) : "the cause is unknown");
 }
 
 crksph_status crk_make_directories(const char *path)
@@ -64,7 +67,8 @@ crksph_status crk_publish(const crk_path *partial, const char *path, crksph_stat
     return status;
 }
 
-crksph_status crk_write_whole(const char *path, bool (*write)(FILE *file, const void *content), const void *content)
+crksph_status crk_write_whole(const char *path, bool (*write)(FILE *file, const void *content),
+                              const void *content)
 {
     crk_path partial;
     CRK_TRY(crk_partial_path(&partial, path));

@@ -27,4 +27,5 @@ crksph_status crk_partial_path(crk_path *partial, const char *path);
 /* Renames a finished partial file, or removes it if `status` is a failure. */
 crksph_status crk_publish(const crk_path *partial, const char *path, crksph_status status);
 
-crksph_status crk_write_whole(const char *path, bool (*write)(FILE *file, const void *content), const void *content);
+crksph_status crk_write_whole(const char *path, bool (*write)(FILE *file, const void *content),
+                              const void *content);

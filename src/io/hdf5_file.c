@@ -74,17 +74,18 @@ void crk_h5_group(crk_h5_writer *writer, const char *path)
     H5Pclose(list);
 }
 
-static void write_attribute(crk_h5_writer *writer, const char *object, const char *name, hid_t type, hid_t space,
-                            const void *values)
+static void write_attribute(crk_h5_writer *writer, const char *object, const char *name, hid_t type,
+                            hid_t space, const void *values)
 {
-    const hid_t attribute = H5Acreate_by_name(writer->file, object, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
+    const hid_t attribute =
+        H5Acreate_by_name(writer->file, object, name, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
     writer->failed |= H5Awrite(attribute, type, values) < 0;
     writer->failed |= H5Aclose(attribute) < 0;
     H5Sclose(space);
 }
 
-void crk_h5_attribute(crk_h5_writer *writer, const char *object, const char *name, hid_t type, const void *values,
-                      hsize_t count)
+void crk_h5_attribute(crk_h5_writer *writer, const char *object, const char *name, hid_t type,
+                      const void *values, hsize_t count)
 {
     write_attribute(writer, object, name, type, H5Screate_simple(1, &count, NULL), values);
 }

@@ -27,8 +27,8 @@ typedef struct {
 
 void crk_h5_group(crk_h5_writer *writer, const char *path);
 
-void crk_h5_attribute(crk_h5_writer *writer, const char *object, const char *name, hid_t type, const void *values,
-                      hsize_t count);
+void crk_h5_attribute(crk_h5_writer *writer, const char *object, const char *name, hid_t type,
+                      const void *values, hsize_t count);
 
 void crk_h5_text_attribute(crk_h5_writer *writer, const char *object, const char *name, const char *text);
 

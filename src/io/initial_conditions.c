@@ -49,7 +49,8 @@ static double number_or(const input *in, const char *object, const char *name, d
 static bool is_ours(const input *in)
 {
     char producer[64] = "";
-    return crk_h5_text(in->file, "/Header", "Producer", producer, sizeof producer) && strncmp(producer, "crksph ", 7) == 0;
+    return crk_h5_text(in->file, "/Header", "Producer", producer, sizeof producer) &&
+           strncmp(producer, "crksph ", 7) == 0;
 }
 
 /* A dataset of the gas, which may bear either name. */
@@ -85,8 +86,8 @@ static hid_t open_field(const input *in, names field, hsize_t shape[2])
 }
 
 /* Reads the first `columns` columns. Without `found`, the field is required. */
-static crksph_status read_field(const input *in, names field, hid_t type, void *values, int64_t rows, int columns,
-                                bool *found)
+static crksph_status read_field(const input *in, names field, hid_t type, void *values, int64_t rows,
+                                int columns, bool *found)
 {
     hsize_t shape[2];
     const hid_t dataset = open_field(in, field, shape);
@@ -98,8 +99,9 @@ static crksph_status read_field(const input *in, names field, hid_t type, void *
     }
     crksph_status status = CRKSPH_OK;
     if (shape[0] != (hsize_t)rows || shape[1] < (hsize_t)columns || shape[1] > 3) {
-        status = REFUSE(in, "/PartType0/%s has the shape %llu x %llu, and should have %" PRId64 " x %d", field.name,
-                        (unsigned long long)shape[0], (unsigned long long)shape[1], rows, columns);
+        status =
+            REFUSE(in, "/PartType0/%s has the shape %llu x %llu, and should have %" PRId64 " x %d",
+                   field.name, (unsigned long long)shape[0], (unsigned long long)shape[1], rows, columns);
     } else {
         const hsize_t start[2] = {0, 0};
         const hsize_t wanted[2] = {(hsize_t)rows, (hsize_t)columns};
@@ -119,15 +121,18 @@ static crksph_status read_field(const input *in, names field, hid_t type, void *
 /* Running such a file as if it were plain gas would give a wrong answer without a word. */
 static crksph_status refuse_unsupported(const input *in)
 {
-    if (number_or(in, "/Cosmology", "Cosmological run", 0) != 0 || number_or(in, "/Policy", "cosmological integration", 0) != 0 ||
-        number_or(in, "/Parameters", "ComovingIntegrationOn", 0) != 0 || number_or(in, "/Header", "ComovingIntegrationOn", 0) != 0) {
+    if (number_or(in, "/Cosmology", "Cosmological run", 0) != 0 ||
+        number_or(in, "/Policy", "cosmological integration", 0) != 0 ||
+        number_or(in, "/Parameters", "ComovingIntegrationOn", 0) != 0 ||
+        number_or(in, "/Header", "ComovingIntegrationOn", 0) != 0) {
         return REFUSE(in, "%s", "this is a cosmological file, and crksph has no comoving coordinates");
     }
     if (number_or(in, "/Header", "NumFilesPerSnapshot", 1) > 1) {
         return REFUSE(in, "%s", "this is one of several files (NumFilesPerSnapshot); merge them into one");
     }
     if (number_or(in, "/Header", "Flag_Entropy_ICs", 0) != 0) {
-        return REFUSE(in, "%s", "the energy field holds entropies (Flag_Entropy_ICs); give internal energies");
+        return REFUSE(in, "%s",
+                      "the energy field holds entropies (Flag_Entropy_ICs); give internal energies");
     }
     if (is_ours(in) && number_or(in, "/Header", "FormatVersion", 0) > CRK_SNAPSHOT_VERSION) {
         return REFUSE(in, "%s", "a newer crksph wrote this snapshot; upgrade to read it");
@@ -136,7 +141,8 @@ static crksph_status refuse_unsupported(const input *in)
     (void)crk_h5_numbers(in->file, "/Header", "NumPart_ThisFile", counts, CRK_LENGTH(counts));
     for (int type = 1; type < CRK_LENGTH(counts); ++type) {
         if (counts[type] > 0) {
-            return REFUSE(in, "it holds %.0f particles of type %d, and crksph evolves gas (type 0) only", counts[type], type);
+            return REFUSE(in, "it holds %.0f particles of type %d, and crksph evolves gas (type 0) only",
+                          counts[type], type);
         }
     }
     return CRKSPH_OK;
@@ -174,7 +180,8 @@ static bool copy_materials(const input *in, crk_node *materials)
             return true;
         }
         crk_node *material = crk_node_add(materials, CRK_MAP, NULL, NULL, CRK_LINE_DEFAULT);
-        if (material == NULL || !copy_parameter(in, material, "name", name) || !copy_parameter(in, material, "gamma", gamma)) {
+        if (material == NULL || !copy_parameter(in, material, "name", name) ||
+            !copy_parameter(in, material, "gamma", gamma)) {
             break;
         }
     }
@@ -185,7 +192,8 @@ static crksph_status read_own_settings(const input *in, crk_initial_header *head
 {
     crk_node *root = header->settings = crk_node_add(NULL, CRK_MAP, NULL, NULL, CRK_LINE_DEFAULT);
     crk_node *domain = root != NULL ? crk_node_add(root, CRK_MAP, "domain", NULL, CRK_LINE_DEFAULT) : NULL;
-    crk_node *sides = domain != NULL ? crk_node_add(domain, CRK_MAP, "boundaries", NULL, CRK_LINE_DEFAULT) : NULL;
+    crk_node *sides =
+        domain != NULL ? crk_node_add(domain, CRK_MAP, "boundaries", NULL, CRK_LINE_DEFAULT) : NULL;
     const bool copied = sides != NULL && copy_parameter(in, root, "dimensions", "dimensions") &&
                         copy_parameter(in, domain, "lower", "domain.lower") &&
                         copy_parameter(in, domain, "upper", "domain.upper") &&
@@ -207,7 +215,8 @@ static crksph_status count_particles(const input *in, int64_t *count)
     *count = (int64_t)shape[0];
     return shape[0] > 0 && shape[0] <= CRK_MOST_PARTICLES
                ? CRKSPH_OK
-               : REFUSE(in, "it holds %llu gas particles, and must hold from 1 to %d", (unsigned long long)shape[0], CRK_MOST_PARTICLES);
+               : REFUSE(in, "it holds %llu gas particles, and must hold from 1 to %d",
+                        (unsigned long long)shape[0], CRK_MOST_PARTICLES);
 }
 
 static crksph_status read_header(const input *in, crk_initial_header *header)
@@ -240,7 +249,9 @@ static crksph_status refuse_flat(const input *in, const crk_particle_set *partic
             return CRKSPH_OK;
         }
     }
-    return REFUSE(in, "%s", "z is the same for all particles, and the file gives no Dimension; set `dimensions` in the problem");
+    return REFUSE(
+        in, "%s",
+        "z is the same for all particles, and the file gives no Dimension; set `dimensions` in the problem");
 }
 
 static crksph_status read_masses(const input *in, crk_particle_set *particles)
@@ -267,13 +278,18 @@ static crksph_status read_particles(const input *in, bool dimensions_given, crk_
     if (!dimensions_given) {
         CRK_TRY(refuse_flat(in, particles));
     }
-    CRK_TRY(read_field(in, (names){"Velocities", "Velocity"}, real, particles->velocity, count, dimensions, NULL));
+    CRK_TRY(read_field(in, (names){"Velocities", "Velocity"}, real, particles->velocity, count, dimensions,
+                       NULL));
     CRK_TRY(read_masses(in, particles));
-    CRK_TRY(read_field(in, (names){"InternalEnergy", "InternalEnergies"}, real, particles->energy, count, 1, NULL));
-    CRK_TRY(read_field(in, (names){"ParticleIDs", "ParticleID"}, H5T_NATIVE_UINT64, particles->id, count, 1, &found));
-    CRK_TRY(read_field(in, (names){"MaterialIDs", "MaterialID"}, H5T_NATIVE_INT32, particles->material, count, 1, &found));
+    CRK_TRY(read_field(in, (names){"InternalEnergy", "InternalEnergies"}, real, particles->energy, count, 1,
+                       NULL));
+    CRK_TRY(read_field(in, (names){"ParticleIDs", "ParticleID"}, H5T_NATIVE_UINT64, particles->id, count, 1,
+                       &found));
+    CRK_TRY(read_field(in, (names){"MaterialIDs", "MaterialID"}, H5T_NATIVE_INT32, particles->material, count,
+                       1, &found));
     /* Only a guess, since conventions differ; ours is the support radius. */
-    CRK_TRY(read_field(in, (names){"SmoothingLength", "SmoothingLengths"}, real, particles->h, count, 1, &found));
+    CRK_TRY(
+        read_field(in, (names){"SmoothingLength", "SmoothingLengths"}, real, particles->h, count, 1, &found));
     const double scale = is_ours(in) ? 1.0 / CRK_KERNEL_SUPPORT : 1;
     for (int64_t i = 0; i < count; ++i) {
         particles->h[i] *= scale;

@@ -17,5 +17,7 @@ typedef struct {
 
 crksph_status crk_read_initial_header(const char *path, crk_initial_header *header);
 
-/* `dimensions_given` says whether the set's dimensions came from the user or the file, or are only assumed. */
-crksph_status crk_read_initial_particles(const char *path, bool dimensions_given, crk_particle_set *particles);
+/* `dimensions_given` says whether the set's dimensions came from the user or the file, or are only assumed.
+ */
+crksph_status crk_read_initial_particles(const char *path, bool dimensions_given,
+                                         crk_particle_set *particles);

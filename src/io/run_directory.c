@@ -9,32 +9,52 @@
 #include <inttypes.h>
 #include <jansson.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-static const char series_start[] = "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n"
-                                   "<Grid Name=\"run\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
+static const char series_start[] =
+    "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n"
+    "<Grid Name=\"run\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
 static const char series_end[] = "</Grid>\n</Domain>\n</Xdmf>\n";
 
 static bool is_result(const char *name)
 {
-    return fnmatch("snapshot_[0-9][0-9][0-9][0-9]*.hdf5", name, 0) == 0 || strcmp(name, "statistics.csv") == 0 ||
-           strcmp(name, "summary.json") == 0 || strcmp(name, "snapshots.xdmf") == 0;
+    return fnmatch("snapshot_[0-9][0-9][0-9][0-9]*.hdf5", name, 0) == 0 ||
+           strcmp(name, "statistics.csv") == 0 || strcmp(name, "summary.json") == 0 ||
+           strcmp(name, "snapshots.xdmf") == 0;
+}
+
+bool crk_is_result_in(const char *directory, const char *path)
+{
+    crk_path folder;
+    crk_path file;
+    char *slash = realpath(directory, folder.text) != NULL && realpath(path, file.text) != NULL
+                      ? strrchr(file.text, '/')
+                      : NULL;
+    if (slash == NULL) {
+        return false;
+    }
+    *slash = '\0';
+    return strcmp(file.text, folder.text) == 0 && is_result(slash + 1);
 }
 
 crksph_status crk_check_run_directory(const char *directory)
 {
     DIR *listing = opendir(directory);
     if (listing == NULL) {
-        return errno == ENOENT ? CRKSPH_OK
-                               : crk_fail(CRKSPH_BAD_INPUT, "output directory %s: %s", directory, strerror(errno));
+        return errno == ENOENT
+                   ? CRKSPH_OK
+                   : crk_fail(CRKSPH_BAD_INPUT, "output directory %s: %s", directory, strerror(errno));
     }
     crksph_status status = CRKSPH_OK;
     for (const struct dirent *entry = NULL; status == CRKSPH_OK && (entry = readdir(listing)) != NULL;) {
         if (is_result(entry->d_name) || strcmp(entry->d_name, "problem.yml") == 0) {
-            status = crk_fail(CRKSPH_BAD_INPUT,
-                              "the output directory %s already holds %s; choose another with --output, or replace "
-                              "that run with --overwrite", directory, entry->d_name);
+            status =
+                crk_fail(CRKSPH_BAD_INPUT,
+                         "the output directory %s already holds %s; choose another with --output, or replace "
+                         "that run with --overwrite",
+                         directory, entry->d_name);
         }
     }
     closedir(listing);
@@ -67,7 +87,8 @@ static crksph_status check_stream(const crk_run_directory *run, FILE *file, cons
     return crk_cannot_write(path.text);
 }
 
-static crksph_status open_stream(const crk_run_directory *run, FILE **file, const char *name, const char *start)
+static crksph_status open_stream(const crk_run_directory *run, FILE **file, const char *name,
+                                 const char *start)
 {
     crk_path path;
     CRK_TRY(crk_join_path(&path, run->directory, name));
@@ -87,10 +108,11 @@ crksph_status crk_open_run_directory(crk_run_directory *run, const char *directo
     CRK_TRY(crk_join_path(&path, directory, "problem.yml"));
     CRK_TRY(crk_yaml_save(path.text, problem));
     CRK_TRY(open_stream(run, &run->series, "snapshots.xdmf", series_start));
-    return open_stream(run, &run->statistics, "statistics.csv",
-                       "step,time,dt,mass,kinetic_energy,thermal_energy,potential_energy,total_energy,"
-                       "momentum_x,momentum_y,momentum_z,angular_momentum_x,angular_momentum_y,angular_momentum_z,"
-                       "mean_neighbours,zeroth_order_particles\n");
+    return open_stream(
+        run, &run->statistics, "statistics.csv",
+        "step,time,dt,mass,kinetic_energy,thermal_energy,potential_energy,total_energy,"
+        "momentum_x,momentum_y,momentum_z,angular_momentum_x,angular_momentum_y,angular_momentum_z,"
+        "mean_neighbours,zeroth_order_particles\n");
 }
 
 crksph_status crk_record_statistics(crk_run_directory *run, const crksph_statistics *now)
@@ -124,7 +146,8 @@ static void describe_dataset(FILE *series, const char *file, const char *name, i
     (void)fprintf(series,
                   "<DataItem Format=\"HDF\" NumberType=\"%s\" Precision=\"%d\" Dimensions=\"%" PRId64
                   "%s\">%s:/PartType0/%s</DataItem>",
-                  ids || materials ? "Int" : "Float", materials ? 4 : 8, count, vector ? " 3" : "", file, name);
+                  ids || materials ? "Int" : "Float", materials ? 4 : 8, count, vector ? " 3" : "", file,
+                  name);
 }
 
 /* The closing tags are written each time and then overwritten, so the file is whole between snapshots. */
@@ -135,7 +158,8 @@ static crksph_status extend_series(crk_run_directory *run, const char *file, dou
     FILE *series = run->series;
     (void)fprintf(series,
                   "<Grid Name=\"gas\" GridType=\"Uniform\">\n <Time Value=\"%s\"/>\n"
-                  " <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"%" PRId64 "\" NodesPerElement=\"1\"/>\n"
+                  " <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"%" PRId64
+                  "\" NodesPerElement=\"1\"/>\n"
                   " <Geometry GeometryType=\"XYZ\">",
                   crk_number(time).text, count);
     describe_dataset(series, file, "Positions", count, true);
@@ -171,24 +195,26 @@ static json_t *number_or_null(double value)
     return isfinite(value) ? json_real(value) : json_null();
 }
 
-crksph_status crk_record_summary(const crk_run_directory *run, const crksph_plan *plan, const crk_solver *solver,
-                                 const char *failure)
+crksph_status crk_record_summary(const crk_run_directory *run, const crksph_plan *plan,
+                                 const crk_solver *solver, const char *failure)
 {
     crk_path path;
     CRK_TRY(crk_join_path(&path, run->directory, "summary.json"));
     const crksph_statistics *now = crk_solver_statistics(solver);
     json_t *phases = json_object();
     for (int phase = 0; phase < CRKSPH_PHASE_COUNT; ++phase) {
-        json_object_set_new(phases, crk_phase_name(phase), json_real(crk_solver_phase_seconds(solver, phase)));
+        json_object_set_new(phases, crk_phase_name(phase),
+                            json_real(crk_solver_phase_seconds(solver, phase)));
     }
     const double rate = now->step > 0 ? (double)plan->particles * (double)now->step / now->step_seconds : 0;
-    json_t *summary = json_pack(
-        "{s:s, s:s, s:s, s:I, s:I, s:f, s:f, s:o, s:f, s:o, s:I, s:o, s:o?}", "version", CRKSPH_VERSION, "backend",
-        plan->backend, "hardware", crk_solver_backend(solver)->hardware, "particles", (json_int_t)plan->particles, "steps",
-        (json_int_t)now->step, "time", now->time, "mean_neighbours", now->mean_neighbours, "energy_drift",
-        number_or_null(now->energy_drift), "step_seconds", now->step_seconds, "particle_steps_per_second",
-        number_or_null(rate), "peak_bytes", (json_int_t)now->peak_bytes, "phase_seconds", phases, "failure",
-        failure != NULL ? json_string(failure) : NULL);
+    json_t *summary =
+        json_pack("{s:s, s:s, s:s, s:I, s:I, s:f, s:f, s:o, s:f, s:o, s:I, s:o, s:o?}", "version",
+                  CRKSPH_VERSION, "backend", plan->backend, "hardware", crk_solver_backend(solver)->hardware,
+                  "particles", (json_int_t)plan->particles, "steps", (json_int_t)now->step, "time", now->time,
+                  "mean_neighbours", now->mean_neighbours, "energy_drift", number_or_null(now->energy_drift),
+                  "step_seconds", now->step_seconds, "particle_steps_per_second", number_or_null(rate),
+                  "peak_bytes", (json_int_t)now->peak_bytes, "phase_seconds", phases, "failure",
+                  failure != NULL ? json_string(failure) : NULL);
     const crksph_status status = crk_write_whole(path.text, dump_json, summary);
     json_decref(summary);
     return status;

@@ -50,7 +50,8 @@ static void put_exponents(snapshot *s, const char *path, exponents units)
 
 static void put_values(snapshot *s, const char *path, hid_t type, int columns, exponents units)
 {
-    crk_h5_dataset(&s->h5, path, type, H5T_NATIVE_DOUBLE, s->values, (hsize_t)s->source->count, (hsize_t)columns);
+    crk_h5_dataset(&s->h5, path, type, H5T_NATIVE_DOUBLE, s->values, (hsize_t)s->source->count,
+                   (hsize_t)columns);
     put_exponents(s, path, units);
 }
 
@@ -117,7 +118,10 @@ static crksph_status write_particles(snapshot *s)
         {"/PartType0/InternalEnergies", CRKSPH_INTERNAL_ENERGY, {0, 2, -2}, 1},
         {"/PartType0/Pressures", CRKSPH_PRESSURE, {1, -1, -2}, 1},
         {"/PartType0/SmoothingLength", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, CRK_KERNEL_SUPPORT},
-        {"/PartType0/SmoothingLengths", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, CRK_KERNEL_SUPPORT / kernel_gamma},
+        {"/PartType0/SmoothingLengths",
+         CRKSPH_SMOOTHING_LENGTH,
+         {0, 1, 0},
+         CRK_KERNEL_SUPPORT / kernel_gamma},
         {"/PartType0/MaterialIDs", CRKSPH_MATERIAL, {0, 0, 0}, 1},
     };
     const int64_t count = s->source->count;
@@ -130,10 +134,11 @@ static crksph_status write_particles(snapshot *s)
         for (int64_t i = 0; i < count; ++i) {
             s->values[i] *= scalars[k].factor;
         }
-        put_values(s, scalars[k].path, scalars[k].field == CRKSPH_MATERIAL ? H5T_STD_I32LE : H5T_IEEE_F64LE, 1,
-                   scalars[k].units);
+        put_values(s, scalars[k].path, scalars[k].field == CRKSPH_MATERIAL ? H5T_STD_I32LE : H5T_IEEE_F64LE,
+                   1, scalars[k].units);
     }
-    crk_h5_dataset(&s->h5, "/PartType0/ParticleIDs", H5T_STD_U64LE, H5T_NATIVE_UINT64, s->source->ids, (hsize_t)count, 1);
+    crk_h5_dataset(&s->h5, "/PartType0/ParticleIDs", H5T_STD_U64LE, H5T_NATIVE_UINT64, s->source->ids,
+                   (hsize_t)count, 1);
     put_exponents(s, "/PartType0/ParticleIDs", (exponents){0, 0, 0});
     crk_h5_link(&s->h5, "/PartType0/Density", "/PartType0/Densities");
     crk_h5_link(&s->h5, "/PartType0/InternalEnergy", "/PartType0/InternalEnergies");
@@ -168,8 +173,9 @@ static void write_header(snapshot *s)
 
 static void write_run_description(snapshot *s)
 {
-    static const char *const groups[] = {"/Units",     "/InternalCodeUnits", "/RuntimePars", "/Policy",
-                                         "/Cosmology", "/HydroScheme",       "/Parameters",  "/SubgridScheme"};
+    static const char *const groups[] = {"/Units",      "/InternalCodeUnits", "/RuntimePars",
+                                         "/Policy",     "/Cosmology",         "/HydroScheme",
+                                         "/Parameters", "/SubgridScheme"};
     const crk_solver_settings *settings = s->source->settings;
     for (int k = 0; k < CRK_LENGTH(groups); ++k) {
         crk_h5_group(&s->h5, groups[k]);
@@ -196,14 +202,16 @@ static void write_parameters(snapshot *s, const crk_node *node) // NOLINT(misc-n
     if (node->kind == CRK_SCALAR) {
         char path[256] = "";
         crk_node_path(node, path, sizeof path);
-        crk_h5_text_attribute(&s->h5, "/Parameters", path, node->evaluated ? crk_number(node->value).text : node->text);
+        crk_h5_text_attribute(&s->h5, "/Parameters", path,
+                              node->evaluated ? crk_number(node->value).text : node->text);
     }
     for (const crk_node *child = node->first; child != NULL; child = child->next) {
         write_parameters(s, child);
     }
 }
 
-static void write_cell_entry(snapshot *s, const char *group, hid_t type, const double *values, hsize_t columns)
+static void write_cell_entry(snapshot *s, const char *group, hid_t type, const double *values,
+                             hsize_t columns)
 {
     char path[64] = "";
     crk_append(path, sizeof path, "%s/PartType0", group);

@@ -47,8 +47,8 @@ static crksph_status next_event(builder *b, yaml_event_t *event)
         return CRK_OUT_OF_MEMORY(b->name);
     }
     if (parser->error == YAML_READER_ERROR) {
-        return crk_fail(CRKSPH_BAD_INPUT, "%s: not UTF-8 or UTF-16 text (%s at byte %zu); save it as UTF-8", b->name,
-                        parser->problem, parser->problem_offset);
+        return crk_fail(CRKSPH_BAD_INPUT, "%s: not UTF-8 or UTF-16 text (%s at byte %zu); save it as UTF-8",
+                        b->name, parser->problem, parser->problem_offset);
     }
     const bool at_tab = parser->buffer.pointer < parser->buffer.last && *parser->buffer.pointer == '\t';
     char cause[256] = "";
@@ -59,7 +59,8 @@ static crksph_status next_event(builder *b, yaml_event_t *event)
     return refuse(b, parser->problem_mark.line, cause);
 }
 
-static crksph_status copy_alias(builder *b, const yaml_event_t *event, crk_node *parent, const char *key, int depth)
+static crksph_status copy_alias(builder *b, const yaml_event_t *event, crk_node *parent, const char *key,
+                                int depth)
 {
     for (int k = b->anchor_count - 1; k >= 0; --k) {
         const anchor *found = &b->anchors[k];
@@ -76,7 +77,8 @@ static crksph_status copy_alias(builder *b, const yaml_event_t *event, crk_node 
 }
 
 // NOLINTBEGIN(misc-no-recursion): limited to CRK_MOST_YAML_DEPTH
-static crksph_status read_node(builder *b, const yaml_event_t *event, crk_node *parent, const char *key, int depth);
+static crksph_status read_node(builder *b, const yaml_event_t *event, crk_node *parent, const char *key,
+                               int depth);
 
 static crksph_status read_entry(builder *b, const yaml_event_t *key, crk_node *map, int depth)
 {
@@ -101,14 +103,16 @@ static crksph_status read_children(builder *b, crk_node *node, int depth)
         CRK_TRY(next_event(b, &event));
         ended = event.type == YAML_SEQUENCE_END_EVENT || event.type == YAML_MAPPING_END_EVENT;
         if (!ended) {
-            status = node->kind == CRK_MAP ? read_entry(b, &event, node, depth) : read_node(b, &event, node, NULL, depth);
+            status = node->kind == CRK_MAP ? read_entry(b, &event, node, depth)
+                                           : read_node(b, &event, node, NULL, depth);
         }
         yaml_event_delete(&event);
     }
     return status;
 }
 
-static crksph_status read_node(builder *b, const yaml_event_t *event, crk_node *parent, const char *key, int depth)
+static crksph_status read_node(builder *b, const yaml_event_t *event, crk_node *parent, const char *key,
+                               int depth)
 {
     if (event->type == YAML_ALIAS_EVENT) {
         return copy_alias(b, event, parent, key, depth);
@@ -120,8 +124,12 @@ static crksph_status read_node(builder *b, const yaml_event_t *event, crk_node *
     b->deepest = depth > b->deepest ? depth : b->deepest;
     const bool scalar = event->type == YAML_SCALAR_EVENT;
     const bool list = event->type == YAML_SEQUENCE_START_EVENT;
-    crk_node *node = crk_node_add(parent, scalar ? CRK_SCALAR : list ? CRK_LIST : CRK_MAP, key,
-                                  scalar ? (const char *)event->data.scalar.value : NULL, line_of(b, event));
+    crk_node *node =
+        crk_node_add(parent,
+                     scalar ? CRK_SCALAR
+                     : list ? CRK_LIST
+                            : CRK_MAP,
+                     key, scalar ? (const char *)event->data.scalar.value : NULL, line_of(b, event));
     if (node == NULL) {
         return CRK_OUT_OF_MEMORY(b->name);
     }
@@ -154,18 +162,21 @@ static crksph_status read_stream(builder *b)
         CRK_TRY(next_event(b, &event));
         ended = event.type == YAML_STREAM_END_EVENT;
         if (event.type >= YAML_ALIAS_EVENT) {
-            status = b->root == NULL ? read_node(b, &event, NULL, NULL, 0)
-                                     : refuse(b, event.start_mark.line, "a second document; a file holds one problem");
+            status = b->root == NULL
+                         ? read_node(b, &event, NULL, NULL, 0)
+                         : refuse(b, event.start_mark.line, "a second document; a file holds one problem");
         }
         yaml_event_delete(&event);
     }
-    if (status == CRKSPH_OK && b->root == NULL && (b->root = crk_node_add(NULL, CRK_SCALAR, NULL, "", 1)) == NULL) {
+    if (status == CRKSPH_OK && b->root == NULL &&
+        (b->root = crk_node_add(NULL, CRK_SCALAR, NULL, "", 1)) == NULL) {
         return CRK_OUT_OF_MEMORY(b->name);
     }
     return status;
 }
 
-crksph_status crk_yaml_parse(const char *name, const char *text, size_t length, bool override, crk_node **root)
+crksph_status crk_yaml_parse(const char *name, const char *text, size_t length, bool override,
+                             crk_node **root)
 {
     *root = NULL;
     if (length > CRK_MOST_YAML_BYTES) {

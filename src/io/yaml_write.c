@@ -6,7 +6,8 @@
 
 static int add_scalar(yaml_document_t *document, const char *text)
 {
-    return yaml_document_add_scalar(document, NULL, (const yaml_char_t *)text, (int)strlen(text), YAML_ANY_SCALAR_STYLE);
+    return yaml_document_add_scalar(document, NULL, (const yaml_char_t *)text, (int)strlen(text),
+                                    YAML_ANY_SCALAR_STYLE);
 }
 
 /* Returns the node's number in the document, or 0. */
@@ -16,8 +17,11 @@ static int add_node(yaml_document_t *document, const crk_node *node) // NOLINT(m
         return add_scalar(document, node->text);
     }
     const bool one_line = node->first == NULL || node->first->kind == CRK_SCALAR;
-    const int number = node->kind == CRK_MAP ? yaml_document_add_mapping(document, NULL, YAML_BLOCK_MAPPING_STYLE)
-                                             : yaml_document_add_sequence(document, NULL, one_line ? YAML_FLOW_SEQUENCE_STYLE : YAML_BLOCK_SEQUENCE_STYLE);
+    const int number =
+        node->kind == CRK_MAP
+            ? yaml_document_add_mapping(document, NULL, YAML_BLOCK_MAPPING_STYLE)
+            : yaml_document_add_sequence(document, NULL,
+                                         one_line ? YAML_FLOW_SEQUENCE_STYLE : YAML_BLOCK_SEQUENCE_STYLE);
     for (const crk_node *child = node->first; number != 0 && child != NULL; child = child->next) {
         const int key = node->kind == CRK_MAP ? add_scalar(document, child->key) : 1;
         const int value = add_node(document, child);

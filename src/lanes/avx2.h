@@ -43,15 +43,15 @@ static const uint32_t packing_shuffles[16][4] = {
     PICK(3, 0, 0, 0), PICK(0, 3, 0, 0), PICK(1, 3, 0, 0), PICK(0, 1, 3, 0),
     PICK(2, 3, 0, 0), PICK(0, 2, 3, 0), PICK(1, 2, 3, 0), PICK(0, 1, 2, 3)};
 
-CRK_INLINE int pack_words(uint32_t *target, const uint32_t words[32], uint32_t bits)
+CRK_INLINE size_t pack_words(uint32_t *target, const uint32_t words[32], uint32_t bits)
 {
-    int count = 0;
+    size_t count = 0;
     FOR_UNROLLED (k, 8) {
         const uint32_t four = (bits >> (4 * k)) & 15U;
         const __m128i packed = _mm_shuffle_epi8(_mm_loadu_si128((const __m128i *)words + k),
                                                 _mm_loadu_si128((const __m128i *)packing_shuffles[four]));
         _mm_storeu_si128((__m128i *)(target + count), packed);
-        count += __builtin_popcount(four);
+        count += (size_t)__builtin_popcount(four);
     }
     return count;
 }

@@ -71,14 +71,14 @@ CRK_INLINE lane_word lane_word_select(lane_mask mask, lane_word chosen, lane_wor
 }
 
 /* Writes the words that `bits` picks, packed, and returns how many. All 32 places may be overwritten. */
-CRK_INLINE int pack_words(uint32_t *target, const uint32_t words[32], uint32_t bits)
+CRK_INLINE size_t pack_words(uint32_t *target, const uint32_t words[32], uint32_t bits)
 {
     const __m512i low = _mm512_loadu_si512(words);
     const __m512i high = _mm512_loadu_si512(words + 16);
     _mm512_storeu_si512(target, _mm512_mask_compress_epi32(low, (__mmask16)bits, low));
-    _mm512_storeu_si512(target + __builtin_popcount(bits & 0xffffU),
+    _mm512_storeu_si512(target + _mm_popcnt_u64((uint64_t)bits << 48),
                         _mm512_mask_compress_epi32(high, (__mmask16)(bits >> 16), high));
-    return __builtin_popcount(bits);
+    return (size_t)_mm_popcnt_u64(bits);
 }
 
 /* The same for the lanes of one vector. */
@@ -87,69 +87,63 @@ CRK_INLINE void lane_pack(real *target, lane value, uint32_t bits)
     lane_store(target, X86(mask_compress)(value, (lane_mask)bits, value));
 }
 
+/* The index is fetched anew for each array, which is cheaper than keeping sixteen of them; and the empty asm
+   leaves the last factor of eight to the addressing mode, which saves a shift. */
+CRK_INLINE const real *record_at(const real *first, size_t stride, const uint32_t *index)
+{
+    size_t eights = stride * sizeof(real) / 8 * *(const volatile uint32_t *)index;
+    __asm__("" : "+r"(eights));
+    return (const real *)((const char *)first + 8 * eights);
+}
+
+/* Half a vector from each of two records. */
+CRK_INLINE lane join_halves(const real *low, const real *high)
+{
 #if CRK_DOUBLE
-CRK_INLINE void gather_quad(lane out[4], const real *first, size_t stride, const uint32_t *index)
-{
-    lane rows[4];
-    FOR_UNROLLED (k, 4) {
-        const int row = k + (k & 2);
-        rows[k] = _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_loadu_pd(first + stride * index[row])),
-                                     _mm256_loadu_pd(first + stride * index[row + 2]), 1);
-    }
-    lane blocks[4];
-    transpose_blocks(blocks, rows);
-    transpose_blocks(blocks + 2, rows + 2);
-    FOR_UNROLLED (k, 2) {
-        out[k] = _mm512_shuffle_f64x2(blocks[k], blocks[k + 2], 0x88);
-        out[k + 2] = _mm512_shuffle_f64x2(blocks[k], blocks[k + 2], 0xdd);
-    }
-}
+    return _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_loadu_pd(low)), _mm256_loadu_pd(high), 1);
 #else
-CRK_INLINE void gather_quad(lane out[4], const real *first, size_t stride, const uint32_t *index)
-{
-    lane rows[4];
-    FOR_UNROLLED (k, 4) {
-        __m512 row = _mm512_castps128_ps512(_mm_loadu_ps(first + stride * index[k]));
-        row = _mm512_insertf32x4(row, _mm_loadu_ps(first + stride * index[k + 4]), 1);
-        row = _mm512_insertf32x4(row, _mm_loadu_ps(first + stride * index[k + 8]), 2);
-        rows[k] = _mm512_insertf32x4(row, _mm_loadu_ps(first + stride * index[k + 12]), 3);
-    }
-    transpose_blocks(out, rows);
-}
-
-/* Four operations a field, where two quads take five. */
-CRK_INLINE void gather_eight(lane out[8], const real *first, size_t stride, const uint32_t *index)
-{
-    lane rows[8];
-    FOR_UNROLLED (k, 8) {
-        const int row = k + (k & 4);
-        rows[k] = _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_loadu_ps(first + stride * index[row])),
-                                     _mm256_loadu_ps(first + stride * index[row + 4]), 1);
-    }
-    lane blocks[8];
-    transpose_blocks(blocks, rows);
-    transpose_blocks(blocks + 4, rows + 4);
-    FOR_UNROLLED (k, 4) {
-        out[k] = _mm512_shuffle_f32x4(blocks[k], blocks[k + 4], 0x88);
-        out[k + 4] = _mm512_shuffle_f32x4(blocks[k], blocks[k + 4], 0xdd);
-    }
-}
+    return _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_loadu_ps(low)), _mm256_loadu_ps(high), 1);
 #endif
+}
 
-/* out[f][k] = first[stride * index[k] + f], for a multiple of four fields f. */
+/* out[f][k] = first[stride * index[k] + f], for a multiple of four fields f. Fields are read half a vector at
+   a time, so a record must extend that far. */
 CRK_INLINE void lane_gather(lane *out, int fields, const real *first, size_t stride, const uint32_t *index)
 {
-    int done = 0;
-#if !CRK_DOUBLE
-    FOR_UNROLLED (eight, fields / 8) {
-        gather_eight(out + done, first + done, stride, index);
-        done += 8;
+    enum { HALF = LANES / 2, BLOCK = LANES / 4, MOST_FIELDS = 80 };
+    const int halves = (fields + HALF - 1) / HALF;
+    if (halves == 0) {
+        return;
     }
-#endif
-    FOR_UNROLLED (four, (CRK_DOUBLE ? fields : fields % 8) / 4) {
-        gather_quad(out + done, first + done, stride, index);
-        done += 4;
+    lane rows[MOST_FIELDS / HALF][HALF];
+    FOR_UNROLLED (k, HALF) {
+        const int row = k + (k & BLOCK);
+        const real *low = record_at(first, stride, index + row);
+        const real *high = record_at(first, stride, index + row + BLOCK);
+        FOR_UNROLLED (half, halves) {
+            rows[half][k] = join_halves(low + (ptrdiff_t)half * HALF, high + (ptrdiff_t)half * HALF);
+        }
     }
+    FOR_UNROLLED (half, halves) {
+        lane blocks[HALF];
+        transpose_blocks(blocks, rows[half]);
+        transpose_blocks(blocks + BLOCK, rows[half] + BLOCK);
+        FOR_UNROLLED (k, HALF) {
+            const __m512 low = (__m512)blocks[k % BLOCK];
+            const __m512 high = (__m512)blocks[k % BLOCK + BLOCK];
+            if (half * HALF + k < fields) {
+                out[half * HALF + k] = (lane)(k < BLOCK ? _mm512_shuffle_f32x4(low, high, 0x88)
+                                                        : _mm512_shuffle_f32x4(low, high, 0xdd));
+            }
+        }
+    }
+}
+
+/* targets[index[k]] += value[k] where `mask` is set. Lanes that share an index must add zero. */
+CRK_INLINE void lane_scatter_add(real *targets, lane_word index, lane value, lane_mask mask)
+{
+    const lane old = X86(mask_i32gather)(lane_of(0), mask, (x86_words)index, targets, sizeof(real));
+    X86(mask_i32scatter)(targets, mask, (x86_words)index, old + value, sizeof(real));
 }
 
 #include "lanes/vector_math.h"

@@ -33,9 +33,9 @@ CRK_INLINE uint32_t lane_bits(lane_mask mask)
     return bits;
 }
 
-CRK_INLINE int pack_words(uint32_t *target, const uint32_t words[32], uint32_t bits)
+CRK_INLINE size_t pack_words(uint32_t *target, const uint32_t words[32], uint32_t bits)
 {
-    int count = 0;
+    size_t count = 0;
     for (; bits != 0; bits &= bits - 1) {
         target[count++] = words[__builtin_ctz(bits)];
     }

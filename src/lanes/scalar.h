@@ -21,6 +21,13 @@ CRK_INLINE lane_mask lane_equal(lane left, lane right)
     return left == right;
 }
 
+/* For skipping work that no lane needs. It may say true when in doubt, as here where a branch costs more than
+   it would save. */
+CRK_INLINE bool lane_any(lane_mask mask)
+{
+    return mask || !CRK_DOUBLE;
+}
+
 CRK_INLINE lane lane_select(lane_mask mask, lane chosen, lane otherwise)
 {
     return mask ? chosen : otherwise;
@@ -64,7 +71,7 @@ CRK_INLINE lane lane_gaussian(lane z)
 #if defined(__CUDACC__) && !CRK_DOUBLE
     return __expf(-z * z);
 #else
-    return z == 0 ? 1 : REAL_MATH(exp)(-z * z);
+    return REAL_MATH(exp)(-z * z);
 #endif
 }
 

@@ -47,3 +47,12 @@ CRK_INLINE void lane_pack(real *target, lane value, uint32_t bits)
         target += (bits >> k) & 1U;
     }
 }
+
+CRK_INLINE void lane_scatter_add(real *targets, lane_word index, lane value, lane_mask mask)
+{
+    const lane masked = lane_select(mask, value, lane_of(0));
+    const lane_word places = lane_word_select(mask, index, lane_numbers());
+    FOR_UNROLLED (k, LANES) {
+        targets[places[k]] += masked[k];
+    }
+}

@@ -7,6 +7,11 @@ CRK_INLINE lane lane_divide(lane numerator, lane denominator)
     return numerator / denominator;
 }
 
+CRK_INLINE bool lane_any(lane_mask mask)
+{
+    return lane_bits(mask) != 0;
+}
+
 /* exp(-z^2), for |z| up to 9. */
 CRK_INLINE lane lane_gaussian(lane z)
 {
@@ -25,7 +30,8 @@ CRK_INLINE lane lane_gaussian(lane z)
     const lane rounded = exponent + rounder;
     const lane f = exponent - (rounded - rounder);
     const lane fraction =
-        1 + f * (0.693146978F + f * (0.240222421F + f * (0.0555073374F + f * (0.00967151264F + f * 0.00132647272F))));
+        1 + f * (0.693146978F +
+                 f * (0.240222421F + f * (0.0555073374F + f * (0.00967151264F + f * 0.00132647272F))));
     return (lane)((lane_word)fraction + ((lane_word)rounded << 23));
 #endif
 }
@@ -51,8 +57,7 @@ CRK_INLINE void lane_put(real *target, int stride, int count, lane value)
 /* True in the first `count` lanes. */
 CRK_INLINE lane_mask lane_first(int count)
 {
-    static const real numbers[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    return lane_less(lane_load(numbers), lane_of((real)count));
+    return lane_word_less(lane_numbers(), (lane_word){0} + (uint32_t)count);
 }
 
 CRK_INLINE real lane_largest(lane value)
@@ -68,25 +73,21 @@ CRK_INLINE real lane_largest(lane value)
     return values[0];
 }
 
-/* targets[index[k]] += value[k] */
-CRK_INLINE void lane_scatter_add(real *targets, const uint32_t *index, lane value)
+/* records[index[k]] += the four fields of lane k, where `mask` is set. To spare a branch a lane, the others
+   add zero to one of the first records, which must exist. */
+CRK_INLINE void lane_scatter_add_quad(real *records, lane_word index, const lane fields[4], lane_mask mask)
 {
-    real values[LANES];
-    lane_store(values, value);
-    /* Reading the lanes back from memory is cheaper than the shuffles that a compiler would choose. */
-    __asm__("" : "+m"(values));
-    FOR_UNROLLED (k, LANES) {
-        targets[index[k]] += values[k];
+    lane masked[4];
+    FOR_UNROLLED (field, 4) {
+        masked[field] = lane_select(mask, fields[field], lane_of(0));
     }
-}
-
-/* The same for records of four fields. */
-CRK_INLINE void lane_scatter_add_quad(real *records, const uint32_t *index, const lane fields[4])
-{
     real rows[4 * LANES];
-    lane_to_quads(rows, fields);
-    __asm__("" : "+m"(rows));
+    uint32_t offsets[LANES];
+    lane_to_quads(rows, masked);
+    lane_word_store(offsets, 4 * lane_word_select(mask, index, lane_numbers()));
+    /* Reading the lanes back from memory is cheaper than the shuffles that a compiler would choose. */
+    __asm__("" : "+m"(rows), "+m"(offsets), "+r"(records));
     FOR_UNROLLED (k, LANES) {
-        *(quad *)(records + 4 * (size_t)index[k]) += *(const quad *)(rows + lane_quad_offset(k));
+        *(quad *)(records + offsets[k]) += *(const quad *)(rows + lane_quad_offset(k));
     }
 }

@@ -7,7 +7,8 @@
 #include <assert.h>
 
 static_assert(FIELD_COUNT(motion) == CRK_MOTION_FIELDS, "the solver sizes records by view.h");
-static_assert(FIELD_COUNT(fluid) == CRK_FLUID_FIELDS_PER_AXIS * CRK_DIM, "the solver sizes records by view.h");
+static_assert(FIELD_COUNT(fluid) == CRK_FLUID_FIELDS_PER_AXIS * CRK_DIM,
+              "the solver sizes records by view.h");
 static_assert(FIELD_COUNT(drive) == CRK_DRIVE_FIELDS, "the solver sizes records by view.h");
 static_assert(FIELD_COUNT(survey) == CRK_SURVEY_FIELDS, "the solver sizes records by view.h");
 

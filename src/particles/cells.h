@@ -25,7 +25,8 @@ CRK_INLINE cell child_cell(const crk_view *view, int64_t child)
 
 CRK_INLINE void bound_cell(const crk_view *view, int64_t index)
 {
-    const int64_t children = view->level == 0 ? view->count + view->ghosts : cells_in_level(view, view->level - 1);
+    const int64_t children =
+        view->level == 0 ? view->count + view->ghosts : cells_in_level(view, view->level - 1);
     const int64_t first = index * CRK_GROUP;
     cell bounds = child_cell(view, first);
     for (int64_t child = first + 1; child < first + CRK_GROUP && child < children; ++child) {

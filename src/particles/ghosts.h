@@ -112,7 +112,8 @@ CRK_INLINE void ghost_motion(const crk_view *view, int64_t ghost)
     ghost_signs(sign, view, ghost);
     motion copy = *RECORD(view, motion, view->values[ghost]);
     FOR_AXIS (a) {
-        set_position(&copy, a, image_position(view, a, image_in_key(view->keys[ghost], a), position_in(&copy, a)));
+        set_position(&copy, a,
+                     image_position(view, a, image_in_key(view->keys[ghost], a), position_in(&copy, a)));
         copy.velocity[a] *= sign[a];
     }
     *RECORD(view, motion, view->count + ghost) = copy;

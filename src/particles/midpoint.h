@@ -19,7 +19,8 @@ CRK_INLINE void return_to_domain(const crk_domain *domain, int axis, double *x, 
 
 CRK_INLINE double predicted_velocity(const crk_view *view, int64_t i, int axis)
 {
-    return view->velocity[CRK_DIM * i + axis] + view->dt / 2 * (double)RECORD(view, rates, i)->acceleration[axis];
+    return view->velocity[CRK_DIM * i + axis] +
+           view->dt / 2 * (double)RECORD(view, rates, i)->acceleration[axis];
 }
 
 CRK_INLINE void predict(const crk_view *view, int64_t i)
@@ -39,7 +40,8 @@ CRK_INLINE void predict(const crk_view *view, int64_t i)
     record.mass = (real)view->mass[i];
     record.material = (real)view->material[i];
     record.gamma = (real)view->gammas[view->material[i]];
-    record.sound_speed = gas_sound_speed((real)(view->energy[i] + half * (double)last->heating), record.gamma);
+    record.sound_speed =
+        gas_sound_speed((real)(view->energy[i] + half * (double)last->heating), record.gamma);
     *RECORD(view, motion, i) = record;
 }
 
@@ -91,7 +93,8 @@ CRK_INLINE void advance(const crk_view *view, int64_t i)
         const double half_velocity = half_velocity_of(view, i, a);
         if (view->fused) {
             /* The force pass shared out the work at the predicted velocity; this is the rest. */
-            work += (double)RECORD(view, drive, i)->force[a] * (predicted_velocity(view, i, a) - half_velocity);
+            work +=
+                (double)RECORD(view, drive, i)->force[a] * (predicted_velocity(view, i, a) - half_velocity);
         }
         x[a] = view->position[CRK_DIM * i + a] + view->dt * half_velocity;
         v[a] = view->velocity[CRK_DIM * i + a] + view->dt * acceleration_of(view, i, a);
@@ -103,5 +106,6 @@ CRK_INLINE void advance(const crk_view *view, int64_t i)
         view->position[CRK_DIM * i + a] = x[a];
         view->velocity[CRK_DIM * i + a] = v[a];
     }
-    view->h[i] = expanded_h(next_h(view, i), RECORD(view, rates, i)->divergence, view->dt / 2, &view->physics);
+    view->h[i] =
+        expanded_h(next_h(view, i), RECORD(view, rates, i)->divergence, view->dt / 2, &view->physics);
 }

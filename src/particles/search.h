@@ -54,7 +54,8 @@ CRK_INLINE point point_of(const motion *record, const motion *origin, lane slack
 {
     point p = {{slack, slack, slack}, slack};
     separation(p.x, record, origin);
-    p.reach2 = square(lane_divide(lane_of(CRK_KERNEL_SUPPORT * (1 + 8 * REAL_EPSILON)), record->inverse_h) + slack);
+    p.reach2 =
+        square(lane_divide(lane_of(CRK_KERNEL_SUPPORT * (1 + 8 * REAL_EPSILON)), record->inverse_h) + slack);
     return p;
 }
 

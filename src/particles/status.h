@@ -1,4 +1,5 @@
-/* An evaluation that runs out of room finishes without effect; the host then grows the buffer and repeats it. */
+/* An evaluation that runs out of room finishes without effect; the host then grows the buffer and repeats it.
+ */
 #pragma once
 
 #include "lanes/variant.h"

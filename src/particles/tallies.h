@@ -6,7 +6,9 @@
 
 CRK_INLINE int summed_values(crk_tally tally)
 {
-    return tally == CRK_TALLY_RATES ? (int)CRK_RATE_SUMS : tally == CRK_TALLY_TOTALS ? (int)CRK_TOTAL_SUMS : 0;
+    return tally == CRK_TALLY_RATES    ? (int)CRK_RATE_SUMS
+           : tally == CRK_TALLY_TOTALS ? (int)CRK_TOTAL_SUMS
+                                       : 0;
 }
 
 CRK_INLINE crk_summary empty_summary(crk_tally tally)
@@ -31,8 +33,8 @@ CRK_INLINE int used_values(crk_tally tally)
 CRK_INLINE void merge_summary(crk_tally tally, crk_summary *into, const crk_summary *part)
 {
     FOR_UNROLLED (k, used_values(tally)) {
-        into->value[k] =
-            k < summed_values(tally) ? into->value[k] + part->value[k] : lesser(into->value[k], part->value[k]);
+        into->value[k] = k < summed_values(tally) ? into->value[k] + part->value[k]
+                                                  : lesser(into->value[k], part->value[k]);
     }
 }
 
@@ -91,7 +93,8 @@ CRK_INLINE void tally_add(crk_tally tally, crk_summary *into, const crk_view *vi
     } else {
         FOR_AXIS (a) {
             const motion *record = RECORD(view, motion, i);
-            const double x = tally == CRK_TALLY_BOUNDS ? view->position[CRK_DIM * i + a] : position_in(record, a);
+            const double x =
+                tally == CRK_TALLY_BOUNDS ? view->position[CRK_DIM * i + a] : position_in(record, a);
             part.value[CRK_LOWEST + a] = x;
             part.value[CRK_MINUS_HIGHEST + a] = -x;
             if (tally == CRK_TALLY_REACH) {

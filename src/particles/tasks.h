@@ -34,7 +34,8 @@ CRK_INLINE bool task_is_skipped(crk_task task, const crk_view *view)
     case CRK_TASK_GHOST_HALF_VELOCITY:
     case CRK_TASK_HALF_KICK: return overflowed(view);
     case CRK_TASK_KEEP_RATES:
-    case CRK_TASK_ADVANCE: return overflowed(view) || view->board->tally[CRK_TALLY_RATES].value[CRK_NONFINITE] > 0;
+    case CRK_TASK_ADVANCE:
+        return overflowed(view) || view->board->tally[CRK_TALLY_RATES].value[CRK_NONFINITE] > 0;
     default: return false;
     }
 }

@@ -32,13 +32,21 @@ typedef struct {
     uint32_t reached[CRK_GROUP];
 } crk_chunk;
 
-#define CRK_NO_CHUNK (-1)
+/* Chunk numbers fill a terabyte before they reach this. */
+#define CRK_NO_CHUNK UINT32_MAX
 
 /* Reductions over the real particles. Each value is a sum or a minimum; a maximum is kept negated. */
-typedef enum { CRK_TALLY_BOUNDS, CRK_TALLY_REACH, CRK_TALLY_RATES, CRK_TALLY_TOTALS, CRK_TALLY_COUNT } crk_tally;
+typedef enum {
+    CRK_TALLY_BOUNDS,
+    CRK_TALLY_REACH,
+    CRK_TALLY_RATES,
+    CRK_TALLY_TOTALS,
+    CRK_TALLY_COUNT
+} crk_tally;
 enum { CRK_TALLY_VALUES = 12 };
 
-/* BOUNDS (of the state) and REACH (of the midpoint): the box around the positions, and around the supports. */
+/* BOUNDS (of the state) and REACH (of the midpoint): the box around the positions, and around the supports.
+ */
 enum { CRK_LOWEST = 0, CRK_MINUS_HIGHEST = 3, CRK_LOWEST_REACH = 6, CRK_MINUS_HIGHEST_REACH = 9 };
 /* RATES: the limits are squared inverse times, negated. */
 enum {
@@ -97,7 +105,7 @@ typedef struct {
 
     /* Each group's chunks form a linked list. */
     crk_chunk *chunks;
-    int64_t *first_chunk, *next_chunk;
+    uint32_t *first_chunk, *next_chunk;
     int64_t chunk_capacity;
 
     /* The pair forces of the store strategy, in reals. */

@@ -13,13 +13,9 @@ typedef struct {
 
 CRK_HOST_INLINE constants constants_of(const crk_physics *physics)
 {
-    const constants result = {(real)physics->linear_viscosity,
-                              (real)physics->quadratic_viscosity,
-                              (real)physics->viscosity_softening,
-                              (real)physics->eta_critical,
-                              (real)(1 / physics->eta_fold),
-                              (real)(1 / physics->reference_density),
-                              (real)physics->lattice_moment,
-                              physics->density == CRK_DENSITY_VOLUME};
+    const constants result = {(real)physics->linear_viscosity,    (real)physics->quadratic_viscosity,
+                              (real)physics->viscosity_softening, (real)physics->eta_critical,
+                              (real)(1 / physics->eta_fold),      (real)(1 / physics->reference_density),
+                              (real)physics->lattice_moment,      physics->density == CRK_DENSITY_VOLUME};
     return result;
 }

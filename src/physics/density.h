@@ -27,7 +27,8 @@ CRK_INLINE lane summed_density(const density_sums *sums, const correction *c)
     const lane mass = dot_plus(c->a * sums->mass, c->b, sums->mass_x);
     const lane volume = dot_plus(c->a * sums->volume, c->b, sums->volume_x);
     /* The corrected kernel can be negative; the plain one cannot. */
-    return lane_select(lane_less(lane_of(0), lane_min(mass, volume)), mass / volume, sums->mass / sums->volume);
+    return lane_select(lane_less(lane_of(0), lane_min(mass, volume)), mass / volume,
+                       sums->mass / sums->volume);
 }
 
 CRK_INLINE void density_finish(const density_sums *sums, const motion *i, const correction *c,

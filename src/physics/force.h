@@ -48,8 +48,10 @@ CRK_INLINE contact contact_of(const particle *i, const particle *j, const consta
     /* The search may list a pair that rounding puts just out of reach; it must not set the time step. */
     const lane_mask touching = lane_less(lane_of(0), p.kernel);
     const lane speed2 = square(negative_part(approach) * p.inverse_distance);
-    c.signal_i = lane_select(touching, lane_max(viscosity_i, speed2) * square(i->motion.inverse_h), lane_of(0));
-    c.signal_j = lane_select(touching, lane_max(viscosity_j, speed2) * square(j->motion.inverse_h), lane_of(0));
+    c.signal_i =
+        lane_select(touching, lane_max(viscosity_i, speed2) * square(i->motion.inverse_h), lane_of(0));
+    c.signal_j =
+        lane_select(touching, lane_max(viscosity_j, speed2) * square(j->motion.inverse_h), lane_of(0));
 
     contact_area(c.area, &p, i->motion.volume * j->motion.volume, &i->fluid.correction, &j->fluid.correction);
     return c;

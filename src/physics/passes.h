@@ -45,7 +45,7 @@ typedef struct {
     gradient_sums gradient;
 } kernel_sums;
 
-enum { MOST_SUMS = (FIELD_COUNT(kernel_sums) + 3) / 4 * 4 };
+enum { MOST_SUMS = (FIELD_COUNT(kernel_sums) + 7) / 8 * 8 };
 
 CRK_INLINE int gather_sum_count(crk_pass pass)
 {
@@ -71,8 +71,8 @@ CRK_INLINE void gather_add(crk_pass pass, lane sums[MOST_SUMS], const particle *
 }
 
 /* Only CRK_PASS_GRADIENT reads i->fluid. */
-CRK_INLINE void gather_finish(crk_pass pass, const lane sums[MOST_SUMS], const particle *i, const constants *k,
-                              const sink *out)
+CRK_INLINE void gather_finish(crk_pass pass, const lane sums[MOST_SUMS], const particle *i,
+                              const constants *k, const sink *out)
 {
     const kernel_sums *all = (const kernel_sums *)sums;
     if (pass == CRK_PASS_VOLUME) {

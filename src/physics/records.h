@@ -30,7 +30,8 @@ typedef struct correction {
 
 typedef struct fluid {
     struct correction correction;
-    /* The coefficients of the quadratic form x . G . x: all that the method needs of the velocity gradient. */
+    /* The coefficients of the quadratic form x . G . x: all that the method needs of the velocity gradient.
+     */
     lane strain[SYMMETRIC2];
     lane pressure, density;
 #if CRK_DIM < 3
@@ -64,7 +65,8 @@ typedef struct {
     int count;
 } sink;
 
-#define PUT_AT(out, type, index, value) lane_put((out)->type + (index), FIELD_COUNT(type), (out)->count, value)
+#define PUT_AT(out, type, index, value)                                                                      \
+    lane_put((out)->type + (index), FIELD_COUNT(type), (out)->count, value)
 #define PUT(out, type, member, value) PUT_AT(out, type, FIELD_INDEX(type, member), value)
 
 CRK_INLINE lane divergence(const fluid *state)

@@ -24,21 +24,26 @@ CRK_INLINE lane projected_gradient(const fluid *state, const lane x[CRK_DIM])
 CRK_INLINE lane van_leer_mean(lane slope_i, lane slope_j)
 {
     const lane product = slope_i * slope_j;
-    return lane_select(lane_less(lane_of(0), product), lane_divide(2 * product, slope_i + slope_j), lane_of(0));
+    return lane_select(lane_less(lane_of(0), product), lane_divide(2 * product, slope_i + slope_j),
+                       lane_of(0));
 }
 
 /* v_hat_ij . x_ij: the part of the approach that a linear velocity field does not explain. */
 CRK_INLINE lane limited_approach(lane approach, const pair *p, const fluid *i, const fluid *j,
                                  const constants *k)
 {
-    const lane crowding = negative_part(lane_min(p->eta_i, p->eta_j) - k->eta_critical);
     const lane linear = van_leer_mean(projected_gradient(i, p->x), projected_gradient(j, p->x));
+    const lane eta = lane_min(p->eta_i, p->eta_j);
+    if (!lane_any(lane_less(eta, lane_of(k->eta_critical)))) {
+        return approach - linear;
+    }
+    const lane crowding = negative_part(eta - k->eta_critical);
     return approach - lane_gaussian(crowding * k->inverse_eta_fold) * linear;
 }
 
 /* Q / rho of one side of the pair. `closing` is min(0, v_hat_ij . x_ij). */
 CRK_INLINE lane specific_viscosity(lane closing, lane eta, const motion *side, const constants *k)
 {
-    const lane mu = lane_divide(closing * side->inverse_h, square(eta) + k->viscosity_softening);
+    const lane mu = closing * lane_divide(side->inverse_h, square(eta) + k->viscosity_softening);
     return mu * (k->quadratic_viscosity * mu - k->linear_viscosity * side->sound_speed);
 }

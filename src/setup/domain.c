@@ -5,7 +5,8 @@
 #include <math.h>
 
 static const char *const axis_names[] = {"x", "y", "z"};
-static const char *const boundary_names[] = {[CRK_PERIODIC] = "periodic", [CRK_REFLECTING] = "reflecting", [CRK_OPEN] = "open"};
+static const char *const boundary_names[] = {
+    [CRK_PERIODIC] = "periodic", [CRK_REFLECTING] = "reflecting", [CRK_OPEN] = "open"};
 
 static int read_dimensions(crk_section *root, crk_setup *setup, int array_dimensions)
 {
@@ -54,7 +55,8 @@ static void read_boundaries(crk_section *section, crk_domain *domain, int dimens
     }
     crk_section boundaries = crk_open_section(section, "boundaries");
     for (int axis = 0; axis < dimensions && axis < CRK_LENGTH(axis_names); ++axis) {
-        read_sides(section->reader, crk_value(&boundaries, axis_names[axis], boundary_names[common]), domain->boundary[axis]);
+        read_sides(section->reader, crk_value(&boundaries, axis_names[axis], boundary_names[common]),
+                   domain->boundary[axis]);
     }
     crk_close_section(&boundaries);
 }
@@ -67,10 +69,12 @@ void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions)
     crk_section section = crk_open_section(root, "domain");
     const bool has_box = setup->initial.box[0] > 0 && setup->initial.box[dimensions - 1] > 0;
     crk_read_vector(&section, "lower", dimensions, zeros, CRK_ANY_NUMBER, domain->lower);
-    crk_read_vector(&section, "upper", dimensions, has_box ? setup->initial.box : CRK_REQUIRED, CRK_ANY_NUMBER, domain->upper);
+    crk_read_vector(&section, "upper", dimensions, has_box ? setup->initial.box : CRK_REQUIRED,
+                    CRK_ANY_NUMBER, domain->upper);
     for (int axis = 0; axis < dimensions && axis < CRK_LENGTH(axis_names); ++axis) {
         if (domain->upper[axis] <= domain->lower[axis]) {
-            crk_complain(root->reader, crk_node_find(section.node, "upper"), "must be above domain.lower along %s", axis_names[axis]);
+            crk_complain(root->reader, crk_node_find(section.node, "upper"),
+                         "must be above domain.lower along %s", axis_names[axis]);
             domain->upper[axis] = NAN;
         }
     }

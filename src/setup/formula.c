@@ -38,15 +38,16 @@ static bool is_fortran_exponent(const char *text, size_t at)
         --start;
     }
     const char *digits = text + at + 1 + (text[at + 1] == '-' || text[at + 1] == '+');
-    return (text[at] == 'd' || text[at] == 'D') && start < at && (start == 0 || !is_word_character(text[start - 1])) &&
-           isdigit((unsigned char)*digits);
+    return (text[at] == 'd' || text[at] == 'D') && start < at &&
+           (start == 0 || !is_word_character(text[start - 1])) && isdigit((unsigned char)*digits);
 }
 
 /* Takes the spellings of Fortran and Python, and refuses `=`, with which muparser would assign. */
 static crksph_status normalise(char plain[CRK_LONGEST_FORMULA], const char *text)
 {
     if (strlen(text) >= CRK_LONGEST_FORMULA) {
-        return crk_fail(CRKSPH_BAD_INPUT, "the formula is longer than %d characters", CRK_LONGEST_FORMULA - 1);
+        return crk_fail(CRKSPH_BAD_INPUT, "the formula is longer than %d characters",
+                        CRK_LONGEST_FORMULA - 1);
     }
     for (size_t at = 0; text[at] != '\0'; ++at) {
         if (text[at] == '=' && text[at + 1] != '=' && (at == 0 || strchr("<>!=", text[at - 1]) == NULL)) {
@@ -92,8 +93,8 @@ static crksph_status explain(muParserHandle_t parser, const char *text, const cr
         crk_append(name, sizeof name, "%s", mupGetErrorToken(parser));
     }
     if (isalpha((unsigned char)name[0])) {
-        return crk_fail(CRKSPH_BAD_INPUT, "'%s' is not a number or formula: the name '%s' is unknown here%s", text, name,
-                        crk_suggest(name, scope->name, scope->count).text);
+        return crk_fail(CRKSPH_BAD_INPUT, "'%s' is not a number or formula: the name '%s' is unknown here%s",
+                        text, name, crk_suggest(name, scope->name, scope->count).text);
     }
     return crk_fail(CRKSPH_BAD_INPUT, "'%s' is not a number or formula: %s", text, mupGetErrorMsg(parser));
 }
@@ -115,7 +116,8 @@ crksph_status crk_formula_compile(crk_formula *formula, const char *text, crk_sc
     if (mupError(formula->parser) || values == NULL) {
         status = explain(formula->parser, text, scope);
     } else if (results != 1) {
-        status = crk_fail(CRKSPH_BAD_INPUT, "'%s' has a comma; write decimals with a point, and lists in brackets", text);
+        status = crk_fail(CRKSPH_BAD_INPUT,
+                          "'%s' has a comma; write decimals with a point, and lists in brackets", text);
     } else {
         formula->number = values[0];
     }

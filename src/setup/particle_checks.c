@@ -8,7 +8,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef enum { NOT_FINITE, NO_MASS, NEGATIVE_ENERGY, BEHIND_WALL, NO_MATERIAL, NO_H, COINCIDENT, FAULT_KINDS } fault;
+typedef enum {
+    NOT_FINITE,
+    NO_MASS,
+    NEGATIVE_ENERGY,
+    BEHIND_WALL,
+    NO_MATERIAL,
+    NO_H,
+    COINCIDENT,
+    FAULT_KINDS
+} fault;
 
 static const char *const fault_names[FAULT_KINDS] = {
     "with a position, velocity, mass or energy that is NaN or infinite",
@@ -53,8 +62,10 @@ static void check_particle(const crk_setup *setup, crk_particle_set *particles, 
     /* The solver itself lets u dip below zero, so our own snapshots may hold that. */
     note_if(particles->energy[i] < 0 && setup->initial.settings == NULL, all, NEGATIVE_ENERGY, id);
     note_if(walled_out, all, BEHIND_WALL, id);
-    note_if(particles->material[i] < 0 || particles->material[i] >= setup->solver.materials, all, NO_MATERIAL, id);
-    note_if(setup->solver.initial_h == CRK_KEEP_H && !(particles->h[i] > 0 && isfinite(particles->h[i])), all, NO_H, id);
+    note_if(particles->material[i] < 0 || particles->material[i] >= setup->solver.materials, all, NO_MATERIAL,
+            id);
+    note_if(setup->solver.initial_h == CRK_KEEP_H && !(particles->h[i] > 0 && isfinite(particles->h[i])), all,
+            NO_H, id);
 }
 
 static uint64_t hash_of(const double *position, int dimensions)
@@ -80,8 +91,8 @@ static crksph_status find_coincident(const crk_particle_set *particles, findings
     for (int64_t i = 0; i < particles->count; ++i) {
         const double *x = particles->position + dimensions * i;
         uint64_t slot = hash_of(x, particles->dimensions) % slots;
-        while (table[slot] != 0 &&
-               memcmp(x, particles->position + dimensions * (table[slot] - 1), (size_t)dimensions * sizeof *x) != 0) {
+        while (table[slot] != 0 && memcmp(x, particles->position + dimensions * (table[slot] - 1),
+                                          (size_t)dimensions * sizeof *x) != 0) {
             slot = (slot + 1) % slots;
         }
         note_if(table[slot] != 0, all, COINCIDENT, particles->id[i]);
@@ -102,9 +113,9 @@ crksph_status crk_check_particles(const crk_setup *setup, const char *source, cr
     for (int kind = 0; kind < FAULT_KINDS; ++kind) {
         const int64_t count = all.count[kind];
         if (count > 0) {
-            crk_append(report, sizeof report, "%s%s: %" PRId64 " particle%s %s: ID%s %s%s", report[0] != '\0' ? "\n" : "",
-                       source, count, count > 1 ? "s" : "", fault_names[kind], count > 1 ? "s" : "", all.ids[kind],
-                       count > NAMED ? ", ..." : "");
+            crk_append(report, sizeof report, "%s%s: %" PRId64 " particle%s %s: ID%s %s%s",
+                       report[0] != '\0' ? "\n" : "", source, count, count > 1 ? "s" : "", fault_names[kind],
+                       count > 1 ? "s" : "", all.ids[kind], count > NAMED ? ", ..." : "");
         }
     }
     return report[0] == '\0' ? CRKSPH_OK : crk_fail(CRKSPH_BAD_INPUT, "%s", report);

@@ -5,15 +5,16 @@
 
 #include <math.h>
 
-static crksph_status refuse_value(const crk_setup *setup, const crk_region *region, const char *key, double value,
-                                  const char *rule)
+static crksph_status refuse_value(const crk_setup *setup, const crk_region *region, const char *key,
+                                  double value, const char *rule)
 {
     char where[128] = "";
     for (int axis = 0; axis < setup->solver.backend.dimensions; ++axis) {
         crk_append(where, sizeof where, "%s%.6g", axis > 0 ? ", " : "", setup->site.position[axis]);
     }
     crk_reader reader = {.file = setup->name.text};
-    crk_complain(&reader, crk_node_find(region->node, key), "is %g at (%s), and must be %s", value, where, rule);
+    crk_complain(&reader, crk_node_find(region->node, key), "is %g at (%s), and must be %s", value, where,
+                 rule);
     return crk_fail(CRKSPH_BAD_INPUT, "%s", reader.report);
 }
 
@@ -24,7 +25,8 @@ static void move_to_site(const crk_setup *setup, const crk_region *region, int64
     int64_t rest = site;
     for (int axis = dimensions - 1; axis >= 0; --axis) {
         const int64_t rows = (int64_t)region->lattice[axis];
-        const double random = crk_random_uniform((uint64_t)region->seed, (uint64_t)(dimensions * site + axis));
+        const double random =
+            crk_random_uniform((uint64_t)region->seed, (uint64_t)(dimensions * site + axis));
         const double row = (double)(rest % rows) + 0.5 + region->jitter * (2 * random - 1);
         rest /= rows;
         setup->site.position[axis] = region->lower[axis] + row * setup->site.spacing[axis];
@@ -33,7 +35,8 @@ static void move_to_site(const crk_setup *setup, const crk_region *region, int64
     *setup->site.radius = radius;
 }
 
-static crksph_status fill_particle(const crk_setup *setup, const crk_region *region, crk_particle_set *particles, int64_t i)
+static crksph_status fill_particle(const crk_setup *setup, const crk_region *region,
+                                   crk_particle_set *particles, int64_t i)
 {
     const int dimensions = particles->dimensions;
     const double density = *setup->site.density = crk_formula_value(&region->density);
@@ -42,7 +45,8 @@ static crksph_status fill_particle(const crk_setup *setup, const crk_region *reg
         return refuse_value(setup, region, "density", density, "above 0");
     }
     if (!(thermal >= 0 && isfinite(thermal))) {
-        return refuse_value(setup, region, region->thermal_is_pressure ? "pressure" : "internal_energy", thermal, "0 or more");
+        return refuse_value(setup, region, region->thermal_is_pressure ? "pressure" : "internal_energy",
+                            thermal, "0 or more");
     }
     particles->mass[i] = density;
     for (int axis = 0; axis < dimensions; ++axis) {
@@ -77,7 +81,8 @@ static crksph_status place_region(const crk_setup *setup, const crk_region *regi
     int64_t next = first;
     double mass = 0;
     for (int64_t k = 0; k < tries; ++k) {
-        move_to_site(setup, region, k * stride + (int64_t)(crk_random_bits(0, (uint64_t)k) % (uint64_t)stride));
+        move_to_site(setup, region,
+                     k * stride + (int64_t)(crk_random_bits(0, (uint64_t)k) % (uint64_t)stride));
         const double inside = crk_formula_value(&region->where);
         if (isnan(inside)) {
             return refuse_value(setup, region, "where", inside, "true or false");
@@ -99,7 +104,8 @@ static crksph_status place_region(const crk_setup *setup, const crk_region *regi
     return crk_particle_set_resize(particles, next);
 }
 
-crksph_status crk_place_regions(crk_setup *setup, int64_t most_sites, crk_particle_set *particles, crksph_plan *plan)
+crksph_status crk_place_regions(crk_setup *setup, int64_t most_sites, crk_particle_set *particles,
+                                crksph_plan *plan)
 {
     crk_particle_set_free(particles);
     particles->dimensions = setup->solver.backend.dimensions;
@@ -109,8 +115,10 @@ crksph_status crk_place_regions(crk_setup *setup, int64_t most_sites, crk_partic
         CRK_TRY(place_region(setup, &setup->regions[k], most_sites, particles, plan));
     }
     if (plan->particles == 0 || plan->particles > CRK_MOST_PARTICLES) {
-        return crk_fail(CRKSPH_BAD_INPUT, "%s: regions: they hold %lld particles, and must hold from 1 to %d%s", setup->name.text,
-                        (long long)plan->particles, CRK_MOST_PARTICLES, plan->particles == 0 ? "; check `where`" : "");
+        return crk_fail(CRKSPH_BAD_INPUT,
+                        "%s: regions: they hold %lld particles, and must hold from 1 to %d%s",
+                        setup->name.text, (long long)plan->particles, CRK_MOST_PARTICLES,
+                        plan->particles == 0 ? "; check `where`" : "");
     }
     return CRKSPH_OK;
 }

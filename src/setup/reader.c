@@ -28,8 +28,9 @@ void crk_complain(crk_reader *reader, const crk_node *node, const char *format, 
     if (node->line > 0 && node->parent != NULL) {
         crk_append(line, sizeof line, ":%d", node->line);
     }
-    crk_append(reader->report, sizeof reader->report, "%s%s%s: %s%s%s%s", reader->mistakes > 1 ? "\n" : "", reader->file,
-               line, path, node->line == CRK_LINE_OVERRIDE ? " (overridden)" : "", path[0] != '\0' ? ": " : "", cause);
+    crk_append(reader->report, sizeof reader->report, "%s%s%s: %s%s%s%s", reader->mistakes > 1 ? "\n" : "",
+               reader->file, line, path, node->line == CRK_LINE_OVERRIDE ? " (overridden)" : "",
+               path[0] != '\0' ? ": " : "", cause);
 }
 
 crksph_status crk_reader_status(const crk_reader *reader)
@@ -38,12 +39,14 @@ crksph_status crk_reader_status(const crk_reader *reader)
         return CRK_OUT_OF_MEMORY("the problem's settings");
     }
     if (reader->mistakes > MOST_REPORTED) {
-        return crk_fail(CRKSPH_BAD_INPUT, "%s\nand %d more", reader->report, reader->mistakes - MOST_REPORTED);
+        return crk_fail(CRKSPH_BAD_INPUT, "%s\nand %d more", reader->report,
+                        reader->mistakes - MOST_REPORTED);
     }
     return reader->mistakes > 0 ? crk_fail(CRKSPH_BAD_INPUT, "%s", reader->report) : CRKSPH_OK;
 }
 
-crk_node *crk_add_default(crk_reader *reader, crk_node *parent, crk_node_kind kind, const char *key, const char *text)
+crk_node *crk_add_default(crk_reader *reader, crk_node *parent, crk_node_kind kind, const char *key,
+                          const char *text)
 {
     crk_node *node = parent != NULL ? crk_node_add(parent, kind, key, text, CRK_LINE_DEFAULT) : NULL;
     reader->out_of_memory |= parent != NULL && node == NULL;
@@ -65,7 +68,9 @@ crk_section crk_section_of(crk_reader *reader, crk_node *node)
 crk_section crk_open_section(crk_section *parent, const char *key)
 {
     crk_node *node = crk_optional(parent, key);
-    return crk_section_of(parent->reader, node != NULL ? node : crk_add_default(parent->reader, parent->node, CRK_MAP, key, NULL));
+    return crk_section_of(parent->reader,
+                          node != NULL ? node
+                                       : crk_add_default(parent->reader, parent->node, CRK_MAP, key, NULL));
 }
 
 static bool was_asked(const crk_section *section, const char *key)
@@ -80,7 +85,8 @@ static bool was_asked(const crk_section *section, const char *key)
 
 void crk_close_section(const crk_section *section)
 {
-    for (const crk_node *child = section->node != NULL ? section->node->first : NULL; child != NULL; child = child->next) {
+    for (const crk_node *child = section->node != NULL ? section->node->first : NULL; child != NULL;
+         child = child->next) {
         if (!was_asked(section, child->key)) {
             /* Name the whole of a dotted key that was set. */
             const crk_node *named = child;
@@ -112,7 +118,8 @@ crk_node *crk_value(crk_section *section, const char *key, const char *fallback)
     if (fallback == CRK_REQUIRED) {
         char path[128] = "";
         crk_node_path(section->node, path, sizeof path);
-        crk_complain(section->reader, section->node, "%s%s%s is missing", path, path[0] != '\0' ? "." : "", key);
+        crk_complain(section->reader, section->node, "%s%s%s is missing", path, path[0] != '\0' ? "." : "",
+                     key);
         return NULL;
     }
     return crk_add_default(section->reader, section->node, CRK_SCALAR, key, fallback);
@@ -121,7 +128,8 @@ crk_node *crk_value(crk_section *section, const char *key, const char *fallback)
 const char *crk_as_text(crk_reader *reader, const crk_node *node)
 {
     if (node != NULL && (node->kind != CRK_SCALAR || crk_node_is_empty(node))) {
-        crk_complain(reader, node, node->kind == CRK_SCALAR ? "the value is missing" : "expected a single value");
+        crk_complain(reader, node,
+                     node->kind == CRK_SCALAR ? "the value is missing" : "expected a single value");
         return "";
     }
     return node != NULL ? node->text : "";
@@ -151,14 +159,16 @@ static void complain_of_range(crk_reader *reader, const crk_node *node, double v
     char rule[128] = "";
     crk_append(rule, sizeof rule, "%s", range.whole ? "a whole number" : "a finite number");
     if (range.least > CRK_ANY_NUMBER.least) {
-        crk_append(rule, sizeof rule, " %s %s", range.above_least ? "above" : "from", crk_number(range.least).text);
+        crk_append(rule, sizeof rule, " %s %s", range.above_least ? "above" : "from",
+                   crk_number(range.least).text);
     }
     if (range.most < CRK_ANY_NUMBER.most) {
         crk_append(rule, sizeof rule, " up to %s", crk_number(range.most).text);
     }
     const crk_number_text number = crk_number(value);
     const bool plain = strcmp(number.text, node->text) == 0;
-    crk_complain(reader, node, "must be %s, not %s%s%s", rule, node->text, plain ? "" : " = ", plain ? "" : number.text);
+    crk_complain(reader, node, "must be %s, not %s%s%s", rule, node->text, plain ? "" : " = ",
+                 plain ? "" : number.text);
 }
 
 double crk_as_number(crk_reader *reader, crk_node *node, crk_range range)
@@ -198,7 +208,8 @@ int crk_as_choice(crk_reader *reader, const crk_node *node, const char *const *c
         crk_append(listed, sizeof listed, "%s%s", k > 0 ? ", " : "", choices[k]);
     }
     if (text[0] != '\0') {
-        crk_complain(reader, node, "'%s' is not one of: %s%s", text, listed, crk_suggest(text, choices, count).text);
+        crk_complain(reader, node, "'%s' is not one of: %s%s", text, listed,
+                     crk_suggest(text, choices, count).text);
     }
     return 0;
 }
@@ -212,8 +223,8 @@ crk_node *crk_as_list(crk_reader *reader, crk_node *node, int length)
     if (node->kind != CRK_LIST || found == 0) {
         crk_complain(reader, node, "expected a list, in brackets or with dashes");
     } else if (length > 0 && found != length) {
-        crk_complain(reader, node, "expected %d value%s, and found %d%s", length, length == 1 ? "" : "s", found,
-                     found > length ? " (in brackets, a formula with a comma needs quotes)" : "");
+        crk_complain(reader, node, "expected %d value%s, and found %d%s", length, length == 1 ? "" : "s",
+                     found, found > length ? " (in brackets, a formula with a comma needs quotes)" : "");
     } else {
         return node->first;
     }
@@ -235,15 +246,18 @@ crk_node *crk_axis_list(crk_section *section, const char *key, int dimensions, c
     if (crk_optional(section, key) == NULL && fallback != CRK_REQUIRED) {
         crk_node *list = crk_add_default(section->reader, section->node, CRK_LIST, key, NULL);
         for (int axis = 0; axis < dimensions; ++axis) {
-            crk_add_default(section->reader, list, CRK_SCALAR, NULL, crk_number(isfinite(fallback[axis]) ? fallback[axis] : 0).text);
+            crk_add_default(section->reader, list, CRK_SCALAR, NULL,
+                            crk_number(isfinite(fallback[axis]) ? fallback[axis] : 0).text);
         }
     }
     crk_node *node = crk_value(section, key, CRK_REQUIRED);
-    return dimensions == 1 && node != NULL && node->kind == CRK_SCALAR ? node : crk_as_list(section->reader, node, dimensions);
+    return dimensions == 1 && node != NULL && node->kind == CRK_SCALAR
+               ? node
+               : crk_as_list(section->reader, node, dimensions);
 }
 
-void crk_read_vector(crk_section *section, const char *key, int dimensions, const double *fallback, crk_range range,
-                     double vector[3])
+void crk_read_vector(crk_section *section, const char *key, int dimensions, const double *fallback,
+                     crk_range range, double vector[3])
 {
     const bool defaulted = crk_optional(section, key) == NULL && fallback != CRK_REQUIRED;
     crk_node *item = crk_axis_list(section, key, dimensions, fallback);

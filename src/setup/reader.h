@@ -42,7 +42,8 @@ void crk_complain(crk_reader *reader, const crk_node *node, const char *format, 
 crksph_status crk_reader_status(const crk_reader *reader);
 
 /* A default; NULL if `parent` is, or if memory runs out. */
-crk_node *crk_add_default(crk_reader *reader, crk_node *parent, crk_node_kind kind, const char *key, const char *text);
+crk_node *crk_add_default(crk_reader *reader, crk_node *parent, crk_node_kind kind, const char *key,
+                          const char *text);
 
 crk_section crk_section_of(crk_reader *reader, crk_node *node);
 
@@ -77,5 +78,5 @@ int crk_read_choice(crk_section *section, const char *key, const char *const *ch
 /* A list with a value per axis, which in 1D needs no brackets. Without a fallback it is required. */
 crk_node *crk_axis_list(crk_section *section, const char *key, int dimensions, const double *fallback);
 
-void crk_read_vector(crk_section *section, const char *key, int dimensions, const double *fallback, crk_range range,
-                     double vector[3]);
+void crk_read_vector(crk_section *section, const char *key, int dimensions, const double *fallback,
+                     crk_range range, double vector[3]);

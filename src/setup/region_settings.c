@@ -20,7 +20,8 @@ static void read_spikes(crk_section *root, crk_setup *setup)
     for (setup->spikes = items; node != NULL; node = node->next) {
         crk_spike *spike = &setup->spikes[setup->spike_count++];
         crk_section section = crk_section_of(root->reader, node);
-        crk_read_vector(&section, "at", setup->solver.backend.dimensions, CRK_REQUIRED, CRK_ANY_NUMBER, spike->at);
+        crk_read_vector(&section, "at", setup->solver.backend.dimensions, CRK_REQUIRED, CRK_ANY_NUMBER,
+                        spike->at);
         spike->energy = crk_read_number(&section, "energy", CRK_REQUIRED, CRK_BETWEEN(0, 1e300));
         crk_close_section(&section);
     }
@@ -30,7 +31,8 @@ static void read_lattice(crk_section *section, const crk_setup *setup, crk_regio
 {
     const int dimensions = setup->solver.backend.dimensions;
     const crk_domain *domain = &setup->solver.domain;
-    crk_read_vector(section, "lattice", dimensions, CRK_REQUIRED, CRK_WHOLE(1, CRK_MOST_PARTICLES), region->lattice);
+    crk_read_vector(section, "lattice", dimensions, CRK_REQUIRED, CRK_WHOLE(1, CRK_MOST_PARTICLES),
+                    region->lattice);
     /* Left out of the record when not given, so that they keep following the domain. */
     const bool has_lower = crk_optional(section, "lower") != NULL;
     const bool has_upper = crk_optional(section, "upper") != NULL;
@@ -52,8 +54,8 @@ static void read_lattice(crk_section *section, const crk_setup *setup, crk_regio
         }
     }
     if (sites > 8.0 * CRK_MOST_PARTICLES) {
-        crk_complain(section->reader, crk_optional(section, "lattice"), "%.3g sites are far beyond the limit of %d particles",
-                     sites, CRK_MOST_PARTICLES);
+        crk_complain(section->reader, crk_optional(section, "lattice"),
+                     "%.3g sites are far beyond the limit of %d particles", sites, CRK_MOST_PARTICLES);
     }
     region->jitter = crk_read_number(section, "jitter", "0", CRK_BETWEEN(0, 0.5));
     region->seed = crk_read_number(section, "seed", "1", CRK_WHOLE(0, 4294967295.0));
@@ -87,7 +89,8 @@ static void read_gas(crk_section *section, crk_setup *setup, crk_region *region)
         crk_complain(reader, pressure, "give either this or internal_energy, not both");
     }
     region->thermal_is_pressure = pressure != NULL;
-    crk_as_formula(reader, pressure != NULL ? pressure : crk_value(section, "internal_energy", "0"), &region->thermal);
+    crk_as_formula(reader, pressure != NULL ? pressure : crk_value(section, "internal_energy", "0"),
+                   &region->thermal);
     const crk_node *component = crk_axis_list(section, "velocity", dimensions, at_rest);
     for (int axis = 0; axis < dimensions && component != NULL; ++axis, component = component->next) {
         crk_as_formula(reader, component, &region->velocity[axis]);
@@ -105,9 +108,11 @@ void crk_read_regions(crk_section *root, crk_setup *setup)
         crk_region *region = &setup->regions[setup->region_count++];
         crk_section section = crk_section_of(root->reader, node);
         region->node = node;
-        const crk_node *material = crk_value(&section, "material", setup->solver.materials > 0 ? setup->material_names[0] : "gas");
+        const crk_node *material =
+            crk_value(&section, "material", setup->solver.materials > 0 ? setup->material_names[0] : "gas");
         if (setup->solver.materials > 0) {
-            region->material = crk_as_choice(root->reader, material, setup->material_names, setup->solver.materials);
+            region->material =
+                crk_as_choice(root->reader, material, setup->material_names, setup->solver.materials);
         }
         read_lattice(&section, setup, region);
         read_gas(&section, setup, region);

@@ -14,7 +14,8 @@ static void read_times(crk_reader *reader, crk_node *list, crk_schedule *schedul
     }
     schedule->times = calloc((size_t)crk_node_length(list) + 1, sizeof *schedule->times);
     reader->out_of_memory |= schedule->times == NULL;
-    for (crk_node *node = crk_as_list(reader, list, 0); node != NULL && schedule->times != NULL; node = node->next) {
+    for (crk_node *node = crk_as_list(reader, list, 0); node != NULL && schedule->times != NULL;
+         node = node->next) {
         const double time = crk_as_number(reader, node, CRK_ANY_NUMBER);
         if (schedule->time_count > 0 && time <= schedule->times[schedule->time_count - 1]) {
             crk_complain(reader, node, "the times must ascend");
@@ -28,10 +29,13 @@ void crk_read_schedule(crk_section *root, crk_setup *setup, const char *director
     crk_reader *reader = root->reader;
     crk_schedule *schedule = &setup->schedule;
     crk_section time = crk_open_section(root, "time");
-    const double start = crk_read_number(&time, "start", crk_number(setup->initial.time).text, CRK_ANY_NUMBER);
+    const double start =
+        crk_read_number(&time, "start", crk_number(setup->initial.time).text, CRK_ANY_NUMBER);
     setup->solver.start_time = start;
-    schedule->end_time = crk_read_number(&time, "end", CRK_REQUIRED, CRK_BETWEEN(isnan(start) ? -1e300 : start, 1e300));
-    schedule->max_steps = (int64_t)fmax(0, crk_read_number(&time, "max_steps", "1000000000", CRK_WHOLE(0, 1e15)));
+    schedule->end_time =
+        crk_read_number(&time, "end", CRK_REQUIRED, CRK_BETWEEN(isnan(start) ? -1e300 : start, 1e300));
+    schedule->max_steps =
+        (int64_t)fmax(0, crk_read_number(&time, "max_steps", "1000000000", CRK_WHOLE(0, 1e15)));
     crk_close_section(&time);
 
     crk_section output = crk_open_section(root, "output");

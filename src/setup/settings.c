@@ -17,7 +17,8 @@ static bool is_free_name(const crk_scope *scope, const char *name)
         }
     }
     const size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_");
-    return isalpha((unsigned char)name[0]) && name[length] == '\0' && length < 64 && !crk_scope_has(scope, name);
+    return isalpha((unsigned char)name[0]) && name[length] == '\0' && length < 64 &&
+           !crk_scope_has(scope, name);
 }
 
 static void read_constants(crk_section *root, crk_scope *scope)
@@ -25,15 +26,18 @@ static void read_constants(crk_section *root, crk_scope *scope)
     const int most_constants = CRK_MOST_NAMES - 12;
     crk_reader *reader = root->reader;
     const crk_section constants = crk_open_section(root, "constants");
-    for (crk_node *node = constants.node != NULL ? constants.node->first : NULL; node != NULL; node = node->next) {
+    for (crk_node *node = constants.node != NULL ? constants.node->first : NULL; node != NULL;
+         node = node->next) {
         if (node->added) {
-            crk_complain(reader, node, "the problem has no such constant%s", crk_suggest(node->key, scope->name, scope->count).text);
+            crk_complain(reader, node, "the problem has no such constant%s",
+                         crk_suggest(node->key, scope->name, scope->count).text);
         } else if (scope->count == most_constants) {
             crk_complain(reader, node, "more than %d constants", most_constants);
             return;
         } else if (!is_free_name(scope, node->key)) {
-            crk_complain(reader, node, "a constant needs a name of its own, made of letters, digits and _; "
-                                       "x, y, z, r, dx, dy, dz, rho and pi are taken");
+            crk_complain(reader, node,
+                         "a constant needs a name of its own, made of letters, digits and _; "
+                         "x, y, z, r, dx, dy, dz, rho and pi are taken");
         } else {
             const double value = crk_as_number(reader, node, CRK_ANY_NUMBER);
             /* A stand-in after a mistake, so that it is not reported again wherever the constant is used. */
@@ -50,7 +54,8 @@ void crk_as_path(crk_reader *reader, crk_node *node, const char *directory, crk_
     if (text[0] == '\0') {
         return;
     }
-    if (crk_join_path(path, base, text) != CRKSPH_OK || crk_absolute_path(&absolute, base, text) != CRKSPH_OK) {
+    if (crk_join_path(path, base, text) != CRKSPH_OK ||
+        crk_absolute_path(&absolute, base, text) != CRKSPH_OK) {
         crk_complain(reader, node, "%s", crksph_error_message());
         path->text[0] = '\0';
         return;
@@ -114,7 +119,8 @@ static void read_material(crk_reader *reader, crk_node *node, crk_setup *setup)
             crk_complain(reader, name, "two materials are named '%s'", setup->material_names[index]);
         }
     }
-    setup->solver.gammas[index] = crk_read_number(&material, "gamma", "5/3", (crk_range){1, 100, false, true});
+    setup->solver.gammas[index] =
+        crk_read_number(&material, "gamma", "5/3", (crk_range){1, 100, false, true});
     crk_close_section(&material);
 }
 
@@ -150,7 +156,8 @@ static void read_hydro(crk_section *root, crk_solver_settings *solver)
     physics->h_min = crk_read_number(&hydro, "h_min", "0", CRK_BETWEEN(0, 1e300));
     crk_node *h_max = crk_value(&hydro, "h_max", "auto");
     if (h_max != NULL && (h_max->text == NULL || strcmp(h_max->text, "auto") != 0)) {
-        physics->h_max = crk_as_number(hydro.reader, h_max, CRK_ABOVE(isnan(physics->h_min) ? 0 : physics->h_min));
+        physics->h_max =
+            crk_as_number(hydro.reader, h_max, CRK_ABOVE(isnan(physics->h_min) ? 0 : physics->h_min));
     }
     crk_close_section(&hydro);
 

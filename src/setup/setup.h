@@ -75,9 +75,10 @@ void crk_read_schedule(crk_section *root, crk_setup *setup, const char *director
 /* Resolves a path against the problem's directory, and records it as an absolute one. */
 void crk_as_path(crk_reader *reader, crk_node *node, const char *directory, crk_path *path);
 
-/* Places the regions' particles. A region of more than `most_sites` lattice sites is only sampled, and then the
-   plan's count and mass are estimates. */
-crksph_status crk_place_regions(crk_setup *setup, int64_t most_sites, crk_particle_set *particles, crksph_plan *plan);
+/* Places the regions' particles. A region of more than `most_sites` lattice sites is only sampled, and then
+   the plan's count and mass are estimates. */
+crksph_status crk_place_regions(crk_setup *setup, int64_t most_sites, crk_particle_set *particles,
+                                crksph_plan *plan);
 
 void crk_add_spikes(const crk_setup *setup, crk_particle_set *particles);
 

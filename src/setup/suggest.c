@@ -32,7 +32,8 @@ static int edit_distance(const char *left, const char *right)
             }
             table[i][j] = least(least(table[i - 1][j], table[i][j - 1]) + 1,
                                 table[i - 1][j - 1] + !same_letter(left[i - 1], right[j - 1]));
-            if (i > 1 && j > 1 && same_letter(left[i - 1], right[j - 2]) && same_letter(left[i - 2], right[j - 1])) {
+            if (i > 1 && j > 1 && same_letter(left[i - 1], right[j - 2]) &&
+                same_letter(left[i - 2], right[j - 1])) {
                 table[i][j] = least(table[i][j], table[i - 2][j - 2] + 1);
             }
         }

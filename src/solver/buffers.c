@@ -5,7 +5,19 @@
 #include <string.h>
 
 /* What a buffer has one item for. */
-typedef enum { STATE, PARTICLE, PARTICLE_OR_GHOST, SORTED, CELL, GROUP, CHUNK, STORED, MATERIAL, WORKSPACE, ONE } extent;
+typedef enum {
+    STATE,
+    PARTICLE,
+    PARTICLE_OR_GHOST,
+    SORTED,
+    CELL,
+    GROUP,
+    CHUNK,
+    STORED,
+    MATERIAL,
+    WORKSPACE,
+    ONE
+} extent;
 
 typedef struct {
     size_t offset;
@@ -39,10 +51,10 @@ static const buffer table[] = {
     {IN_VIEW(values), SORTED, sizeof(uint32_t), 1, 0},
     {IN_VIEW(spare_values), SORTED, sizeof(uint32_t), 1, 0},
     {IN_VIEW(cells), CELL, REAL, CRK_CELL_FIELDS, 0},
-    {IN_VIEW(first_chunk), GROUP, sizeof(int64_t), 1, 0},
+    {IN_VIEW(first_chunk), GROUP, sizeof(uint32_t), 1, 0},
     {IN_VIEW(first_stored), GROUP, sizeof(int64_t), 1, 0},
     {IN_VIEW(chunks), CHUNK, sizeof(crk_chunk), 1, 0},
-    {IN_VIEW(next_chunk), CHUNK, sizeof(int64_t), 1, 0},
+    {IN_VIEW(next_chunk), CHUNK, sizeof(uint32_t), 1, 0},
     {IN_VIEW(stored), STORED, REAL, 1, 0},
     {IN_VIEW(workspace), WORKSPACE, 1, 1, 0},
     {IN_VIEW(gammas), MATERIAL, sizeof(double), 1, 0},
@@ -85,7 +97,8 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
 
 static size_t item_bytes(const buffer *entry, const crk_capacity *capacity)
 {
-    const size_t element = entry->element_bytes == REAL ? crk_real_bytes(capacity->precision) : entry->element_bytes;
+    const size_t element =
+        entry->element_bytes == REAL ? crk_real_bytes(capacity->precision) : entry->element_bytes;
     return element * (size_t)(entry->elements + entry->per_axis * capacity->dimensions);
 }
 
@@ -125,9 +138,14 @@ static void release_one(crk_buffers *buffers, crk_backend *backend, crk_view *vi
     }
 }
 
-crksph_status crk_buffers_reserve(crk_buffers *buffers, crk_backend *backend, crk_view *view, crk_capacity capacity)
+crksph_status crk_buffers_reserve(crk_buffers *buffers, crk_backend *backend, crk_view *view,
+                                  crk_capacity capacity)
 {
-    CRK_TRY(backend->calls->workspace_bytes(backend, item_count(SORTED, &capacity) + 1, &capacity.workspace_bytes));
+    CRK_TRY(backend->calls->workspace_bytes(backend, item_count(SORTED, &capacity) + 1,
+                                            &capacity.workspace_bytes));
+    if (capacity.chunks > CRK_NO_CHUNK) {
+        return crk_fail(CRKSPH_OUT_OF_MEMORY, "the neighbour lists would pass their limit of a terabyte");
+    }
     buffers->capacity = capacity;
     for (int k = 0; k < CRK_LENGTH(table); ++k) {
         const size_t bytes = buffer_bytes(&table[k], &capacity);
@@ -140,7 +158,8 @@ crksph_status crk_buffers_reserve(crk_buffers *buffers, crk_backend *backend, cr
         set_memory(view, &table[k], memory);
         buffers->bytes[k] = bytes;
         buffers->held_bytes += bytes;
-        buffers->peak_bytes = buffers->held_bytes > buffers->peak_bytes ? buffers->held_bytes : buffers->peak_bytes;
+        buffers->peak_bytes =
+            buffers->held_bytes > buffers->peak_bytes ? buffers->held_bytes : buffers->peak_bytes;
     }
     view->chunk_capacity = capacity.chunks;
     view->stored_capacity = capacity.stored;

@@ -23,7 +23,8 @@ typedef struct {
 size_t crk_capacity_bytes(const crk_capacity *capacity);
 
 /* Reallocates the buffers whose size changes, and loses their contents. */
-crksph_status crk_buffers_reserve(crk_buffers *buffers, crk_backend *backend, crk_view *view, crk_capacity capacity);
+crksph_status crk_buffers_reserve(crk_buffers *buffers, crk_backend *backend, crk_view *view,
+                                  crk_capacity capacity);
 
 void crk_buffers_release(crk_buffers *buffers, crk_backend *backend, crk_view *view);
 

@@ -67,7 +67,8 @@ static crksph_status count_ghosts(crk_solver *solver)
     CRK_TRY(crk_download(solver, &ghosts, view->first_ghost + view->count, sizeof ghosts));
     if (ghosts > CRK_MOST_PARTICLES) {
         return crk_fail(CRKSPH_RUN_FAILED,
-                        "the boundaries need %" PRIu64 " ghost particles, because supports are far wider than "
+                        "the boundaries need %" PRIu64
+                        " ghost particles, because supports are far wider than "
                         "the domain; lower hydro.h_max, or widen the domain",
                         ghosts);
     }
@@ -166,8 +167,8 @@ crksph_status crk_evaluate(crk_solver *solver, double dt, crk_goal goal)
         CRK_TRY(enter(solver, CRKSPH_PHASE_COUNT));
         CRK_TRY(crk_download(solver, &solver->board, solver->view.board, sizeof solver->board));
         double untimed[CRKSPH_PHASE_COUNT] = {0};
-        CRK_TRY(solver->backend->calls->collect_phases(solver->backend,
-                                                       goal == CRK_ADVANCE ? solver->phase_seconds : untimed));
+        CRK_TRY(solver->backend->calls->collect_phases(
+            solver->backend, goal == CRK_ADVANCE ? solver->phase_seconds : untimed));
 
         crk_capacity capacity = solver->buffers.capacity;
         if ((int64_t)solver->board.chunks_used > capacity.chunks) {

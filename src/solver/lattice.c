@@ -36,7 +36,8 @@ double crk_lattice_slope_sum(int dimensions, double points_per_h)
 void crk_tabulate_lattice(double sums[CRK_LATTICE_ENTRIES], int dimensions, double points_per_h)
 {
     for (int k = 0; k < CRK_LATTICE_ENTRIES; ++k) {
-        sums[k] = crk_lattice_slope_sum(dimensions, points_per_h * (CRK_LATTICE_FIRST + k) / CRK_LATTICE_STEPS);
+        sums[k] =
+            crk_lattice_slope_sum(dimensions, points_per_h * (CRK_LATTICE_FIRST + k) / CRK_LATTICE_STEPS);
     }
 }
 

@@ -37,7 +37,8 @@ static int64_t expected_ghosts(const crk_domain *domain, int dimensions, int64_t
     return (int64_t)((copies - 1) * (double)particles);
 }
 
-crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const crk_backend *backend, int64_t particles)
+crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const crk_backend *backend,
+                                   int64_t particles)
 {
     const int dimensions = settings->backend.dimensions;
     const double reach = CRK_KERNEL_SUPPORT * settings->physics.points_per_h;
@@ -46,7 +47,8 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
     const double chunks_per_group = points_near_cube(dimensions, group_side, reach) / CRK_GROUP + 0.5;
     /* The CPU stores most pairs once, but in whole vectors. */
     const double neighbours = points_near_cube(dimensions, 0, reach);
-    const double stored_pairs = strcmp(backend->name, "cpu") == 0 ? 0.64 * neighbours + 8 : 1.03 * neighbours + 2;
+    const double stored_pairs =
+        strcmp(backend->name, "cpu") == 0 ? 0.64 * neighbours + 8 : 1.03 * neighbours + 2;
     const bool stores = settings->pair_work == CRK_STORE;
     return (crk_capacity){
         .dimensions = dimensions,
@@ -80,7 +82,8 @@ crksph_status crk_check_fit(const crk_solver_settings *settings, crk_backend *ba
         }
     }
     return crk_fail(CRKSPH_OUT_OF_MEMORY,
-                    "%" PRId64 " particles need about %.4g GB on the %s backend, and %.4g GB are free; about %" PRId64
+                    "%" PRId64
+                    " particles need about %.4g GB on the %s backend, and %.4g GB are free; about %" PRId64
                     " particles would fit%s",
                     particles, (double)needed / 1e9, backend->name, (double)available / 1e9, fitting,
                     settings->pair_work == CRK_STORE ? ", or more with hydro.pair_work: recompute" : "");

@@ -12,12 +12,14 @@
 
 enum { MOST_H_ROUNDS = 50, LOOP_TRIALS = 3 };
 
-static crksph_status open_backend(const crk_backend_request *request, crk_backend **backend, char *why, size_t size)
+static crksph_status open_backend(const crk_backend_request *request, crk_backend **backend, char *why,
+                                  size_t size)
 {
     if (request->kind != CRK_BACKEND_CPU) {
         const crksph_status status = crk_gpu_open(request, backend);
         if (request->kind == CRK_BACKEND_CUDA || status != CRKSPH_NO_DEVICE) {
-            crk_append(why, size, "%s", request->kind == CRK_BACKEND_CUDA ? "" : "; taken because this GPU works");
+            crk_append(why, size, "%s",
+                       request->kind == CRK_BACKEND_CUDA ? "" : "; taken because this GPU works");
             return status;
         }
         crk_append(why, size, "; taken because %s", crksph_error_message());
@@ -61,7 +63,8 @@ static void scale_settings(crk_solver *solver, const crk_particle_set *particles
     }
     view->physics = settings->physics;
     view->physics.h_min /= length;
-    view->physics.h_max = fmax(view->physics.h_min, (view->physics.h_max > 0 ? view->physics.h_max : frame.extent) / length);
+    view->physics.h_max =
+        fmax(view->physics.h_min, (view->physics.h_max > 0 ? view->physics.h_max : frame.extent) / length);
     view->physics.reference_density = 1;
     view->physics.lattice_moment = crk_lattice_moment(particles->dimensions, view->physics.points_per_h);
 }

@@ -30,7 +30,8 @@ typedef struct crk_solver crk_solver;
 crksph_status crk_solver_open(const crk_solver_settings *settings, int64_t particles, crksph_plan *plan,
                               crk_solver **solver);
 
-/* Takes the particles to the backend, solves for h and evaluates the forces. `ids` must outlive the solver. */
+/* Takes the particles to the backend, solves for h and evaluates the forces. `ids` must outlive the solver.
+ */
 crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, const uint64_t *ids);
 
 crksph_status crk_solver_step(crk_solver *solver, double until);

@@ -34,8 +34,10 @@ static void take_totals(crk_solver *solver)
 void crk_take_results(crk_solver *solver)
 {
     const double *rates = solver->board.tally[CRK_TALLY_RATES].value;
-    const double rate2 = -fmin(rates[CRK_SIGNAL_LIMIT], fmin(rates[CRK_DIVERGENCE_LIMIT], rates[CRK_ACCELERATION_LIMIT]));
-    solver->allowed_dt = rate2 > 0 ? solver->settings.cfl / sqrt(rate2) * crk_time_unit(&solver->units) : INFINITY;
+    const double rate2 =
+        -fmin(rates[CRK_SIGNAL_LIMIT], fmin(rates[CRK_DIVERGENCE_LIMIT], rates[CRK_ACCELERATION_LIMIT]));
+    solver->allowed_dt =
+        rate2 > 0 ? solver->settings.cfl / sqrt(rate2) * crk_time_unit(&solver->units) : INFINITY;
     solver->statistics.mean_neighbours = rates[CRK_PAIRS] / (double)solver->view.count;
     solver->statistics.zeroth_order_particles = (int64_t)rates[CRK_SINGULAR];
     solver->statistics.peak_bytes = (int64_t)solver->buffers.peak_bytes;
@@ -51,7 +53,8 @@ crksph_status crk_check_finite(crk_solver *solver)
 
 static double natural_dt(const crk_solver *solver)
 {
-    return solver->statistics.step == 0 ? solver->allowed_dt / 10 : fmin(solver->allowed_dt, 2 * solver->statistics.dt);
+    return solver->statistics.step == 0 ? solver->allowed_dt / 10
+                                        : fmin(solver->allowed_dt, 2 * solver->statistics.dt);
 }
 
 crksph_status crk_solver_step(crk_solver *solver, double until)
@@ -63,7 +66,8 @@ crksph_status crk_solver_step(crk_solver *solver, double until)
     if (!(remaining > 0) || !isfinite(fmin(dt, remaining))) {
         return crk_fail(CRKSPH_BAD_INPUT, "cannot step from t = %g to t = %g", now->time, until);
     }
-    if (solver->allowed_dt < collapse_ratio * solver->longest_dt || now->time + solver->allowed_dt / 10 == now->time) {
+    if (solver->allowed_dt < collapse_ratio * solver->longest_dt ||
+        now->time + solver->allowed_dt / 10 == now->time) {
         CRK_TRY(crk_evaluate(solver, 0, CRK_KEEP_RATES));
         return crk_blame_particle(solver, "the time step collapsed");
     }

@@ -22,13 +22,15 @@ static crksph_status upload_scaled(crk_solver *solver, double *target, const dou
 static size_t rates_bytes(const crk_solver *solver)
 {
     const crk_backend_request *variant = &solver->settings.backend;
-    return (size_t)solver->view.count * (size_t)(variant->dimensions + CRK_EXTRA_RATES) * crk_real_bytes(variant->precision);
+    return (size_t)solver->view.count * (size_t)(variant->dimensions + CRK_EXTRA_RATES) *
+           crk_real_bytes(variant->precision);
 }
 
 /* Room for any one field of the state. */
 static void *allocate_staging(const crk_solver *solver)
 {
-    const size_t vectors = (size_t)solver->view.count * (size_t)solver->settings.backend.dimensions * sizeof(double);
+    const size_t vectors =
+        (size_t)solver->view.count * (size_t)solver->settings.backend.dimensions * sizeof(double);
     return calloc(vectors > rates_bytes(solver) ? vectors : rates_bytes(solver), 1);
 }
 
@@ -40,7 +42,8 @@ static crksph_status upload_through(crk_solver *solver, const crk_particle_set *
     const int64_t components = count * particles->dimensions;
     CRK_TRY(upload_scaled(solver, view->position, particles->position, components, units->length, staging));
     CRK_TRY(upload_scaled(solver, view->velocity, particles->velocity, components, units->speed, staging));
-    CRK_TRY(upload_scaled(solver, view->energy, particles->energy, count, units->speed * units->speed, staging));
+    CRK_TRY(
+        upload_scaled(solver, view->energy, particles->energy, count, units->speed * units->speed, staging));
     CRK_TRY(upload_scaled(solver, view->mass, particles->mass, count, units->mass, staging));
     CRK_TRY(upload_scaled(solver, view->h, particles->h, count, units->length, staging));
     CRK_TRY(upload(solver, view->material, particles->material, (size_t)count * sizeof(int32_t)));
@@ -103,15 +106,18 @@ static double element_at(const void *array, element type, int64_t index)
 
 int crk_field_width(crksph_field field, int dimensions)
 {
-    return field == CRKSPH_POSITION || field == CRKSPH_VELOCITY || field == CRKSPH_ACCELERATION ? dimensions : 1;
+    return field == CRKSPH_POSITION || field == CRKSPH_VELOCITY || field == CRKSPH_ACCELERATION ? dimensions
+                                                                                                : 1;
 }
 
-static crksph_status density_to_pressure(crk_solver *solver, double *values, const uint32_t *places, void *staging)
+static crksph_status density_to_pressure(crk_solver *solver, double *values, const uint32_t *places,
+                                         void *staging)
 {
     const size_t count = (size_t)solver->view.count;
     CRK_TRY(crk_download(solver, staging, solver->view.energy, count * sizeof(double)));
     for (size_t i = 0; i < count; ++i) {
-        values[places[i]] *= fmax(((const double *)staging)[i], 0) * solver->units.speed * solver->units.speed;
+        values[places[i]] *=
+            fmax(((const double *)staging)[i], 0) * solver->units.speed * solver->units.speed;
     }
     CRK_TRY(crk_download(solver, staging, solver->view.material, count * sizeof(int32_t)));
     for (size_t i = 0; i < count; ++i) {
@@ -132,10 +138,12 @@ static crksph_status read_through(crk_solver *solver, crksph_field field, double
     const int64_t width = crk_field_width(field, solver->settings.backend.dimensions);
     CRK_TRY(crk_download(solver, places, solver->view.place, (size_t)count * sizeof *places));
     CRK_TRY(crk_download(solver, staging, from.memory,
-                         (size_t)(count * from.stride) * (from.element == DOUBLES ? sizeof(double) : sizeof(float))));
+                         (size_t)(count * from.stride) *
+                             (from.element == DOUBLES ? sizeof(double) : sizeof(float))));
     for (int64_t i = 0; i < count; ++i) {
         for (int64_t k = 0; k < width; ++k) {
-            values[width * places[i] + k] = from.unit * element_at(staging, from.element, from.stride * i + k);
+            values[width * places[i] + k] =
+                from.unit * element_at(staging, from.element, from.stride * i + k);
         }
     }
     return field == CRKSPH_PRESSURE ? density_to_pressure(solver, values, places, staging) : CRKSPH_OK;

@@ -44,7 +44,8 @@ static double axis_extent(const crk_particle_set *particles, const crk_domain *d
 }
 
 /* The centre of mass's velocity; none across a wall, which mirrors velocities about zero. */
-static double bulk_velocity(const crk_particle_set *particles, const crk_domain *domain, int axis, double mass)
+static double bulk_velocity(const crk_particle_set *particles, const crk_domain *domain, int axis,
+                            double mass)
 {
     if (domain->boundary[axis][0] == CRK_REFLECTING || domain->boundary[axis][1] == CRK_REFLECTING) {
         return 0;

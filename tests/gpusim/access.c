@@ -79,12 +79,14 @@ static void find_addresses(row addresses, const warp *w, const instruction *in, 
 static unsigned char *shared_place(const warp *w, uint64_t address, size_t size)
 {
     if (address + size > w->block->shared_bytes) {
-        fault("out of bounds: offset %" PRIu64 " in %zu bytes of shared memory", address, w->block->shared_bytes);
+        fault("out of bounds: offset %" PRIu64 " in %zu bytes of shared memory", address,
+              w->block->shared_bytes);
     }
     return w->block->shared + address;
 }
 
-static const unsigned char *place_to_read(const warp *w, const instruction *in, uint32_t lane, uint64_t address)
+static inline const unsigned char *place_to_read(const warp *w, const instruction *in, uint32_t lane,
+                                                 uint64_t address)
 {
     const size_t size = access_bytes(in);
     if (in->space == GLOBAL) {
@@ -108,13 +110,15 @@ static void note_global_write(const block *b, allocation range, size_t size, boo
     for (size_t word = 0; 4 * word < size; ++word) {
         const uint32_t writer = range.writers[word];
         if (size >= 4 && writer >= b->first_serial_of_launch && writer != b->serial) {
-            fault("two blocks write one word without atomics: this one, and block %u", writer - b->first_serial_of_launch);
+            fault("two blocks write one word without atomics: this one, and block %u",
+                  writer - b->first_serial_of_launch);
         }
         range.writers[word] = coherent ? ORDERED_WRITE : b->serial;
     }
 }
 
-static void write_place(const warp *w, const instruction *in, uint32_t lane, uint64_t address, const void *value)
+static void write_place(const warp *w, const instruction *in, uint32_t lane, uint64_t address,
+                        const void *value)
 {
     const size_t size = access_bytes(in);
     if (in->space == GLOBAL) {
@@ -128,7 +132,7 @@ static void write_place(const warp *w, const instruction *in, uint32_t lane, uin
     memcpy(place, value, size);
 }
 
-static uint64_t element_at(const unsigned char *place, type t)
+static inline uint64_t element_at(const unsigned char *place, type t)
 {
     uint64_t value = 0;
     switch (t.bits) {
@@ -139,14 +143,19 @@ static uint64_t element_at(const unsigned char *place, type t)
     return extend(value, t);
 }
 
-static void load(warp *w, const instruction *in, uint32_t lanes)
+static void load(warp *w, const instruction *given, uint32_t lanes)
 {
+    const instruction in = *given;
     row addresses;
-    find_addresses(addresses, w, in, in->operands[in->vector], lanes);
+    const unsigned char *places[WARP];
+    find_addresses(addresses, w, &in, in.operands[in.vector], lanes);
     FOR_LANES (lane, lanes) {
-        const unsigned char *place = place_to_read(w, in, lane, addresses[lane]);
-        for (int k = 0; k < in->vector; ++k) {
-            w->registers[in->operands[k]][lane] = element_at(place + element_bytes(in) * (size_t)k, in->type);
+        places[lane] = place_to_read(w, &in, lane, addresses[lane]);
+    }
+    for (int k = 0; k < in.vector; ++k) {
+        uint64_t *target = w->registers[in.operands[k]];
+        FOR_LANES (lane, lanes) {
+            target[lane] = element_at(places[lane] + element_bytes(&in) * (size_t)k, in.type);
         }
     }
 }
@@ -158,7 +167,8 @@ static void store(warp *w, const instruction *in, uint32_t lanes)
     FOR_LANES (lane, lanes) {
         unsigned char value[40];
         for (int k = 0; k < in->vector; ++k) {
-            memcpy(value + element_bytes(in) * (size_t)k, &row_of(w, in->operands[k + 1])[lane], sizeof(uint64_t));
+            memcpy(value + element_bytes(in) * (size_t)k, &row_of(w, in->operands[k + 1])[lane],
+                   sizeof(uint64_t));
         }
         write_place(w, in, lane, addresses[lane], value);
     }

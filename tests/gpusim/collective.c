@@ -38,7 +38,9 @@ static void shuffle(warp *w, const instruction *in, uint32_t lanes)
         const uint64_t control = row_of(w, in->operands[3])[lane];
         const int segment = (int)((control >> 8) % WARP);
         const int bound = (own & segment) | ((int)(control % WARP) & ~segment);
-        const int sources[] = {[UP] = own - step, [DOWN] = own + step, [BUTTERFLY] = own ^ step,
+        const int sources[] = {[UP] = own - step,
+                               [DOWN] = own + step,
+                               [BUTTERFLY] = own ^ step,
                                [INDEX] = (own & segment) | (step & ~segment)};
         in_range[lane] = in->mode == UP ? sources[UP] >= bound : sources[in->mode] <= bound;
         const int source = in_range[lane] ? sources[in->mode] : own;
@@ -54,13 +56,21 @@ static void shuffle(warp *w, const instruction *in, uint32_t lanes)
 static void vote(warp *w, const instruction *in, uint32_t lanes)
 {
     const uint32_t votes = true_lanes(w, in->operands[1], (in->negated & 2) != 0) & lanes;
-    write_all(w, in->operands[0], in->mode == BALLOT ? votes : in->mode == ANY ? votes != 0 : votes == lanes, lanes);
+    write_all(w, in->operands[0],
+              in->mode == BALLOT ? votes
+              : in->mode == ANY  ? votes != 0
+                                 : votes == lanes,
+              lanes);
 }
 
 void finish_barrier(warp *w, const instruction *in, int votes, int threads)
 {
     if (in->mode != NO_REDUCTION) {
-        write_all(w, in->operands[0], (uint64_t)(in->mode == COUNT ? votes : in->mode == OR ? votes > 0 : votes == threads), w->live);
+        write_all(w, in->operands[0],
+                  (uint64_t)(in->mode == COUNT ? votes
+                             : in->mode == OR  ? votes > 0
+                                               : votes == threads),
+                  w->live);
     }
 }
 
@@ -73,7 +83,9 @@ static handler decode_barrier(opcode *op, instruction *in)
     in->flow = BARRIER;
     in->mode = take(op, "red") ? TAKE_ONE_OF(op, "or", "and", "popc") : NO_REDUCTION;
     /* More operands would name a barrier for part of a block. */
-    return (in->mode == NO_REDUCTION ? take(op, "sync") && in->operand_count == 1 : in->operand_count == 3) ? nothing : NULL;
+    return (in->mode == NO_REDUCTION ? take(op, "sync") && in->operand_count == 1 : in->operand_count == 3)
+               ? nothing
+               : NULL;
 }
 
 handler decode_collective(opcode *op, instruction *in)
@@ -88,10 +100,12 @@ handler decode_collective(opcode *op, instruction *in)
     }
     if ((is(op, "shfl") || is(op, "vote")) && take(op, "sync")) {
         in->flow = WARP_SYNC;
-        in->mode = is(op, "shfl") ? TAKE_ONE_OF(op, "up", "down", "bfly", "idx") : TAKE_ONE_OF(op, "any", "all", "ballot");
+        in->mode = is(op, "shfl") ? TAKE_ONE_OF(op, "up", "down", "bfly", "idx")
+                                  : TAKE_ONE_OF(op, "any", "all", "ballot");
         return in->mode < 0 ? NULL : is(op, "shfl") ? shuffle : vote;
     }
-    /* One thread runs at a time, and one kernel: memory is always in order, and there is nobody to wait for. */
+    /* One thread runs at a time, and one kernel: memory is always in order, and there is nobody to wait for.
+     */
     if (is(op, "membar") || is(op, "nanosleep") || is(op, "griddepcontrol")) {
         (void)TAKE_ONE_OF(op, "cta", "gl", "wait", "launch_dependents");
         return nothing;

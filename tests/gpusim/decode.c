@@ -6,7 +6,8 @@
 static void drop(opcode *op, int index)
 {
     --op->count;
-    memmove(op->modifiers[index], op->modifiers[index + 1], sizeof op->modifiers[0] * (size_t)(op->count - index));
+    memmove(op->modifiers[index], op->modifiers[index + 1],
+            sizeof op->modifiers[0] * (size_t)(op->count - index));
 }
 
 bool take(opcode *op, const char *modifier)
@@ -33,7 +34,8 @@ int take_one_of(opcode *op, const char *const *modifiers)
 int take_comparison(opcode *op)
 {
     /* Listed by their sets of outcomes. */
-    return 1 + TAKE_ONE_OF(op, "lt", "eq", "le", "gt", "ne", "ge", "num", "nan", "ltu", "equ", "leu", "gtu", "neu", "geu");
+    return 1 + TAKE_ONE_OF(op, "lt", "eq", "le", "gt", "ne", "ge", "num", "nan", "ltu", "equ", "leu", "gtu",
+                           "neu", "geu");
 }
 
 handler find_handler(const opcode *op, const named_handler *table, size_t count)
@@ -52,7 +54,8 @@ static type take_type(opcode *op)
         const char *word = op->modifiers[k];
         char *end = NULL;
         const int bits = (int)strtol(word + 1, &end, 10);
-        const bool sized = *end == '\0' && (bits == 32 || bits == 64 || (word[0] != 'f' && (bits == 8 || bits == 16)));
+        const bool sized =
+            *end == '\0' && (bits == 32 || bits == 64 || (word[0] != 'f' && (bits == 8 || bits == 16)));
         if (strcmp(word, "pred") == 0 || (sized && strchr("usbf", word[0]) != NULL)) {
             const type found = {word[0], sized ? bits : 1};
             drop(op, k);
@@ -79,8 +82,8 @@ static bool split(opcode *op, const char *text, size_t length)
 
 bool decode(instruction *in, const char *text, size_t length)
 {
-    static handler (*const kinds[])(opcode *, instruction *) = {decode_collective, decode_memory, decode_conversion,
-                                                                decode_float, decode_integer};
+    static handler (*const kinds[])(opcode *, instruction *) = {
+        decode_collective, decode_memory, decode_conversion, decode_float, decode_integer};
     opcode op = {0};
     if (!split(&op, text, length)) {
         return false;

@@ -57,13 +57,16 @@ cudaError_t cudaDeviceGetAttribute(int *value, enum cudaDeviceAttr attr, int dev
     case cudaDevAttrMaxGridDimX: *value = INT32_MAX; break;
     case cudaDevAttrComputeCapabilityMajor: *value = device_architecture() / 10; break;
     case cudaDevAttrComputeCapabilityMinor: *value = device_architecture() % 10; break;
-    default: (void)fprintf(stderr, "gpusim: device attribute %d is not implemented\n", (int)attr); return result(cudaErrorInvalidValue);
+    default:
+        (void)fprintf(stderr, "gpusim: device attribute %d is not implemented\n", (int)attr);
+        return result(cudaErrorInvalidValue);
     }
     return cudaSetDevice(device);
 }
 
-cudaError_t cudaOccupancyMaxActiveBlocksPerMultiprocessorWithFlags(int *numBlocks, const void *func, int blockSize,
-                                                                   size_t dynamicSMemSize, unsigned flags)
+cudaError_t cudaOccupancyMaxActiveBlocksPerMultiprocessorWithFlags(int *numBlocks, const void *func,
+                                                                   int blockSize, size_t dynamicSMemSize,
+                                                                   unsigned flags)
 {
     (void)func;
     (void)dynamicSMemSize;
@@ -135,7 +138,8 @@ cudaError_t cudaEventElapsedTime(float *ms, cudaEvent_t start, cudaEvent_t end)
 __attribute__((destructor)) static void check_for_leaks(void)
 {
     if (device_bytes_in_use() > 0 || open_handles != 0) {
-        (void)fprintf(stderr, "gpusim: leak of %zu bytes, and of %d streams or events\n", device_bytes_in_use(), open_handles);
+        (void)fprintf(stderr, "gpusim: leak of %zu bytes, and of %d streams or events\n",
+                      device_bytes_in_use(), open_handles);
         (void)fflush(NULL);
         _Exit(EXIT_FAILURE);
     }

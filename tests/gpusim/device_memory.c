@@ -1,7 +1,5 @@
 #include "device_memory.h"
 
-#include "program.h"
-
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -23,10 +21,13 @@ size_t device_bytes_in_use(void)
 
 uint64_t device_allocate(size_t size)
 {
-    for (int tried = 0; tried < MOST_ALLOCATIONS && size <= device_capacity() && bytes_in_use <= device_capacity() - size; ++tried) {
+    for (int tried = 0;
+         tried < MOST_ALLOCATIONS && size <= device_capacity() && bytes_in_use <= device_capacity() - size;
+         ++tried) {
         const size_t slot = next_slot++ % MOST_ALLOCATIONS;
         if (allocations[slot].bytes == NULL) {
-            allocations[slot] = (allocation){allocate(size + 1, 1), allocate(size / 4 + 1, sizeof(uint32_t)), size};
+            allocations[slot] =
+                (allocation){allocate(size + 1, 1), allocate(size / 4 + 1, sizeof(uint32_t)), size};
             bytes_in_use += size;
             return DEVICE_BASE + ((uint64_t)slot << OFFSET_BITS);
         }
@@ -58,15 +59,6 @@ void fault_at(uint64_t address, size_t size)
     }
     fault("out of bounds: %zu bytes at offset %" PRIu64 " of an allocation of %zu", size,
           address % (UINT64_C(1) << OFFSET_BITS), whole->size);
-}
-
-void check_initialised(allocation range, size_t size)
-{
-    for (size_t word = 0; 4 * word < size; ++word) {
-        if (range.writers[word] == NEVER_WRITTEN) {
-            fault("read of uninitialised memory, %zu bytes before the end of its allocation", range.size - 4 * word);
-        }
-    }
 }
 
 void mark_written(allocation range, size_t size)

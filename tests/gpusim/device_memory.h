@@ -2,9 +2,7 @@
    real card. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "program.h"
 
 /* Who last wrote a 4-byte word: nobody, someone who needs no ordering, or from there on a block's serial. */
 enum { NEVER_WRITTEN, ORDERED_WRITE, FIRST_BLOCK_SERIAL };
@@ -47,6 +45,14 @@ static inline allocation device_range(uint64_t address, size_t size)
     return (allocation){whole->bytes + offset, whole->writers + offset / 4, whole->size - offset};
 }
 
-void check_initialised(allocation range, size_t size);
+static inline void check_initialised(allocation range, size_t size)
+{
+    for (size_t word = 0; 4 * word < size; ++word) {
+        if (range.writers[word] == NEVER_WRITTEN) {
+            fault("read of uninitialised memory, %zu bytes before the end of its allocation",
+                  range.size - 4 * word);
+        }
+    }
+}
 
 void mark_written(allocation range, size_t size);

@@ -10,7 +10,8 @@
 #define D(raw) as_f64(raw)
 #define FLOAT_OPERATION(name, result) LANEWISE(name##_f32, of_f32(result, in.flushes))
 #define DOUBLE_OPERATION(name, result) LANEWISE(name##_f64, of_f64(result))
-#define OUTCOME(x, y) (((x) < (y)) * LESS + ((x) == (y)) * EQUAL + ((x) > (y)) * GREATER + isunordered(x, y) * UNORDERED)
+#define OUTCOME(x, y)                                                                                        \
+    (((x) < (y)) * LESS + ((x) == (y)) * EQUAL + ((x) > (y)) * GREATER + isunordered(x, y) * UNORDERED)
 /* As fmin and fmax, but without a call. */
 #define LESSER(x, y) ((x) < (y) || isnan(y) ? (x) : (y))
 #define LARGER(x, y) ((x) > (y) || isnan(y) ? (x) : (y))
@@ -68,7 +69,8 @@ LANEWISE(compare_f64, (OUTCOME(D(a), D(b)) & in.mode) != 0)
 
 handler decode_float(opcode *op, instruction *in)
 {
-    static const named_handler singles[] = {{"ex2", power_of_two_f32}, {"lg2", logarithm_f32}, BOTH_WIDTHS(f32)};
+    static const named_handler singles[] = {
+        {"ex2", power_of_two_f32}, {"lg2", logarithm_f32}, BOTH_WIDTHS(f32)};
     static const named_handler doubles[] = {BOTH_WIDTHS(f64)};
     if (in->type.kind != 'f') {
         return NULL;

@@ -7,7 +7,9 @@
 
 static inline uint32_t flushed(uint32_t bits, bool flushes)
 {
-    return (bits & 0x7f800000U) == 0 ? bits & (flushes ? 0x80000000U : UINT32_MAX) : bits;
+    /* Without a branch, so that loops over lanes vectorise. */
+    const uint32_t denormal = 0 - (uint32_t)((bits & 0x7f800000U) == 0);
+    return bits & ~(denormal & ((0 - (uint32_t)flushes) >> 1));
 }
 
 static inline float as_f32(uint64_t bits, bool flushes)

@@ -20,9 +20,16 @@ typedef struct {
     uint64_t bytes_to_device, bytes_to_host, synchronisations, allocations;
 } gpusim_host_counts;
 
-void gpusim_reset_counts(void);
+/* Weak, so that a test links against the real runtime and finds these when it runs on the simulator. */
+#ifdef __cplusplus
+#define GPUSIM_API extern "C" __attribute__((weak, visibility("default")))
+#else
+#define GPUSIM_API __attribute__((weak, visibility("default")))
+#endif
+
+GPUSIM_API void gpusim_reset_counts(void);
 
 /* NULL past the last kernel. */
-const gpusim_kernel_counts *gpusim_kernel(int index);
+GPUSIM_API const gpusim_kernel_counts *gpusim_kernel(int index);
 
-gpusim_host_counts *gpusim_host(void);
+GPUSIM_API gpusim_host_counts *gpusim_host(void);

@@ -15,7 +15,9 @@ static uint64_t high_product(uint64_t a, uint64_t b, type t)
     if (t.bits < 64) {
         return (a * b) >> t.bits;
     }
-    return (uint64_t)((t.kind == 's' ? (unsigned __int128)((__int128)(int64_t)a * (int64_t)b) : (unsigned __int128)a * b) >> 64);
+    return (uint64_t)((t.kind == 's' ? (unsigned __int128)((__int128)(int64_t)a * (int64_t)b)
+                                     : (unsigned __int128)a * b) >>
+                      64);
 }
 
 /* The hardware's result for a zero divisor is unspecified, and inactive lanes are evaluated too. */
@@ -130,7 +132,8 @@ static handler decode_with_mode(opcode *op, instruction *in)
     }
     if (is(op, "setp")) {
         in->mode = take_comparison(op);
-        return in->mode > 0 && in->mode < LESS + EQUAL + GREATER && in->second_result == SINK ? compare : NULL;
+        return in->mode > 0 && in->mode < LESS + EQUAL + GREATER && in->second_result == SINK ? compare
+                                                                                              : NULL;
     }
     if (is(op, "shf") && take(op, "wrap")) {
         return take(op, "l") ? funnel_left : take(op, "r") ? funnel_right : NULL;

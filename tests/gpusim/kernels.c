@@ -67,7 +67,8 @@ void **__cudaRegisterFatBinary(void *wrapper)
     return (void **)((const fat_wrapper *)wrapper)->header;
 }
 
-void __cudaRegisterFunction(void **module, const char *host_function, char *device_function, const char *name, ...)
+void __cudaRegisterFunction(void **module, const char *host_function, char *device_function, const char *name,
+                            ...)
 {
     (void)device_function;
     if (kernel_count == MOST_KERNELS) {
@@ -154,8 +155,9 @@ static bool within_limits(const program *code, const launch *request)
 {
     const uint64_t threads = (uint64_t)request->shape[0] * request->shape[1] * request->shape[2];
     const unsigned *grid = request->grid;
-    return threads > 0 && threads <= (code->most_threads > 0 ? code->most_threads : MOST_THREADS) && request->shape[2] <= 64 &&
-           grid[0] - 1 < INT32_MAX && grid[1] - 1 < UINT16_MAX && grid[2] - 1 < UINT16_MAX &&
+    return threads > 0 && threads <= (code->most_threads > 0 ? code->most_threads : MOST_THREADS) &&
+           request->shape[2] <= 64 && grid[0] - 1 < INT32_MAX && grid[1] - 1 < UINT16_MAX &&
+           grid[2] - 1 < UINT16_MAX &&
            code->shared_bytes + request->dynamic_shared_bytes <= MOST_SHARED_BYTES;
 }
 
@@ -174,7 +176,8 @@ static cudaError_t perform(void *context)
     return cudaSuccess;
 }
 
-cudaError_t __cudaLaunchKernel(kernel *k, dim3 grid, dim3 shape, void **arguments, size_t shared_bytes, cudaStream_t stream)
+cudaError_t __cudaLaunchKernel(kernel *k, dim3 grid, dim3 shape, void **arguments, size_t shared_bytes,
+                               cudaStream_t stream)
 {
     (void)stream;
     call c = {k, {{grid.x, grid.y, grid.z}, {shape.x, shape.y, shape.z}, shared_bytes, arguments}};
@@ -186,7 +189,9 @@ cudaError_t cudaLaunchKernelExC(const cudaLaunchConfig_t *config, const void *fu
 {
     kernel *k = NULL;
     const cudaError_t error = __cudaGetKernel(&k, func);
-    return error != cudaSuccess ? error : __cudaLaunchKernel(k, config->gridDim, config->blockDim, args, config->dynamicSmemBytes, config->stream);
+    return error != cudaSuccess ? error
+                                : __cudaLaunchKernel(k, config->gridDim, config->blockDim, args,
+                                                     config->dynamicSmemBytes, config->stream);
 }
 
 // NOLINTEND(bugprone-reserved-identifier)

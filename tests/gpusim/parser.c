@@ -118,15 +118,16 @@ static bool matches(const binding *entry, token name, operand *found)
     char *end = NULL;
     const long number = strtol(name.text + entry->name.length, &end, 10);
     *found = entry->first + (operand)number;
-    return memcmp(name.text, entry->name.text, entry->name.length) == 0 && end == name.text + name.length && number < entry->count;
+    return memcmp(name.text, entry->name.text, entry->name.length) == 0 && end == name.text + name.length &&
+           number < entry->count;
 }
 
 static operand look_up(parser *p, token name)
 {
     static const char *const special[SPECIAL_REGISTERS] = {
-        "",          "%tid.x",    "%tid.y",   "%tid.z",       "%ntid.x",      "%ntid.y",
-        "%ntid.z",   "%ctaid.x",  "%ctaid.y", "%ctaid.z",     "%nctaid.x",    "%nctaid.y",
-        "%nctaid.z", "%laneid",   "%lanemask_lt", "%lanemask_le", "%lanemask_gt", "%lanemask_ge"};
+        "",          "%tid.x",   "%tid.y",       "%tid.z",       "%ntid.x",      "%ntid.y",
+        "%ntid.z",   "%ctaid.x", "%ctaid.y",     "%ctaid.z",     "%nctaid.x",    "%nctaid.y",
+        "%nctaid.z", "%laneid",  "%lanemask_lt", "%lanemask_le", "%lanemask_gt", "%lanemask_ge"};
     operand found = SINK;
     for (int k = p->name_count - 1; k >= 0; --k) {
         if (matches(&p->names[k], name, &found)) {
@@ -161,7 +162,8 @@ static void read_value(parser *p, instruction *in)
     const char *after = p->cursor;
     const token t = next_token(&after);
     const bool number = isdigit((unsigned char)t.text[0]) || t.text[0] == '-';
-    in->operands[in->operand_count++] = number ? constant(p->kernel, next_number(&p->cursor)) : look_up(p, next_token(&p->cursor));
+    in->operands[in->operand_count++] =
+        number ? constant(p->kernel, next_number(&p->cursor)) : look_up(p, next_token(&p->cursor));
 }
 
 static void read_operand(parser *p, instruction *in)
@@ -204,7 +206,8 @@ static void read_instruction(parser *p, token first)
         fault("PTX not implemented: %.*s", (int)strcspn(in.text, ";"), in.text);
     }
     program *kernel = p->kernel;
-    if (in.space == SHARED && first.text[0] != 'l' && (size_t)(in.type.bits / 8 * in.vector) < kernel->shared_grain) {
+    if (in.space == SHARED && first.text[0] != 'l' &&
+        (size_t)(in.type.bits / 8 * in.vector) < kernel->shared_grain) {
         kernel->shared_grain = (size_t)(in.type.bits / 8) * (size_t)in.vector;
     }
     kernel->code = grown(kernel->code, kernel->length, sizeof in);

@@ -14,7 +14,8 @@ static bool is_ordered(const warp *w, shared_access earlier, shared_access now)
 static void check(const warp *w, shared_access earlier, shared_access now, const char *kind, size_t offset)
 {
     if (!is_ordered(w, earlier, now) && !(earlier.coherent && now.coherent)) {
-        fault("shared-memory race at offset %zu: %s by threads %u and %u", offset, kind, earlier.thread, now.thread);
+        fault("shared-memory race at offset %zu: %s by threads %u and %u", offset, kind, earlier.thread,
+              now.thread);
     }
 }
 

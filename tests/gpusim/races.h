@@ -1,5 +1,5 @@
-/* Races in shared memory: two threads touch a place, one of them writes, and no barrier lies between. Lanes of
-   one warp are no exception; they need __syncwarp. */
+/* Races in shared memory: two threads touch a place, one of them writes, and no barrier lies between. Lanes
+   of one warp are no exception; they need __syncwarp. */
 #pragma once
 
 #include "machine.h"

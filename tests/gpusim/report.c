@@ -22,12 +22,13 @@ __attribute__((destructor)) static void write_report(void)
         return;
     }
     const gpusim_host_counts *host = gpusim_host();
-    (void)fprintf(file,
-                  "# simulated counts: %" PRIu64 " bytes to the device, %" PRIu64 " to the host, %" PRIu64
-                  " synchronisations, %" PRIu64 " allocations\n"
-                  "kernel,launches,warp_instructions,active_lanes,fp32_instructions,fp32_lanes,fp64_instructions,"
-                  "global_requests,sectors,shared_requests,bank_conflicts\n",
-                  host->bytes_to_device, host->bytes_to_host, host->synchronisations, host->allocations);
+    (void)fprintf(
+        file,
+        "# simulated counts: %" PRIu64 " bytes to the device, %" PRIu64 " to the host, %" PRIu64
+        " synchronisations, %" PRIu64 " allocations\n"
+        "kernel,launches,warp_instructions,active_lanes,fp32_instructions,fp32_lanes,fp64_instructions,"
+        "global_requests,sectors,shared_requests,bank_conflicts\n",
+        host->bytes_to_device, host->bytes_to_host, host->synchronisations, host->allocations);
     const gpusim_kernel_counts *k = NULL;
     for (int index = 0; (k = gpusim_kernel(index)) != NULL; ++index) {
         const uint64_t columns[] = {k->launches,           k->instructions, k->lanes,

@@ -60,7 +60,8 @@ static bool have_met(const warp *w, const instruction *in, uint32_t lanes)
     const uint32_t named = (uint32_t)masks[__builtin_ctz(lanes)];
     FOR_LANES (lane, lanes) {
         if ((uint32_t)masks[lane] != named || ((named >> lane) & 1) == 0) {
-            fault("wrong shuffle mask: lane %u takes part with the mask 0x%x, among the lanes 0x%x", lane, (uint32_t)masks[lane], lanes);
+            fault("wrong shuffle mask: lane %u takes part with the mask 0x%x, among the lanes 0x%x", lane,
+                  (uint32_t)masks[lane], lanes);
         }
     }
     return (named & w->live) == lanes;
@@ -72,7 +73,8 @@ static void run_lanes(warp *w, uint32_t active, int pc, int others)
     const instruction *code = current.kernel->code;
     while (pc < others) {
         const instruction *in = running_instruction = code + pc;
-        const uint32_t lanes = in->guard == SINK ? active : active & true_lanes(w, in->guard, in->guard_negated);
+        const uint32_t lanes =
+            in->guard == SINK ? active : active & true_lanes(w, in->guard, in->guard_negated);
         if (in->flow == WARP_SYNC && lanes != 0 && !have_met(w, in, lanes)) {
             park(w, active, pc);
             w->waiting |= active;
@@ -204,12 +206,14 @@ void run_launch(const program *kernel, const launch *request, gpusim_kernel_coun
     current.history = allocate(current.shared_bytes / kernel->shared_grain + 1, sizeof(shared_history));
     current.parameters = allocate(kernel->parameter_bytes + 1, 1);
     for (int k = 0; k < kernel->parameter_count; ++k) {
-        memcpy(current.parameters + kernel->parameters[k].offset, request->arguments[k], kernel->parameters[k].bytes);
+        memcpy(current.parameters + kernel->parameters[k].offset, request->arguments[k],
+               kernel->parameters[k].bytes);
     }
     const unsigned threads = current.shape[0] * current.shape[1] * current.shape[2];
     const int warp_count = (int)(threads + WARP - 1) / WARP;
     for (int k = 0; k < warp_count; ++k) {
-        warps[k] = (warp){.block = &current, .number = k, .registers = allocate((size_t)kernel->registers, sizeof(row))};
+        warps[k] = (warp){
+            .block = &current, .number = k, .registers = allocate((size_t)kernel->registers, sizeof(row))};
     }
     ++counts->launches;
     for (current.index[2] = 0; current.index[2] < current.grid[2]; ++current.index[2]) {
@@ -239,7 +243,8 @@ void describe_position(char *text, size_t size)
 {
     text[0] = '\0';
     if (running_instruction != NULL) {
-        (void)snprintf(text, size, "\n  in %s\n  block %u, warp %d, at %.*s", current.counts->name, current.index[0],
-                       running_warp->number, (int)strcspn(running_instruction->text, ";"), running_instruction->text);
+        (void)snprintf(text, size, "\n  in %s\n  block %u, warp %d, at %.*s", current.counts->name,
+                       current.index[0], running_warp->number, (int)strcspn(running_instruction->text, ";"),
+                       running_instruction->text);
     }
 }

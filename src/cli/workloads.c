@@ -1,0 +1,147 @@
+#include "cli/workloads.h"
+
+#include "base/random.h"
+#include "cli/commands.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+const char *const workload_names[WORKLOAD_COUNT] = {"uniform", "sedov", "clump"};
+
+static const char periodic_box[] = "domain: {upper: [1, 1, 1]}\n";
+static const char open_box[] = "domain: {lower: [-1, -1, -1], upper: [1, 1, 1], boundaries: open}\n";
+
+static const char *const recipes[] = {
+    [WORKLOAD_UNIFORM] =
+        "regions:\n"
+        "  - {lattice: [n, n, n], jitter: 0.25, pressure: 1,\n"
+        "     velocity: [0.1 * sin(2 * pi * y), 0.1 * sin(2 * pi * z), 0.1 * sin(2 * pi * x)]}\n"
+        "time: {end: 0}\n",
+    /* The shock has reached 0.35 of the box. */
+    [WORKLOAD_SEDOV] = "regions: [{lattice: [n, n, n]}]\n"
+                       "spikes: [{at: [0.5, 0.5, 0.5], energy: 1}]\n"
+                       "hydro: {pair_work: fused}\n"
+                       "time: {end: 0.05}\n",
+};
+
+typedef struct {
+    double *position, *velocity, *mass, *energy, *h;
+} arrays;
+
+static int allocate_arrays(workload *work, int64_t count, arrays *fields)
+{
+    double *storage = work->storage = calloc(9 * (size_t)count, sizeof(double));
+    if (storage == NULL) {
+        (void)fprintf(stderr, "crksph: out of memory for the %s workload\n", workload_names[work->kind]);
+        return EXIT_RUN_FAILED;
+    }
+    *fields =
+        (arrays){storage, storage + 3 * count, storage + 6 * count, storage + 7 * count, storage + 8 * count};
+    work->particles = (crksph_particles){
+        count, 3, fields->position, fields->velocity, fields->mass, fields->energy, fields->h, NULL, NULL};
+    return EXIT_SUCCESS;
+}
+
+static int copy_state(workload *work, crksph_simulation *simulation)
+{
+    const int64_t count = crksph_plan_of(simulation)->particles;
+    arrays fields;
+    if (allocate_arrays(work, count, &fields) != EXIT_SUCCESS) {
+        return EXIT_RUN_FAILED;
+    }
+    const size_t room = (size_t)count;
+    if (crksph_read(simulation, CRKSPH_POSITION, fields.position, 3 * room) != CRKSPH_OK ||
+        crksph_read(simulation, CRKSPH_VELOCITY, fields.velocity, 3 * room) != CRKSPH_OK ||
+        crksph_read(simulation, CRKSPH_MASS, fields.mass, room) != CRKSPH_OK ||
+        crksph_read(simulation, CRKSPH_INTERNAL_ENERGY, fields.energy, room) != CRKSPH_OK ||
+        crksph_read(simulation, CRKSPH_SMOOTHING_LENGTH, fields.h, room) != CRKSPH_OK) {
+        return report_failure(EXIT_RUN_FAILED);
+    }
+    /* A run lets u dip below zero, but a start may not. */
+    for (int64_t i = 0; i < count; ++i) {
+        fields.energy[i] = fmax(fields.energy[i], 0);
+    }
+    return EXIT_SUCCESS;
+}
+
+static int evolve(workload *work, const crksph_problem *problem)
+{
+    crksph_simulation *simulation = NULL;
+    const crksph_status created = crksph_create(problem, &simulation);
+    if (created != CRKSPH_OK) {
+        return report_refusal(created);
+    }
+    const int status = crksph_advance(simulation, crksph_plan_of(simulation)->end_time) == CRKSPH_OK
+                           ? copy_state(work, simulation)
+                           : report_failure(EXIT_RUN_FAILED);
+    crksph_free(simulation);
+    return status;
+}
+
+/* An even, disordered ball with its radii stretched as a sinh, so that the spacing grows a hundredfold from
+   the centre outward. Equal masses, at one pressure. */
+static int make_clump(workload *work, int side)
+{
+    const double stretch = 6.6;
+    const int64_t rows = lround(side * cbrt(6 / M_PI));
+    arrays fields;
+    if (allocate_arrays(work, rows * rows * rows, &fields) != EXIT_SUCCESS) {
+        return EXIT_RUN_FAILED;
+    }
+    int64_t count = 0;
+    for (int64_t site = 0; site < rows * rows * rows; ++site) {
+        double *x = fields.position + 3 * count;
+        for (int64_t axis = 0, rest = site; axis < 3; ++axis, rest /= rows) {
+            x[axis] = 2 * ((double)(rest % rows) + crk_random_uniform(1, (uint64_t)(3 * site + axis))) /
+                          (double)rows -
+                      1;
+        }
+        const double radius = sqrt(x[0] * x[0] + x[1] * x[1] + x[2] * x[2]);
+        if (radius < 1) {
+            const double across = sinh(stretch * radius) / sinh(stretch) / radius;
+            const double along = stretch * cosh(stretch * radius) / sinh(stretch);
+            for (int axis = 0; axis < 3; ++axis) {
+                x[axis] *= across;
+            }
+            fields.mass[count] = 1;
+            fields.energy[count++] = across * across * along;
+        }
+    }
+    work->particles.count = count;
+    return EXIT_SUCCESS;
+}
+
+int prepare_workload(workload *work, workload_kind kind, int side, configure_problem configure,
+                     const void *context)
+{
+    *work = (workload){.kind = kind};
+    if (kind == WORKLOAD_CLUMP) {
+        return make_clump(work, side);
+    }
+    char text[1024];
+    (void)snprintf(text, sizeof text, "constants: {n: %d}\n%s%s", side, periodic_box, recipes[kind]);
+    crksph_problem *problem = NULL;
+    int status = crksph_problem_parse(text, &problem) == CRKSPH_OK ? configure(problem, context)
+                                                                   : report_failure(EXIT_RUN_FAILED);
+    status = status == EXIT_SUCCESS ? evolve(work, problem) : status;
+    crksph_problem_free(problem);
+    return status;
+}
+
+crksph_status workload_problem(const workload *work, crksph_problem **problem)
+{
+    /* The clump has no h yet. Its density comes from the volumes, as any dense core beside near-vacuum needs.
+     */
+    char text[512];
+    (void)snprintf(text, sizeof text, "time: {end: 1e100}\n%s%s",
+                   work->kind == WORKLOAD_CLUMP ? open_box : periodic_box,
+                   work->kind == WORKLOAD_CLUMP ? "hydro: {density: volume}" : "hydro: {initial_h: keep}");
+    const crksph_status status = crksph_problem_parse(text, problem);
+    return status == CRKSPH_OK ? crksph_problem_set_particles(*problem, &work->particles) : status;
+}
+
+void free_workload(workload *work)
+{
+    free(work->storage);
+}

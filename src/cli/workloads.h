@@ -1,0 +1,27 @@
+/* The particles that `crksph bench` times. */
+#pragma once
+
+#include "crksph.h"
+
+typedef enum { WORKLOAD_UNIFORM, WORKLOAD_SEDOV, WORKLOAD_CLUMP, WORKLOAD_COUNT } workload_kind;
+
+extern const char *const workload_names[WORKLOAD_COUNT];
+
+/* A state, prepared once so that every strategy and precision starts from the same particles. */
+typedef struct {
+    workload_kind kind;
+    crksph_particles particles;
+    double *storage;
+} workload;
+
+/* Applies the user's settings and the backend to a problem; returns an exit status. */
+typedef int (*configure_problem)(crksph_problem *problem, const void *context);
+
+/* About side^3 particles. Returns an exit status, having reported any failure. */
+int prepare_workload(workload *work, workload_kind kind, int side, configure_problem configure,
+                     const void *context);
+
+/* A problem that starts from the prepared particles. */
+crksph_status workload_problem(const workload *work, crksph_problem **problem);
+
+void free_workload(workload *work);

@@ -1,0 +1,75 @@
+/* What the tests share. A test program runs on the backend that its first argument names. */
+#pragma once
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "base/particle_set.h"
+#include "crksph.h"
+
+#define SETTINGS(...) ((const char *const[]){__VA_ARGS__, NULL})
+#define COUNT(array) ((int)(sizeof(array) / sizeof((array)[0])))
+
+/* The arguments are a backend, cpu or cuda, and then KEY=VALUE settings for every problem. */
+void read_test_arguments(int argc, char **argv);
+
+bool on_cuda(void);
+
+#define assert_ok(call) check_ok(call, __FILE__, __LINE__)
+void check_ok(crksph_status status, const char *file, int line);
+
+/* Fails on NaN too. */
+#define assert_below(value, limit) check_below(value, limit, #value, __FILE__, __LINE__)
+void check_below(double value, double limit, const char *expression, const char *file, int line);
+
+#define assert_contains(text, part) check_contains(text, part, __FILE__, __LINE__)
+void check_contains(const char *text, const char *part, const char *file, int line);
+
+/* `source` is the name of a file in problems/, or else the text of a problem. `settings` are KEY=VALUE, and
+   may be NULL. */
+crksph_problem *make_problem(const char *source, const char *const *settings);
+
+void apply_settings(crksph_problem *problem, const char *const *settings);
+
+/* Frees the problem. */
+crksph_simulation *start(crksph_problem *problem);
+
+crksph_simulation *start_with(const crk_particle_set *particles, const char *source,
+                              const char *const *settings);
+
+void take_steps(crksph_simulation *simulation, int steps);
+
+void run_to_end(crksph_simulation *simulation);
+
+int64_t count_of(const crksph_simulation *simulation);
+
+/* The caller frees the result. */
+double *field_of(crksph_simulation *simulation, crksph_field field);
+
+/* The largest difference, relative to the largest expected value. */
+double relative_error(const double *found, const double *expected, int64_t count);
+
+/* The worst such error among position, velocity, energy, h and density. */
+double state_difference(crksph_simulation *found, crksph_simulation *expected);
+
+/* A lattice of side^d particles in the unit box, disordered in position, mass, energy, material and velocity.
+ */
+crk_particle_set disordered_gas(int dimensions, int side, uint64_t seed);
+
+/* A unit box with two materials; `boundaries` is the value of that key. The text lasts until the next call.
+ */
+const char *unit_box(int dimensions, const char *boundaries);
+
+/* A cmocka fixture: a fresh working directory, removed afterwards. */
+int enter_scratch_directory(void **state);
+int leave_scratch_directory(void **state);
+
+void write_text(const char *path, const char *text);
+
+/* The caller frees the result. */
+char *read_text(const char *path);

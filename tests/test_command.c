@@ -1,0 +1,260 @@
+/* The crksph command, run as a user would. */
+#include "support.h"
+
+#include <jansson.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define CRKSPH "'" BUILD_DIRECTORY "/crksph' "
+#define SOD CRKSPH "run '" SOURCE_DIRECTORY "/problems/sod_1d.yml' --set constants.n=10 "
+#define SIMULATED "'" BUILD_DIRECTORY "/with-gpusim' "
+
+static char *output;
+
+/* Returns the exit status, and leaves all that was printed in `output`. */
+static int shell(const char *command)
+{
+    char line[8192];
+    (void)snprintf(line, sizeof line, "(%s) > printed.txt 2>&1", command);
+    const int status = system(line); // NOLINT(cert-env33-c): the test's own commands
+    free(output);
+    output = read_text("printed.txt");
+    assert_true(WIFEXITED(status));
+    return WEXITSTATUS(status);
+}
+
+static bool exists(const char *path)
+{
+    return access(path, F_OK) == 0;
+}
+
+static int occurrences(const char *path, const char *part)
+{
+    char *text = read_text(path);
+    int count = 0;
+    for (const char *at = text; (at = strstr(at, part)) != NULL; ++at) {
+        ++count;
+    }
+    free(text);
+    return count;
+}
+
+static double number_in(const json_t *object, const char *key)
+{
+    assert_true(json_is_number(json_object_get(object, key)));
+    return json_number_value(json_object_get(object, key));
+}
+
+static void a_run_writes_its_directory(void **state)
+{
+    (void)state;
+    assert_int_equal(shell(SOD "--backend cpu --set output.interval=0.05 --set 'output.times=[0.02, 0.1]' "
+                               "--output 'new/r\xc3\xa9 & 1'"),
+                     0);
+    assert_contains(output, "snapshot_0004.hdf5 at t = 0.15");
+    assert_contains(output, "energy drift");
+    assert_null(strchr(output, '\r'));
+    assert_int_equal(chdir("new/r\xc3\xa9 & 1"), 0);
+    assert_true(exists("snapshot_0004.hdf5") && !exists("snapshot_0005.hdf5"));
+    assert_int_equal(occurrences("snapshots.xdmf", "<Time "), 5);
+    assert_int_equal(occurrences("snapshots.xdmf", "</Xdmf>"), 1);
+
+    json_t *summary = json_load_file("summary.json", 0, NULL);
+    assert_string_equal(json_string_value(json_object_get(summary, "backend")), "cpu");
+    assert_true(number_in(summary, "particles") == 50 && number_in(summary, "time") == 0.15);
+    assert_true(number_in(summary, "mean_neighbours") > 6 && number_in(summary, "mean_neighbours") < 10);
+    assert_true(number_in(summary, "peak_bytes") > 0 && number_in(summary, "step_seconds") > 0);
+    assert_true(number_in(summary, "particle_steps_per_second") > 0 &&
+                number_in(summary, "energy_drift") < 1e-6);
+    assert_int_equal(occurrences("statistics.csv", "\n"), (int)number_in(summary, "steps") + 2);
+    json_decref(summary);
+}
+
+static void the_recorded_problem_gives_the_same_run(void **state)
+{
+    (void)state;
+    assert_int_equal(shell(SOD "--set hydro.cfl=1/7 --output first"), 0);
+    assert_int_equal(occurrences("first/problem.yml", "pair_work: recompute"), 1);
+    assert_int_equal(
+        shell(CRKSPH
+              "run first/problem.yml --output second && cmp first/statistics.csv second/statistics.csv"),
+        0);
+}
+
+static void reaching_max_steps_is_a_normal_end(void **state)
+{
+    (void)state;
+    assert_int_equal(shell(SOD "--set time.max_steps=3"), 0);
+    assert_true(exists("out/snapshot_0001.hdf5"));
+    assert_int_equal(occurrences("out/statistics.csv", "\n"), 5);
+}
+
+static void an_earlier_run_is_replaced_only_on_request(void **state)
+{
+    (void)state;
+    assert_int_equal(shell(SOD "--set output.interval=0.05 && echo mine > out/notes.txt"), 0);
+    assert_int_equal(shell(SOD), 2);
+    assert_contains(output, "--overwrite");
+    assert_true(exists("out/snapshot_0003.hdf5"));
+    assert_int_equal(shell(SOD "--overwrite"), 0);
+    assert_true(exists("out/notes.txt") && exists("out/snapshot_0001.hdf5") &&
+                !exists("out/snapshot_0002.hdf5"));
+    assert_int_equal(shell(CRKSPH "run out/problem.yml"), 2);
+    assert_int_equal(
+        shell("echo '{initial_conditions: out/snapshot_0001.hdf5, time: {end: 0.2}}' > on.yml && " CRKSPH
+              "run on.yml --overwrite"),
+        2);
+    assert_contains(output, "would delete its own initial conditions");
+}
+
+static void paths_in_a_file_are_relative_to_it(void **state)
+{
+    (void)state;
+    assert_int_equal(shell(SOD "--output case/first"), 0);
+    write_text(
+        "case/next.yml",
+        "{initial_conditions: first/snapshot_0001.hdf5, time: {end: 0.16}, output: {directory: second}}");
+    assert_int_equal(shell(CRKSPH "run case/next.yml"), 0);
+    assert_contains(output, "from t = 0.15 to 0.16");
+    assert_true(exists("case/second/summary.json"));
+}
+
+static void bad_input_exits_with_2_and_writes_nothing(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {CRKSPH "run absent.yml", "absent.yml"},
+        {SOD "--set hydro.kernal=bspline7", "hydro.kernal"},
+        {SOD "--set hydro.cfl=fast", "hydro.cfl"},
+        {SOD "--set regions.7.density=1", "regions.7.density"},
+        {SOD "--set regions.1.density=-1", "regions.1.density"},
+        {SOD "--set hydro.cfl", "KEY=VALUE"},
+        {SOD "--backend gpu", "gpu"},
+        {SOD "--threads many", "threads"},
+        {SOD "--output", "--output needs a value"},
+        {SOD "--fast", "--fast"},
+        {"CUDA_VISIBLE_DEVICES= " SOD "--backend cuda", HAS_CUDA ? "no usable GPU" : "no CUDA backend"},
+        {CRKSPH "run", "needs a problem file"},
+        {CRKSPH "walk", "walk"},
+        {CRKSPH "bench --size big", "--size"},
+        {CRKSPH "bench --workload soup", "soup"},
+        {CRKSPH "bench --pair-work keep", "keep"},
+    };
+    for (int k = 0; k < COUNT(cases); ++k) {
+        assert_int_equal(shell(cases[k][0]), 2);
+        assert_contains(output, cases[k][1]);
+        assert_false(exists("out") || exists("crksph_bench.json"));
+    }
+}
+
+static void a_failed_run_exits_with_1_and_leaves_its_last_state(void **state)
+{
+    (void)state;
+    assert_int_equal(shell(SOD "--set time.start=1e18 --set time.end=2e18"), 1);
+    assert_contains(output, "the last good state is in out/snapshot_0000.hdf5");
+    assert_int_equal(occurrences("out/summary.json", "collapsed"), 1);
+}
+
+static void a_dry_run_predicts_the_memory_and_writes_nothing(void **state)
+{
+    (void)state;
+#define BLAST                                                                                                \
+    CRKSPH "run '" SOURCE_DIRECTORY                                                                          \
+           "/problems/sedov_3d.yml' --backend cpu --set constants.n=24 --set time.max_steps=1 "
+    static const char *const commands[][2] = {{BLAST "--dry-run", BLAST "--output a"},
+                                              {BLAST "--set hydro.pair_work=store --dry-run",
+                                               BLAST "--set hydro.pair_work=store --output a --overwrite"}};
+    for (int k = 0; k < COUNT(commands); ++k) {
+        assert_int_equal(shell(commands[k][0]), 0);
+        assert_contains(output, "13824 particles");
+        assert_false(exists("out"));
+        const double predicted =
+            1e6 * strtod(strstr(output, "memory: about ") + strlen("memory: about "), NULL);
+        assert_int_equal(shell(commands[k][1]), 0);
+        json_t *summary = json_load_file("a/summary.json", 0, NULL);
+        assert_in_range(100 * predicted / number_in(summary, "peak_bytes"), 85, 115);
+        json_decref(summary);
+    }
+}
+
+static void a_terminal_gets_a_progress_bar(void **state)
+{
+    (void)state;
+    assert_int_equal(shell("script -qec \"" SOD "\" /dev/null"), 0);
+    assert_contains(output, "\r[");
+    assert_contains(output, " left");
+}
+
+static void info_names_the_version_and_the_hardware(void **state)
+{
+    (void)state;
+    assert_int_equal(shell(CRKSPH "info"), 0);
+    assert_contains(output, CRKSPH_VERSION);
+    assert_contains(output, "vector instructions: ");
+    assert_contains(output, HAS_CUDA ? "for architectures " : "no CUDA backend");
+}
+
+static void bench_sweeps_and_reports(void **state)
+{
+    (void)state;
+    assert_int_equal(shell(CRKSPH "bench --backend cpu --size 6,8 --precision mixed --workload "
+                                  "uniform,sedov,clump --steps 1 --repeats 2"),
+                     0);
+    json_t *report = json_load_file("crksph_bench.json", 0, NULL);
+    const json_t *results = json_object_get(report, "results");
+    assert_int_equal(json_array_size(results), 2 * 3 * 3);
+    for (size_t k = 0; k < json_array_size(results); ++k) {
+        const json_t *result = json_array_get(results, k);
+        const bool fused = strcmp(json_string_value(json_object_get(result, "pair_work")), "fused") == 0;
+        assert_contains(json_string_value(json_object_get(result, "hardware")), "thread");
+        assert_true(number_in(result, "particle_steps_per_second") > 0 &&
+                    number_in(result, "bytes_per_particle") > 0);
+        assert_true(number_in(result, "share_of_peak") > 0 && number_in(result, "mean_neighbours") > 100);
+        assert_true((number_in(json_object_get(result, "phase_nanoseconds"), "energy") == 0) == fused);
+    }
+    json_decref(report);
+}
+
+static void an_unusable_gpu_is_explained(void **state)
+{
+    (void)state;
+    if (!HAS_CUDA) {
+        skip();
+    }
+    assert_int_equal(shell("GPUSIM_DRIVER=11040 " SIMULATED SOD "--backend cuda"), 2);
+    assert_contains(output, "the NVIDIA driver supports CUDA 11.4");
+    assert_int_equal(shell("GPUSIM_ARCH=50 " SIMULATED SOD "--dry-run"), 0);
+    assert_contains(output, "backend: cpu");
+    assert_contains(output, "-DCMAKE_CUDA_ARCHITECTURES=50");
+    assert_int_equal(shell("GPUSIM_MEMORY=10000 " SIMULATED SOD "--backend cuda"), 2);
+    assert_contains(output, "would fit");
+    assert_int_equal(shell(SIMULATED CRKSPH "bench --backend cuda --size 3 --precision mixed --pair-work "
+                                            "fused --workload uniform --steps 1 --repeats 1"),
+                     0);
+    assert_contains(output, "PTX simulator");
+}
+
+#define IN_SCRATCH(test)                                                                                     \
+    cmocka_unit_test_setup_teardown(test, enter_scratch_directory, leave_scratch_directory)
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        IN_SCRATCH(a_run_writes_its_directory),
+        IN_SCRATCH(the_recorded_problem_gives_the_same_run),
+        IN_SCRATCH(reaching_max_steps_is_a_normal_end),
+        IN_SCRATCH(an_earlier_run_is_replaced_only_on_request),
+        IN_SCRATCH(paths_in_a_file_are_relative_to_it),
+        IN_SCRATCH(bad_input_exits_with_2_and_writes_nothing),
+        IN_SCRATCH(a_failed_run_exits_with_1_and_leaves_its_last_state),
+        IN_SCRATCH(a_dry_run_predicts_the_memory_and_writes_nothing),
+        IN_SCRATCH(a_terminal_gets_a_progress_bar),
+        IN_SCRATCH(info_names_the_version_and_the_hardware),
+        IN_SCRATCH(bench_sweeps_and_reports),
+        IN_SCRATCH(an_unusable_gpu_is_explained),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

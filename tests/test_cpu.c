@@ -1,0 +1,88 @@
+/* The CPU backend gives the same answer however it is run. */
+#include "support.h"
+
+#include "cpu/cpu.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+static crksph_simulation *after_steps(int dimensions, int side, const char *const *settings)
+{
+    crk_particle_set gas = disordered_gas(dimensions, side, 3);
+    crksph_simulation *simulation = start_with(&gas, unit_box(dimensions, "{x: reflecting}"), settings);
+    crk_particle_set_free(&gas);
+    /* Past the first sort. */
+    take_steps(simulation, 9);
+    return simulation;
+}
+
+static void threads_do_not_change_a_bit(void **state)
+{
+    (void)state;
+    static const int sides[] = {0, 5001, 71, 17};
+    static const char *const modes[][2] = {{"hydro.pair_work=recompute", "hydro.precision=mixed"},
+                                           {"hydro.pair_work=store", "hydro.precision=mixed"},
+                                           {"hydro.pair_work=fused", "hydro.precision=double"}};
+    for (int dimensions = 1; dimensions <= 3; ++dimensions) {
+        for (int k = 0; k < COUNT(modes); ++k) {
+            crksph_simulation *one = after_steps(dimensions, sides[dimensions],
+                                                 SETTINGS(modes[k][0], modes[k][1], "compute.threads=1"));
+            crksph_simulation *more = after_steps(
+                dimensions, sides[dimensions],
+                SETTINGS(modes[k][0], modes[k][1], k == 1 ? "compute.threads=3" : "compute.threads=2"));
+            assert_true(state_difference(more, one) == 0);
+            assert_true(crksph_statistics_of(more)->total_energy == crksph_statistics_of(one)->total_energy);
+            crksph_free(one);
+            crksph_free(more);
+        }
+    }
+}
+
+static void compare_vectors(const char *vectors, const char *strategy, const char *precision,
+                            double tolerance)
+{
+    static const int sides[] = {0, 601, 25, 7};
+    for (int dimensions = 1; dimensions <= 3; ++dimensions) {
+        crksph_simulation *plain = after_steps(dimensions, sides[dimensions],
+                                               SETTINGS("compute.vectors=baseline", strategy, precision));
+        crksph_simulation *wide =
+            after_steps(dimensions, sides[dimensions], SETTINGS(vectors, strategy, precision));
+        assert_below(state_difference(wide, plain), tolerance);
+        crksph_free(plain);
+        crksph_free(wide);
+    }
+}
+
+static void every_instruction_set_agrees(void **state)
+{
+    (void)state;
+    static const char *const names[] = {
+        [CRK_VECTORS_AVX512] = "compute.vectors=avx512", [CRK_VECTORS_AVX2] = "compute.vectors=avx2"};
+    static const char *const strategies[] = {"hydro.pair_work=recompute", "hydro.pair_work=store",
+                                             "hydro.pair_work=fused"};
+    if (!crk_cpu_supports(CRK_VECTORS_AVX2)) {
+        skip();
+    }
+    for (crk_vectors vectors = CRK_VECTORS_AVX512; vectors < CRK_VECTORS_BASELINE; ++vectors) {
+        for (int k = 0; crk_cpu_supports(vectors) && k < COUNT(strategies); ++k) {
+            compare_vectors(names[vectors], strategies[k], "hydro.precision=double", 1e-12);
+            compare_vectors(names[vectors], strategies[k], "hydro.precision=mixed", 1e-4);
+        }
+    }
+}
+
+static void the_caller_keeps_its_denormals(void **state)
+{
+    (void)state;
+    crksph_free(after_steps(2, 20, NULL));
+    volatile float smallest_normal = FLT_MIN;
+    assert_true(smallest_normal / 2 > 0);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(threads_do_not_change_a_bit),
+                                       cmocka_unit_test(every_instruction_set_agrees),
+                                       cmocka_unit_test(the_caller_keeps_its_denormals)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

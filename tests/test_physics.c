@@ -1,0 +1,178 @@
+/* The formulas on their own, with scalar lanes in double precision. Built once per dimension. */
+#include "support.h"
+
+#include "base/random.h"
+#include "physics/passes.h"
+#include "solver/lattice.h"
+
+enum { POINTS = 60 };
+
+static double kernel_value(double eta)
+{
+    return KERNEL_NORM * kernel_at(eta).value;
+}
+
+static void the_kernel_integrates_to_one(void **state)
+{
+    (void)state;
+    const int intervals = 4000;
+    const double step = (double)CRK_KERNEL_SUPPORT / intervals;
+    double integral = 0;
+    for (int k = 0; k <= intervals; ++k) {
+        const double eta = k * step;
+        const double shell = CRK_DIM == 1 ? 2 : CRK_DIM == 2 ? 2 * M_PI * eta : 4 * M_PI * eta * eta;
+        integral += (k == 0 ? 1 : k % 2 == 1 ? 4 : 2) * step / 3 * shell * kernel_value(eta);
+    }
+    assert_below(fabs(integral - 1), 1e-12);
+    assert_true(kernel_value(CRK_KERNEL_SUPPORT) == 0 && kernel_value(1e30) == 0);
+}
+
+static void the_kernel_has_the_slope_it_states(void **state)
+{
+    (void)state;
+    for (int k = 1; k < 40; ++k) {
+        const double eta = 0.1 * k;
+        const double slope = (kernel_value(eta + 1e-5) - kernel_value(eta - 1e-5)) / 2e-5;
+        assert_below(fabs(slope + KERNEL_NORM * KERNEL_DEGREE * kernel_at(eta).fall), 1e-9);
+    }
+}
+
+static void the_lattice_sum_has_its_known_value(void **state)
+{
+    (void)state;
+    const double known[] = {0.838889, 1.201448, 1.242689};
+    assert_below(fabs(pow(crk_lattice_slope_sum(CRK_DIM, 1), 1.0 / CRK_DIM) - known[CRK_DIM - 1]), 1e-6);
+}
+
+static void scatter(motion points[POINTS], uint64_t seed)
+{
+    uint64_t draw = 0;
+    for (int j = 0; j < POINTS; ++j) {
+        points[j] = (motion){.inverse_h = 1 / (0.7 + crk_random_uniform(seed, draw++))};
+        points[j].volume = 0.5 + crk_random_uniform(seed, draw++);
+        FOR_AXIS (a) {
+            points[j].x_high[a] = 4 * crk_random_uniform(seed, draw++);
+        }
+    }
+}
+
+/* Returns 1 if the moments were singular. */
+static double correct(correction *c, const motion *i, const motion points[POINTS])
+{
+    const constants k = {.lattice_moment = crk_lattice_moment(CRK_DIM, 1)};
+    moment_sums sums = {0};
+    for (int j = 0; j < POINTS; ++j) {
+        const sample s = sample_of(i, &points[j], true);
+        moments_add(&sums, &s);
+    }
+    lane inverse[SYMMETRIC2];
+    const double singular = invert_second_moment(inverse, &sums, i->inverse_h, &k);
+    *c = correction_of(&sums, inverse);
+    return singular;
+}
+
+/* The interpolated value, then its gradient, of the field level + slope . x. */
+static void interpolate(double result[CRK_DIM + 1], const motion *i, const correction *c,
+                        const motion points[POINTS], double level, const double *slope)
+{
+    for (int j = 0; j < POINTS; ++j) {
+        const sample s = sample_of(i, &points[j], true);
+        const double field = dot_plus(level, slope, points[j].x_high);
+        const double factor = dot_plus(c->a, c->b, s.x);
+        result[0] += field * factor * s.weight;
+        FOR_AXIS (g) {
+            result[1 + g] +=
+                field * (factor * s.slope * s.x[g] + dot_plus(c->offset[g], c->grad_b[g], s.x) * s.weight);
+        }
+    }
+}
+
+static void a_linear_field_and_its_gradient_are_reproduced(void **state)
+{
+    (void)state;
+    const double slope[3] = {1.5, -0.7, 0.3};
+    for (uint64_t seed = 1; seed <= 10; ++seed) {
+        motion points[POINTS];
+        scatter(points, seed);
+        for (const motion *i = points; i < points + POINTS; ++i) {
+            correction c;
+            double result[CRK_DIM + 1] = {0};
+            assert_true(correct(&c, i, points) == 0);
+            interpolate(result, i, &c, points, 2, slope);
+            assert_below(fabs(result[0] - dot_plus(2, slope, i->x_high)), 1e-13);
+            FOR_AXIS (g) {
+                assert_below(fabs(result[1 + g] - slope[g]), 1e-12);
+            }
+        }
+    }
+}
+
+static void the_velocity_gradient_of_a_linear_flow_is_exact(void **state)
+{
+    (void)state;
+    const double gradient[3][3] = {{1, 2, -3}, {0.5, -1, 4}, {-2, 0.25, 3}};
+    motion points[POINTS];
+    scatter(points, 11);
+    for (int j = 0; j < POINTS; ++j) {
+        FOR_AXIS (a) {
+            points[j].velocity[a] = dot_plus(7, gradient[a], points[j].x_high);
+        }
+    }
+    for (const motion *i = points; i < points + POINTS; ++i) {
+        correction c;
+        correct(&c, i, points);
+        gradient_sums sums = {0};
+        for (int j = 0; j < POINTS; ++j) {
+            const sample s = sample_of(i, &points[j], true);
+            gradient_add(&sums, i, &points[j], &s);
+        }
+        FOR_AXIS (a) {
+            FOR_AXIS (b) {
+                assert_below(fabs(gradient_entry(&sums, &c, a, b) - gradient[a][b]), 1e-12);
+            }
+        }
+    }
+}
+
+static void points_in_a_plane_fall_back_to_zeroth_order(void **state)
+{
+    (void)state;
+    const double flat[3] = {0, 0, 0};
+    motion points[POINTS];
+    scatter(points, 12);
+    for (int j = 0; j < POINTS; ++j) {
+        points[j].x_high[0] = 1;
+    }
+    correction c;
+    double result[CRK_DIM + 1] = {0};
+    assert_true(correct(&c, points, points) == 1);
+    interpolate(result, points, &c, points, 2, flat);
+    assert_below(fabs(result[0] - 2), 1e-14);
+    FOR_AXIS (g) {
+        assert_below(fabs(result[1 + g]), 1e-14);
+    }
+}
+
+static void work_goes_to_even_out_the_entropy(void **state)
+{
+    (void)state;
+    const double cold = gas_entropy(0, 1, 1.4);
+    assert_below(fabs(share_work(8, 1, 3).i - 6), 1e-15);
+    assert_below(fabs(share_work(-8, 1, 3).i + 2), 1e-15);
+    assert_below(fabs(share_work(8, cold, cold).j - 4), 1e-15);
+    assert_below(fabs(share_work(-8, cold, 1).i), 1e-200);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_kernel_integrates_to_one),
+        cmocka_unit_test(the_kernel_has_the_slope_it_states),
+        cmocka_unit_test(the_lattice_sum_has_its_known_value),
+        cmocka_unit_test(a_linear_field_and_its_gradient_are_reproduced),
+        cmocka_unit_test(the_velocity_gradient_of_a_linear_flow_is_exact),
+        cmocka_unit_test(points_in_a_plane_fall_back_to_zeroth_order),
+        cmocka_unit_test(work_goes_to_even_out_the_entropy),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
