@@ -7,117 +7,113 @@
 
 #include <type_traits>
 
-namespace CRK_VARIANT(crk)
+namespace VARIANT_NAMESPACE
 {
 
-    constexpr int BURN_CHAINS = 16;
+constexpr int BURN_CHAINS = 16;
 
-    __global__ void __launch_bounds__(BLOCK_THREADS) burn_kernel(real factor, int rounds, real *never_written)
-    {
-        real chains[BURN_CHAINS];
-        FOR_UNROLLED (c, BURN_CHAINS) {
-            chains[c] = static_cast<real>(threadIdx.x + c);
-        }
+__global__ void __launch_bounds__(BLOCK_THREADS) burn_kernel(real factor, int rounds, real *never_written)
+{
+    real chains[BURN_CHAINS];
+    FOR_UNROLLED (c, BURN_CHAINS) {
+        chains[c] = static_cast<real>(threadIdx.x + c);
+    }
 #pragma unroll 8
-        for (int round = 0; round < rounds; ++round) {
-            FOR_UNROLLED (c, BURN_CHAINS) {
-                chains[c] = chains[c] * factor + factor;
-            }
-        }
-        real sum = 0;
+    for (int round = 0; round < rounds; ++round) {
         FOR_UNROLLED (c, BURN_CHAINS) {
-            sum += chains[c];
-        }
-        // Never true, but the compiler cannot know.
-        if (sum < 0) {
-            *never_written = sum;
+            chains[c] = chains[c] * factor + factor;
         }
     }
-
-    // Calls launch(std::integral_constant) for the one constant below COUNT that equals `value`.
-    template <typename Enum, int COUNT, typename Launch>
-    static cudaError_t with_constant(Enum value, Launch launch)
-    {
-        if constexpr (COUNT == 0) {
-            return cudaErrorInvalidValue;
-        } else if (value == COUNT - 1) {
-            launch(std::integral_constant<Enum, static_cast<Enum>(COUNT - 1)>());
-            return cudaGetLastError();
-        } else {
-            return with_constant<Enum, COUNT - 1>(value, launch);
-        }
+    real sum = 0;
+    FOR_UNROLLED (c, BURN_CHAINS) {
+        sum += chains[c];
     }
-
-    static cudaError_t probe()
-    {
-        cudaFuncAttributes attributes;
-        return cudaFuncGetAttributes(&attributes, search_kernel);
+    // Never true, but the compiler cannot know.
+    if (sum < 0) {
+        *never_written = sum;
     }
+}
 
-    static cudaError_t launch_task(const crk_view *view, crk_task task, int64_t count, cudaStream_t stream)
-    {
-        return with_constant<crk_task, CRK_TASK_COUNT>(task, [&](auto known) {
-            task_kernel<decltype(known)::value>
-                <<<blocks_for(count), BLOCK_THREADS, 0, stream>>>(*view, count);
-        });
-    }
-
-    static cudaError_t launch_tally(const crk_view *view, crk_tally tally, cudaStream_t stream)
-    {
-        constexpr int PARTICLES_PER_THREAD = 8;
-        constexpr unsigned MOST_BLOCKS = CRK_TALLY_WARPS / WARPS_PER_BLOCK;
-        const unsigned wanted = blocks_for(view->count / PARTICLES_PER_THREAD + 1);
-        const unsigned blocks = wanted < MOST_BLOCKS ? wanted : MOST_BLOCKS;
-        const cudaError_t error = with_constant<crk_tally, CRK_TALLY_COUNT>(tally, [&](auto known) {
-            tally_kernel<decltype(known)::value><<<blocks, BLOCK_THREADS, 0, stream>>>(*view);
-        });
-        return error != cudaSuccess
-                   ? error
-                   : with_constant<crk_tally, CRK_TALLY_COUNT>(tally, [&](auto known) {
-                         tally_end_kernel<decltype(known)::value>
-                             <<<1, CRK_GROUP, 0, stream>>>(*view, static_cast<int>(blocks) * WARPS_PER_BLOCK);
-                     });
-    }
-
-    static cudaError_t launch_search(const crk_view *view, cudaStream_t stream)
-    {
-        search_kernel<<<blocks_for(view->count), BLOCK_THREADS, 0, stream>>>(*view);
+// Calls launch(std::integral_constant) for the one constant below COUNT that equals `value`.
+template <typename Enum, int COUNT, typename Launch>
+static cudaError_t with_constant(Enum value, Launch launch)
+{
+    if constexpr (COUNT == 0) {
+        return cudaErrorInvalidValue;
+    } else if (value == COUNT - 1) {
+        launch(std::integral_constant<Enum, static_cast<Enum>(COUNT - 1)>());
         return cudaGetLastError();
+    } else {
+        return with_constant<Enum, COUNT - 1>(value, launch);
     }
+}
 
-    template <crk_gpu_loop LOOP>
-    static cudaError_t launch_pass_with(const crk_view *view, crk_pass pass, cudaStream_t stream)
-    {
-        const constants k = constants_of(&view->physics);
-        return with_constant<crk_pass, CRK_PASS_COUNT>(pass, [&](auto known) {
-            constexpr crk_pass PASS = decltype(known)::value;
-            if constexpr (PASS >= CRK_PASS_FORCE) {
-                exchange_kernel<PASS, LOOP><<<blocks_for(view->count), BLOCK_THREADS, 0, stream>>>(*view, k);
-            } else if constexpr (PASS != CRK_PASS_CORRECTIONS_AND_GRADIENT) {
-                gather_kernel<PASS, LOOP><<<blocks_for(view->count), BLOCK_THREADS, 0, stream>>>(*view, k);
-            }
-        });
-    }
+static cudaError_t probe()
+{
+    cudaFuncAttributes attributes;
+    return cudaFuncGetAttributes(&attributes, search_kernel);
+}
 
-    static cudaError_t launch_pass(const crk_view *view, crk_pass pass, crk_gpu_loop loop,
-                                   cudaStream_t stream)
-    {
-        return loop == CRK_LOOP_TILE ? launch_pass_with<CRK_LOOP_TILE>(view, pass, stream)
-                                     : launch_pass_with<CRK_LOOP_WALK>(view, pass, stream);
-    }
+static cudaError_t launch_task(const crk_view *view, crk_task task, int64_t count, cudaStream_t stream)
+{
+    return with_constant<crk_task, CRK_TASK_COUNT>(task, [&](auto known) {
+        task_kernel<decltype(known)::value><<<blocks_for(count), BLOCK_THREADS, 0, stream>>>(*view, count);
+    });
+}
 
-    static cudaError_t launch_burn(int blocks, int rounds, double *operations, cudaStream_t stream)
-    {
-        burn_kernel<<<blocks, BLOCK_THREADS, 0, stream>>>(static_cast<real>(0.5), rounds, nullptr);
-        *operations = 2.0 * BURN_CHAINS * BLOCK_THREADS * blocks * rounds;
-        return cudaGetLastError();
-    }
+static cudaError_t launch_tally(const crk_view *view, crk_tally tally, cudaStream_t stream)
+{
+    constexpr int PARTICLES_PER_THREAD = 8;
+    constexpr unsigned MOST_BLOCKS = CRK_TALLY_WARPS / WARPS_PER_BLOCK;
+    const unsigned wanted = blocks_for(view->count / PARTICLES_PER_THREAD + 1);
+    const unsigned blocks = wanted < MOST_BLOCKS ? wanted : MOST_BLOCKS;
+    const cudaError_t error = with_constant<crk_tally, CRK_TALLY_COUNT>(tally, [&](auto known) {
+        tally_kernel<decltype(known)::value><<<blocks, BLOCK_THREADS, 0, stream>>>(*view);
+    });
+    return error != cudaSuccess ? error : with_constant<crk_tally, CRK_TALLY_COUNT>(tally, [&](auto known) {
+        tally_end_kernel<decltype(known)::value>
+            <<<1, CRK_GROUP, 0, stream>>>(*view, static_cast<int>(blocks) * WARPS_PER_BLOCK);
+    });
+}
 
-} // namespace )
+static cudaError_t launch_search(const crk_view *view, cudaStream_t stream)
+{
+    search_kernel<<<blocks_for(view->count), BLOCK_THREADS, 0, stream>>>(*view);
+    return cudaGetLastError();
+}
+
+template <crk_gpu_loop LOOP>
+static cudaError_t launch_pass_with(const crk_view *view, crk_pass pass, cudaStream_t stream)
+{
+    const constants k = constants_of(&view->physics);
+    return with_constant<crk_pass, CRK_PASS_COUNT>(pass, [&](auto known) {
+        constexpr crk_pass PASS = decltype(known)::value;
+        if constexpr (PASS >= CRK_PASS_FORCE) {
+            exchange_kernel<PASS, LOOP><<<blocks_for(view->count), BLOCK_THREADS, 0, stream>>>(*view, k);
+        } else if constexpr (PASS != CRK_PASS_CORRECTIONS_AND_GRADIENT) {
+            gather_kernel<PASS, LOOP><<<blocks_for(view->count), BLOCK_THREADS, 0, stream>>>(*view, k);
+        }
+    });
+}
+
+static cudaError_t launch_pass(const crk_view *view, crk_pass pass, crk_gpu_loop loop, cudaStream_t stream)
+{
+    return loop == CRK_LOOP_TILE ? launch_pass_with<CRK_LOOP_TILE>(view, pass, stream)
+                                 : launch_pass_with<CRK_LOOP_WALK>(view, pass, stream);
+}
+
+static cudaError_t launch_burn(int blocks, int rounds, double *operations, cudaStream_t stream)
+{
+    burn_kernel<<<blocks, BLOCK_THREADS, 0, stream>>>(static_cast<real>(0.5), rounds, nullptr);
+    *operations = 2.0 * BURN_CHAINS * BLOCK_THREADS * blocks * rounds;
+    return cudaGetLastError();
+}
+
+} // namespace VARIANT_NAMESPACE
 
 extern "C" const crk_cuda_kernels *CRK_VARIANT(crk_cuda_kernels)(void)
 {
-    using namespace CRK_VARIANT(crk);
+    using namespace VARIANT_NAMESPACE;
     static const crk_cuda_kernels kernels = {probe,         launch_task, launch_tally,
                                              launch_search, launch_pass, launch_burn};
     return &kernels;

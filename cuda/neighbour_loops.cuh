@@ -1,4 +1,4 @@
-// Two ways for each lane to visit its own particle's neighbours, both in ascending order.
+// Two ways for each lane to visit its own particle's neighbours, both in the same order.
 #pragma once
 
 #include "particles/access.h"
@@ -6,95 +6,115 @@
 #include "physics/passes.h"
 #include "warp.cuh"
 
-namespace CRK_VARIANT(crk)
+namespace VARIANT_NAMESPACE
 {
 
-    CRK_INLINE void load_particle(particle * p, pass_reads reads, const crk_view *view, int64_t index)
-    {
-        load_fields(&p->motion, view->motion, index, reads.first_motion, reads.motion_count);
-        load_fields(&p->fluid, view->fluid, index, 0, reads.fluid_count);
+template <crk_pass PASS>
+CRK_INLINE void load_particle(particle *p, const crk_view *view, int64_t index)
+{
+    constexpr pass_reads reads = reads_of(PASS);
+    load_fields<reads.first_motion, reads.motion_count>(&p->motion, view->motion, index);
+    load_fields<0, reads.fluid_count>(&p->fluid, view->fluid, index);
+}
+
+// The highest, because the hardware finds that one in a single instruction.
+CRK_INLINE uint32_t take_a_bit(uint32_t *bits)
+{
+    uint32_t highest = 0;
+    asm("bfind.u32 %0, %1;" : "=r"(highest) : "r"(*bits));
+    *bits ^= 1U << highest;
+    return highest;
+}
+
+// With the particle itself.
+CRK_INLINE uint32_t count_neighbours(const crk_view *view)
+{
+    uint32_t count = 0;
+    for (uint32_t next = view->first_chunk[warp_number()]; next != CRK_NO_CHUNK;
+         next = view->next_chunk[next]) {
+        count += __popc(view->chunks[next].reached[lane_number()]);
     }
+    return count;
+}
 
-    CRK_INLINE int take_lowest_bit(uint32_t * bits)
-    {
-        const int lowest = __ffs(static_cast<int>(*bits)) - 1;
-        *bits &= *bits - 1;
-        return lowest;
+// base + index Items, as the one instruction that the hardware has for it. Left to itself the compiler
+// keeps 64-bit partial results, for which the pair loops have no registers.
+template <typename Item>
+CRK_INLINE const uint32_t *word_at(const uint32_t *base, uint32_t index)
+{
+    const uint32_t *address = nullptr;
+    asm("mad.wide.u32 %0, %1, %2, %3;" : "=l"(address) : "r"(index), "n"(sizeof(Item)), "l"(base));
+    return address;
+}
+
+// Each lane moves through the chunks at its own pace and loads its own neighbour. Nearly every lane is busy,
+// but their loads are scattered. Counting first spares the loop every test for the end of the list.
+template <crk_pass PASS, typename Visit>
+CRK_INLINE void walk_neighbours(const crk_view *view, Visit visit)
+{
+    uint32_t next = view->first_chunk[warp_number()];
+    const uint32_t *candidates = nullptr;
+    const uint32_t own_row = offsetof(crk_chunk, reached) / sizeof(uint32_t) + lane_number();
+    uint32_t bits = 0;
+#pragma unroll 1
+    for (uint32_t left = count_neighbours(view); left > 0; --left) {
+        while (bits == 0) {
+            candidates = word_at<crk_chunk>(view->chunks->candidate, next);
+            bits = __ldg(word_at<uint32_t>(candidates, own_row));
+            next = __ldg(word_at<uint32_t>(view->next_chunk, next));
+        }
+        particle other;
+        load_particle<PASS>(&other, view, __ldg(word_at<uint32_t>(candidates, take_a_bit(&bits))));
+        visit(&other);
     }
+}
 
-    // Each lane moves through the chunks at its own pace and loads its own neighbour. Nearly every lane is
-    // busy, but their loads are scattered.
-    template <crk_pass PASS, typename Visit>
-    CRK_INLINE void walk_neighbours(const crk_view *view, Visit visit)
-    {
-        const uint32_t *own_rows = &view->chunks->reached[lane_number()];
-        constexpr size_t CHUNK_WORDS = sizeof(crk_chunk) / sizeof(uint32_t);
-        uint32_t next = view->first_chunk[warp_number()];
-        size_t chunk = 0;
-        uint32_t bits = 0;
-        do {
-            while (bits == 0 && next != CRK_NO_CHUNK) {
-                chunk = next;
-                bits = own_rows[CHUNK_WORDS * chunk];
-                next = view->next_chunk[chunk];
-            }
-            // Brings the lanes back together before the costly part.
-            __syncwarp();
-            if (bits != 0) {
-                particle other;
-                load_particle(&other, reads_of(PASS), view,
-                              view->chunks[chunk].candidate[take_lowest_bit(&bits)]);
-                visit(&other);
-            }
-        } while (__any_sync(ALL_LANES, bits != 0 || next != CRK_NO_CHUNK));
-    }
+// The warp loads a chunk's candidates into shared memory once, and each lane takes its neighbours from
+// there. Loads are few, but lanes wait at the end of every chunk.
+template <crk_pass PASS, typename Visit>
+CRK_INLINE void tile_neighbours(const crk_view *view, Visit visit)
+{
+    constexpr pass_reads reads = reads_of(PASS);
+    constexpr int MOTION_PIECES = reads.motion_count / PIECE_FIELDS;
+    constexpr int PIECES = MOTION_PIECES + reads.fluid_count / PIECE_FIELDS;
+    __shared__ piece tiles[WARPS_PER_BLOCK][PIECES][CRK_GROUP];
+    piece(*tile)[CRK_GROUP] = tiles[warp_in_block()];
 
-    // The warp loads a chunk's candidates into shared memory once, and each lane takes its neighbours from
-    // there. Loads are few, but lanes wait at the end of every chunk.
-    template <crk_pass PASS, typename Visit>
-    CRK_INLINE void tile_neighbours(const crk_view *view, Visit visit)
-    {
-        constexpr pass_reads reads = reads_of(PASS);
-        constexpr int MOTION_PIECES = reads.motion_count / PIECE_FIELDS;
-        constexpr int PIECES = MOTION_PIECES + reads.fluid_count / PIECE_FIELDS;
-        __shared__ piece tiles[WARPS_PER_BLOCK][PIECES][CRK_GROUP];
-        piece(*tile)[CRK_GROUP] = tiles[warp_in_block()];
-
-        for (uint32_t next = view->first_chunk[warp_number()]; next != CRK_NO_CHUNK;
-             next = view->next_chunk[next]) {
-            const int64_t index = view->chunks[next].candidate[lane_number()];
-            const piece *motion_pieces = reinterpret_cast<const piece *>(RECORD(view, motion, index)) +
-                                         reads.first_motion / PIECE_FIELDS;
-            const piece *fluid_pieces = reinterpret_cast<const piece *>(RECORD(view, fluid, index));
+    for (uint32_t next = view->first_chunk[warp_number()]; next != CRK_NO_CHUNK;
+         next = view->next_chunk[next]) {
+        const int64_t index = view->chunks[next].candidate[lane_number()];
+        const piece *motion_pieces =
+            reinterpret_cast<const piece *>(RECORD(view, motion, index)) + reads.first_motion / PIECE_FIELDS;
+        const piece *fluid_pieces = reinterpret_cast<const piece *>(RECORD(view, fluid, index));
+        FOR_UNROLLED (k, PIECES) {
+            tile[k][lane_number()] =
+                __ldg(k < MOTION_PIECES ? motion_pieces + k : fluid_pieces + (k - MOTION_PIECES));
+        }
+        __syncwarp();
+        for (uint32_t bits = view->chunks[next].reached[lane_number()]; bits != 0;) {
+            const uint32_t candidate = take_a_bit(&bits);
+            particle other;
             FOR_UNROLLED (k, PIECES) {
-                tile[k][lane_number()] =
-                    __ldg(k < MOTION_PIECES ? motion_pieces + k : fluid_pieces + (k - MOTION_PIECES));
+                unpack_piece(
+                    k < MOTION_PIECES
+                        ? reinterpret_cast<real *>(&other.motion) + reads.first_motion + k * PIECE_FIELDS
+                        : reinterpret_cast<real *>(&other.fluid) + (k - MOTION_PIECES) * PIECE_FIELDS,
+                    tile[k][candidate]);
             }
-            __syncwarp();
-            for (uint32_t bits = view->chunks[next].reached[lane_number()]; bits != 0;) {
-                const int candidate = take_lowest_bit(&bits);
-                particle other;
-                FOR_UNROLLED (k, PIECES) {
-                    unpack_piece(
-                        k < MOTION_PIECES
-                            ? reinterpret_cast<real *>(&other.motion) + reads.first_motion + k * PIECE_FIELDS
-                            : reinterpret_cast<real *>(&other.fluid) + (k - MOTION_PIECES) * PIECE_FIELDS,
-                        tile[k][candidate]);
-                }
-                visit(&other);
-            }
-            __syncwarp();
+            visit(&other);
         }
+        __syncwarp();
     }
+}
 
-    template <crk_pass PASS, crk_gpu_loop LOOP, typename Visit>
-    CRK_INLINE void for_neighbours(const crk_view *view, Visit visit)
-    {
-        if constexpr (LOOP == CRK_LOOP_TILE) {
-            tile_neighbours<PASS>(view, visit);
-        } else {
-            walk_neighbours<PASS>(view, visit);
-        }
+template <crk_pass PASS, crk_gpu_loop LOOP, typename Visit>
+CRK_INLINE void for_neighbours(const crk_view *view, Visit visit)
+{
+    if constexpr (LOOP == CRK_LOOP_TILE) {
+        tile_neighbours<PASS>(view, visit);
+    } else {
+        walk_neighbours<PASS>(view, visit);
     }
+}
 
-} // namespace )
+} // namespace VARIANT_NAMESPACE

@@ -5,57 +5,57 @@
 #include "particles/tasks.h"
 #include "warp.cuh"
 
-namespace CRK_VARIANT(crk)
+namespace VARIANT_NAMESPACE
 {
 
-    template <crk_task TASK>
-    __global__ void __launch_bounds__(BLOCK_THREADS) task_kernel(VIEW_PARAMETER view, int64_t count)
-    {
-        const int64_t i = thread_number();
-        if (i < count && !task_is_skipped(TASK, &view) && run_task(TASK, &view, i)) {
-            atomicAdd(&view.board->unsettled_h, 1U);
-        }
+template <crk_task TASK>
+__global__ void __launch_bounds__(BLOCK_THREADS) task_kernel(VIEW_PARAMETER view, int64_t count)
+{
+    const int64_t i = thread_number();
+    if (i < count && !task_is_skipped(TASK, &view) && run_task(TASK, &view, i)) {
+        atomicAdd(&view.board->unsettled_h, 1U);
     }
+}
 
-    template <crk_tally TALLY>
-    CRK_INLINE void merge_across_warp(crk_summary * summary)
-    {
-        FOR_UNROLLED (step, 5) {
-            crk_summary other = empty_summary(TALLY);
-            FOR_UNROLLED (k, used_values(TALLY)) {
-                other.value[k] = __shfl_xor_sync(ALL_LANES, summary->value[k], 1 << step);
-            }
-            merge_summary(TALLY, summary, &other);
+template <crk_tally TALLY>
+CRK_INLINE void merge_across_warp(crk_summary *summary)
+{
+    FOR_UNROLLED (step, 5) {
+        crk_summary other = empty_summary(TALLY);
+        FOR_UNROLLED (k, used_values(TALLY)) {
+            other.value[k] = __shfl_xor_sync(ALL_LANES, summary->value[k], 1 << step);
         }
+        merge_summary(TALLY, summary, &other);
     }
+}
 
-    // Each warp leaves one partial result. The grid depends on the particle count alone, and so does the
-    // rounding.
-    template <crk_tally TALLY>
-    __global__ void __launch_bounds__(BLOCK_THREADS) tally_kernel(VIEW_PARAMETER view)
-    {
-        crk_summary summary = empty_summary(TALLY);
-        const int64_t count = tally_is_skipped(TALLY, &view) ? 0 : view.count;
-        for (int64_t i = thread_number(); i < count; i += static_cast<int64_t>(gridDim.x) * BLOCK_THREADS) {
-            tally_add(TALLY, &summary, &view, i);
-        }
-        merge_across_warp<TALLY>(&summary);
-        if (lane_number() == 0) {
-            static_cast<crk_summary *>(view.workspace)[warp_number()] = summary;
-        }
+// Each warp leaves one partial result. The grid depends on the particle count alone, and so does the
+// rounding.
+template <crk_tally TALLY>
+__global__ void __launch_bounds__(BLOCK_THREADS) tally_kernel(VIEW_PARAMETER view)
+{
+    crk_summary summary = empty_summary(TALLY);
+    const int64_t count = tally_is_skipped(TALLY, &view) ? 0 : view.count;
+    for (int64_t i = thread_number(); i < count; i += static_cast<int64_t>(gridDim.x) * BLOCK_THREADS) {
+        tally_add(TALLY, &summary, &view, i);
     }
-
-    template <crk_tally TALLY>
-    __global__ void __launch_bounds__(CRK_GROUP) tally_end_kernel(VIEW_PARAMETER view, int parts)
-    {
-        crk_summary summary = empty_summary(TALLY);
-        for (int part = lane_number(); part < parts; part += CRK_GROUP) {
-            merge_summary(TALLY, &summary, static_cast<const crk_summary *>(view.workspace) + part);
-        }
-        merge_across_warp<TALLY>(&summary);
-        if (lane_number() == 0) {
-            view.board->tally[TALLY] = summary;
-        }
+    merge_across_warp<TALLY>(&summary);
+    if (lane_number() == 0) {
+        static_cast<crk_summary *>(view.workspace)[warp_number()] = summary;
     }
+}
 
-} // namespace )
+template <crk_tally TALLY>
+__global__ void __launch_bounds__(CRK_GROUP) tally_end_kernel(VIEW_PARAMETER view, int parts)
+{
+    crk_summary summary = empty_summary(TALLY);
+    for (int part = lane_number(); part < parts; part += CRK_GROUP) {
+        merge_summary(TALLY, &summary, static_cast<const crk_summary *>(view.workspace) + part);
+    }
+    merge_across_warp<TALLY>(&summary);
+    if (lane_number() == 0) {
+        view.board->tally[TALLY] = summary;
+    }
+}
+
+} // namespace VARIANT_NAMESPACE

@@ -3,112 +3,101 @@
 #pragma once
 
 #include "neighbour_loops.cuh"
+#include "registers.cuh"
 
-namespace CRK_VARIANT(crk)
+namespace VARIANT_NAMESPACE
 {
 
-// Enough resident blocks for a third of full occupancy; data-centre cards hold 64 warps, and the others 48
-// or 32.
-#if CRK_DOUBLE
-    constexpr int RESIDENT_BLOCKS = 2;
-#elif __CUDA_ARCH__ == 800 || __CUDA_ARCH__ == 900 || __CUDA_ARCH__ / 100 == 10
-    constexpr int RESIDENT_BLOCKS = 6;
-#else
-    constexpr int RESIDENT_BLOCKS = 4;
-#endif
+// A lane beyond the last particle has no neighbours; it loads the last one, and writes nothing.
+CRK_INLINE int64_t loaded_particle(const crk_view *view)
+{
+    return thread_number() < view->count ? thread_number() : view->count - 1;
+}
 
-    // A lane beyond the last particle has no neighbours; it loads the last one, and writes nothing.
-    CRK_INLINE int64_t loaded_particle(const crk_view *view)
-    {
-        return thread_number() < view->count ? thread_number() : view->count - 1;
+template <crk_pass PASS, crk_gpu_loop LOOP>
+__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
+    gather_kernel(VIEW_PARAMETER view, const __grid_constant__ constants k)
+{
+    if (warp_number() * CRK_GROUP >= view.count || chunks_overflowed(&view)) {
+        return;
     }
+    particle own;
+    load_particle<PASS>(&own, &view, loaded_particle(&view));
+    real sums[MOST_SUMS] = {};
+    for_neighbours<PASS, LOOP>(&view,
+                               [&](const particle *other) { gather_add(PASS, sums, &own, other, true); });
 
-    template <crk_pass PASS, crk_gpu_loop LOOP>
-    __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
-        gather_kernel(VIEW_PARAMETER view, const __grid_constant__ constants k)
-    {
-        if (warp_number() * CRK_GROUP >= view.count || chunks_overflowed(&view)) {
-            return;
+    const int64_t i = particle_after_loop();
+    if (i < view.count) {
+        own.motion = *RECORD(&view, motion, i);
+        if (PASS == CRK_PASS_GRADIENT) {
+            own.fluid.correction = RECORD(&view, fluid, i)->correction;
         }
-        particle own;
-        load_particle(&own, reads_of(PASS), &view, loaded_particle(&view));
-        real sums[MOST_SUMS] = {};
-        for_neighbours<PASS, LOOP>(&view,
-                                   [&](const particle *other) { gather_add(PASS, sums, &own, other, true); });
+        const sink out = sink_at(&view, i, 1);
+        gather_finish(PASS, sums, &own, &k, &out);
+    }
+}
 
-        const int64_t i = thread_number();
-        if (i < view.count) {
-            if (PASS == CRK_PASS_GRADIENT) {
-                own.fluid.correction = RECORD(&view, fluid, i)->correction;
+// A group's stored forces are rows of 32, one row to each component of each lane's n-th pair, so that a
+// warp reads and writes whole rows. Returns null if the pool is full.
+CRK_INLINE real *reserve_stored(const crk_view *view)
+{
+    const int64_t most =
+        across_warp(count_neighbours(view), [](uint32_t left, uint32_t right) { return max(left, right); });
+    const int64_t reals = most * CRK_DIM * CRK_GROUP;
+    const int64_t first = take_from_pool(&view->board->stored_used, reals);
+    if (lane_number() == 0) {
+        view->first_stored[warp_number()] = first;
+    }
+    return first + reals <= view->stored_capacity ? static_cast<real *>(view->stored) + first : nullptr;
+}
+
+template <crk_pass PASS, crk_gpu_loop LOOP>
+__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
+    exchange_kernel(VIEW_PARAMETER view, const __grid_constant__ constants k)
+{
+    constexpr bool WRITES_STORE = PASS == CRK_PASS_FORCE_STORING;
+    constexpr bool READS_STORE = PASS == CRK_PASS_ENERGY_STORED;
+    if (warp_number() * CRK_GROUP >= view.count ||
+        (READS_STORE ? overflowed(&view) : chunks_overflowed(&view))) {
+        return;
+    }
+    real *stored = WRITES_STORE  ? reserve_stored(&view)
+                   : READS_STORE ? static_cast<real *>(view.stored) + view.first_stored[warp_number()]
+                                 : nullptr;
+    if (WRITES_STORE && stored == nullptr) {
+        return;
+    }
+    particle own;
+    load_particle<PASS>(&own, &view, loaded_particle(&view));
+    const parked_fields<PARKED_PIECES<PASS>> parked(&own.fluid);
+    exchange sums = {};
+    stored += WRITES_STORE || READS_STORE ? lane_number() : 0;
+    for_neighbours<PASS, LOOP>(&view, [&](const particle *other) {
+        real force[CRK_DIM];
+        FOR_AXIS (a) {
+            // Used once, so it should not push the records out of the cache.
+            force[a] = READS_STORE ? __ldcs(stored + a * CRK_GROUP) : 0;
+        }
+        parked.fetch(&own.fluid);
+        exchange unused;
+        exchange_add(PASS, &sums, &unused, force, &own, other, &k);
+        FOR_AXIS (a) {
+            if (WRITES_STORE) {
+                __stcs(stored + a * CRK_GROUP, force[a]);
             }
-            const sink out = sink_at(&view, i, 1);
-            gather_finish(PASS, sums, &own, &k, &out);
         }
+        stored += WRITES_STORE || READS_STORE ? CRK_DIM * CRK_GROUP : 0;
+    });
+
+    const int64_t i = particle_after_loop();
+    if (i < view.count && pass_drives(PASS)) {
+        *RECORD(&view, drive, i) = sums.push;
+        RECORD(&view, survey, i)->signal = sums.signal;
     }
-
-    // A group's stored forces are rows of 32, one row to each component of each lane's n-th pair, so that a
-    // warp reads and writes whole rows. Returns null if the pool is full.
-    CRK_INLINE real *reserve_stored(const crk_view *view)
-    {
-        unsigned pairs = 0;
-        for (uint32_t next = view->first_chunk[warp_number()]; next != CRK_NO_CHUNK;
-             next = view->next_chunk[next]) {
-            pairs += __popc(view->chunks[next].reached[lane_number()]);
-        }
-        const int64_t most =
-            across_warp(pairs, [](unsigned left, unsigned right) { return max(left, right); });
-        const int64_t reals = most * CRK_DIM * CRK_GROUP;
-        const int64_t first = take_from_pool(&view->board->stored_used, reals);
-        if (lane_number() == 0) {
-            view->first_stored[warp_number()] = first;
-        }
-        return first + reals <= view->stored_capacity ? static_cast<real *>(view->stored) + first : nullptr;
+    if (i < view.count && pass_works(PASS)) {
+        static_cast<real *>(view.work)[i] = sums.work;
     }
+}
 
-    template <crk_pass PASS, crk_gpu_loop LOOP>
-    __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
-        exchange_kernel(VIEW_PARAMETER view, const __grid_constant__ constants k)
-    {
-        constexpr bool WRITES_STORE = PASS == CRK_PASS_FORCE_STORING;
-        constexpr bool READS_STORE = PASS == CRK_PASS_ENERGY_STORED;
-        if (warp_number() * CRK_GROUP >= view.count ||
-            (READS_STORE ? overflowed(&view) : chunks_overflowed(&view))) {
-            return;
-        }
-        real *stored = WRITES_STORE  ? reserve_stored(&view)
-                       : READS_STORE ? static_cast<real *>(view.stored) + view.first_stored[warp_number()]
-                                     : nullptr;
-        if (WRITES_STORE && stored == nullptr) {
-            return;
-        }
-        particle own;
-        load_particle(&own, reads_of(PASS), &view, loaded_particle(&view));
-        exchange sums = {};
-        stored += WRITES_STORE || READS_STORE ? lane_number() : 0;
-        for_neighbours<PASS, LOOP>(&view, [&](const particle *other) {
-            real force[CRK_DIM];
-            FOR_AXIS (a) {
-                // Used once, so it should not push the records out of the cache.
-                force[a] = READS_STORE ? __ldcs(stored + a * CRK_GROUP) : 0;
-            }
-            exchange unused;
-            exchange_add(PASS, &sums, &unused, force, &own, other, &k);
-            FOR_AXIS (a) {
-                if (WRITES_STORE) {
-                    __stcs(stored + a * CRK_GROUP, force[a]);
-                }
-            }
-            stored += WRITES_STORE || READS_STORE ? CRK_DIM * CRK_GROUP : 0;
-        });
-
-        const int64_t i = thread_number();
-        if (i < view.count && pass_drives(PASS)) {
-            *RECORD(&view, drive, i) = sums.push;
-            RECORD(&view, survey, i)->signal = sums.signal;
-        }
-        if (i < view.count && pass_works(PASS)) {
-            static_cast<real *>(view.work)[i] = sums.work;
-        }
-    }
-
-} // namespace )
+} // namespace VARIANT_NAMESPACE

@@ -7,6 +7,9 @@ constexpr unsigned ALL_LANES = 0xffffffffU;
 constexpr int WARPS_PER_BLOCK = 4;
 constexpr int BLOCK_THREADS = WARPS_PER_BLOCK * CRK_GROUP;
 
+// Keeps the kernels of the variants apart, and names the variant in a profile.
+#define VARIANT_NAMESPACE CRK_VARIANT(crk)
+
 // Lets device code take the view's address without copying it.
 #define VIEW_PARAMETER const __grid_constant__ crk_view
 
@@ -73,13 +76,29 @@ CRK_INLINE void unpack_piece(real *fields, piece value)
 #endif
 }
 
-// Loads the pieces that hold `count` fields, from `first` on, of one record.
-template <typename Record>
-CRK_INLINE void load_fields(Record *record, const void *records, int64_t index, int first, int count)
+// Through the read-only cache. That is safe because no pass writes a field that it uses. __ldg would do, but
+// it cannot take a constant offset.
+template <int PIECE>
+CRK_INLINE void load_piece(real *fields, const void *record)
 {
-    const piece *source = reinterpret_cast<const piece *>(static_cast<const Record *>(records) + index);
-    FOR_UNROLLED (k, count / PIECE_FIELDS) {
-        unpack_piece(reinterpret_cast<real *>(record) + first + k * PIECE_FIELDS,
-                     source[first / PIECE_FIELDS + k]);
+#if CRK_DOUBLE
+    asm("ld.global.nc.v2.f64 {%0, %1}, [%2+%3];"
+        : "=d"(fields[0]), "=d"(fields[1])
+        : "l"(record), "n"(16 * PIECE));
+#else
+    asm("ld.global.nc.v4.f32 {%0, %1, %2, %3}, [%4+%5];"
+        : "=f"(fields[0]), "=f"(fields[1]), "=f"(fields[2]), "=f"(fields[3])
+        : "l"(record), "n"(16 * PIECE));
+#endif
+}
+
+// Loads COUNT fields, from FIRST on, of one record.
+template <int FIRST, int COUNT, typename Record>
+CRK_INLINE void load_fields(Record *record, const void *records, int64_t index)
+{
+    if constexpr (COUNT > 0) {
+        load_piece<FIRST / PIECE_FIELDS>(reinterpret_cast<real *>(record) + FIRST,
+                                         static_cast<const Record *>(records) + index);
+        load_fields<FIRST + PIECE_FIELDS, COUNT - PIECE_FIELDS>(record, records, index);
     }
 }

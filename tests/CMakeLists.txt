@@ -55,9 +55,16 @@ add_run(neighbours.baseline test_neighbours cpu compute.vectors=baseline)
 if(CRKSPH_HAS_CUDA)
     add_test_program(cuda test_cuda.c)
     add_cuda_run(cuda)
-    add_run(gpu_registers ${CMAKE_CURRENT_SOURCE_DIR}/check-registers ${CMAKE_CUDA_COMPILER} ${CRKSPH_CUDA_OPTIONS}
-        -I${PROJECT_SOURCE_DIR}/src -I${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/cuda/launchers.cu)
+    # What ptxas does differs between toolkits, so this is a target for CI, not a test for users.
+    add_custom_target(check_registers VERBATIM USES_TERMINAL COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check-registers
+        ${CMAKE_CUDA_COMPILER} ${CRKSPH_CUDA_OPTIONS} -I${PROJECT_SOURCE_DIR}/src -I${PROJECT_SOURCE_DIR}/include
+        ${PROJECT_SOURCE_DIR}/cuda/launchers.cu)
     add_test_program(gpu_budget test_gpu_budget.c)
     target_link_libraries(test_gpu_budget PRIVATE gpusim_counts)
     add_run(gpu_budget ${PROJECT_BINARY_DIR}/with-gpusim $<TARGET_FILE:test_gpu_budget> cuda)
 endif()
+
+# Not a test, but it measures with the tests' exact solutions.
+add_executable(bench_accuracy ${PROJECT_SOURCE_DIR}/bench/accuracy.c)
+target_link_libraries(bench_accuracy PRIVATE test_support)
+set_target_properties(bench_accuracy PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

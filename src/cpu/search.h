@@ -15,11 +15,11 @@ typedef struct {
     cell own, box;
     motion origin;
     lane slack;
-    real member_x[CRK_DIM][CRK_GROUP], member_reach2[CRK_GROUP];
+    real member_x[CRK_DIM][CRK_GROUP], member_inside[CRK_GROUP];
 
     /* Particles near the group's box. */
     int queued;
-    real x[CRK_DIM][QUEUE_LENGTH + 2 * CRK_GROUP], reach2[QUEUE_LENGTH + 2 * CRK_GROUP];
+    real x[CRK_DIM][QUEUE_LENGTH + 2 * CRK_GROUP], inside[QUEUE_LENGTH + 2 * CRK_GROUP];
     uint32_t index[QUEUE_LENGTH + 2 * CRK_GROUP];
 
     /* Those that some member reaches, each with a bit per member. */
@@ -78,7 +78,7 @@ CRK_INLINE void test_block(searcher *s, int first, int count)
         FOR_AXIS (a) {
             candidates[v].x[a] = lane_load(s->x[a] + at);
         }
-        candidates[v].reach2 = lane_load(s->reach2 + at);
+        candidates[v].inside = lane_load(s->inside + at);
         members[v] = (lane_word){0};
     }
     for (int m = 0; m < s->members; ++m) {
@@ -86,10 +86,10 @@ CRK_INLINE void test_block(searcher *s, int first, int count)
         FOR_AXIS (a) {
             member.x[a] = lane_of(s->member_x[a][m]);
         }
-        member.reach2 = lane_of(s->member_reach2[m]);
+        member.inside = lane_of(s->member_inside[m]);
         FOR_UNROLLED (v, GROUP_VECTORS) {
-            members[v] = lane_word_select(points_touch(&member, &candidates[v]), members[v] | member_bit[m],
-                                          members[v]);
+            members[v] = lane_word_select(lane_less(points_gap(&member, &candidates[v]), lane_of(0)),
+                                          members[v] | member_bit[m], members[v]);
         }
     }
     const uint32_t reached = words_with(members, UINT32_MAX) & low_bits(count);
@@ -115,7 +115,7 @@ static void drain_queue(searcher *s, int least)
     FOR_AXIS (a) {
         memmove(s->x[a], s->x[a] + first, CRK_GROUP * sizeof(real));
     }
-    memmove(s->reach2, s->reach2 + first, CRK_GROUP * sizeof(real));
+    memmove(s->inside, s->inside + first, CRK_GROUP * sizeof(real));
     memmove(s->index, s->index + first, CRK_GROUP * sizeof(uint32_t));
 }
 
@@ -140,7 +140,7 @@ static void queue_cell(searcher *s, int64_t number)
         FOR_AXIS (a) {
             lane_pack(s->x[a] + at, p.x[a], bits);
         }
-        lane_pack(s->reach2 + at, p.reach2, bits);
+        lane_pack(s->inside + at, p.inside, bits);
         near |= bits << (v * LANES);
     }
     s->queued += (int)pack_words(s->index + s->queued, index, near);
@@ -191,8 +191,8 @@ static void load_members(searcher *s, int64_t group)
             s->box.lower[a] = lane_min(s->box.lower[a], lane_of(-lane_largest(-p.x[a])));
             s->box.upper[a] = lane_max(s->box.upper[a], lane_of(lane_largest(p.x[a])));
         }
-        lane_store(s->member_reach2 + m, p.reach2);
-        s->box.support = lane_max(s->box.support, lane_of(lane_largest(p.reach2)));
+        lane_store(s->member_inside + m, p.inside);
+        s->box.support = lane_min(s->box.support, lane_of(-lane_largest(-p.inside)));
     }
 }
 

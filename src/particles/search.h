@@ -11,7 +11,9 @@ typedef struct {
 
 /* A particle relative to the first member of the searching group. */
 typedef struct {
-    lane x[3], reach2;
+    lane x[3];
+    /* Minus the square of the support: the start of a sum that is negative for neighbours. */
+    lane inside;
 } RECORD_ALIGNED point;
 
 CRK_INLINE int64_t cells_in_level(const crk_view *view, int level)
@@ -54,23 +56,24 @@ CRK_INLINE point point_of(const motion *record, const motion *origin, lane slack
 {
     point p = {{slack, slack, slack}, slack};
     separation(p.x, record, origin);
-    p.reach2 =
-        square(lane_divide(lane_of(CRK_KERNEL_SUPPORT * (1 + 8 * REAL_EPSILON)), record->inverse_h) + slack);
+    p.inside =
+        -square(lane_divide(lane_of(CRK_KERNEL_SUPPORT * (1 + 8 * REAL_EPSILON)), record->inverse_h) + slack);
     return p;
 }
 
-/* `members` is the box of the group's points, with their largest reach2 as its support. */
+/* `members` is the box of the group's points, with their lowest `inside` as its support. */
 CRK_INLINE lane_mask point_near_group(const cell *members, const point *candidate)
 {
     return lane_less(box_distance2(members, candidate->x, candidate->x),
-                     lane_max(members->support, candidate->reach2));
+                     -lane_min(members->support, candidate->inside));
 }
 
-CRK_INLINE lane_mask points_touch(const point *member, const point *candidate)
+/* Negative if the two are neighbours. */
+CRK_INLINE lane points_gap(const point *member, const point *candidate)
 {
     lane x[CRK_DIM];
     FOR_AXIS (a) {
         x[a] = candidate->x[a] - member->x[a];
     }
-    return lane_less(dot(x, x), lane_max(candidate->reach2, member->reach2));
+    return dot_plus(lane_min(candidate->inside, member->inside), x, x);
 }

@@ -4,7 +4,7 @@
 #include "physics/viscosity.h"
 
 typedef struct {
-    /* The force on i is -(load_i + load_j) area / 2, where a load is P + Q. */
+    /* The force on i is (load_i + load_j) area, where a load is P + Q. */
     lane area[CRK_DIM];
     lane load_i, load_j;
     lane relative_velocity[CRK_DIM];
@@ -12,7 +12,7 @@ typedef struct {
     lane signal_i, signal_j;
 } contact;
 
-/* V_i V_j (grad W^R_ij - grad W^R_ji) */
+/* volumes (grad W^R_ij - grad W^R_ji) */
 CRK_INLINE void contact_area(lane area[CRK_DIM], const pair *p, lane volumes, const correction *i,
                              const correction *j)
 {
@@ -53,13 +53,14 @@ CRK_INLINE contact contact_of(const particle *i, const particle *j, const consta
     c.signal_j =
         lane_select(touching, lane_max(viscosity_j, speed2) * square(j->motion.inverse_h), lane_of(0));
 
-    contact_area(c.area, &p, i->motion.volume * j->motion.volume, &i->fluid.correction, &j->fluid.correction);
+    contact_area(c.area, &p, (real)-0.5 * i->motion.volume * j->motion.volume, &i->fluid.correction,
+                 &j->fluid.correction);
     return c;
 }
 
 CRK_INLINE void contact_force(lane force_on_i[CRK_DIM], const contact *c)
 {
-    const lane load = (real)-0.5 * (c->load_i + c->load_j);
+    const lane load = c->load_i + c->load_j;
     FOR_AXIS (a) {
         force_on_i[a] = load * c->area[a];
     }
@@ -68,5 +69,5 @@ CRK_INLINE void contact_force(lane force_on_i[CRK_DIM], const contact *c)
 /* The pair adds load_j times this to m_i du_i/dt, and load_i times this to m_j du_j/dt. */
 CRK_INLINE lane contact_compression(const contact *c)
 {
-    return (real)0.5 * dot(c->relative_velocity, c->area);
+    return -dot(c->relative_velocity, c->area);
 }

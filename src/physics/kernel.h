@@ -18,11 +18,10 @@ typedef struct {
     lane value, fall;
 } kernel_shape;
 
-/* (scale (knot - eta)_+)^3 */
-CRK_INLINE lane truncated_cube(real scale, real knot, lane eta)
+CRK_INLINE lane truncated_sixth(lane depth)
 {
-    const lane depth = positive_part(scale * knot + -scale * eta);
-    return depth * depth * depth;
+    const lane inside = positive_part(depth);
+    return square(inside * inside * inside);
 }
 
 /* value = sum c_k (k - eta)_+^7 and fall = sum c_k (k - eta)_+^6, with c = 1, -8, 28, -56 for k = 4 down
@@ -30,10 +29,10 @@ CRK_INLINE lane truncated_cube(real scale, real knot, lane eta)
    eta) + (k - 1), the partial sums of `fall` give `value` without any seventh power. */
 CRK_INLINE kernel_shape kernel_at(lane eta)
 {
-    const lane to_4 = square(truncated_cube(1, 4, eta));
-    const lane to_3 = to_4 - square(truncated_cube((real)SIXTH_ROOT_8, 3, eta));
-    const lane to_2 = to_3 + square(truncated_cube((real)SIXTH_ROOT_28, 2, eta));
-    const lane fall = to_2 - square(truncated_cube((real)SIXTH_ROOT_56, 1, eta));
+    const lane to_4 = truncated_sixth(4 - eta);
+    const lane to_3 = to_4 - truncated_sixth((real)(3 * SIXTH_ROOT_8) + (real)-SIXTH_ROOT_8 * eta);
+    const lane to_2 = to_3 + truncated_sixth((real)(2 * SIXTH_ROOT_28) + (real)-SIXTH_ROOT_28 * eta);
+    const lane fall = to_2 - truncated_sixth((real)SIXTH_ROOT_56 * (1 - eta));
     const kernel_shape shape = {(1 - eta) * fall + (to_4 + to_3 + to_2), fall};
     return shape;
 }

@@ -6,7 +6,7 @@
 allocation allocations[MOST_ALLOCATIONS];
 static size_t bytes_in_use;
 /* Slots are taken in turn, so that a freed address stays invalid for long. */
-static size_t next_slot;
+static size_t next_slot = 1;
 
 size_t device_capacity(void)
 {

@@ -39,10 +39,11 @@ static inline uint64_t *row_of(const warp *w, operand number)
     return number >= 0 ? w->registers[number] : w->block->kernel->constants[-1 - number];
 }
 
-// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is declared, not evaluated
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is declared, not evaluated
 #define FOR_LANES(lane, lanes)                                                                               \
     for (uint32_t rest_ = (lanes), lane = 0; rest_ != 0 && (lane = (uint32_t)__builtin_ctz(rest_), true);    \
          rest_ &= rest_ - 1)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static inline void write_row(warp *w, operand target, const row values, uint32_t lanes)
 {

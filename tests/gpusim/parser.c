@@ -206,9 +206,9 @@ static void read_instruction(parser *p, token first)
         fault("PTX not implemented: %.*s", (int)strcspn(in.text, ";"), in.text);
     }
     program *kernel = p->kernel;
-    if (in.space == SHARED && first.text[0] != 'l' &&
-        (size_t)(in.type.bits / 8 * in.vector) < kernel->shared_grain) {
-        kernel->shared_grain = (size_t)(in.type.bits / 8) * (size_t)in.vector;
+    const size_t bytes = (size_t)in.type.bits / 8 * (size_t)in.vector;
+    if (in.space == SHARED && first.text[0] != 'l' && bytes < kernel->shared_grain) {
+        kernel->shared_grain = bytes;
     }
     kernel->code = grown(kernel->code, kernel->length, sizeof in);
     kernel->code[kernel->length++] = in;

@@ -15,7 +15,7 @@ constexpr int WORDS = 1024;
 
 __global__ void write_at(int *out, int offset)
 {
-    out[offset + threadIdx.x] = 1;
+    (out + offset)[threadIdx.x] = 1;
 }
 
 __global__ void copy_first(int *out)

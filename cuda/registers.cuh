@@ -1,0 +1,70 @@
+// What it takes to fit the pair kernels into the registers of a well-occupied card.
+#pragma once
+
+#include "warp.cuh"
+
+namespace VARIANT_NAMESPACE
+{
+
+#ifdef __CUDA_ARCH__
+constexpr int ARCHITECTURE = __CUDA_ARCH__;
+#else
+constexpr int ARCHITECTURE = 0;
+#endif
+
+// Enough resident blocks for a third of full occupancy; data-centre cards hold 64 warps, and the others 48
+// or 32.
+constexpr int RESIDENT_BLOCKS = CRK_DOUBLE                                                               ? 2
+                                : ARCHITECTURE == 800 || ARCHITECTURE == 900 || ARCHITECTURE / 100 == 10 ? 6
+                                                                                                         : 4;
+
+// thread_number(), read afresh, so that neither it nor anything loaded through it takes up a register during
+// the
+// pair loop.
+CRK_INLINE int64_t particle_after_loop()
+{
+    unsigned block = 0;
+    unsigned thread = 0;
+    asm volatile("mov.u32 %0, %%ctaid.x; mov.u32 %1, %%tid.x;" : "=r"(block), "=r"(thread));
+    return block * BLOCK_THREADS + thread;
+}
+
+// Two particles' records do not quite fit 80 registers. There, a lane's own correction waits in shared
+// memory, and is read again for every pair. These are the amounts at which ptxas spills nothing;
+// tests/check-registers checks.
+template <crk_pass PASS>
+constexpr int PARKED_PIECES = RESIDENT_BLOCKS <= 4 || CRK_DIM < 3 || PASS == CRK_PASS_ENERGY_STORED ? 0
+                              : ARCHITECTURE == 900 && PASS == CRK_PASS_FORCE_FUSED                 ? 3
+                                                                                                    : 4;
+
+template <int PIECES>
+struct parked_fields {
+    unsigned address = 0;
+
+    __device__ explicit parked_fields(const fluid *own)
+    {
+        if constexpr (PIECES > 0) {
+            __shared__ piece pieces[PIECES][BLOCK_THREADS];
+            FOR_UNROLLED (k, PIECES) {
+                pieces[k][threadIdx.x] = reinterpret_cast<const piece *>(own)[k];
+            }
+            address = static_cast<unsigned>(__cvta_generic_to_shared(&pieces[0][threadIdx.x]));
+            asm volatile("" : : "r"(address) : "memory");
+        }
+    }
+
+    // Volatile, or the compiler would move the loads out of the loop again.
+    __device__ void fetch(fluid *own) const
+    {
+        if constexpr (PIECES > 0) {
+            FOR_UNROLLED (k, PIECES) {
+                float *fields = reinterpret_cast<float *>(own) + k * PIECE_FIELDS;
+                asm volatile("ld.volatile.shared.v4.f32 {%0, %1, %2, %3}, [%4];"
+                             : "=f"(fields[0]), "=f"(fields[1]), "=f"(fields[2]), "=f"(fields[3])
+                             : "r"(address + k * BLOCK_THREADS * static_cast<unsigned>(sizeof(piece))));
+            }
+        }
+    }
+};
+
+} // namespace VARIANT_NAMESPACE
