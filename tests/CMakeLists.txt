@@ -68,3 +68,9 @@ endif()
 add_executable(bench_accuracy ${PROJECT_SOURCE_DIR}/bench/accuracy.c)
 target_link_libraries(bench_accuracy PRIVATE test_support)
 set_target_properties(bench_accuracy PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# The manual's example, against the shared library. The exact density there is 2.354.
+add_executable(example example.c)
+target_link_libraries(example PRIVATE crksph::crksph)
+add_run(example example)
+set_tests_properties(example PROPERTIES PASS_REGULAR_EXPRESSION "behind the shock: 2\\.3[4-6]\n")
