@@ -20,9 +20,10 @@ if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
     set(scheduling -fschedule-insns -fsched-pressure)
 endif()
 
+# The loops are vectorised and unrolled by hand, so -O3 would only lengthen the build.
 function(add_pair_loops vectors)
     add_variants(${vectors} src/cpu/pair_loops.c -DCRK_LANES_${vectors} -DCRK_PAIR_LOOPS=crk_${vectors}_loops
-        -ffp-contract=fast ${ARGN})
+        -O2 -ffp-contract=fast ${ARGN})
 endfunction()
 
 add_variants(particle_loops src/cpu/particle_loops.c)

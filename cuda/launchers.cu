@@ -90,7 +90,7 @@ static cudaError_t launch_pass_with(const crk_view *view, crk_pass pass, cudaStr
         constexpr crk_pass PASS = decltype(known)::value;
         if constexpr (PASS >= CRK_PASS_FORCE) {
             exchange_kernel<PASS, LOOP><<<blocks_for(view->count), BLOCK_THREADS, 0, stream>>>(*view, k);
-        } else if constexpr (PASS != CRK_PASS_CORRECTIONS_AND_GRADIENT) {
+        } else if constexpr (PASS != CRK_PASS_CORRECTIONS_AND_DENSITY) {
             gather_kernel<PASS, LOOP><<<blocks_for(view->count), BLOCK_THREADS, 0, stream>>>(*view, k);
         }
     });

@@ -23,18 +23,18 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
     }
     particle own;
     load_particle<PASS>(&own, &view, loaded_particle(&view));
+    if (PASS == CRK_PASS_DENSITY) {
+        own.fluid.correction = RECORD(&view, fluid, loaded_particle(&view))->correction;
+    }
     real sums[MOST_SUMS] = {};
     for_neighbours<PASS, LOOP>(&view,
                                [&](const particle *other) { gather_add(PASS, sums, &own, other, true); });
 
     const int64_t i = particle_after_loop();
     if (i < view.count) {
-        own.motion = *RECORD(&view, motion, i);
-        if (PASS == CRK_PASS_GRADIENT) {
-            own.fluid.correction = RECORD(&view, fluid, i)->correction;
-        }
+        const motion finished = *RECORD(&view, motion, i);
         const sink out = sink_at(&view, i, 1);
-        gather_finish(PASS, sums, &own, &k, &out);
+        gather_finish(PASS, sums, &finished, &k, &out);
     }
 }
 
@@ -80,7 +80,7 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
             force[a] = READS_STORE ? __ldcs(stored + a * CRK_GROUP) : 0;
         }
         parked.fetch(&own.fluid);
-        exchange unused;
+        exchange unused = {};
         exchange_add(PASS, &sums, &unused, force, &own, other, &k);
         FOR_AXIS (a) {
             if (WRITES_STORE) {

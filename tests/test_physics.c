@@ -78,11 +78,11 @@ static void interpolate(double result[CRK_DIM + 1], const motion *i, const corre
     for (int j = 0; j < POINTS; ++j) {
         const sample s = sample_of(i, &points[j], true);
         const double field = dot_plus(level, slope, points[j].x_high);
-        const double factor = dot_plus(c->a, c->b, s.x);
-        result[0] += field * factor * s.weight;
+        lane gradient[CRK_DIM];
+        corrected_gradient(gradient, c, &s);
+        result[0] += field * correction_factor(c, s.x) * s.weight;
         FOR_AXIS (g) {
-            result[1 + g] +=
-                field * (factor * s.slope * s.x[g] + dot_plus(c->offset[g], c->grad_b[g], s.x) * s.weight);
+            result[1 + g] += field * gradient[g];
         }
     }
 }
@@ -121,14 +121,15 @@ static void the_velocity_gradient_of_a_linear_flow_is_exact(void **state)
     for (const motion *i = points; i < points + POINTS; ++i) {
         correction c;
         correct(&c, i, points);
-        gradient_sums sums = {0};
+        lane strain[SYMMETRIC2] = {0};
         for (int j = 0; j < POINTS; ++j) {
             const sample s = sample_of(i, &points[j], true);
-            gradient_add(&sums, i, &points[j], &s);
+            strain_add(strain, &c, &s);
         }
         FOR_AXIS (a) {
             FOR_AXIS (b) {
-                assert_below(fabs(gradient_entry(&sums, &c, a, b) - gradient[a][b]), 1e-12);
+                const double expected = gradient[a][b] + (a == b ? 0 : gradient[b][a]);
+                assert_below(fabs(strain[symmetric2(a, b)] - expected), 1e-12);
             }
         }
     }

@@ -27,11 +27,13 @@ CRK_INLINE void clear_exchange(exchange *sums)
     }
 }
 
-CRK_INLINE void give_to_neighbours(crk_pass pass, const crk_view *view, tile span, const uint32_t *list,
-                                   const exchange *gift)
+/* To those in the rest of the tile. The others, the team itself included, visit the pair on their own. */
+CRK_INLINE void give_to_neighbours(crk_pass pass, const crk_view *view, tile span, tile later,
+                                   const uint32_t *list, const exchange *gift)
 {
     const lane_word offsets = lane_word_load(list) - (uint32_t)span.first;
-    const lane_mask inside = lane_word_less(offsets, (lane_word){0} + (uint32_t)(span.end - span.first));
+    const lane_mask inside = lane_word_less(lane_word_load(list) - (uint32_t)later.first,
+                                            (lane_word){0} + (uint32_t)(later.end - later.first));
     if (!lane_any(inside)) {
         return;
     }
@@ -61,38 +63,56 @@ CRK_INLINE void keep_own_sums(crk_pass pass, const crk_view *view, int64_t i, co
     }
 }
 
-CRK_INLINE void exchange_particle(crk_pass pass, const crk_view *view, const constants *k, tile span,
-                                  pair_store *store, int64_t i)
+CRK_INLINE void exchange_team(crk_pass pass, const crk_view *view, const constants *k, tile span,
+                              pair_store *store, team members)
 {
     const bool writes_store = pass == CRK_PASS_FORCE_STORING;
     const bool reads_store = pass == CRK_PASS_ENERGY_STORED;
-    exchange sums;
-    clear_exchange(&sums);
-    for (uint32_t next = view->first_chunk[i / CRK_GROUP]; next != CRK_NO_CHUNK;) {
+    const tile later = {member_of(view, members, members.size - 1) + 1, span.end};
+    exchange sums[LARGEST_TEAM];
+    FOR_UNROLLED (m, members.size) {
+        clear_exchange(&sums[m]);
+    }
+    for (uint32_t next = view->first_chunk[members.first / CRK_GROUP]; next != CRK_NO_CHUNK;) {
         uint32_t list[BATCH_ROOM];
-        const int count = unpack_unvisited(list, view, &next, i, span.first);
-        real *stored = writes_store || reads_store ? take_from_store(store, view, count, writes_store) : NULL;
-        particle own;
-        broadcast_particle(&own, reads_of(pass), view, i);
+        const int count = unpack_unvisited(list, view, &next, members, span.first);
+        real *stored = writes_store || reads_store
+                           ? take_from_store(store, view, count, members.size, writes_store)
+                           : NULL;
+        particle own[LARGEST_TEAM];
+        FOR_UNROLLED (m, members.size) {
+            broadcast_particle(&own[m], reads_of(pass), view, member_of(view, members, m));
+            if (!reads_store && members.first + m >= span.end) {
+                own[m].motion.volume = lane_of(0);
+            }
+        }
         for (ptrdiff_t n = 0; n < count; n += LANES) {
             particle others;
             gather_particles(&others, reads_of(pass), view, list + n);
-            lane force[CRK_DIM];
-            if (reads_store) {
-                read_forces(force, stored + CRK_DIM * n);
+            if (!reads_store) {
+                others.motion.volume =
+                    lane_select(lane_first(count - (int)n), others.motion.volume, lane_of(0));
             }
             exchange gift;
             clear_exchange(&gift);
-            exchange_add(pass, &sums, &gift, force, &own, &others, k);
-            if (writes_store) {
-                write_forces(stored + CRK_DIM * n, force);
+            FOR_UNROLLED (m, members.size) {
+                lane force[CRK_DIM];
+                if (reads_store) {
+                    read_forces(force, stored + CRK_DIM * (n * members.size + m * LANES));
+                }
+                exchange_add(pass, &sums[m], &gift, force, &own[m], &others, k);
+                if (writes_store) {
+                    write_forces(stored + CRK_DIM * (n * members.size + m * LANES), force);
+                }
             }
             /* Only the largest signal of all sets the time step, so it can be booked to either side. */
-            sums.signal = lane_max(sums.signal, gift.signal);
-            give_to_neighbours(pass, view, span, list + n, &gift);
+            sums[0].signal = lane_max(sums[0].signal, gift.signal);
+            give_to_neighbours(pass, view, span, later, list + n, &gift);
         }
     }
-    keep_own_sums(pass, view, i, &sums);
+    FOR_UNROLLED (m, members.size) {
+        keep_own_sums(pass, view, members.first + m, &sums[m]);
+    }
 }
 
 CRK_INLINE void exchange_tile(crk_pass pass, const crk_view *view, const constants *k, tile span)
@@ -108,7 +128,9 @@ CRK_INLINE void exchange_tile(crk_pass pass, const crk_view *view, const constan
     }
     pair_store store;
     open_store(&store, view, span.first / CRK_GROUP);
-    for (int64_t i = span.first; i < span.end; ++i) {
-        exchange_particle(pass, view, k, span, &store, i);
+    const int team_size =
+        pass == CRK_PASS_FORCE_STORING || pass == CRK_PASS_ENERGY_STORED ? STORING_TEAM : LARGEST_TEAM;
+    for (int64_t i = span.first; i < span.end; i += team_size) {
+        exchange_team(pass, view, k, span, &store, (team){i, team_size});
     }
 }

@@ -52,7 +52,7 @@ CRK_INLINE void run_part(crk_pass pass, const crk_view *shared_view, tile span)
         run_part(pass, view, span);                                                                          \
     }
 DEFINE_PART(volume_part, CRK_PASS_VOLUME)
-DEFINE_PART(corrections_part, CRK_PASS_CORRECTIONS_AND_GRADIENT)
+DEFINE_PART(corrections_part, CRK_PASS_CORRECTIONS_AND_DENSITY)
 DEFINE_PART(force_part, CRK_PASS_FORCE)
 DEFINE_PART(force_storing_part, CRK_PASS_FORCE_STORING)
 DEFINE_PART(force_fused_part, CRK_PASS_FORCE_FUSED)
@@ -61,7 +61,7 @@ DEFINE_PART(energy_stored_part, CRK_PASS_ENERGY_STORED)
 
 static void (*const parts[CRK_PASS_COUNT])(const crk_view *, tile) = {
     [CRK_PASS_VOLUME] = volume_part,
-    [CRK_PASS_CORRECTIONS_AND_GRADIENT] = corrections_part,
+    [CRK_PASS_CORRECTIONS_AND_DENSITY] = corrections_part,
     [CRK_PASS_FORCE] = force_part,
     [CRK_PASS_FORCE_STORING] = force_storing_part,
     [CRK_PASS_FORCE_FUSED] = force_fused_part,

@@ -4,13 +4,14 @@
 
 #include "cpu/neighbours.h"
 
-enum { STORE_HEADER = 16, STORE_BLOCK = 32768 };
+/* A larger team would store more zeros than its shared loads are worth. */
+enum { STORING_TEAM = 2, STORE_HEADER = 16, STORE_BLOCK = 32768 };
 
 typedef struct {
     int64_t *link;
     real *next, *end;
     /* Takes the forces once the pool is full. */
-    real overflow[CRK_DIM * BATCH_ROOM];
+    real overflow[CRK_DIM * STORING_TEAM * BATCH_ROOM];
     bool full;
 } pair_store;
 
@@ -23,9 +24,10 @@ CRK_INLINE void open_store(pair_store *store, const crk_view *view, int64_t grou
 
 /* Room for the forces of one batch. Writing and reading ask for the same sizes, so they find the same places.
  */
-CRK_INLINE real *take_from_store(pair_store *store, const crk_view *view, int count, bool writing)
+CRK_INLINE real *take_from_store(pair_store *store, const crk_view *view, int count, int members,
+                                 bool writing)
 {
-    const int reals = CRK_DIM * ((count + LANES - 1) / LANES * LANES);
+    const int reals = CRK_DIM * members * ((count + LANES - 1) / LANES * LANES);
     if (store->end - store->next < reals) {
         if (writing) {
             const int64_t block =

@@ -119,11 +119,14 @@ static void drain_queue(searcher *s, int least)
     memmove(s->index, s->index + first, CRK_GROUP * sizeof(uint32_t));
 }
 
-CRK_INLINE point gather_points(const searcher *s, const uint32_t index[LANES])
+/* A vector of consecutive particles. The records are padded to whole groups. */
+CRK_INLINE point points_from(const searcher *s, int64_t first)
 {
-    particle p;
-    gather_particles(&p, reads_of(CRK_PASS_VOLUME), s->view, index);
-    return point_of(&p.motion, &s->origin, s->slack);
+    static const uint32_t in_order[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    motion records;
+    lane_gather((lane *)&records, reads_of(CRK_PASS_VOLUME).motion_count,
+                (const real *)s->view->motion + FIELD_COUNT(motion) * first, FIELD_COUNT(motion), in_order);
+    return point_of(&records, &s->origin, s->slack);
 }
 
 static void queue_cell(searcher *s, int64_t number)
@@ -134,7 +137,7 @@ static void queue_cell(searcher *s, int64_t number)
     consecutive_group(index, first, count);
     uint32_t near = 0;
     FOR_UNROLLED (v, GROUP_VECTORS) {
-        const point p = gather_points(s, index + (ptrdiff_t)v * LANES);
+        const point p = points_from(s, first + v * LANES);
         const uint32_t bits = lane_bits(point_near_group(&s->box, &p)) & (low_bits(count) >> (v * LANES));
         const int at = s->queued + __builtin_popcount(near);
         FOR_AXIS (a) {
@@ -185,7 +188,9 @@ static void load_members(searcher *s, int64_t group)
     uint32_t index[CRK_GROUP];
     consecutive_group(index, first, s->members);
     for (int m = 0; m < CRK_GROUP; m += LANES) {
-        const point p = gather_points(s, index + m);
+        particle members;
+        gather_particles(&members, reads_of(CRK_PASS_VOLUME), s->view, index + m);
+        const point p = point_of(&members.motion, &s->origin, s->slack);
         FOR_AXIS (a) {
             lane_store(s->member_x[a] + m, p.x[a]);
             s->box.lower[a] = lane_min(s->box.lower[a], lane_of(-lane_largest(-p.x[a])));

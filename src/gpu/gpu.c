@@ -127,11 +127,11 @@ static crksph_status search(crk_backend *backend, const crk_view *view)
 static crksph_status run_pass(crk_backend *backend, const crk_view *view, crk_pass pass)
 {
     const gpu_backend *gpu = (gpu_backend *)backend;
-    /* Together the two have 76 sums, which would not fit the registers of a well-occupied card. */
-    if (pass == CRK_PASS_CORRECTIONS_AND_GRADIENT) {
+    /* There is nowhere to keep the samples between the two, as the CPU does. */
+    if (pass == CRK_PASS_CORRECTIONS_AND_DENSITY) {
         CUDA_TRY(gpu->kernels->pass(view, CRK_PASS_CORRECTIONS, backend->loop, gpu->stream),
                  "launching a pass");
-        pass = CRK_PASS_GRADIENT;
+        pass = CRK_PASS_DENSITY;
     }
     return crk_cuda_check(gpu->kernels->pass(view, pass, backend->loop, gpu->stream), "launching a pass");
 }

@@ -91,6 +91,9 @@ CRK_INLINE void lane_pack(real *target, lane value, uint32_t bits)
    leaves the last factor of eight to the addressing mode, which saves a shift. */
 CRK_INLINE const real *record_at(const real *first, size_t stride, const uint32_t *index)
 {
+    if (__builtin_constant_p(*index)) {
+        return first + stride * *index;
+    }
     size_t eights = stride * sizeof(real) / 8 * *(const volatile uint32_t *)index;
     __asm__("" : "+r"(eights));
     return (const real *)((const char *)first + 8 * eights);
@@ -110,7 +113,7 @@ CRK_INLINE lane join_halves(const real *low, const real *high)
    a time, so a record must extend that far. */
 CRK_INLINE void lane_gather(lane *out, int fields, const real *first, size_t stride, const uint32_t *index)
 {
-    enum { HALF = LANES / 2, BLOCK = LANES / 4, MOST_FIELDS = 80 };
+    enum { HALF = LANES / 2, BLOCK = LANES / 4, MOST_FIELDS = 32 };
     const int halves = (fields + HALF - 1) / HALF;
     if (halves == 0) {
         return;

@@ -2,14 +2,7 @@
 #pragma once
 
 #include "physics/constants.h"
-#include "physics/pair.h"
-
-/* A neighbour as the sums of this pass see it. */
-typedef struct {
-    lane x[CRK_DIM], xx[SYMMETRIC2];
-    /* V_j W_ij, and V_j grad W_ij = slope x. */
-    lane weight, slope;
-} sample;
+#include "physics/sample.h"
 
 typedef struct {
     lane m0, m1[CRK_DIM], m2[SYMMETRIC2];
@@ -17,26 +10,14 @@ typedef struct {
     lane n1[CRK_DIM], n2[SYMMETRIC2], n3[SYMMETRIC3];
 } moment_sums;
 
-CRK_INLINE sample sample_of(const motion *i, const motion *j, lane_mask live)
-{
-    const pair p = pair_of(i, j);
-    const lane volume = lane_select(live, j->volume, lane_of(0));
-    sample s;
-    FOR_AXIS (a) {
-        s.x[a] = p.x[a];
-    }
-    outer_square(s.xx, p.x);
-    s.weight = volume * p.kernel;
-    s.slope = volume * p.slope;
-    return s;
-}
-
 CRK_INLINE void moments_add(moment_sums *sums, const sample *s)
 {
+    lane xx[SYMMETRIC2];
+    outer_square(xx, s->x);
     sums->m0 += s->weight;
     FOR_UNROLLED (ab, SYMMETRIC2) {
-        sums->m2[ab] += s->weight * s->xx[ab];
-        sums->n2[ab] += s->slope * s->xx[ab];
+        sums->m2[ab] += s->weight * xx[ab];
+        sums->n2[ab] += s->slope * xx[ab];
     }
     FOR_AXIS (c) {
         const lane gradient = s->slope * s->x[c];
@@ -44,7 +25,7 @@ CRK_INLINE void moments_add(moment_sums *sums, const sample *s)
         sums->n1[c] += gradient;
         FOR_UNROLLED (ab, SYMMETRIC2) {
             if (ab <= symmetric2(c, c)) {
-                sums->n3[symmetric3(0, 0, c) + ab] += gradient * s->xx[ab];
+                sums->n3[symmetric3(0, 0, c) + ab] += gradient * xx[ab];
             }
         }
     }
@@ -111,8 +92,8 @@ CRK_INLINE correction correction_of(const moment_sums *sums, const lane inverse_
     return c;
 }
 
-CRK_INLINE correction corrections_finish(const moment_sums *sums, const motion *i, const constants *k,
-                                         const sink *out)
+CRK_INLINE void corrections_finish(const moment_sums *sums, const motion *i, const constants *k,
+                                   const sink *out)
 {
     lane inverse_m2[SYMMETRIC2];
     PUT(out, survey, singular, invert_second_moment(inverse_m2, sums, i->inverse_h, k));
@@ -120,5 +101,19 @@ CRK_INLINE correction corrections_finish(const moment_sums *sums, const motion *
     FOR_UNROLLED (field, FIELD_COUNT(correction)) {
         PUT_AT(out, fluid, FIELD_INDEX(fluid, correction) + field, ((const lane *)&c)[field]);
     }
-    return c;
+}
+
+/* W^R / W */
+CRK_INLINE lane correction_factor(const correction *c, const lane x[CRK_DIM])
+{
+    return dot_plus(c->a, c->b, x);
+}
+
+/* V_j grad W^R */
+CRK_INLINE void corrected_gradient(lane gradient[CRK_DIM], const correction *c, const sample *s)
+{
+    const lane radial = correction_factor(c, s->x) * s->slope;
+    FOR_AXIS (g) {
+        gradient[g] = radial * s->x[g] + s->weight * dot_plus(c->offset[g], c->grad_b[g], s->x);
+    }
 }

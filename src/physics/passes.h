@@ -20,7 +20,7 @@ CRK_CONSTEXPR pass_reads reads_of(crk_pass pass)
     pass_reads reads = {0, FIELD_COUNT(motion), 0};
     switch (pass) {
     case CRK_PASS_VOLUME: reads.motion_count = CRK_DOUBLE ? FIELD_INDEX(motion, x_low) : positions; break;
-    case CRK_PASS_GRADIENT: reads.motion_count = velocities; break;
+    case CRK_PASS_CORRECTIONS: reads.motion_count = positions; break;
     case CRK_PASS_FORCE:
     case CRK_PASS_FORCE_STORING:
         reads.motion_count = velocities;
@@ -40,16 +40,29 @@ CRK_CONSTEXPR pass_reads reads_of(crk_pass pass)
 /* Passes that gather: the sums start at zero and include the particle itself. */
 
 typedef struct {
-    moment_sums moments;
     density_sums density;
-    gradient_sums gradient;
-} kernel_sums;
+    lane strain[SYMMETRIC2];
+} state_sums;
 
-enum { MOST_SUMS = (FIELD_COUNT(kernel_sums) + 7) / 8 * 8 };
+enum { MOST_SUMS = 32 };
 
 CRK_INLINE int gather_sum_count(crk_pass pass)
 {
-    return pass == CRK_PASS_VOLUME ? FIELD_COUNT(volume_sums) : FIELD_COUNT(kernel_sums);
+    return pass == CRK_PASS_VOLUME        ? FIELD_COUNT(volume_sums)
+           : pass == CRK_PASS_CORRECTIONS ? FIELD_COUNT(moment_sums)
+                                          : FIELD_COUNT(state_sums);
+}
+
+/* The corrections and density passes see a neighbour alike, so a backend may keep the samples between them.
+   Only the second reads `own`. */
+CRK_INLINE void sample_add(crk_pass pass, lane sums[MOST_SUMS], const correction *own, const sample *s)
+{
+    if (pass == CRK_PASS_CORRECTIONS) {
+        moments_add((moment_sums *)sums, s);
+    } else {
+        density_add(&((state_sums *)sums)->density, own, s);
+        strain_add(((state_sums *)sums)->strain, own, s);
+    }
 }
 
 CRK_INLINE void gather_add(crk_pass pass, lane sums[MOST_SUMS], const particle *i, const particle *j,
@@ -57,34 +70,22 @@ CRK_INLINE void gather_add(crk_pass pass, lane sums[MOST_SUMS], const particle *
 {
     if (pass == CRK_PASS_VOLUME) {
         volume_add((volume_sums *)sums, &i->motion, &j->motion, live);
-        return;
-    }
-    kernel_sums *all = (kernel_sums *)sums;
-    const sample s = sample_of(&i->motion, &j->motion, live);
-    if (pass != CRK_PASS_GRADIENT) {
-        moments_add(&all->moments, &s);
-        density_add(&all->density, &i->motion, &j->motion, &s);
-    }
-    if (pass != CRK_PASS_CORRECTIONS) {
-        gradient_add(&all->gradient, &i->motion, &j->motion, &s);
+    } else {
+        const sample s = sample_of(&i->motion, &j->motion, live);
+        sample_add(pass, sums, &i->fluid.correction, &s);
     }
 }
 
-/* Only CRK_PASS_GRADIENT reads i->fluid. */
-CRK_INLINE void gather_finish(crk_pass pass, const lane sums[MOST_SUMS], const particle *i,
-                              const constants *k, const sink *out)
+CRK_INLINE void gather_finish(crk_pass pass, const lane sums[MOST_SUMS], const motion *i, const constants *k,
+                              const sink *out)
 {
-    const kernel_sums *all = (const kernel_sums *)sums;
     if (pass == CRK_PASS_VOLUME) {
-        volume_finish((const volume_sums *)sums, &i->motion, out);
-    } else if (pass == CRK_PASS_GRADIENT) {
-        gradient_finish(&all->gradient, &i->fluid.correction, out);
+        volume_finish((const volume_sums *)sums, i, out);
+    } else if (pass == CRK_PASS_CORRECTIONS) {
+        corrections_finish((const moment_sums *)sums, i, k, out);
     } else {
-        const correction c = corrections_finish(&all->moments, &i->motion, k, out);
-        density_finish(&all->density, &i->motion, &c, k, out);
-        if (pass == CRK_PASS_CORRECTIONS_AND_GRADIENT) {
-            gradient_finish(&all->gradient, &c, out);
-        }
+        density_finish(&((const state_sums *)sums)->density, i, k, out);
+        strain_finish(((const state_sums *)sums)->strain, out);
     }
 }
 
@@ -105,7 +106,7 @@ CRK_HOST_INLINE bool pass_works(crk_pass pass)
     return pass == CRK_PASS_FORCE_FUSED || pass == CRK_PASS_ENERGY || pass == CRK_PASS_ENERGY_STORED;
 }
 
-/* Adds the pair to `own`, and sets `other` to what j receives. `force` is the force on i: an input to
+/* Adds the pair to `own`, and what j receives to `other`. `force` is the force on i: an input to
    CRK_PASS_ENERGY_STORED, and an output of the rest. */
 CRK_INLINE void exchange_add(crk_pass pass, exchange *own, exchange *other, lane force[CRK_DIM],
                              const particle *i, const particle *j, const constants *k)
@@ -117,12 +118,12 @@ CRK_INLINE void exchange_add(crk_pass pass, exchange *own, exchange *other, lane
             const lane compression = contact_compression(&c);
             FOR_AXIS (a) {
                 own->push.force[a] += force[a];
-                other->push.force[a] = -force[a];
+                other->push.force[a] -= force[a];
             }
             own->push.heating += c.load_j * compression;
-            other->push.heating = c.load_i * compression;
+            other->push.heating += c.load_i * compression;
             own->signal = lane_max(own->signal, c.signal_i);
-            other->signal = c.signal_j;
+            other->signal = lane_max(other->signal, c.signal_j);
         }
     }
     if (pass_works(pass)) {
@@ -131,6 +132,6 @@ CRK_INLINE void exchange_add(crk_pass pass, exchange *own, exchange *other, lane
                               : pair_work(i->motion.half_velocity, j->motion.half_velocity, force);
         const work_shares shares = share_work(work, i->motion.entropy, j->motion.entropy);
         own->work += shares.i;
-        other->work = shares.j;
+        other->work += shares.j;
     }
 }

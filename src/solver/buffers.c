@@ -83,7 +83,7 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
     case STATE: return capacity->particles;
     /* Whole groups, and room for the total that ends a scan. */
     case PARTICLE: return crk_groups_in(capacity->particles + 1) * CRK_GROUP;
-    case PARTICLE_OR_GHOST: return capacity->particles + capacity->ghosts;
+    case PARTICLE_OR_GHOST: return crk_groups_in(capacity->particles + capacity->ghosts) * CRK_GROUP;
     case SORTED: return capacity->particles > capacity->ghosts ? capacity->particles : capacity->ghosts;
     case CELL: return level_start[crk_cell_levels(level_start, capacity->particles + capacity->ghosts)];
     case GROUP: return crk_groups_in(capacity->particles);

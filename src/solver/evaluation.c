@@ -141,7 +141,7 @@ static crksph_status attempt(crk_solver *solver, crk_goal goal)
 
     CRK_TRY(enter(solver, CRKSPH_PHASE_CORRECTIONS));
     CRK_TRY(for_ghosts(solver, CRK_TASK_GHOST_VOLUME));
-    CRK_TRY(run_pass(solver, CRK_PASS_CORRECTIONS_AND_GRADIENT));
+    CRK_TRY(run_pass(solver, CRK_PASS_CORRECTIONS_AND_DENSITY));
     if (goal == CRK_EXPORT_DENSITY) {
         return for_particles(solver, CRK_TASK_EXPORT_DENSITY);
     }

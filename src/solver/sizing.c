@@ -45,10 +45,10 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
     /* Fitted to the counts of disordered boxes. */
     const double group_side = dimensions == 1 ? 31 : dimensions == 2 ? 5.5 : 2.6;
     const double chunks_per_group = points_near_cube(dimensions, group_side, reach) / CRK_GROUP + 0.5;
-    /* The CPU stores most pairs once, but in whole vectors. */
+    /* The CPU stores most pairs once, but for teams and in whole vectors. */
     const double neighbours = points_near_cube(dimensions, 0, reach);
     const double stored_pairs =
-        strcmp(backend->name, "cpu") == 0 ? 0.64 * neighbours + 8 : 1.03 * neighbours + 2;
+        strcmp(backend->name, "cpu") == 0 ? 0.78 * neighbours + 8 : 1.03 * neighbours + 2;
     const bool stores = settings->pair_work == CRK_STORE;
     return (crk_capacity){
         .dimensions = dimensions,
