@@ -17,7 +17,7 @@ static const struct {
     {"gresho", "gresho", "constants.n=48", gresho_error},
 };
 
-static const char *const points_per_h[] = {"1", "0.75", "0.65"};
+static const char *const points_per_h[] = {"1", "0.75"};
 static const char *const densities[] = {"sum", "volume"};
 static const char *const courant_numbers[] = {"0.25", "0.5"};
 

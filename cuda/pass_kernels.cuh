@@ -70,7 +70,7 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
     }
     particle own;
     load_particle<PASS>(&own, &view, loaded_particle(&view));
-    const parked_fields<PARKED_PIECES<PASS>> parked(&own.fluid);
+    const parked_fields<PARKED_PIECES<PASS, LOOP>> parked(&own.fluid);
     exchange sums = {};
     stored += WRITES_STORE || READS_STORE ? lane_number() : 0;
     for_neighbours<PASS, LOOP>(&view, [&](const particle *other) {

@@ -1,6 +1,7 @@
 // What it takes to fit the pair kernels into the registers of a well-occupied card.
 #pragma once
 
+#include "particles/backend.h"
 #include "warp.cuh"
 
 namespace VARIANT_NAMESPACE
@@ -32,10 +33,12 @@ CRK_INLINE int64_t particle_after_loop()
 // Two particles' records do not quite fit 80 registers. There, a lane's own correction waits in shared
 // memory, and is read again for every pair. These are the amounts at which ptxas spills nothing;
 // tests/check-registers checks.
-template <crk_pass PASS>
+// Beside a tile there is room for three.
+template <crk_pass PASS, crk_gpu_loop LOOP>
 constexpr int PARKED_PIECES = RESIDENT_BLOCKS <= 4 || CRK_DIM < 3 || PASS == CRK_PASS_ENERGY_STORED ? 0
-                              : ARCHITECTURE == 900 && PASS == CRK_PASS_FORCE_FUSED                 ? 3
-                                                                                                    : 4;
+                              : LOOP == CRK_LOOP_TILE || (ARCHITECTURE == 900 && PASS == CRK_PASS_FORCE_FUSED)
+                                  ? 3
+                                  : 4;
 
 template <int PIECES>
 struct parked_fields {

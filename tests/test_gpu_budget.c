@@ -81,7 +81,7 @@ static void a_step_stays_within_its_budget(void **state)
         sum.instructions, 100 * sum.double_instructions / sum.instructions, neighbours,
         (int)host.synchronisations, (int)(host.bytes_to_device + host.bytes_to_host));
     assert_in_range(neighbours, 265, 271);
-    assert_in_range(sum.instructions, 1000, 9000);
+    assert_in_range(sum.instructions, 1000, 8700);
     assert_true(sum.pair_loop_doubles == 0);
     assert_below(sum.double_instructions / sum.instructions, 0.01);
     assert_below(0.9, sum.least_useful_share);
