@@ -65,6 +65,23 @@ static void both_loops_agree_for_every_strategy(void **state)
     }
 }
 
+/* The CPU unpacks over 1,024 neighbours in batches; the GPU has no such seam. */
+static void very_long_lists_agree(void **state)
+{
+    (void)state;
+    crk_particle_set gas = disordered_gas(3, 3, 6);
+    for (int64_t i = 0; i < gas.count; ++i) {
+        gas.h[i] *= 1.8;
+    }
+    const char *box = unit_box(3, "periodic");
+    crksph_simulation *cpu = start_with(&gas, box,
+                                        SETTINGS("hydro.precision=double", "hydro.initial_h=keep",
+                                                 "hydro.pair_work=store", "compute.backend=cpu"));
+    assert_below(1400, crksph_statistics_of(cpu)->mean_neighbours);
+    compare(start_with(&gas, box, SETTINGS("hydro.precision=double", "hydro.initial_h=keep")), cpu, 1, 1e-12);
+    crk_particle_set_free(&gas);
+}
+
 static void auto_takes_the_gpu_and_records_the_loop(void **state)
 {
     (void)state;
@@ -80,9 +97,9 @@ static void auto_takes_the_gpu_and_records_the_loop(void **state)
 int main(int argc, char **argv)
 {
     read_test_arguments(argc, argv);
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_3d_blast_agrees_after_20_steps),
-                                       cmocka_unit_test(a_long_line_agrees),
-                                       cmocka_unit_test(both_loops_agree_for_every_strategy),
-                                       cmocka_unit_test(auto_takes_the_gpu_and_records_the_loop)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_3d_blast_agrees_after_20_steps), cmocka_unit_test(a_long_line_agrees),
+        cmocka_unit_test(both_loops_agree_for_every_strategy), cmocka_unit_test(very_long_lists_agree),
+        cmocka_unit_test(auto_takes_the_gpu_and_records_the_loop)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
