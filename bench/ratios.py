@@ -11,7 +11,9 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -47,7 +49,7 @@ class Runner:
     def bench(
         self, size: int = 48, threads: int = 1, workload: str = "uniform", pair_work: str = "recompute"
     ) -> Any:
-        report = self.scratch / "bench.json"
+        report = self.scratch / f"bench_{threading.get_ident()}.json"
         options = f"--backend cpu --precision mixed --steps 8 --repeats 1 --size {size} --threads {threads}"
         choices = ["--workload", workload, "--pair-work", pair_work, "--output", str(report)]
         subprocess.run(
@@ -93,8 +95,16 @@ def against_pysph(runner: Runner) -> list[Figure]:
 
 
 def threads(runner: Runner) -> list[Figure]:
-    gains = [runner.rate(threads=2) / runner.rate(threads=1) for _ in range(runner.rounds)]
-    return [Figure("two threads over one", gains, least=1.8)]
+    """Two separate processes show what the two cores can give, which is less than double if they are shared."""
+    plain = Figure("two threads over one", [], least=1.8)
+    fair = Figure("two threads over one of two side-by-side processes", [], least=1.8)
+    for _ in range(runner.rounds):
+        alone, together = runner.rate(threads=1), runner.rate(threads=2)
+        with ThreadPoolExecutor(2) as pool:
+            side_by_side = statistics.mean(pool.map(runner.rate, [48, 48]))
+        plain.values.append(together / alone)
+        fair.values.append(together / side_by_side)
+    return [plain, fair]
 
 
 def size(runner: Runner) -> list[Figure]:

@@ -20,48 +20,66 @@ typedef struct {
     const char *problem, *size;
     cost cost;
     figure figures[2];
+    /* Where a flow amplifies rounding, strategies are compared at this earlier time; else NULL. */
+    const char *comparable_until;
 } reference_run;
 
 static const reference_run runs[] = {
     {"sod_1d",
      "constants.n=100",
      TINY,
-     {{"L1(rho)", sod_density_error, 0.00269, 0}, {"L1(v)", sod_velocity_error, 0.00424, 0}}},
-    {"sound_wave", "constants.n=50", TINY, {{"L1(rho)", sound_wave_error, 0.0801, 0}}},
-    {"sound_wave", "constants.n=100", QUICK, {{"L1(rho)", sound_wave_error, 0.0237, 0}}},
-    {"sound_wave", "constants.n=200", QUICK, {{"L1(rho)", sound_wave_error, 0.00665, 0}}},
-    {"noh_1d", "constants.n=100", TINY, {{"L1(rho)", noh_error, 0.0559, 0}}},
+     {{"L1(rho)", sod_density_error, 0.00269, 0}, {"L1(v)", sod_velocity_error, 0.00424, 0}},
+     NULL},
+    {"sound_wave", "constants.n=50", TINY, {{"L1(rho)", sound_wave_error, 0.0801, 0}}, NULL},
+    {"sound_wave", "constants.n=100", QUICK, {{"L1(rho)", sound_wave_error, 0.0237, 0}}, NULL},
+    {"sound_wave", "constants.n=200", QUICK, {{"L1(rho)", sound_wave_error, 0.00665, 0}}, NULL},
+    {"noh_1d", "constants.n=100", TINY, {{"L1(rho)", noh_error, 0.0559, 0}}, NULL},
     {"noh_2d",
      "constants.n=50",
      QUICK,
-     {{"L1(rho)", noh_error, 0.881, 0}, {"plateau", noh_plateau, 15.44, 16}}},
-    {"noh_3d", "constants.n=20", SLOW, {{"L1(rho)", noh_error, 7.54, 0}, {"plateau", noh_plateau, 56.0, 64}}},
+     {{"L1(rho)", noh_error, 0.881, 0}, {"plateau", noh_plateau, 15.44, 16}},
+     NULL},
+    {"noh_3d",
+     "constants.n=20",
+     SLOW,
+     {{"L1(rho)", noh_error, 7.54, 0}, {"plateau", noh_plateau, 56.0, 64}},
+     NULL},
     {"sedov_1d",
      "constants.n=100",
      TINY,
-     {{"L1(rho)", sedov_error, 0.0687, 0}, {"peak", peak_density, 3.79, 4}}},
+     {{"L1(rho)", sedov_error, 0.0687, 0}, {"peak", peak_density, 3.79, 4}},
+     NULL},
     {"sedov_2d",
      "constants.n=50",
      QUICK,
-     {{"L1(rho)", sedov_error, 0.277, 0}, {"peak", peak_density, 3.62, 4}}},
+     {{"L1(rho)", sedov_error, 0.277, 0}, {"peak", peak_density, 3.62, 4}},
+     NULL},
     {"sedov_3d",
      "constants.n=16",
      QUICK,
-     {{"L1(rho)", sedov_error, 0.227, 0}, {"peak", peak_density, 1.95, 4}}},
+     {{"L1(rho)", sedov_error, 0.227, 0}, {"peak", peak_density, 1.95, 4}},
+     NULL},
     {"sedov_3d",
      "constants.n=24",
      SLOW,
-     {{"L1(rho)", sedov_error, 0.169, 0}, {"peak", peak_density, 2.54, 4}}},
-    {"gresho", "constants.n=64", SLOW, {{"L1(v)", gresho_error, 0.0283, 0}, {"peak", gresho_peak, 0.921, 1}}},
+     {{"L1(rho)", sedov_error, 0.169, 0}, {"peak", peak_density, 2.54, 4}},
+     NULL},
+    {"gresho",
+     "constants.n=64",
+     SLOW,
+     {{"L1(v)", gresho_error, 0.0283, 0}, {"peak", gresho_peak, 0.921, 1}},
+     "time.end=1"},
 };
 
-static void measure_run(const reference_run *run, const char *strategy, double values[2])
+static void measure_run(const reference_run *run, const char *strategy, const char *end_time,
+                        double values[2])
 {
-    crksph_simulation *simulation = start(make_problem(run->problem, SETTINGS(run->size, strategy)));
+    crksph_simulation *simulation =
+        start(make_problem(run->problem, SETTINGS(run->size, strategy, end_time)));
     run_to_end(simulation);
     const crksph_statistics *end = crksph_statistics_of(simulation);
-    print_message("%s %s %s: %d steps, energy drift %.1e", run->problem, run->size, strategy, (int)end->step,
-                  end->energy_drift);
+    print_message("%s %s %s: t = %g, %d steps, energy drift %.1e", run->problem, run->size, strategy,
+                  end->time, (int)end->step, end->energy_drift);
     for (int k = 0; k < 2 && run->figures[k].name != NULL; ++k) {
         values[k] = run->figures[k].measure(simulation);
         print_message(", %s %.4g (reference %.4g)", run->figures[k].name, values[k],
@@ -77,11 +95,19 @@ static void meets_the_reference_and_fused_follows(void **state)
     const reference_run *run = *state;
     double recomputed[2] = {0, 0};
     double fused[2] = {0, 0};
-    measure_run(run, "hydro.pair_work=recompute", recomputed);
-    measure_run(run, "hydro.pair_work=fused", fused);
+    measure_run(run, "hydro.pair_work=recompute", NULL, recomputed);
+    measure_run(run, "hydro.pair_work=fused", NULL, fused);
     for (int k = 0; k < 2 && run->figures[k].name != NULL; ++k) {
         const figure *f = &run->figures[k];
-        assert_below(fabs(recomputed[k] - f->exact), fabs(f->reference - f->exact) + 0.1 * f->reference);
+        const double allowed = fabs(f->reference - f->exact) + 0.1 * f->reference;
+        assert_below(fabs(recomputed[k] - f->exact), allowed);
+        assert_below(fabs(fused[k] - f->exact), allowed);
+    }
+    if (run->comparable_until != NULL) {
+        measure_run(run, "hydro.pair_work=recompute", run->comparable_until, recomputed);
+        measure_run(run, "hydro.pair_work=fused", run->comparable_until, fused);
+    }
+    for (int k = 0; k < 2 && run->figures[k].name != NULL; ++k) {
         assert_below(fabs(fused[k] / recomputed[k] - 1), 0.02);
     }
 }
