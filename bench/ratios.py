@@ -95,7 +95,7 @@ def against_pysph(runner: Runner) -> list[Figure]:
 
 
 def threads(runner: Runner) -> list[Figure]:
-    """Two separate processes show what the two cores can give, which is less than double if they are shared."""
+    """Two separate processes show what two cores can give, which is less than double if they are shared."""
     plain = Figure("two threads over one", [], least=1.8)
     fair = Figure("two threads over one of two side-by-side processes", [], least=1.8)
     for _ in range(runner.rounds):
