@@ -92,7 +92,7 @@ CRK_INLINE void sum_samples(crk_pass pass, sum_row *totals, const sample_batch *
         for (int v = 0; v < batch->vectors; ++v) {
             sample_add(pass, sums, &own, &batch->samples[v][m]);
         }
-        sum_row part;
+        sum_row part = {0};
         total_sums(pass, part, sums);
         for (int k = 0; k < padded_sum_count(pass); ++k) {
             totals[m][k] += part[k];

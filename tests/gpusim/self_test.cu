@@ -73,7 +73,7 @@ __global__ void shuffle_half(int *out, unsigned mask, int source)
 
 __global__ void read_clock(int *out)
 {
-    *out = static_cast<int>(clock());
+    *out = clock();
 }
 
 __global__ void count_blocks(int *out)
