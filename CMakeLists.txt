@@ -31,7 +31,7 @@ target_compile_options(crksph_flags INTERFACE
     "$<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${CRKSPH_WERROR}>>:-Werror>")
 
 # The library's objects, which the tests link directly so that they can reach inside.
-file(GLOB sources CONFIGURE_DEPENDS src/api/*.c src/base/*.c src/io/*.c src/setup/*.c src/solver/*.c)
+file(GLOB sources CONFIGURE_DEPENDS src/analysis/*.c src/api/*.c src/base/*.c src/io/*.c src/setup/*.c src/solver/*.c)
 list(FILTER sources EXCLUDE REGEX "api/version.c$")
 add_library(crksph_core STATIC ${sources} src/cpu/cpu.c src/cpu/host.c src/cpu/sort.c)
 target_link_libraries(crksph_core PUBLIC crksph_flags OpenMP::OpenMP_C HDF5::HDF5 PkgConfig::YAML

@@ -82,24 +82,45 @@ static cudaError_t launch_search(const crk_view *view, cudaStream_t stream)
     return cudaGetLastError();
 }
 
-template <crk_gpu_loop LOOP>
+// The GPU takes the corrections and the density one after the other.
+constexpr bool has_kernel(crk_pass pass, crk_form form)
+{
+    if (pass >= CRK_PASS_FORCE) {
+        return compiled_as(pass, form) == pass;
+    }
+    const bool for_sph = pass == CRK_PASS_SPH_DENSITY || pass == CRK_PASS_SHOCK_DETECTOR;
+    return for_sph == (form == CRK_FORM_SPH) && pass != CRK_PASS_CORRECTIONS_AND_DENSITY;
+}
+
+template <crk_form FORM, crk_gpu_loop LOOP>
 static cudaError_t launch_pass_with(const crk_view *view, crk_pass pass, cudaStream_t stream)
 {
     const constants k = constants_of(&view->physics);
-    return with_constant<crk_pass, CRK_PASS_COUNT>(pass, [&](auto known) {
+    const unsigned blocks = blocks_for(view->count);
+    return with_constant<crk_pass, CRK_PASS_COUNT>(compiled_as(pass, FORM), [&](auto known) {
         constexpr crk_pass PASS = decltype(known)::value;
-        if constexpr (PASS >= CRK_PASS_FORCE) {
-            exchange_kernel<PASS, LOOP><<<blocks_for(view->count), BLOCK_THREADS, 0, stream>>>(*view, k);
-        } else if constexpr (PASS != CRK_PASS_CORRECTIONS_AND_DENSITY) {
-            gather_kernel<PASS, LOOP><<<blocks_for(view->count), BLOCK_THREADS, 0, stream>>>(*view, k);
+        if constexpr (has_kernel(PASS, FORM) && PASS >= CRK_PASS_FORCE) {
+            exchange_kernel<PASS, FORM, LOOP><<<blocks, BLOCK_THREADS, 0, stream>>>(*view, k, pass);
+        } else if constexpr (has_kernel(PASS, FORM)) {
+            gather_kernel<PASS, FORM, LOOP><<<blocks, BLOCK_THREADS, 0, stream>>>(*view, k);
         }
     });
 }
 
+template <crk_gpu_loop LOOP>
+static cudaError_t launch_pass_in(const crk_view *view, crk_pass pass, cudaStream_t stream)
+{
+    switch (crk_form_of(&view->physics, pass)) {
+    case CRK_FORM_DEFAULT: return launch_pass_with<CRK_FORM_DEFAULT, LOOP>(view, pass, stream);
+    case CRK_FORM_ANY_KERNEL: return launch_pass_with<CRK_FORM_ANY_KERNEL, LOOP>(view, pass, stream);
+    default: return launch_pass_with<CRK_FORM_SPH, LOOP>(view, pass, stream);
+    }
+}
+
 static cudaError_t launch_pass(const crk_view *view, crk_pass pass, crk_gpu_loop loop, cudaStream_t stream)
 {
-    return loop == CRK_LOOP_TILE ? launch_pass_with<CRK_LOOP_TILE>(view, pass, stream)
-                                 : launch_pass_with<CRK_LOOP_WALK>(view, pass, stream);
+    return loop == CRK_LOOP_TILE ? launch_pass_in<CRK_LOOP_TILE>(view, pass, stream)
+                                 : launch_pass_in<CRK_LOOP_WALK>(view, pass, stream);
 }
 
 static cudaError_t launch_burn(int blocks, int rounds, double *operations, cudaStream_t stream)

@@ -9,10 +9,10 @@
 namespace VARIANT_NAMESPACE
 {
 
-template <crk_pass PASS>
+template <crk_pass PASS, crk_form FORM>
 CRK_INLINE void load_particle(particle *p, const crk_view *view, int64_t index)
 {
-    constexpr pass_reads reads = reads_of(PASS);
+    constexpr pass_reads reads = reads_of(PASS, FORM == CRK_FORM_SPH);
     load_fields<reads.first_motion, reads.motion_count>(&p->motion, view->motion, index);
     load_fields<0, reads.fluid_count>(&p->fluid, view->fluid, index);
 }
@@ -49,7 +49,7 @@ CRK_INLINE const uint32_t *word_at(const uint32_t *base, uint32_t index)
 
 // Each lane moves through the chunks at its own pace and loads its own neighbour. Nearly every lane is busy,
 // but their loads are scattered. Counting first spares the loop every test for the end of the list.
-template <crk_pass PASS, typename Visit>
+template <crk_pass PASS, crk_form FORM, typename Visit>
 CRK_INLINE void walk_neighbours(const crk_view *view, Visit visit)
 {
     uint32_t next = view->first_chunk[warp_number()];
@@ -64,17 +64,17 @@ CRK_INLINE void walk_neighbours(const crk_view *view, Visit visit)
             next = __ldg(word_at<uint32_t>(view->next_chunk, next));
         }
         particle other;
-        load_particle<PASS>(&other, view, __ldg(word_at<uint32_t>(candidates, take_a_bit(&bits))));
+        load_particle<PASS, FORM>(&other, view, __ldg(word_at<uint32_t>(candidates, take_a_bit(&bits))));
         visit(&other);
     }
 }
 
 // The warp loads a chunk's candidates into shared memory once, and each lane takes its neighbours from
 // there. Loads are few, but lanes wait at the end of every chunk.
-template <crk_pass PASS, typename Visit>
+template <crk_pass PASS, crk_form FORM, typename Visit>
 CRK_INLINE void tile_neighbours(const crk_view *view, Visit visit)
 {
-    constexpr pass_reads reads = reads_of(PASS);
+    constexpr pass_reads reads = reads_of(PASS, FORM == CRK_FORM_SPH);
     constexpr int MOTION_PIECES = reads.motion_count / PIECE_FIELDS;
     constexpr int PIECES = MOTION_PIECES + reads.fluid_count / PIECE_FIELDS;
     __shared__ piece tiles[WARPS_PER_BLOCK][PIECES][CRK_GROUP];
@@ -107,13 +107,13 @@ CRK_INLINE void tile_neighbours(const crk_view *view, Visit visit)
     }
 }
 
-template <crk_pass PASS, crk_gpu_loop LOOP, typename Visit>
+template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP, typename Visit>
 CRK_INLINE void for_neighbours(const crk_view *view, Visit visit)
 {
     if constexpr (LOOP == CRK_LOOP_TILE) {
-        tile_neighbours<PASS>(view, visit);
+        tile_neighbours<PASS, FORM>(view, visit);
     } else {
-        walk_neighbours<PASS>(view, visit);
+        walk_neighbours<PASS, FORM>(view, visit);
     }
 }
 

@@ -14,21 +14,22 @@ CRK_INLINE int64_t loaded_particle(const crk_view *view)
     return thread_number() < view->count ? thread_number() : view->count - 1;
 }
 
-template <crk_pass PASS, crk_gpu_loop LOOP>
-__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
-    gather_kernel(VIEW_PARAMETER view, const __grid_constant__ constants k)
+template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP>
+__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<FORM>)
+    gather_kernel(VIEW_PARAMETER view, const __grid_constant__ constants given)
 {
+    const constants k = constants_for(FORM, &given);
     if (warp_number() * CRK_GROUP >= view.count || chunks_overflowed(&view)) {
         return;
     }
     particle own;
-    load_particle<PASS>(&own, &view, loaded_particle(&view));
+    load_particle<PASS, FORM>(&own, &view, loaded_particle(&view));
     if (PASS == CRK_PASS_DENSITY) {
         own.fluid.correction = RECORD(&view, fluid, loaded_particle(&view))->correction;
     }
     real sums[MOST_SUMS] = {};
-    for_neighbours<PASS, LOOP>(&view,
-                               [&](const particle *other) { gather_add(PASS, sums, &own, other, true); });
+    for_neighbours<PASS, FORM, LOOP>(
+        &view, [&](const particle *other) { gather_add(PASS, sums, &own, other, true, &k); });
 
     const int64_t i = particle_after_loop();
     if (i < view.count) {
@@ -52,28 +53,30 @@ CRK_INLINE real *reserve_stored(const crk_view *view)
     return first + reals <= view->stored_capacity ? static_cast<real *>(view->stored) + first : nullptr;
 }
 
-template <crk_pass PASS, crk_gpu_loop LOOP>
-__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
-    exchange_kernel(VIEW_PARAMETER view, const __grid_constant__ constants k)
+template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP>
+__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<FORM>)
+    exchange_kernel(VIEW_PARAMETER view, const __grid_constant__ constants given, crk_pass asked)
 {
-    constexpr bool WRITES_STORE = PASS == CRK_PASS_FORCE_STORING;
+    const constants k = constants_for(FORM, &given);
+    const crk_pass pass = FORM == CRK_FORM_DEFAULT ? PASS : asked;
+    const bool writes_store = pass == CRK_PASS_FORCE_STORING;
     constexpr bool READS_STORE = PASS == CRK_PASS_ENERGY_STORED;
     if (warp_number() * CRK_GROUP >= view.count ||
         (READS_STORE ? overflowed(&view) : chunks_overflowed(&view))) {
         return;
     }
-    real *stored = WRITES_STORE  ? reserve_stored(&view)
+    real *stored = writes_store  ? reserve_stored(&view)
                    : READS_STORE ? static_cast<real *>(view.stored) + view.first_stored[warp_number()]
                                  : nullptr;
-    if (WRITES_STORE && stored == nullptr) {
+    if (writes_store && stored == nullptr) {
         return;
     }
     particle own;
-    load_particle<PASS>(&own, &view, loaded_particle(&view));
-    const parked_fields<PARKED_PIECES<PASS, LOOP>> parked(&own.fluid);
+    load_particle<PASS, FORM>(&own, &view, loaded_particle(&view));
+    const parked_fields<PARKED_PIECES<PASS, FORM, LOOP>> parked(&own.fluid);
     exchange sums = {};
-    stored += WRITES_STORE || READS_STORE ? lane_number() : 0;
-    for_neighbours<PASS, LOOP>(&view, [&](const particle *other) {
+    stored += writes_store || READS_STORE ? lane_number() : 0;
+    for_neighbours<PASS, FORM, LOOP>(&view, [&](const particle *other) {
         real force[CRK_DIM];
         FOR_AXIS (a) {
             // Used once, so it should not push the records out of the cache.
@@ -81,21 +84,21 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
         }
         parked.fetch(&own.fluid);
         exchange unused = {};
-        exchange_add(PASS, &sums, &unused, force, &own, other, &k);
+        exchange_add(pass, READS_STORE, &sums, &unused, force, &own, other, &k);
         FOR_AXIS (a) {
-            if (WRITES_STORE) {
+            if (writes_store) {
                 __stcs(stored + a * CRK_GROUP, force[a]);
             }
         }
-        stored += WRITES_STORE || READS_STORE ? CRK_DIM * CRK_GROUP : 0;
+        stored += writes_store || READS_STORE ? CRK_DIM * CRK_GROUP : 0;
     });
 
     const int64_t i = particle_after_loop();
-    if (i < view.count && pass_drives(PASS)) {
+    if (i < view.count && pass_drives(pass)) {
         *RECORD(&view, drive, i) = sums.push;
         RECORD(&view, survey, i)->signal = sums.signal;
     }
-    if (i < view.count && pass_works(PASS)) {
+    if (i < view.count && pass_works(pass)) {
         static_cast<real *>(view.work)[i] = sums.work;
     }
 }

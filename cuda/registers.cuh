@@ -14,14 +14,15 @@ constexpr int ARCHITECTURE = 0;
 #endif
 
 // Enough resident blocks for a third of full occupancy; data-centre cards hold 64 warps, and the others 48
-// or 32.
+// or 32. The other forms need more registers than that would leave.
+template <crk_form FORM>
 constexpr int RESIDENT_BLOCKS = CRK_DOUBLE                                                               ? 2
+                                : FORM != CRK_FORM_DEFAULT                                               ? 4
                                 : ARCHITECTURE == 800 || ARCHITECTURE == 900 || ARCHITECTURE / 100 == 10 ? 6
                                                                                                          : 4;
 
 // thread_number(), read afresh, so that neither it nor anything loaded through it takes up a register during
-// the
-// pair loop.
+// the pair loop.
 CRK_INLINE int64_t particle_after_loop()
 {
     unsigned block = 0;
@@ -34,8 +35,8 @@ CRK_INLINE int64_t particle_after_loop()
 // memory, and is read again for every pair. These are the amounts at which ptxas spills nothing;
 // tests/check-registers checks.
 // Beside a tile there is room for three.
-template <crk_pass PASS, crk_gpu_loop LOOP>
-constexpr int PARKED_PIECES = RESIDENT_BLOCKS <= 4 || CRK_DIM < 3 || PASS == CRK_PASS_ENERGY_STORED ? 0
+template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP>
+constexpr int PARKED_PIECES = RESIDENT_BLOCKS<FORM> <= 4 || CRK_DIM < 3 || PASS == CRK_PASS_ENERGY_STORED ? 0
                               : LOOP == CRK_LOOP_TILE || (ARCHITECTURE == 900 && PASS == CRK_PASS_FORCE_FUSED)
                                   ? 3
                                   : 4;

@@ -104,7 +104,7 @@ typedef enum {
     CRKSPH_ACCELERATION, /* count x dimensions; at the last step's midpoint, or at the start */
     CRKSPH_MASS,
     CRKSPH_INTERNAL_ENERGY,
-    CRKSPH_SMOOTHING_LENGTH, /* h; the kernel reaches 4 h */
+    CRKSPH_SMOOTHING_LENGTH, /* h; the default kernel reaches 4 h */
     CRKSPH_DENSITY,
     CRKSPH_PRESSURE,
     CRKSPH_MATERIAL
@@ -145,6 +145,39 @@ CRKSPH_API crksph_status crksph_run(crksph_simulation *simulation, crksph_progre
 
 /* Refuses, as crksph_run would, an output directory that holds another run; call it to fail early. */
 CRKSPH_API crksph_status crksph_problem_check_output(const crksph_problem *problem);
+
+/* ---- Errors against the problem's `solution`, and its `measures` ---- */
+
+/* Over the particles compared: the mean, the root of the mean square, and the largest. */
+typedef struct {
+    double l1, l2, linf;
+} crksph_norms;
+
+typedef struct {
+    const char *name;
+    double value;
+} crksph_measure;
+
+typedef struct {
+    double time;
+    int64_t particles;
+    int has_solution;
+    /* The particles that pass the solution's `where`. If none does, the norms are NaN. */
+    int64_t compared;
+    /* The velocity's error is the length of the difference. */
+    crksph_norms density, velocity, pressure, internal_energy;
+    int measure_count;
+    const crksph_measure *measures;
+} crksph_findings;
+
+/* The findings are valid during the call only. */
+typedef void (*crksph_report)(const crksph_findings *findings, void *context);
+
+/* Reports on each snapshot in a run's output directory, in order. */
+CRKSPH_API crksph_status crksph_verify(const char *directory, crksph_report report, void *context);
+
+/* Reports once, on the present state. */
+CRKSPH_API crksph_status crksph_examine(crksph_simulation *simulation, crksph_report report, void *context);
 
 /* ---- Measuring speed ---- */
 

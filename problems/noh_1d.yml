@@ -14,3 +14,11 @@ regions:
     velocity: [-1]
 time:
   end: 0.6
+solution:
+  where: r < 0.35   # clear of the free surface
+  density: "r < t / 3 ? 4 : 1"
+  internal_energy: "r < t / 3 ? 1/2 : 0"
+  velocity: ["r < t / 3 ? 0 : -x / r"]
+measures:
+  plateau: {mean: rho, where: r > 0.4 * t / 3 && r < 0.8 * t / 3}
+  shock_position: {max: r, where: x * vx > -r / 2}

@@ -15,3 +15,11 @@ regions:
     velocity: [-x / r, -y / r, -z / r]
 time:
   end: 0.6
+solution:
+  where: r < 0.3   # clear of the free surface
+  density: "r < t / 3 ? 64 : (1 + t / r)^2"
+  internal_energy: "r < t / 3 ? 1/2 : 0"
+  velocity: ["r < t / 3 ? 0 : -x / r", "r < t / 3 ? 0 : -y / r", "r < t / 3 ? 0 : -z / r"]
+measures:
+  plateau: {mean: rho, where: r > 0.4 * t / 3 && r < 0.8 * t / 3}
+  shock_position: {max: r, where: x * vx + y * vy + z * vz > -r / 2}

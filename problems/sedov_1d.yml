@@ -17,3 +17,8 @@ spikes:
   - {at: [0], energy: 1/2}
 time:
   end: (shock_radius / beta)^(3/2)
+solution:
+  sedov: {energy: 1}
+measures:
+  peak_density: {max: rho}
+  shock_position: {max: r, where: rho > (1 + peak_density) / 2}

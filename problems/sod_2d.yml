@@ -11,3 +11,8 @@ regions:
   - {lower: [0, 0], lattice: [n, n / 5], density: 0.25, pressure: 0.1795}
 time:
   end: 0.15
+solution:
+  where: abs(x) < 0.4
+  riemann:
+    left: {density: 1, pressure: 1}
+    right: {density: 0.25, pressure: 0.1795}

@@ -16,3 +16,11 @@ hydro:
   precision: double   # the wave is near the rounding of a float
 time:
   end: 5
+solution:
+  density: 1 + amplitude * sin(2 * pi * (x - t))
+  pressure: 3/5 + amplitude * sin(2 * pi * (x - t))
+  velocity: [amplitude * sin(2 * pi * (x - t))]
+measures:
+  # SPH's density sum is off by a constant that is far larger than the wave, so this leaves the mean out.
+  mean_density: {mean: rho}
+  wave_error: {mean: abs((rho - mean_density) / amplitude - sin(2 * pi * (x - t)))}

@@ -8,7 +8,7 @@ if(NOT CMOCKA_FOUND)
     return()
 endif()
 
-add_library(test_support STATIC support/support.c support/exact.c support/norms.c)
+add_library(test_support STATIC support/support.c support/exact.c support/norms.c support/linear_field.c)
 target_include_directories(test_support PUBLIC support)
 target_compile_definitions(test_support PUBLIC SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"
     BUILD_DIRECTORY="${PROJECT_BINARY_DIR}" HAS_CUDA=$<BOOL:${CRKSPH_HAS_CUDA}>)
@@ -36,19 +36,22 @@ foreach(dimensions 1 2 3)
     add_run(physics_${dimensions}d test_physics_${dimensions}d)
 endforeach()
 
-foreach(name problem_files cpu command)
+foreach(name problem_files placement analysis cpu command)
     add_test_program(${name} test_${name}.c)
     add_run(${name} test_${name})
 endforeach()
 
 # One suite, run on every backend.
-foreach(name forces neighbours conservation solver hdf5 reference_runs)
+foreach(name forces neighbours conservation solver sph methods driven hdf5 reference_runs)
     add_test_program(${name} test_${name}.c)
     add_run(${name}.cpu test_${name} cpu)
     if(CRKSPH_HAS_CUDA)
         add_cuda_run(${name})
     endif()
 endforeach()
+add_test_program(paper test_paper.c)
+add_run(paper test_paper cpu compute.threads=1)
+set_tests_properties(paper PROPERTIES COST 20)
 add_run(forces.baseline test_forces cpu compute.vectors=baseline)
 add_run(neighbours.baseline test_neighbours cpu compute.vectors=baseline)
 
@@ -64,10 +67,12 @@ if(CRKSPH_HAS_CUDA)
     add_run(gpu_budget ${PROJECT_BINARY_DIR}/with-gpusim $<TARGET_FILE:test_gpu_budget> cuda)
 endif()
 
-# Not a test, but it measures with the tests' exact solutions.
-add_executable(bench_accuracy ${PROJECT_SOURCE_DIR}/bench/accuracy.c)
-target_link_libraries(bench_accuracy PRIVATE test_support)
-set_target_properties(bench_accuracy PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+# Not tests, but they measure with the tests' helpers.
+foreach(name accuracy interpolation)
+    add_executable(bench_${name} ${PROJECT_SOURCE_DIR}/bench/${name}.c)
+    target_link_libraries(bench_${name} PRIVATE test_support)
+    set_target_properties(bench_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endforeach()
 
 # The manual's example, against the shared library. The exact density there is 2.354.
 add_executable(example example.c)

@@ -84,6 +84,43 @@ static void the_recorded_problem_gives_the_same_run(void **state)
         0);
 }
 
+static void every_scheme_and_key_is_recorded_so_that_it_runs_again(void **state)
+{
+    (void)state;
+#define AGAIN(problem)                                                                                       \
+    CRKSPH "run '" SOURCE_DIRECTORY "/problems/" problem                                                     \
+           " --set constants.n=24 --set time.max_steps=3 --overwrite --output a && " CRKSPH                  \
+           "run a/problem.yml --overwrite --output b && cmp a/statistics.csv b/statistics.csv"
+    assert_int_equal(shell(AGAIN("kidder.yml' --set hydro.scheme=psph")), 0);
+    assert_int_equal(shell(AGAIN("rayleigh_taylor.yml' --set hydro.scheme=compsph")), 0);
+    assert_int_equal(shell(AGAIN("yee.yml' --set hydro.kernel=bspline5")), 0);
+}
+
+static void verify_prints_errors_and_measures(void **state)
+{
+    (void)state;
+    assert_int_equal(
+        shell(SOD "--set constants.n=100 --set output.interval=0.05 --set 'measures={mass: {sum: m}}'"), 0);
+    assert_int_equal(shell("rm out/snapshot_0001.hdf5 && " CRKSPH "verify out"), 0);
+    assert_contains(output, "errors at t = 0.15, over 400 of 500 particles");
+    assert_contains(output, " 0.002689");
+    assert_contains(output, "0.1         0.625\n");
+    assert_int_equal(shell(CRKSPH "verify out --csv > table.csv"), 0);
+    assert_int_equal(occurrences("table.csv", "\n"), 4);
+    assert_int_equal(occurrences("table.csv", "time,density.l1,density.l2,density.linf,velocity.l1,"), 1);
+
+    write_text("on.yml",
+               "{initial_conditions: out/snapshot_0003.hdf5, time: {end: 0.15}, output: {directory: on}}");
+    assert_int_equal(shell(CRKSPH "run on.yml && " CRKSPH "verify on"), 2);
+    assert_contains(output, "give `solution` or `measures`");
+    assert_int_equal(shell(CRKSPH
+                           "run on.yml --overwrite --set 'measures={mass: {sum: m}}' && rm -r out && " CRKSPH
+                           "verify on"),
+                     0);
+    assert_int_equal(shell("rm on/*.hdf5 && " CRKSPH "verify on"), 2);
+    assert_contains(output, "holds no snapshot");
+}
+
 static void reaching_max_steps_is_a_normal_end(void **state)
 {
     (void)state;
@@ -139,6 +176,7 @@ static void bad_input_exits_with_2_and_writes_nothing(void **state)
         {"CUDA_VISIBLE_DEVICES= " SOD "--backend cuda", HAS_CUDA ? "no usable GPU" : "no CUDA backend"},
         {CRKSPH "run", "needs a problem file"},
         {CRKSPH "walk", "walk"},
+        {CRKSPH "verify .", "it has no problem.yml"},
         {CRKSPH "bench --size big", "--size"},
         {CRKSPH "bench --workload soup", "soup"},
         {CRKSPH "bench --pair-work keep", "keep"},
@@ -237,14 +275,13 @@ static void an_unusable_gpu_is_explained(void **state)
     assert_contains(output, "PTX simulator");
 }
 
-#define IN_SCRATCH(test)                                                                                     \
-    cmocka_unit_test_setup_teardown(test, enter_scratch_directory, leave_scratch_directory)
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         IN_SCRATCH(a_run_writes_its_directory),
         IN_SCRATCH(the_recorded_problem_gives_the_same_run),
+        IN_SCRATCH(every_scheme_and_key_is_recorded_so_that_it_runs_again),
+        IN_SCRATCH(verify_prints_errors_and_measures),
         IN_SCRATCH(reaching_max_steps_is_a_normal_end),
         IN_SCRATCH(an_earlier_run_is_replaced_only_on_request),
         IN_SCRATCH(paths_in_a_file_are_relative_to_it),

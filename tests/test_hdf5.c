@@ -67,14 +67,10 @@ static void a_foreign_shock_tube_runs_to_the_right_answer(void **state)
     crksph_free(simulation);
 }
 
-static void expect_refusal(const char *setting, const char *message)
+static void expect_bad_file(const char *setting, const char *message)
 {
-    crksph_plan plan;
-    crksph_problem *problem = make_problem(from_file, SETTINGS(setting));
-    assert_int_equal(crksph_problem_plan(problem, &plan), CRKSPH_BAD_INPUT);
+    expect_refusal(make_problem(from_file, SETTINGS(setting)), message);
     assert_contains(crksph_error_message(), "ic.hdf5");
-    assert_contains(crksph_error_message(), message);
-    crksph_problem_free(problem);
 }
 
 static void files_that_would_be_misread_are_refused(void **state)
@@ -82,19 +78,19 @@ static void files_that_would_be_misread_are_refused(void **state)
     (void)state;
     const char *energy = "/PartType0/InternalEnergy";
     finish_with(write_tube("/PartType0/Temperature"), "Dimension", &(int){1}, 1);
-    expect_refusal(NULL, "/PartType0/InternalEnergy is missing");
+    expect_bad_file(NULL, "/PartType0/InternalEnergy is missing");
     finish_with(write_tube(energy), "Unrelated", &(int){1}, 1);
-    expect_refusal(NULL, "z is the same for all particles");
+    expect_bad_file(NULL, "z is the same for all particles");
     finish_with(write_tube(energy), "Flag_Entropy_ICs", &(int){1}, 1);
-    expect_refusal("dimensions=1", "entropies");
+    expect_bad_file("dimensions=1", "entropies");
     finish_with(write_tube(energy), "NumFilesPerSnapshot", &(int){4}, 1);
-    expect_refusal("dimensions=1", "one of several files");
+    expect_bad_file("dimensions=1", "one of several files");
     finish_with(write_tube(energy), "NumPart_ThisFile", (int[6]){TUBE, 7}, 6);
-    expect_refusal("dimensions=1", "7 particles of type 1");
+    expect_bad_file("dimensions=1", "7 particles of type 1");
     finish_with(write_tube(energy), "ComovingIntegrationOn", &(int){1}, 1);
-    expect_refusal("dimensions=1", "cosmological");
+    expect_bad_file("dimensions=1", "cosmological");
     write_text("ic.hdf5", "x,y,z\n");
-    expect_refusal(NULL, "not an HDF5 file");
+    expect_bad_file(NULL, "not an HDF5 file");
 }
 
 static crksph_simulation *two_gases(void)

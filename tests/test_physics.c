@@ -7,33 +7,60 @@
 
 enum { POINTS = 60 };
 
-static double kernel_value(double eta)
+static constants constants_with(crk_kernel kernel)
 {
-    return KERNEL_NORM * kernel_at(eta).value;
+    const crk_physics physics = {.kernel = kernel, .lattice_moment = crk_lattice_moment(kernel, CRK_DIM, 1)};
+    return constants_of(&physics);
 }
 
-static void the_kernel_integrates_to_one(void **state)
+static double kernel_value(double eta, const constants *k)
+{
+    return k->kernel_norm * kernel_at(eta, k).value;
+}
+
+static void each_kernel_integrates_to_one(void **state)
 {
     (void)state;
-    const int intervals = 4000;
+    /* A multiple of 24, so that every knot ends a pair of intervals. */
+    const int intervals = 12000;
     const double step = (double)CRK_KERNEL_SUPPORT / intervals;
-    double integral = 0;
-    for (int k = 0; k <= intervals; ++k) {
-        const double eta = k * step;
-        const double shell = CRK_DIM == 1 ? 2 : CRK_DIM == 2 ? 2 * M_PI * eta : 4 * M_PI * eta * eta;
-        integral += (k == 0 ? 1 : k % 2 == 1 ? 4 : 2) * step / 3 * shell * kernel_value(eta);
+    for (crk_kernel kernel = 0; kernel < CRK_KERNEL_COUNT; ++kernel) {
+        const constants k = constants_with(kernel);
+        double integral = 0;
+        for (int n = 0; n <= intervals; ++n) {
+            const double eta = n * step;
+            const double shell = CRK_DIM == 1 ? 2 : CRK_DIM == 2 ? 2 * M_PI * eta : 4 * M_PI * eta * eta;
+            integral += (n == 0 ? 1 : n % 2 == 1 ? 4 : 2) * step / 3 * shell * kernel_value(eta, &k);
+        }
+        assert_below(fabs(integral - 1), 1e-12);
+        assert_true(kernel_value(CRK_KERNEL_SUPPORT, &k) == 0 && kernel_value(1e30, &k) == 0);
+        assert_true(kernel_at(CRK_KERNEL_SUPPORT, &k).fall == 0 && kernel_at(1e30, &k).fall == 0);
     }
-    assert_below(fabs(integral - 1), 1e-12);
-    assert_true(kernel_value(CRK_KERNEL_SUPPORT) == 0 && kernel_value(1e30) == 0);
 }
 
-static void the_kernel_has_the_slope_it_states(void **state)
+static void each_kernel_has_the_slope_it_states(void **state)
 {
     (void)state;
-    for (int k = 1; k < 40; ++k) {
-        const double eta = 0.1 * k;
-        const double slope = (kernel_value(eta + 1e-5) - kernel_value(eta - 1e-5)) / 2e-5;
-        assert_below(fabs(slope + KERNEL_NORM * KERNEL_DEGREE * kernel_at(eta).fall), 1e-9);
+    for (crk_kernel kernel = 0; kernel < CRK_KERNEL_COUNT; ++kernel) {
+        const constants k = constants_with(kernel);
+        for (int n = 1; n < 40; ++n) {
+            const double eta = 0.1 * n;
+            const double slope = (kernel_value(eta + 1e-5, &k) - kernel_value(eta - 1e-5, &k)) / 2e-5;
+            assert_below(fabs(slope + k.kernel_norm * k.kernel_steepness * kernel_at(eta, &k).fall), 1e-9);
+        }
+    }
+}
+
+/* The rule for h inverts this table. */
+static void each_kernels_lattice_sum_rises(void **state)
+{
+    (void)state;
+    for (crk_kernel kernel = 0; kernel < CRK_KERNEL_COUNT; ++kernel) {
+        double sums[CRK_LATTICE_ENTRIES];
+        crk_tabulate_lattice(sums, kernel, CRK_DIM, 1);
+        for (int n = 1; n < CRK_LATTICE_ENTRIES; ++n) {
+            assert_true(sums[n] > sums[n - 1]);
+        }
     }
 }
 
@@ -41,7 +68,8 @@ static void the_lattice_sum_has_its_known_value(void **state)
 {
     (void)state;
     const double known[] = {0.838889, 1.201448, 1.242689};
-    assert_below(fabs(pow(crk_lattice_slope_sum(CRK_DIM, 1), 1.0 / CRK_DIM) - known[CRK_DIM - 1]), 1e-6);
+    assert_below(
+        fabs(pow(crk_lattice_slope_sum(CRK_BSPLINE7, CRK_DIM, 1), 1.0 / CRK_DIM) - known[CRK_DIM - 1]), 1e-6);
 }
 
 static void scatter(motion points[POINTS], uint64_t seed)
@@ -59,10 +87,10 @@ static void scatter(motion points[POINTS], uint64_t seed)
 /* Returns 1 if the moments were singular. */
 static double correct(correction *c, const motion *i, const motion points[POINTS])
 {
-    const constants k = {.lattice_moment = crk_lattice_moment(CRK_DIM, 1)};
+    const constants k = constants_with(CRK_BSPLINE7);
     moment_sums sums = {0};
     for (int j = 0; j < POINTS; ++j) {
-        const sample s = sample_of(i, &points[j], true);
+        const sample s = sample_of(i, &points[j], true, &k);
         moments_add(&sums, &s);
     }
     lane inverse[SYMMETRIC2];
@@ -75,8 +103,9 @@ static double correct(correction *c, const motion *i, const motion points[POINTS
 static void interpolate(double result[CRK_DIM + 1], const motion *i, const correction *c,
                         const motion points[POINTS], double level, const double *slope)
 {
+    const constants k = constants_with(CRK_BSPLINE7);
     for (int j = 0; j < POINTS; ++j) {
-        const sample s = sample_of(i, &points[j], true);
+        const sample s = sample_of(i, &points[j], true, &k);
         const double field = dot_plus(level, slope, points[j].x_high);
         lane gradient[CRK_DIM];
         corrected_gradient(gradient, c, &s);
@@ -110,6 +139,7 @@ static void a_linear_field_and_its_gradient_are_reproduced(void **state)
 static void the_velocity_gradient_of_a_linear_flow_is_exact(void **state)
 {
     (void)state;
+    const constants k = constants_with(CRK_BSPLINE7);
     const double gradient[3][3] = {{1, 2, -3}, {0.5, -1, 4}, {-2, 0.25, 3}};
     motion points[POINTS];
     scatter(points, 11);
@@ -123,7 +153,7 @@ static void the_velocity_gradient_of_a_linear_flow_is_exact(void **state)
         correct(&c, i, points);
         lane strain[SYMMETRIC2] = {0};
         for (int j = 0; j < POINTS; ++j) {
-            const sample s = sample_of(i, &points[j], true);
+            const sample s = sample_of(i, &points[j], true, &k);
             strain_add(strain, &c, &s);
         }
         FOR_AXIS (a) {
@@ -167,8 +197,9 @@ static void work_goes_to_even_out_the_entropy(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_kernel_integrates_to_one),
-        cmocka_unit_test(the_kernel_has_the_slope_it_states),
+        cmocka_unit_test(each_kernel_integrates_to_one),
+        cmocka_unit_test(each_kernel_has_the_slope_it_states),
+        cmocka_unit_test(each_kernels_lattice_sum_rises),
         cmocka_unit_test(the_lattice_sum_has_its_known_value),
         cmocka_unit_test(a_linear_field_and_its_gradient_are_reproduced),
         cmocka_unit_test(the_velocity_gradient_of_a_linear_flow_is_exact),

@@ -1,6 +1,8 @@
 /* Problem files: what they mean, and how mistakes in them are reported. */
 #include "support.h"
 
+#include "api/simulation.h"
+
 #include <dirent.h>
 #include <math.h>
 #include <stdio.h>
@@ -12,14 +14,6 @@ static const char base[] = "constants: {n: 10}\n"
                            "regions:\n"
                            "  - {lattice: [n, n], pressure: 1}\n"
                            "time: {end: 1}\n";
-
-static void expect_refusal(crksph_problem *problem, const char *message)
-{
-    crksph_plan plan;
-    assert_int_equal(crksph_problem_plan(problem, &plan), CRKSPH_BAD_INPUT);
-    assert_contains(crksph_error_message(), message);
-    crksph_problem_free(problem);
-}
 
 static void each_bad_setting_is_named(void **state)
 {
@@ -34,6 +28,25 @@ static void each_bad_setting_is_named(void **state)
         {"hydro.cfl=", "the value is missing"},
         {"hydro.cfl=[1]", "expected a single value"},
         {"hydro.pair_work=stor", "'stor' is not one of: recompute, store, fused; did you mean 'store'?"},
+        {"hydro.kernel=wendland", "did you mean 'wendland_c2'?"},
+        {"hydro={kernel: wendland_c2, points_per_h: 1}", "from 1.6 up to 16, not 1"},
+        {"hydro={scheme: psph, pair_work: store}", "no pair work to share"},
+        {"hydro={scheme: psph, energy: compatible}", "always evolves the total energy"},
+        {"hydro={scheme: compsph, corrections: zeroth}", "only the scheme crksph"},
+        {"hydro={scheme: compsph, viscosity: {eta_fold: 1}}", "only the scheme crksph has a limiter"},
+        {"hydro.viscosity.switch=cullen_dehnen", "for the schemes compsph and psph"},
+        {"hydro.viscosity.alpha_min=0", "this needs hydro.viscosity.switch"},
+        {"hydro.conductivity=1", "only the scheme psph"},
+        {"gravity.plummer.gm=1", "gravity.plummer.softening is missing"},
+        {"frozen=t > 1", "the name 't' is unknown here"},
+        {"prescribed=[{where: x < 1}]", "prescribed.0.position is missing"},
+        {"regions.0.rings=5", "either this or rings"},
+        {"regions.0.equal_mass=z", "'z' is not one of: none, x, y"},
+        {"regions.0.density=rho", "the name 'rho' is unknown here"},
+        {"solution={riemann: {left: {density: 1, pressure: 1}}}", "solution.riemann.right is missing"},
+        {"measures={a: {sum: m, max: m}}", "give one of sum, mean, min and max"},
+        {"measures={a: b, b: 1}", "the name 'b' is unknown here"},
+        {"measures={vx: 1}", "a name of its own"},
         {"hydro=3", "hydro (overridden): expected keys and values"},
         {"dimensions=4", "dimensions"},
         {"time.end=-1", "time.end"},
@@ -175,6 +188,18 @@ static void bad_particles_are_counted_and_named(void **state)
     crk_particle_set_free(&gas);
 }
 
+/* They were ordinary names before the keys that use them existed. */
+static void constants_may_bear_the_names_of_measured_fields(void **state)
+{
+    (void)state;
+    static const char text[] = "{constants: {P: 2, t: 3}, domain: {upper: [1]}, regions: [{lattice: [9], "
+                               "pressure: P}], time: {end: t}}";
+    crksph_simulation *simulation = start(make_problem(text, NULL));
+    assert_below(fabs(crksph_statistics_of(simulation)->thermal_energy - 3), 1e-14);
+    crksph_free(simulation);
+    expect_refusal(make_problem(text, SETTINGS("measures={top: {max: P}}")), "give constants.P another name");
+}
+
 static void every_shipped_problem_takes_steps(void **state)
 {
     (void)state;
@@ -184,14 +209,20 @@ static void every_shipped_problem_takes_steps(void **state)
         char *suffix = strstr(entry->d_name, ".yml");
         if (suffix != NULL) {
             *suffix = '\0';
-            crksph_simulation *simulation = start(make_problem(entry->d_name, SETTINGS("constants.n=25")));
+            crksph_simulation *simulation = start(make_problem(
+                entry->d_name,
+                SETTINGS(strcmp(entry->d_name, "blob_3d") == 0 ? "constants.n=11" : "constants.n=25")));
             take_steps(simulation, 2);
-            assert_below(crksph_statistics_of(simulation)->energy_drift, 1e-6);
+            /* Gravity and held particles do work that the pairs do not account for. */
+            const crk_solver_settings *settings = &simulation->setup.solver;
+            if (!settings->gravity.on && !settings->holds_particles) {
+                assert_below(crksph_statistics_of(simulation)->energy_drift, 1e-6);
+            }
             crksph_free(simulation);
             ++problems;
         }
     }
-    assert_true(listing != NULL && closedir(listing) == 0 && problems >= 11);
+    assert_true(listing != NULL && closedir(listing) == 0 && problems >= 23);
 }
 
 int main(void)
@@ -204,6 +235,7 @@ int main(void)
         cmocka_unit_test(regions_and_spikes_give_their_mass_and_energy),
         cmocka_unit_test(a_large_region_is_counted_from_a_sample),
         cmocka_unit_test(bad_particles_are_counted_and_named),
+        cmocka_unit_test(constants_may_bear_the_names_of_measured_fields),
         cmocka_unit_test(every_shipped_problem_takes_steps),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,9 +1,10 @@
+#include "api/simulation.h"
 #include "base/text.h"
 #include "io/yaml_file.h"
-#include "setup/setup.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static crksph_status wrap_document(crk_node *document, const char *name, size_t directory_length,
                                    crksph_problem **problem)
@@ -26,6 +27,19 @@ crksph_status crksph_problem_load(const char *path, crksph_problem **problem)
     CRK_TRY(crk_yaml_load(path, &document));
     const char *slash = strrchr(path, '/');
     return wrap_document(document, path, slash != NULL ? (size_t)(slash - path) + 1 : 0, problem);
+}
+
+crksph_status crk_load_record(const char *directory, crksph_problem **problem)
+{
+    crk_path path;
+    CRK_TRY(crk_join_path(&path, directory, "problem.yml"));
+    if (access(path.text, F_OK) != 0) {
+        return crk_fail(CRKSPH_BAD_INPUT, "%s is not the output directory of a run: it has no problem.yml",
+                        directory);
+    }
+    CRK_TRY(crksph_problem_load(path.text, problem));
+    (*problem)->is_record = true;
+    return CRKSPH_OK;
 }
 
 crksph_status crksph_problem_parse(const char *text, crksph_problem **problem)

@@ -15,7 +15,8 @@ static crksph_status take_given_particles(crksph_simulation *simulation, const c
     particles->dimensions = simulation->plan.dimensions;
     CRK_TRY(arrays.count > 0
                 ? crk_particle_set_copy(particles, &arrays)
-                : crk_read_initial_particles(setup->initial_path.text, setup->dimensions_given, particles));
+                : crk_read_initial_particles(setup->initial_path.text, setup->dimensions_given,
+                                             crk_kernel_reach(setup->solver.physics.kernel), particles));
     for (int64_t i = 0; i < particles->count; ++i) {
         simulation->plan.total_mass += particles->mass[i];
     }
@@ -53,10 +54,12 @@ static crksph_status prepare(crksph_simulation *simulation, const crksph_problem
 
 static crksph_status start(crksph_simulation *simulation, crk_particle_set *particles)
 {
-    crk_add_spikes(&simulation->setup, particles);
+    CRK_TRY(crk_add_spikes(&simulation->setup, particles));
+    CRK_TRY(crk_hold_particles(&simulation->setup, particles));
     simulation->ids = particles->id;
     particles->id = NULL;
-    CRK_TRY(crk_solver_start(simulation->solver, particles, simulation->ids));
+    CRK_TRY(crk_solver_start(simulation->solver, particles, simulation->ids,
+                             crk_prescription_of(&simulation->setup)));
 
     const crk_gpu_loop loop = crk_solver_backend(simulation->solver)->loop;
     crk_node *record = crk_node_find(crk_node_find(simulation->setup.used, "compute"), "gpu_loop");

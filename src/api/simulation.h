@@ -11,3 +11,6 @@ struct crksph_simulation {
 };
 
 crk_snapshot_source crk_snapshot_source_of(crksph_simulation *simulation);
+
+/* The problem.yml of a run's directory. */
+crksph_status crk_load_record(const char *directory, crksph_problem **problem);

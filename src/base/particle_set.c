@@ -35,6 +35,8 @@ crksph_status crk_particle_set_resize(crk_particle_set *set, int64_t count)
         !resize_array(&set->mass, sizeof(double), old, count) ||
         !resize_array(&set->energy, sizeof(double), old, count) ||
         !resize_array(&set->h, sizeof(double), old, count) ||
+        !resize_array(&set->density, sizeof(double), old, count) ||
+        !resize_array(&set->role, sizeof(int32_t), old, count) ||
         !resize_array(&set->material, sizeof(int32_t), old, count) ||
         !resize_array(&set->id, sizeof(uint64_t), old, count)) {
         return crk_fail(CRKSPH_OUT_OF_MEMORY, "out of host memory for %" PRId64 " particles", count);
@@ -82,7 +84,9 @@ void crk_particle_set_free(crk_particle_set *set)
     free(set->mass);
     free(set->energy);
     free(set->h);
+    free(set->density);
     free(set->material);
+    free(set->role);
     free(set->id);
     *set = (crk_particle_set){0};
 }

@@ -1,6 +1,7 @@
 /* Particles on the host, in the user's units and order. */
 #pragma once
 
+#include "base/role.h"
 #include "crksph.h"
 
 /* Indices of particles and ghosts together fit 32 bits. */
@@ -12,7 +13,9 @@ typedef struct {
     double *position, *velocity, *mass, *energy;
     /* Zero where there is no guess. */
     double *h;
-    int32_t *material;
+    /* Zero where it is not known. */
+    double *density;
+    int32_t *material, *role;
     uint64_t *id;
 } crk_particle_set;
 

@@ -6,6 +6,7 @@
 enum { EXIT_RUN_FAILED = 1, EXIT_BAD_INPUT = 2 };
 
 int command_run(int argc, char **argv);
+int command_verify(int argc, char **argv);
 int command_bench(int argc, char **argv);
 
 /* Prints the library's message, and returns `exit_status`. */

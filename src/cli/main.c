@@ -10,6 +10,8 @@ int print_help(void)
 {
     (void)fputs(
         "usage: crksph run PROBLEM.yml [options]   run a problem file\n"
+        "       crksph verify DIR [--csv]          print a run's errors against its solution, and its "
+        "measures\n"
         "       crksph bench [options]             measure throughput and memory\n"
         "       crksph info                        show the version, devices and vector instructions\n"
         "\n"
@@ -99,11 +101,14 @@ static int command_info(void)
 int main(int argc, char **argv)
 {
     if (argc < 2) {
-        return usage_error("a command is needed: run, bench or info");
+        return usage_error("a command is needed: run, verify, bench or info");
     }
     const char *command = argv[1];
     if (strcmp(command, "run") == 0) {
         return command_run(argc - 1, argv + 1);
+    }
+    if (strcmp(command, "verify") == 0) {
+        return command_verify(argc - 1, argv + 1);
     }
     if (strcmp(command, "bench") == 0) {
         return command_bench(argc - 1, argv + 1);

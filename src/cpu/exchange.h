@@ -63,11 +63,11 @@ CRK_INLINE void keep_own_sums(crk_pass pass, const crk_view *view, int64_t i, co
     }
 }
 
-CRK_INLINE void exchange_team(crk_pass pass, const crk_view *view, const constants *k, tile span,
-                              pair_store *store, team members)
+CRK_INLINE void exchange_team(crk_pass pass, crk_pass compiled, const crk_view *view, const constants *k,
+                              tile span, pair_store *store, team members)
 {
     const bool writes_store = pass == CRK_PASS_FORCE_STORING;
-    const bool reads_store = pass == CRK_PASS_ENERGY_STORED;
+    const bool reads_store = compiled == CRK_PASS_ENERGY_STORED;
     const tile later = {member_of(view, members, members.size - 1) + 1, span.end};
     exchange sums[LARGEST_TEAM];
     FOR_UNROLLED (m, members.size) {
@@ -81,17 +81,16 @@ CRK_INLINE void exchange_team(crk_pass pass, const crk_view *view, const constan
                            : NULL;
         particle own[LARGEST_TEAM];
         FOR_UNROLLED (m, members.size) {
-            broadcast_particle(&own[m], reads_of(pass), view, member_of(view, members, m));
+            broadcast_particle(&own[m], reads_of(compiled, k->sph), view, member_of(view, members, m));
             if (!reads_store && members.first + m >= span.end) {
-                own[m].motion.volume = lane_of(0);
+                mute_lanes(&own[m], lane_first(0), k);
             }
         }
         for (ptrdiff_t n = 0; n < count; n += LANES) {
             particle others;
-            gather_particles(&others, reads_of(pass), view, list + n);
+            gather_particles(&others, reads_of(compiled, k->sph), view, list + n);
             if (!reads_store) {
-                others.motion.volume =
-                    lane_select(lane_first(count - (int)n), others.motion.volume, lane_of(0));
+                mute_lanes(&others, lane_first(count - (int)n), k);
             }
             exchange gift;
             clear_exchange(&gift);
@@ -100,7 +99,7 @@ CRK_INLINE void exchange_team(crk_pass pass, const crk_view *view, const constan
                 if (reads_store) {
                     read_forces(force, stored + CRK_DIM * (n * members.size + m * LANES));
                 }
-                exchange_add(pass, &sums[m], &gift, force, &own[m], &others, k);
+                exchange_add(pass, reads_store, &sums[m], &gift, force, &own[m], &others, k);
                 if (writes_store) {
                     write_forces(stored + CRK_DIM * (n * members.size + m * LANES), force);
                 }
@@ -115,7 +114,9 @@ CRK_INLINE void exchange_team(crk_pass pass, const crk_view *view, const constan
     }
 }
 
-CRK_INLINE void exchange_tile(crk_pass pass, const crk_view *view, const constants *k, tile span)
+/* `compiled` and `form` are constants; see compiled_as. */
+CRK_INLINE void exchange_tile(crk_pass pass, crk_pass compiled, crk_form form, const crk_view *view,
+                              const constants *k, tile span)
 {
     /* The last tile may be shorter than a vector; the records are padded to a whole group. */
     const size_t padded = (size_t)(span.end - span.first + CRK_GROUP - 1) / CRK_GROUP * CRK_GROUP;
@@ -129,8 +130,10 @@ CRK_INLINE void exchange_tile(crk_pass pass, const crk_view *view, const constan
     pair_store store;
     open_store(&store, view, span.first / CRK_GROUP);
     const int team_size =
-        pass == CRK_PASS_FORCE_STORING || pass == CRK_PASS_ENERGY_STORED ? STORING_TEAM : LARGEST_TEAM;
+        form != CRK_FORM_DEFAULT || pass == CRK_PASS_FORCE_STORING || pass == CRK_PASS_ENERGY_STORED
+            ? SMALL_TEAM
+            : LARGEST_TEAM;
     for (int64_t i = span.first; i < span.end; i += team_size) {
-        exchange_team(pass, view, k, span, &store, (team){i, team_size});
+        exchange_team(pass, compiled, view, k, span, &store, (team){i, team_size});
     }
 }

@@ -23,25 +23,28 @@ CRK_INLINE void total_sums(crk_pass pass, sum_row totals, const lane sums[MOST_S
     FOR_UNROLLED (four, padded_sum_count(pass) / 4) {
         lane_sum_quad(totals + 4 * four, sums + 4 * four);
     }
+    if (gathers_maximum(pass)) {
+        totals[0] = lane_largest(sums[0]);
+    }
 }
 
-CRK_INLINE void sum_volumes(sum_row *totals, const crk_view *view, team members)
+CRK_INLINE void sum_neighbours(crk_pass pass, sum_row *totals, const crk_view *view, const constants *k,
+                               team members)
 {
-    const crk_pass pass = CRK_PASS_VOLUME;
     lane sums[LARGEST_TEAM][MOST_SUMS];
     particle own[LARGEST_TEAM];
     FOR_UNROLLED (m, members.size) {
         clear_sums(pass, sums[m]);
-        broadcast_particle(&own[m], reads_of(pass), view, member_of(view, members, m));
+        broadcast_particle(&own[m], reads_of(pass, k->sph), view, member_of(view, members, m));
     }
     for (uint32_t next = view->first_chunk[members.first / CRK_GROUP]; next != CRK_NO_CHUNK;) {
         uint32_t list[BATCH_ROOM];
         const int count = unpack_all(list, view, &next, members);
         for (int n = 0; n < count; n += LANES) {
             particle others;
-            gather_particles(&others, reads_of(pass), view, list + n);
+            gather_particles(&others, reads_of(pass, k->sph), view, list + n);
             FOR_UNROLLED (m, members.size) {
-                gather_add(pass, sums[m], &own[m], &others, lane_first(count - n));
+                gather_add(pass, sums[m], &own[m], &others, lane_first(count - n), k);
             }
         }
     }
@@ -52,19 +55,18 @@ CRK_INLINE void sum_volumes(sum_row *totals, const crk_view *view, team members)
 
 /* The corrections and density passes run back to back on a team, so that each pair's kernel is evaluated
  * once. */
-enum { SAMPLING_TEAM = 2 };
-
 typedef struct {
     int vectors;
-    sample samples[BATCH_ROOM / LANES][SAMPLING_TEAM];
+    sample samples[BATCH_ROOM / LANES][SMALL_TEAM];
 } sample_batch;
 
-CRK_INLINE void take_samples(sample_batch *batch, const crk_view *view, uint32_t *next, team members)
+CRK_INLINE void take_samples(sample_batch *batch, const crk_view *view, const constants *k, uint32_t *next,
+                             team members)
 {
-    const pass_reads reads = reads_of(CRK_PASS_DENSITY);
+    const pass_reads reads = reads_of(CRK_PASS_DENSITY, false);
     uint32_t list[BATCH_ROOM];
     const int count = unpack_all(list, view, next, members);
-    particle own[SAMPLING_TEAM];
+    particle own[SMALL_TEAM];
     FOR_UNROLLED (m, members.size) {
         broadcast_particle(&own[m], reads, view, member_of(view, members, m));
     }
@@ -73,7 +75,8 @@ CRK_INLINE void take_samples(sample_batch *batch, const crk_view *view, uint32_t
         particle others;
         gather_particles(&others, reads, view, list + v * LANES);
         FOR_UNROLLED (m, members.size) {
-            batch->samples[v][m] = sample_of(&own[m].motion, &others.motion, lane_first(count - v * LANES));
+            batch->samples[v][m] =
+                sample_of(&own[m].motion, &others.motion, lane_first(count - v * LANES), k);
         }
     }
 }
@@ -112,8 +115,8 @@ CRK_INLINE void finish_corrections(sum_row *totals, const crk_view *view, const 
                                  : lane_select(earlier, sums[field], lane_of(totals[m][field]));
         }
         particle member;
-        broadcast_particle(&member, reads_of(pass), view, member_of(view, members, m));
-        FOR_UNROLLED (field, reads_of(pass).motion_count) {
+        broadcast_particle(&member, reads_of(pass, k->sph), view, member_of(view, members, m));
+        FOR_UNROLLED (field, reads_of(pass, k->sph).motion_count) {
             ((lane *)&own)[field] =
                 lane_select(earlier, ((lane *)&own)[field], ((lane *)&member.motion)[field]);
         }
@@ -127,13 +130,13 @@ CRK_INLINE void correct_and_sum(sum_row *totals, const crk_view *view, const con
 {
     const uint32_t first_chunk = view->first_chunk[members.first / CRK_GROUP];
     sample_batch batch;
-    sum_row moments[SAMPLING_TEAM] = {{0}};
+    sum_row moments[SMALL_TEAM] = {{0}};
     memset(totals, 0, (size_t)members.size * sizeof *totals);
     /* A list of more than one batch is rare, and is simply sampled twice. */
     bool corrected = false;
     int batches = 0;
     for (uint32_t next = first_chunk; next != CRK_NO_CHUNK;) {
-        take_samples(&batch, view, &next, members);
+        take_samples(&batch, view, k, &next, members);
         if (!corrected) {
             sum_samples(CRK_PASS_CORRECTIONS, moments, &batch, view, members);
             ++batches;
@@ -151,18 +154,19 @@ CRK_INLINE void correct_and_sum(sum_row *totals, const crk_view *view, const con
     }
 }
 
-/* For CRK_PASS_VOLUME and CRK_PASS_CORRECTIONS_AND_DENSITY. */
-CRK_INLINE void gather_group(crk_pass pass, const crk_view *view, const constants *k, int64_t group)
+/* The corrections and the density come only together. */
+CRK_INLINE void gather_group(crk_pass pass, crk_form form, const crk_view *view, const constants *k,
+                             int64_t group)
 {
     const int64_t first = group * CRK_GROUP;
     const int members = group_size(view, group);
-    const int team_size = pass == CRK_PASS_VOLUME ? LARGEST_TEAM : SAMPLING_TEAM;
+    const int team_size = pass == CRK_PASS_VOLUME && form == CRK_FORM_DEFAULT ? LARGEST_TEAM : SMALL_TEAM;
     sum_row totals[CRK_GROUP];
     for (int m = 0; m < members; m += team_size) {
-        if (pass == CRK_PASS_VOLUME) {
-            sum_volumes(totals + m, view, (team){first + m, team_size});
-        } else {
+        if (pass == CRK_PASS_CORRECTIONS_AND_DENSITY) {
             correct_and_sum(totals + m, view, k, (team){first + m, team_size});
+        } else {
+            sum_neighbours(pass, totals + m, view, k, (team){first + m, team_size});
         }
     }
 
@@ -174,7 +178,7 @@ CRK_INLINE void gather_group(crk_pass pass, const crk_view *view, const constant
         lane sums[MOST_SUMS];
         lane_gather(sums, padded_sum_count(pass), totals[0], MOST_SUMS, rows + m);
         particle own;
-        gather_particles(&own, reads_of(pass), view, index + m);
+        gather_particles(&own, reads_of(pass, k->sph), view, index + m);
         const sink out = sink_at(view, first + m, members - m < LANES ? members - m : LANES);
         gather_finish(pass, sums, &own.motion, k, &out);
     }

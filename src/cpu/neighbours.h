@@ -8,6 +8,10 @@ enum { BATCH = 1024, BATCH_ROOM = BATCH + 2 * CRK_GROUP };
 /* Narrow vectors cost little to transpose, and every member lengthens the build. */
 enum { LARGEST_TEAM = LANES > 4 ? 4 : 2 };
 
+/* For the forms that are not the default, and for the passes that keep something of every pair: a larger team
+   would keep more zeros than its shared loads are worth. */
+enum { SMALL_TEAM = 2 };
+
 /* Consecutive particles of one group that go through one list: the union of their neighbours. Each record is
    then loaded and transposed once for all of them, and a pair that is out of reach adds zero. */
 typedef struct {

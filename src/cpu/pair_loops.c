@@ -31,42 +31,56 @@ static void search(const crk_view *view, int threads)
     }
 }
 
-CRK_INLINE void run_part(crk_pass pass, const crk_view *shared_view, tile span)
+CRK_INLINE void run_part(crk_pass pass, crk_pass compiled, crk_form form, const crk_view *shared_view,
+                         tile span)
 {
     /* Copies of its own tell the compiler that no store changes these. */
     const crk_view view = *shared_view;
-    const constants k = constants_of(&view.physics);
-    if (pass >= CRK_PASS_FORCE) {
-        exchange_tile(pass, &view, &k, span);
+    const constants given = constants_of(&view.physics);
+    const constants k = constants_for(form, &given);
+    if (compiled >= CRK_PASS_FORCE) {
+        exchange_tile(form == CRK_FORM_DEFAULT ? compiled : pass, compiled, form, &view, &k, span);
         return;
     }
     for (int64_t first = span.first; first < span.end; first += CRK_GROUP) {
-        gather_group(pass, &view, &k, first / CRK_GROUP);
+        gather_group(compiled, form, &view, &k, first / CRK_GROUP);
     }
 }
 
-/* A function per pass, so that each has its own registers and its own name in a profile. */
-#define DEFINE_PART(name, pass)                                                                              \
-    static void name(const crk_view *view, tile span)                                                        \
+/* A function per loop, so that each has its own registers and its own name in a profile. */
+#define DEFINE_PART(name, compiled, form)                                                                    \
+    static void name(const crk_view *view, crk_pass pass, tile span)                                         \
     {                                                                                                        \
-        run_part(pass, view, span);                                                                          \
+        run_part(pass, compiled, form, view, span);                                                          \
     }
-DEFINE_PART(volume_part, CRK_PASS_VOLUME)
-DEFINE_PART(corrections_part, CRK_PASS_CORRECTIONS_AND_DENSITY)
-DEFINE_PART(force_part, CRK_PASS_FORCE)
-DEFINE_PART(force_storing_part, CRK_PASS_FORCE_STORING)
-DEFINE_PART(force_fused_part, CRK_PASS_FORCE_FUSED)
-DEFINE_PART(energy_part, CRK_PASS_ENERGY)
-DEFINE_PART(energy_stored_part, CRK_PASS_ENERGY_STORED)
+DEFINE_PART(volume_part, CRK_PASS_VOLUME, CRK_FORM_DEFAULT)
+DEFINE_PART(corrections_part, CRK_PASS_CORRECTIONS_AND_DENSITY, CRK_FORM_DEFAULT)
+DEFINE_PART(force_part, CRK_PASS_FORCE, CRK_FORM_DEFAULT)
+DEFINE_PART(force_storing_part, CRK_PASS_FORCE_STORING, CRK_FORM_DEFAULT)
+DEFINE_PART(force_fused_part, CRK_PASS_FORCE_FUSED, CRK_FORM_DEFAULT)
+DEFINE_PART(energy_part, CRK_PASS_ENERGY, CRK_FORM_DEFAULT)
+DEFINE_PART(energy_stored_part, CRK_PASS_ENERGY_STORED, CRK_FORM_DEFAULT)
+DEFINE_PART(any_kernel_volume_part, CRK_PASS_VOLUME, CRK_FORM_ANY_KERNEL)
+DEFINE_PART(any_kernel_corrections_part, CRK_PASS_CORRECTIONS_AND_DENSITY, CRK_FORM_ANY_KERNEL)
+DEFINE_PART(any_kernel_force_part, CRK_PASS_FORCE_FUSED, CRK_FORM_ANY_KERNEL)
+DEFINE_PART(sph_density_part, CRK_PASS_SPH_DENSITY, CRK_FORM_SPH)
+DEFINE_PART(shock_detector_part, CRK_PASS_SHOCK_DETECTOR, CRK_FORM_SPH)
+DEFINE_PART(sph_force_part, CRK_PASS_FORCE_FUSED, CRK_FORM_SPH)
 
-static void (*const parts[CRK_PASS_COUNT])(const crk_view *, tile) = {
-    [CRK_PASS_VOLUME] = volume_part,
-    [CRK_PASS_CORRECTIONS_AND_DENSITY] = corrections_part,
-    [CRK_PASS_FORCE] = force_part,
-    [CRK_PASS_FORCE_STORING] = force_storing_part,
-    [CRK_PASS_FORCE_FUSED] = force_fused_part,
-    [CRK_PASS_ENERGY] = energy_part,
-    [CRK_PASS_ENERGY_STORED] = energy_stored_part,
+static void (*const parts[CRK_FORM_COUNT][CRK_PASS_COUNT])(const crk_view *, crk_pass, tile) = {
+    [CRK_FORM_DEFAULT][CRK_PASS_VOLUME] = volume_part,
+    [CRK_FORM_DEFAULT][CRK_PASS_CORRECTIONS_AND_DENSITY] = corrections_part,
+    [CRK_FORM_DEFAULT][CRK_PASS_FORCE] = force_part,
+    [CRK_FORM_DEFAULT][CRK_PASS_FORCE_STORING] = force_storing_part,
+    [CRK_FORM_DEFAULT][CRK_PASS_FORCE_FUSED] = force_fused_part,
+    [CRK_FORM_DEFAULT][CRK_PASS_ENERGY] = energy_part,
+    [CRK_FORM_DEFAULT][CRK_PASS_ENERGY_STORED] = energy_stored_part,
+    [CRK_FORM_ANY_KERNEL][CRK_PASS_VOLUME] = any_kernel_volume_part,
+    [CRK_FORM_ANY_KERNEL][CRK_PASS_CORRECTIONS_AND_DENSITY] = any_kernel_corrections_part,
+    [CRK_FORM_ANY_KERNEL][CRK_PASS_FORCE_FUSED] = any_kernel_force_part,
+    [CRK_FORM_SPH][CRK_PASS_SPH_DENSITY] = sph_density_part,
+    [CRK_FORM_SPH][CRK_PASS_SHOCK_DETECTOR] = shock_detector_part,
+    [CRK_FORM_SPH][CRK_PASS_FORCE_FUSED] = sph_force_part,
 };
 
 static void run_pass(const crk_view *view, crk_pass pass, int threads)
@@ -74,6 +88,7 @@ static void run_pass(const crk_view *view, crk_pass pass, int threads)
     if (overflowed(view)) {
         return;
     }
+    const crk_form form = crk_form_of(&view->physics, pass);
     const int64_t size =
         pass >= CRK_PASS_FORCE ? tile_size(view->count) : (int64_t)GROUPS_PER_TURN * CRK_GROUP;
 #pragma omp parallel num_threads(threads) if (worth_threads(view))
@@ -81,7 +96,8 @@ static void run_pass(const crk_view *view, crk_pass pass, int threads)
         const uint64_t saved = flush_denormals();
 #pragma omp for schedule(dynamic) nowait
         for (int64_t first = 0; first < view->count; first += size) {
-            parts[pass](view, (tile){first, first + size < view->count ? first + size : view->count});
+            parts[form][compiled_as(pass, form)](
+                view, pass, (tile){first, first + size < view->count ? first + size : view->count});
         }
         restore_denormals(saved);
     }

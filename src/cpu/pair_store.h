@@ -4,14 +4,13 @@
 
 #include "cpu/neighbours.h"
 
-/* A larger team would store more zeros than its shared loads are worth. */
-enum { STORING_TEAM = 2, STORE_HEADER = 16, STORE_BLOCK = 32768 };
+enum { STORE_HEADER = 16, STORE_BLOCK = 32768 };
 
 typedef struct {
     int64_t *link;
     real *next, *end;
     /* Takes the forces once the pool is full. */
-    real overflow[CRK_DIM * STORING_TEAM * BATCH_ROOM];
+    real overflow[CRK_DIM * SMALL_TEAM * BATCH_ROOM];
     bool full;
 } pair_store;
 

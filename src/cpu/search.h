@@ -124,7 +124,7 @@ CRK_INLINE point points_from(const searcher *s, int64_t first)
 {
     static const uint32_t in_order[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     motion records;
-    lane_gather((lane *)&records, reads_of(CRK_PASS_VOLUME).motion_count,
+    lane_gather((lane *)&records, reads_of(CRK_PASS_VOLUME, false).motion_count,
                 (const real *)s->view->motion + FIELD_COUNT(motion) * first, FIELD_COUNT(motion), in_order);
     return point_of(&records, &s->origin, s->slack);
 }
@@ -189,7 +189,7 @@ static void load_members(searcher *s, int64_t group)
     consecutive_group(index, first, s->members);
     for (int m = 0; m < CRK_GROUP; m += LANES) {
         particle members;
-        gather_particles(&members, reads_of(CRK_PASS_VOLUME), s->view, index + m);
+        gather_particles(&members, reads_of(CRK_PASS_VOLUME, false), s->view, index + m);
         const point p = point_of(&members.motion, &s->origin, s->slack);
         FOR_AXIS (a) {
             lane_store(s->member_x[a] + m, p.x[a]);

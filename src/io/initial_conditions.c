@@ -266,7 +266,8 @@ static crksph_status read_masses(const input *in, crk_particle_set *particles)
     return CRKSPH_OK;
 }
 
-static crksph_status read_particles(const input *in, bool dimensions_given, crk_particle_set *particles)
+static crksph_status read_particles(const input *in, bool dimensions_given, double kernel_reach,
+                                    crk_particle_set *particles)
 {
     int64_t count = 0;
     CRK_TRY(count_particles(in, &count));
@@ -290,16 +291,28 @@ static crksph_status read_particles(const input *in, bool dimensions_given, crk_
     /* Only a guess, since conventions differ; ours is the support radius. */
     CRK_TRY(
         read_field(in, (names){"SmoothingLength", "SmoothingLengths"}, real, particles->h, count, 1, &found));
-    const double scale = is_ours(in) ? 1.0 / CRK_KERNEL_SUPPORT : 1;
+    const double scale = is_ours(in) ? 1 / kernel_reach : 1;
     for (int64_t i = 0; i < count; ++i) {
         particles->h[i] *= scale;
     }
-    return CRKSPH_OK;
+    /* Other codes' initial conditions often hold placeholders there. */
+    return is_ours(in)
+               ? read_field(in, (names){"Densities", "Density"}, real, particles->density, count, 1, &found)
+               : CRKSPH_OK;
 }
 
-crksph_status crk_read_initial_particles(const char *path, bool dimensions_given, crk_particle_set *particles)
+crksph_status crk_read_initial_particles(const char *path, bool dimensions_given, double kernel_reach,
+                                         crk_particle_set *particles)
 {
     input in;
     CRK_TRY(open_input(&in, path));
-    return close_input(&in, read_particles(&in, dimensions_given, particles));
+    return close_input(&in, read_particles(&in, dimensions_given, kernel_reach, particles));
+}
+
+crksph_status crk_read_snapshot_pressures(const char *path, double *pressures, int64_t count)
+{
+    input in;
+    CRK_TRY(open_input(&in, path));
+    return close_input(
+        &in, read_field(&in, (names){"Pressures", "Pressure"}, H5T_NATIVE_DOUBLE, pressures, count, 1, NULL));
 }

@@ -19,5 +19,7 @@ crksph_status crk_read_initial_header(const char *path, crk_initial_header *head
 
 /* `dimensions_given` says whether the set's dimensions came from the user or the file, or are only assumed.
  */
-crksph_status crk_read_initial_particles(const char *path, bool dimensions_given,
+crksph_status crk_read_initial_particles(const char *path, bool dimensions_given, double kernel_reach,
                                          crk_particle_set *particles);
+
+crksph_status crk_read_snapshot_pressures(const char *path, double *pressures, int64_t count);

@@ -18,10 +18,14 @@ static const char series_start[] =
     "<Grid Name=\"run\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
 static const char series_end[] = "</Grid>\n</Domain>\n</Xdmf>\n";
 
+static bool is_snapshot(const char *name)
+{
+    return fnmatch("snapshot_[0-9][0-9][0-9][0-9]*.hdf5", name, 0) == 0;
+}
+
 static bool is_result(const char *name)
 {
-    return fnmatch("snapshot_[0-9][0-9][0-9][0-9]*.hdf5", name, 0) == 0 ||
-           strcmp(name, "statistics.csv") == 0 || strcmp(name, "summary.json") == 0 ||
+    return is_snapshot(name) || strcmp(name, "statistics.csv") == 0 || strcmp(name, "summary.json") == 0 ||
            strcmp(name, "snapshots.xdmf") == 0;
 }
 
@@ -175,11 +179,53 @@ static crksph_status extend_series(crk_run_directory *run, const char *file, dou
     return check_stream(run, series, "snapshots.xdmf");
 }
 
-crksph_status crk_record_snapshot(crk_run_directory *run, const crk_snapshot_source *source)
+crksph_status crk_snapshot_path(crk_path *path, const char *directory, int number)
 {
     char name[32] = "";
-    crk_append(name, sizeof name, "snapshot_%04d.hdf5", run->snapshots);
-    CRK_TRY(crk_join_path(&run->last_snapshot, run->directory, name));
+    crk_append(name, sizeof name, "snapshot_%04d.hdf5", number);
+    return crk_join_path(path, directory, name);
+}
+
+/* -1 for any other file. */
+static int snapshot_number(const char *name)
+{
+    char *end = NULL;
+    const long number = is_snapshot(name) ? strtol(name + strlen("snapshot_"), &end, 10) : -1;
+    return end != NULL && strcmp(end, ".hdf5") == 0 && number <= INT_MAX ? (int)number : -1;
+}
+
+static int is_numbered(const struct dirent *entry)
+{
+    return snapshot_number(entry->d_name) >= 0;
+}
+
+static int by_number(const struct dirent **left, const struct dirent **right)
+{
+    return snapshot_number((*left)->d_name) - snapshot_number((*right)->d_name);
+}
+
+crksph_status crk_list_snapshots(const char *directory, int **numbers, int *count)
+{
+    struct dirent **entries = NULL;
+    *count = scandir(directory, &entries, is_numbered, by_number);
+    if (*count < 0) {
+        return crk_fail(CRKSPH_BAD_INPUT, "%s: %s", directory, strerror(errno));
+    }
+    *numbers = calloc((size_t)*count + 1, sizeof **numbers);
+    for (int k = 0; k < *count; ++k) {
+        if (*numbers != NULL) {
+            (*numbers)[k] = snapshot_number(entries[k]->d_name);
+        }
+        free(entries[k]);
+    }
+    free(entries);
+    return *numbers != NULL ? CRKSPH_OK : CRK_OUT_OF_MEMORY("the list of snapshots");
+}
+
+crksph_status crk_record_snapshot(crk_run_directory *run, const crk_snapshot_source *source)
+{
+    CRK_TRY(crk_snapshot_path(&run->last_snapshot, run->directory, run->snapshots));
+    const char *name = strrchr(run->last_snapshot.text, '/') + 1;
     CRK_TRY(crk_write_snapshot(run->last_snapshot.text, source));
     ++run->snapshots;
     return extend_series(run, name, crk_solver_statistics(source->solver)->time, source->count);

@@ -22,6 +22,11 @@ crksph_status crk_open_run_directory(crk_run_directory *run, const char *directo
 
 crksph_status crk_record_statistics(crk_run_directory *run, const crksph_statistics *statistics);
 
+crksph_status crk_snapshot_path(crk_path *path, const char *directory, int number);
+
+/* The numbers of the snapshots that are there, ascending. The caller frees them, even after a failure. */
+crksph_status crk_list_snapshots(const char *directory, int **numbers, int *count);
+
 crksph_status crk_record_snapshot(crk_run_directory *run, const crk_snapshot_source *source);
 
 /* `failure` is the message of a run that failed, or NULL. */

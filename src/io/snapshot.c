@@ -107,6 +107,7 @@ static crksph_status write_positions(snapshot *s)
 
 static crksph_status write_particles(snapshot *s)
 {
+    const double reach = crk_kernel_reach(s->source->settings->physics.kernel);
     const struct {
         const char *path;
         crksph_field field;
@@ -117,11 +118,8 @@ static crksph_status write_particles(snapshot *s)
         {"/PartType0/Densities", CRKSPH_DENSITY, {1, -3, 0}, 1},
         {"/PartType0/InternalEnergies", CRKSPH_INTERNAL_ENERGY, {0, 2, -2}, 1},
         {"/PartType0/Pressures", CRKSPH_PRESSURE, {1, -1, -2}, 1},
-        {"/PartType0/SmoothingLength", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, CRK_KERNEL_SUPPORT},
-        {"/PartType0/SmoothingLengths",
-         CRKSPH_SMOOTHING_LENGTH,
-         {0, 1, 0},
-         CRK_KERNEL_SUPPORT / kernel_gamma},
+        {"/PartType0/SmoothingLength", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, reach},
+        {"/PartType0/SmoothingLengths", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, reach / kernel_gamma},
         {"/PartType0/MaterialIDs", CRKSPH_MATERIAL, {0, 0, 0}, 1},
     };
     const int64_t count = s->source->count;
@@ -176,6 +174,8 @@ static void write_run_description(snapshot *s)
     static const char *const groups[] = {"/Units",      "/InternalCodeUnits", "/RuntimePars",
                                          "/Policy",     "/Cosmology",         "/HydroScheme",
                                          "/Parameters", "/SubgridScheme"};
+    static const char *const schemes[] = {
+        [CRK_CRKSPH] = "CRKSPH", [CRK_COMPSPH] = "compSPH", [CRK_PSPH] = "PSPH"};
     const crk_solver_settings *settings = s->source->settings;
     for (int k = 0; k < CRK_LENGTH(groups); ++k) {
         crk_h5_group(&s->h5, groups[k]);
@@ -191,7 +191,7 @@ static void write_run_description(snapshot *s)
     put_integer(s, "/RuntimePars", "PeriodicBoundariesOn", periodic);
     put_integer(s, "/Policy", "cosmological integration", 0);
     put_integer(s, "/Cosmology", "Cosmological run", 0);
-    crk_h5_text_attribute(&s->h5, "/HydroScheme", "Scheme", "CRKSPH");
+    crk_h5_text_attribute(&s->h5, "/HydroScheme", "Scheme", schemes[settings->physics.scheme]);
     put_double(s, "/HydroScheme", "Adiabatic index", settings->gammas[0]);
     put_double(s, "/HydroScheme", "Kernel gamma", kernel_gamma);
     put_integer(s, "/HydroScheme", "Dimension", settings->backend.dimensions);

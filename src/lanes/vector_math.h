@@ -12,7 +12,7 @@ CRK_INLINE bool lane_any(lane_mask mask)
     return lane_bits(mask) != 0;
 }
 
-/* exp(-z^2), for |z| up to 9. */
+/* exp(-z^2). In floats it stops at 2^-120. */
 CRK_INLINE lane lane_gaussian(lane z)
 {
 #if CRK_DOUBLE
@@ -26,7 +26,7 @@ CRK_INLINE lane lane_gaussian(lane z)
 #else
     /* 2^(n + f): adding `rounder` leaves n in the low bits, and a polynomial gives 2^f to 2e-7. */
     const float rounder = 12582912.0F;
-    const lane exponent = -1.442695041F * z * z;
+    const lane exponent = lane_max(-1.442695041F * z * z, lane_of(-120));
     const lane rounded = exponent + rounder;
     const lane f = exponent - (rounded - rounder);
     const lane fraction =

@@ -11,12 +11,35 @@ static_assert(FIELD_COUNT(fluid) == CRK_FLUID_FIELDS_PER_AXIS * CRK_DIM,
               "the solver sizes records by view.h");
 static_assert(FIELD_COUNT(drive) == CRK_DRIVE_FIELDS, "the solver sizes records by view.h");
 static_assert(FIELD_COUNT(survey) == CRK_SURVEY_FIELDS, "the solver sizes records by view.h");
+static_assert(FIELD_COUNT(sph_fluid) <= FIELD_COUNT(fluid), "the one takes the other's room");
+static_assert(FIELD_COUNT(detector) == FIELD_COUNT(drive), "the one takes the other's room");
 
 typedef struct {
     real acceleration[CRK_DIM], heating, divergence;
 } rates;
 
 #define RECORD(view, type, index) ((type *)(view)->type + (index))
+
+CRK_INLINE bool is_sph(const crk_view *view)
+{
+    return view->physics.scheme != CRK_CRKSPH;
+}
+
+CRK_INLINE sph_fluid *sph_record(const crk_view *view, int64_t i)
+{
+    return (sph_fluid *)RECORD(view, fluid, i);
+}
+
+/* These two are of the last evaluation. */
+CRK_INLINE real density_at(const crk_view *view, int64_t i)
+{
+    return is_sph(view) ? sph_record(view, i)->density : RECORD(view, fluid, i)->density;
+}
+
+CRK_INLINE real divergence_at(const crk_view *view, int64_t i)
+{
+    return is_sph(view) ? sph_record(view, i)->divergence : symmetric_trace(RECORD(view, fluid, i)->strain);
+}
 
 CRK_INLINE double lesser(double left, double right)
 {

@@ -126,6 +126,11 @@ CRK_INLINE void ghost_volume(const crk_view *view, int64_t ghost)
 
 CRK_INLINE void ghost_fluid(const crk_view *view, int64_t ghost)
 {
+    RECORD(view, motion, view->count + ghost)->entropy = RECORD(view, motion, view->values[ghost])->entropy;
+    if (is_sph(view)) {
+        *sph_record(view, view->count + ghost) = *sph_record(view, view->values[ghost]);
+        return;
+    }
     real sign[CRK_DIM];
     ghost_signs(sign, view, ghost);
     fluid copy = *RECORD(view, fluid, view->values[ghost]);
@@ -140,7 +145,6 @@ CRK_INLINE void ghost_fluid(const crk_view *view, int64_t ghost)
         }
     }
     *RECORD(view, fluid, view->count + ghost) = copy;
-    RECORD(view, motion, view->count + ghost)->entropy = RECORD(view, motion, view->values[ghost])->entropy;
 }
 
 CRK_INLINE void ghost_half_velocity(const crk_view *view, int64_t ghost)

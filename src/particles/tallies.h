@@ -41,25 +41,27 @@ CRK_INLINE void merge_summary(crk_tally tally, crk_summary *into, const crk_summ
 CRK_INLINE void tally_rates(double *value, const crk_view *view, int64_t i)
 {
     const motion *own = RECORD(view, motion, i);
-    const fluid *state = RECORD(view, fluid, i);
     const drive *push = RECORD(view, drive, i);
     const survey *found = RECORD(view, survey, i);
     const double inverse_spacing = view->physics.points_per_h * (double)own->inverse_h;
+    const double divergence = divergence_at(view, i);
+    double acceleration[CRK_DIM];
+    find_acceleration(acceleration, view, i);
     double acceleration2 = 0;
     FOR_AXIS (a) {
-        acceleration2 += acceleration_of(view, i, a) * acceleration_of(view, i, a);
+        acceleration2 += acceleration[a] * acceleration[a];
     }
     const double signal = lane_max(found->signal, square(own->sound_speed * own->inverse_h));
     value[CRK_SIGNAL_LIMIT] = -signal * view->physics.points_per_h * view->physics.points_per_h;
-    value[CRK_DIVERGENCE_LIMIT] = -(double)divergence(state) * (double)divergence(state);
+    value[CRK_DIVERGENCE_LIMIT] = -divergence * divergence;
     value[CRK_ACCELERATION_LIMIT] = -sqrt(acceleration2) * inverse_spacing;
     value[CRK_PAIRS] = found->neighbours;
     value[CRK_SINGULAR] = found->singular;
-    value[CRK_DENSITY_TOTAL] = state->density;
+    value[CRK_DENSITY_TOTAL] = density_at(view, i);
 
     /* A NaN or an infinity in any term survives this sum. */
     const double everything = value[CRK_SIGNAL_LIMIT] + value[CRK_DIVERGENCE_LIMIT] + acceleration2 +
-                              (double)(state->density + push->heating + ((const real *)view->work)[i]);
+                              (double)(density_at(view, i) + push->heating + work_of(view, i));
     value[CRK_NONFINITE] = fabs(everything) <= DBL_MAX ? 0 : 1;
 }
 
@@ -70,6 +72,7 @@ CRK_INLINE void tally_totals(double *value, const crk_view *view, int64_t i)
     const double *v = view->velocity + CRK_DIM * i;
     value[CRK_MASS] = mass;
     value[CRK_THERMAL] = mass * view->energy[i];
+    value[CRK_POTENTIAL] = view->gravity.on ? mass * gravity_potential(&view->gravity, x) : 0;
     FOR_AXIS (a) {
         value[CRK_KINETIC] += mass * v[a] * v[a] / 2;
         value[CRK_MOMENTUM + a] = mass * v[a];

@@ -30,7 +30,7 @@ CRK_INLINE bool task_is_skipped(crk_task task, const crk_view *view)
     switch (task) {
     case CRK_TASK_RELAX_H:
     case CRK_TASK_GHOST_FLUID:
-    case CRK_TASK_EXPORT_DENSITY:
+    case CRK_TASK_SWITCH_VISCOSITY:
     case CRK_TASK_GHOST_HALF_VELOCITY:
     case CRK_TASK_HALF_KICK: return overflowed(view);
     case CRK_TASK_KEEP_RATES:
@@ -59,10 +59,14 @@ CRK_INLINE bool run_task(crk_task task, const crk_view *view, int64_t i)
     case CRK_TASK_GHOST_FLUID: ghost_fluid(view, i); break;
     case CRK_TASK_GHOST_HALF_VELOCITY: ghost_half_velocity(view, i); break;
     case CRK_TASK_BOUND_CELL: bound_cell(view, i); break;
+    case CRK_TASK_SWITCH_VISCOSITY: switch_viscosity(view, i); break;
     case CRK_TASK_HALF_KICK: half_kick(view, i); break;
-    case CRK_TASK_KEEP_RATES: keep_rates(view, i); break;
+    case CRK_TASK_KEEP_RATES: keep_first_rates(view, i); break;
     case CRK_TASK_ADVANCE: advance(view, i); break;
-    case CRK_TASK_EXPORT_DENSITY: ((double *)view->first_ghost)[i] = RECORD(view, fluid, i)->density; break;
+    case CRK_TASK_EXPORT_DENSITY: ((double *)view->first_ghost)[i] = density_at(view, i); break;
+    case CRK_TASK_EXPORT_SMOOTHED_PRESSURE:
+        ((double *)view->first_ghost)[i] = sph_record(view, i)->pressure;
+        break;
     case CRK_TASK_EXPORT_LIMITS: ((double *)view->first_ghost)[i] = tightest_limit(view, i); break;
     default: break;
     }

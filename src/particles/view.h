@@ -2,6 +2,7 @@
    the view; CUDA kernels receive it by value. */
 #pragma once
 
+#include "base/role.h"
 #include "particles/domain.h"
 #include "physics/settings.h"
 
@@ -65,6 +66,7 @@ enum {
     CRK_MASS,
     CRK_KINETIC,
     CRK_THERMAL,
+    CRK_POTENTIAL,
     CRK_MOMENTUM,
     CRK_ANGULAR_MOMENTUM = CRK_MOMENTUM + 3,
     CRK_TOTAL_SUMS = CRK_ANGULAR_MOMENTUM + 3
@@ -88,6 +90,13 @@ typedef struct {
     int32_t *material;
     uint32_t *place;
     void *rates;
+    /* NULL unless the run needs them: densities that are carried instead of summed; the Cullen-Dehnen
+       alpha_0, as it is and as the running step would leave it; and each particle's role. */
+    double *density;
+    void *shock_alpha;
+    int32_t *role;
+    /* For each prescribed particle, its x, v, u and density at the step's midpoint, then at its end. */
+    double *prescribed;
 
     /* Records of the real particles, then of the ghosts. */
     void *motion, *fluid;
@@ -120,10 +129,12 @@ typedef struct {
 
     int64_t count, ghosts;
     crk_physics physics;
+    crk_gravity gravity;
     crk_domain domain;
     /* Records hold positions and velocities relative to these. */
     double origin[3], frame_velocity[3];
-    double dt;
+    double dt, previous_dt;
+    /* Whether the particles' work was taken at the predicted velocities. */
     bool fused;
 
     /* Arguments of single tasks. */
@@ -158,10 +169,12 @@ typedef enum {
     CRK_TASK_GHOST_FLUID,
     CRK_TASK_GHOST_HALF_VELOCITY,
     CRK_TASK_BOUND_CELL,
+    CRK_TASK_SWITCH_VISCOSITY,
     CRK_TASK_HALF_KICK,
     CRK_TASK_KEEP_RATES,
     CRK_TASK_ADVANCE,
     CRK_TASK_EXPORT_DENSITY,
+    CRK_TASK_EXPORT_SMOOTHED_PRESSURE,
     CRK_TASK_EXPORT_LIMITS,
     CRK_TASK_COUNT
 } crk_task;

@@ -1,21 +1,55 @@
 /* The settings in the precision of the pair loops, so that these hold no conversion. */
 #pragma once
 
-#include "lanes/variant.h"
-#include "physics/settings.h"
+#include "physics/kernel.h"
 
 typedef struct {
     real linear_viscosity, quadratic_viscosity, viscosity_softening;
     real eta_critical, inverse_eta_fold;
+    real conductivity;
     real inverse_reference_density, lattice_moment;
-    bool density_from_volume;
+    real kernel_norm, kernel_steepness;
+    crk_kernel kernel;
+    bool sph, pressure_based;
+    bool density_from_volume, zeroth_order;
 } constants;
 
 CRK_HOST_INLINE constants constants_of(const crk_physics *physics)
 {
-    const constants result = {(real)physics->linear_viscosity,    (real)physics->quadratic_viscosity,
-                              (real)physics->viscosity_softening, (real)physics->eta_critical,
-                              (real)(1 / physics->eta_fold),      (real)(1 / physics->reference_density),
-                              (real)physics->lattice_moment,      physics->density == CRK_DENSITY_VOLUME};
-    return result;
+    constants k;
+    k.linear_viscosity = (real)physics->linear_viscosity;
+    k.quadratic_viscosity = (real)physics->quadratic_viscosity;
+    k.viscosity_softening = (real)physics->viscosity_softening;
+    /* The limiter fades out for crowded pairs. To turn it off, every pair counts as very crowded. */
+    k.eta_critical = physics->limiter ? (real)physics->eta_critical : 2 * CRK_KERNEL_SUPPORT;
+    k.inverse_eta_fold = physics->limiter ? (real)(1 / physics->eta_fold) : 100;
+    k.conductivity = (real)physics->conductivity;
+    k.inverse_reference_density = (real)(1 / physics->reference_density);
+    k.lattice_moment = (real)physics->lattice_moment;
+    k.kernel = physics->kernel;
+    k.kernel_norm = (real)kernel_norm(physics->kernel, CRK_DIM);
+    k.kernel_steepness = (real)kernel_steepness(physics->kernel);
+    k.sph = physics->scheme != CRK_CRKSPH;
+    k.pressure_based = physics->scheme == CRK_PSPH;
+    k.density_from_volume = physics->density == CRK_DENSITY_VOLUME;
+    k.zeroth_order = physics->zeroth_order;
+    return k;
+}
+
+/* The same values, with those that a constant `form` implies made plain to the compiler. */
+CRK_INLINE constants constants_for(crk_form form, const constants *given)
+{
+    constants k = *given;
+    k.sph = form == CRK_FORM_SPH;
+    if (form == CRK_FORM_DEFAULT) {
+        k.kernel = CRK_BSPLINE7;
+        k.kernel_norm = (real)kernel_norm(CRK_BSPLINE7, CRK_DIM);
+        k.kernel_steepness = (real)kernel_steepness(CRK_BSPLINE7);
+    }
+    return k;
+}
+
+CRK_INLINE kernel_shape kernel_at(lane eta, const constants *k)
+{
+    return kernel_shape_of(k->kernel, CRK_DIM, eta);
 }

@@ -36,19 +36,12 @@ CRK_INLINE void moments_add(moment_sums *sums, const sample *s)
 CRK_INLINE lane invert_second_moment(lane inverse[SYMMETRIC2], const moment_sums *sums, lane inverse_h,
                                      const constants *k)
 {
-    const real singular_determinant = (real)1e-5;
-    lane trace = lane_of(0);
-    FOR_AXIS (a) {
-        trace += sums->m2[symmetric2(a, a)];
-    }
     /* Judged on the scale of a lattice, or on its own where far larger neighbours inflate it. */
-    const lane scale = 1 / lane_max(k->lattice_moment / square(inverse_h), trace / CRK_DIM);
-    lane scaled[SYMMETRIC2];
-    FOR_UNROLLED (ab, SYMMETRIC2) {
-        scaled[ab] = sums->m2[ab] * scale;
-    }
-    const lane determinant = symmetric_adjugate(inverse, scaled);
-    const lane_mask singular = lane_less(determinant, lane_of(singular_determinant));
+    const lane scale =
+        1 / lane_max(k->lattice_moment / square(inverse_h), symmetric_trace(sums->m2) / CRK_DIM);
+    const lane determinant = scaled_adjugate(inverse, sums->m2, scale);
+    const lane_mask singular =
+        lane_less(k->zeroth_order ? lane_of(0) : determinant, lane_of(SINGULAR_DETERMINANT));
     const lane factor = lane_select(singular, lane_of(0), scale / determinant);
     FOR_UNROLLED (ab, SYMMETRIC2) {
         inverse[ab] *= factor;

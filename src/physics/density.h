@@ -26,9 +26,15 @@ CRK_INLINE lane summed_density(const density_sums *sums)
                        sums->plain_mass / sums->plain_volume);
 }
 
+CRK_INLINE lane chosen_density(lane summed, lane volume, const motion *i, const constants *k)
+{
+    return lane_select(lane_less(lane_of(0), i->carried_density), i->carried_density,
+                       k->density_from_volume ? i->mass / volume : summed);
+}
+
 CRK_INLINE void density_finish(const density_sums *sums, const motion *i, const constants *k, const sink *out)
 {
-    const lane density = k->density_from_volume ? i->mass / i->volume : summed_density(sums);
+    const lane density = chosen_density(summed_density(sums), i->volume, i, k);
     const lane pressure = gas_pressure(density, i->sound_speed, i->gamma);
     PUT(out, fluid, density, density);
     PUT(out, fluid, pressure, pressure);

@@ -1,22 +1,52 @@
-/* The seventh-order B-spline. */
+/* The kernels, each stretched to reach CRK_KERNEL_SUPPORT. */
 #pragma once
 
 #include "physics/settings.h"
 #include "physics/tensor.h"
 
-/* W = KERNEL_NORM h^-d value(eta), and dW/dr = -KERNEL_NORM KERNEL_DEGREE h^-(d + 1) fall(eta). */
 #define KERNEL_PI 3.14159265358979323846
-#define KERNEL_NORM_IN(dimensions)                                                                           \
-    (((dimensions) == 1 ? 1 : (dimensions) == 2 ? 2268 / (1487 * KERNEL_PI) : 3 / (4 * KERNEL_PI)) / 5040)
-#define KERNEL_NORM ((real)KERNEL_NORM_IN(CRK_DIM))
-#define KERNEL_DEGREE ((real)7)
 #define SIXTH_ROOT_8 1.41421356237309504880
 #define SIXTH_ROOT_28 1.74258112347048638613
 #define SIXTH_ROOT_56 1.95598117719593053409
 
+/* W = norm h^-d value(eta), and dW/dr = -norm steepness h^-(d + 1) fall(eta). */
 typedef struct {
     lane value, fall;
 } kernel_shape;
+
+CRK_HOST_INLINE double by_dimension(int dimensions, double line, double plane, double space)
+{
+    return dimensions == 1 ? line : dimensions == 2 ? plane / KERNEL_PI : space / KERNEL_PI;
+}
+
+/* For a support radius of 1, from Dehnen & Aly (2012), MNRAS 425, 1068. */
+CRK_HOST_INLINE double unit_support_norm(crk_kernel kernel, int dimensions)
+{
+    switch (kernel) {
+    case CRK_BSPLINE3: return by_dimension(dimensions, 8.0 / 3, 80.0 / 7, 16);
+    case CRK_WENDLAND_C2: return by_dimension(dimensions, 5.0 / 4, 7, 21.0 / 2);
+    case CRK_WENDLAND_C4: return by_dimension(dimensions, 3.0 / 2, 9, 495.0 / 32);
+    case CRK_WENDLAND_C6: return by_dimension(dimensions, 55.0 / 32, 78.0 / 7, 1365.0 / 64);
+    default: return by_dimension(dimensions, 243.0 / 40, 15309.0 / 478, 2187.0 / 40);
+    }
+}
+
+CRK_HOST_INLINE double kernel_norm(crk_kernel kernel, int dimensions)
+{
+    if (kernel == CRK_BSPLINE7) {
+        return by_dimension(dimensions, 1, 2268.0 / 1487, 3.0 / 4) / 5040;
+    }
+    double norm = unit_support_norm(kernel, dimensions);
+    for (int axis = 0; axis < dimensions; ++axis) {
+        norm /= CRK_KERNEL_SUPPORT;
+    }
+    return norm;
+}
+
+CRK_HOST_INLINE double kernel_steepness(crk_kernel kernel)
+{
+    return kernel == CRK_BSPLINE7 ? 7 : 1.0 / CRK_KERNEL_SUPPORT;
+}
 
 CRK_INLINE lane truncated_sixth(lane depth)
 {
@@ -27,7 +57,7 @@ CRK_INLINE lane truncated_sixth(lane depth)
 /* value = sum c_k (k - eta)_+^7 and fall = sum c_k (k - eta)_+^6, with c = 1, -8, 28, -56 for k = 4 down
    to 1. The sixth root of each |c| goes inside its power, where it costs nothing. And since k - eta = (1 -
    eta) + (k - 1), the partial sums of `fall` give `value` without any seventh power. */
-CRK_INLINE kernel_shape kernel_at(lane eta)
+CRK_INLINE kernel_shape bspline7(lane eta)
 {
     const lane to_4 = truncated_sixth(4 - eta);
     const lane to_3 = to_4 - truncated_sixth((real)(3 * SIXTH_ROOT_8) + (real)-SIXTH_ROOT_8 * eta);
@@ -35,4 +65,74 @@ CRK_INLINE kernel_shape kernel_at(lane eta)
     const lane fall = to_2 - truncated_sixth((real)SIXTH_ROOT_56 * (1 - eta));
     const kernel_shape shape = {(1 - eta) * fall + (to_4 + to_3 + to_2), fall};
     return shape;
+}
+
+/* The others take q, the distance over the support radius, up to 1. Their fall is -d value / dq. */
+
+CRK_INLINE kernel_shape bspline3(lane q)
+{
+    const lane outer = 1 - q;
+    const lane inner = positive_part((real)0.5 - q);
+    const kernel_shape shape = {square(outer) * outer - 4 * square(inner) * inner,
+                                3 * square(outer) - 12 * square(inner)};
+    return shape;
+}
+
+CRK_INLINE kernel_shape bspline5(lane q)
+{
+    const lane outer = 1 - q;
+    const lane middle = positive_part((real)(2.0 / 3) - q);
+    const lane inner = positive_part((real)(1.0 / 3) - q);
+    const lane outer4 = square(square(outer));
+    const lane middle4 = -6 * square(square(middle));
+    const lane inner4 = 15 * square(square(inner));
+    const kernel_shape shape = {outer4 * outer + middle4 * middle + inner4 * inner,
+                                5 * (outer4 + middle4 + inner4)};
+    return shape;
+}
+
+/* The paper prints Wendland's forms for two and three dimensions; a line has its own. */
+
+CRK_INLINE kernel_shape wendland_c2(int dimensions, lane q)
+{
+    const lane t = 1 - q;
+    const lane t2 = square(t);
+    const kernel_shape line = {t2 * t * (1 + 3 * q), 12 * q * t2};
+    const kernel_shape space = {square(t2) * (1 + 4 * q), 20 * q * t2 * t};
+    return dimensions == 1 ? line : space;
+}
+
+CRK_INLINE kernel_shape wendland_c4(int dimensions, lane q)
+{
+    const lane t = 1 - q;
+    const lane t4 = square(square(t));
+    const kernel_shape line = {t4 * t * (1 + q * (5 + 8 * q)), 14 * q * t4 * (1 + 4 * q)};
+    const kernel_shape space = {t4 * square(t) * (1 + q * (6 + (real)(35.0 / 3) * q)),
+                                (real)(56.0 / 3) * q * t4 * t * (1 + 5 * q)};
+    return dimensions == 1 ? line : space;
+}
+
+CRK_INLINE kernel_shape wendland_c6(int dimensions, lane q)
+{
+    const lane t = 1 - q;
+    const lane t6 = square(square(t) * t);
+    const kernel_shape line = {t6 * t * (1 + q * (7 + q * (19 + 21 * q))),
+                               6 * q * t6 * (3 + q * (18 + 35 * q))};
+    const kernel_shape space = {t6 * square(t) * (1 + q * (8 + q * (25 + 32 * q))),
+                                22 * q * t6 * t * (1 + q * (7 + 16 * q))};
+    return dimensions == 1 ? line : space;
+}
+
+/* PSPH's quintic is the fifth-order B-spline with another h, so once stretched they are the same. */
+CRK_INLINE kernel_shape kernel_shape_of(crk_kernel kernel, int dimensions, lane eta)
+{
+    const lane q = lane_min(eta * (real)(1.0 / CRK_KERNEL_SUPPORT), lane_of(1));
+    switch (kernel) {
+    case CRK_BSPLINE7: return bspline7(eta);
+    case CRK_BSPLINE3: return bspline3(q);
+    case CRK_WENDLAND_C2: return wendland_c2(dimensions, q);
+    case CRK_WENDLAND_C4: return wendland_c4(dimensions, q);
+    case CRK_WENDLAND_C6: return wendland_c6(dimensions, q);
+    default: return bspline5(q);
+    }
 }

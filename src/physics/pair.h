@@ -1,7 +1,7 @@
 /* The geometry of a pair, and its symmetrised kernel. */
 #pragma once
 
-#include "physics/kernel.h"
+#include "physics/constants.h"
 #include "physics/records.h"
 
 typedef struct {
@@ -9,6 +9,8 @@ typedef struct {
     lane eta_i, eta_j;
     /* W_ij = (W_i + W_j) / 2, and grad W_ij = slope x. */
     lane kernel, slope;
+    /* grad W_i = 2 half_slope_i x */
+    lane half_slope_i, half_slope_j;
 } pair;
 
 /* x_i - x_j. It changes sign exactly when the two swap. */
@@ -28,7 +30,7 @@ CRK_INLINE lane length(const lane x[CRK_DIM])
     return lane_sqrt(dot_plus(lane_of(REAL_TINY), x, x));
 }
 
-CRK_INLINE pair pair_of(const motion *i, const motion *j)
+CRK_INLINE pair pair_of(const motion *i, const motion *j, const constants *k)
 {
     pair p;
     separation(p.x, i, j);
@@ -37,12 +39,16 @@ CRK_INLINE pair pair_of(const motion *i, const motion *j)
     p.eta_i = p.distance * i->inverse_h;
     p.eta_j = p.distance * j->inverse_h;
 
-    const kernel_shape shape_i = kernel_at(p.eta_i);
-    const kernel_shape shape_j = kernel_at(p.eta_j);
-    const lane scale_i = KERNEL_NORM / 2 * to_the_dimension(i->inverse_h);
-    const lane scale_j = KERNEL_NORM / 2 * to_the_dimension(j->inverse_h);
+    const kernel_shape shape_i = kernel_at(p.eta_i, k);
+    const kernel_shape shape_j = kernel_at(p.eta_j, k);
+    const lane scale_i = k->kernel_norm / 2 * to_the_dimension(i->inverse_h);
+    const lane scale_j = k->kernel_norm / 2 * to_the_dimension(j->inverse_h);
     p.kernel = scale_i * shape_i.value + scale_j * shape_j.value;
-    p.slope = (scale_i * i->inverse_h * shape_i.fall + scale_j * j->inverse_h * shape_j.fall) *
-              (-KERNEL_DEGREE * p.inverse_distance);
+    const lane fall_i = scale_i * i->inverse_h * shape_i.fall;
+    const lane fall_j = scale_j * j->inverse_h * shape_j.fall;
+    const lane slope_per_fall = -k->kernel_steepness * p.inverse_distance;
+    p.slope = (fall_i + fall_j) * slope_per_fall;
+    p.half_slope_i = fall_i * slope_per_fall;
+    p.half_slope_j = fall_j * slope_per_fall;
     return p;
 }

@@ -5,15 +5,25 @@
 #include "physics/density.h"
 #include "physics/energy.h"
 #include "physics/force.h"
+#include "physics/shock_detector.h"
+#include "physics/sph_density.h"
+#include "physics/sph_force.h"
 #include "physics/velocity_gradient.h"
 #include "physics/volume.h"
+
+/* Outside the default form, one loop serves all the passes that evaluate forces, and tells them apart as it
+   runs. That keeps the build short. */
+CRK_CONSTEXPR crk_pass compiled_as(crk_pass pass, crk_form form)
+{
+    return form != CRK_FORM_DEFAULT && pass >= CRK_PASS_FORCE ? CRK_PASS_FORCE_FUSED : pass;
+}
 
 /* The fields of a neighbour that a pass reads. */
 typedef struct {
     int first_motion, motion_count, fluid_count;
 } pass_reads;
 
-CRK_CONSTEXPR pass_reads reads_of(crk_pass pass)
+CRK_CONSTEXPR pass_reads reads_of(crk_pass pass, bool sph)
 {
     const int positions = FIELD_INDEX(motion, velocity);
     const int velocities = FIELD_INDEX(motion, half_velocity);
@@ -32,7 +42,14 @@ CRK_CONSTEXPR pass_reads reads_of(crk_pass pass)
         reads.first_motion = velocities;
         reads.motion_count -= velocities;
         break;
+    case CRK_PASS_SHOCK_DETECTOR:
+        reads.motion_count = velocities;
+        reads.fluid_count = FIELD_INDEX(sph_fluid, load);
+        break;
     default: break;
+    }
+    if (sph && reads.fluid_count > FIELD_COUNT(sph_fluid)) {
+        reads.fluid_count = FIELD_COUNT(sph_fluid);
     }
     return reads;
 }
@@ -48,9 +65,19 @@ enum { MOST_SUMS = 32 };
 
 CRK_INLINE int gather_sum_count(crk_pass pass)
 {
-    return pass == CRK_PASS_VOLUME        ? FIELD_COUNT(volume_sums)
-           : pass == CRK_PASS_CORRECTIONS ? FIELD_COUNT(moment_sums)
-                                          : FIELD_COUNT(state_sums);
+    switch (pass) {
+    case CRK_PASS_VOLUME: return FIELD_COUNT(volume_sums);
+    case CRK_PASS_CORRECTIONS: return FIELD_COUNT(moment_sums);
+    case CRK_PASS_SPH_DENSITY: return FIELD_COUNT(sph_sums);
+    case CRK_PASS_SHOCK_DETECTOR: return FIELD_COUNT(detector_sums);
+    default: return FIELD_COUNT(state_sums);
+    }
+}
+
+/* Whether the first of the sums is a maximum instead. */
+CRK_INLINE bool gathers_maximum(crk_pass pass)
+{
+    return pass == CRK_PASS_SHOCK_DETECTOR;
 }
 
 /* The corrections and density passes see a neighbour alike, so a backend may keep the samples between them.
@@ -66,13 +93,20 @@ CRK_INLINE void sample_add(crk_pass pass, lane sums[MOST_SUMS], const correction
 }
 
 CRK_INLINE void gather_add(crk_pass pass, lane sums[MOST_SUMS], const particle *i, const particle *j,
-                           lane_mask live)
+                           lane_mask live, const constants *k)
 {
-    if (pass == CRK_PASS_VOLUME) {
-        volume_add((volume_sums *)sums, &i->motion, &j->motion, live);
-    } else {
-        const sample s = sample_of(&i->motion, &j->motion, live);
+    if (pass == CRK_PASS_CORRECTIONS || pass == CRK_PASS_DENSITY) {
+        const sample s = sample_of(&i->motion, &j->motion, live, k);
         sample_add(pass, sums, &i->fluid.correction, &s);
+        return;
+    }
+    const sighting s = sighting_of(&i->motion, &j->motion, live, k);
+    if (pass == CRK_PASS_VOLUME) {
+        volume_add((volume_sums *)sums, &s);
+    } else if (pass == CRK_PASS_SPH_DENSITY) {
+        sph_add((sph_sums *)sums, &s, &i->motion, &j->motion, k);
+    } else {
+        detector_add((detector_sums *)sums, &s, i, j);
     }
 }
 
@@ -80,9 +114,13 @@ CRK_INLINE void gather_finish(crk_pass pass, const lane sums[MOST_SUMS], const m
                               const sink *out)
 {
     if (pass == CRK_PASS_VOLUME) {
-        volume_finish((const volume_sums *)sums, i, out);
+        volume_finish((const volume_sums *)sums, i, k, out);
     } else if (pass == CRK_PASS_CORRECTIONS) {
         corrections_finish((const moment_sums *)sums, i, k, out);
+    } else if (pass == CRK_PASS_SPH_DENSITY) {
+        sph_finish((const sph_sums *)sums, i, k, out);
+    } else if (pass == CRK_PASS_SHOCK_DETECTOR) {
+        detector_finish((const detector_sums *)sums, i, k, out);
     } else {
         density_finish(&((const state_sums *)sums)->density, i, k, out);
         strain_finish(((const state_sums *)sums)->strain, out);
@@ -106,22 +144,33 @@ CRK_HOST_INLINE bool pass_works(crk_pass pass)
     return pass == CRK_PASS_FORCE_FUSED || pass == CRK_PASS_ENERGY || pass == CRK_PASS_ENERGY_STORED;
 }
 
-/* Adds the pair to `own`, and what j receives to `other`. `force` is the force on i: an input to
-   CRK_PASS_ENERGY_STORED, and an output of the rest. */
-CRK_INLINE void exchange_add(crk_pass pass, exchange *own, exchange *other, lane force[CRK_DIM],
+/* Outside `live`, the particle will give and take no force. */
+CRK_INLINE void mute_lanes(particle *p, lane_mask live, const constants *k)
+{
+    if (k->sph) {
+        p->sph.mass = lane_select(live, p->sph.mass, lane_of(0));
+    } else {
+        p->motion.volume = lane_select(live, p->motion.volume, lane_of(0));
+    }
+}
+
+/* Adds the pair to `own`, and what j receives to `other`. `force` is the force on i: an input if it
+   is `stored`, and else an output. */
+CRK_INLINE void exchange_add(crk_pass pass, bool stored, exchange *own, exchange *other, lane force[CRK_DIM],
                              const particle *i, const particle *j, const constants *k)
 {
-    if (pass != CRK_PASS_ENERGY_STORED) {
-        const contact c = contact_of(i, j, k);
-        contact_force(force, &c);
+    if (!stored) {
+        const contact c = k->sph ? sph_contact(i, j, k) : crk_contact(i, j, k);
+        FOR_AXIS (a) {
+            force[a] = c.force[a];
+        }
         if (pass_drives(pass)) {
-            const lane compression = contact_compression(&c);
             FOR_AXIS (a) {
                 own->push.force[a] += force[a];
                 other->push.force[a] -= force[a];
             }
-            own->push.heating += c.load_j * compression;
-            other->push.heating += c.load_i * compression;
+            own->push.heating += c.heating_i;
+            other->push.heating += c.heating_j;
             own->signal = lane_max(own->signal, c.signal_i);
             other->signal = lane_max(other->signal, c.signal_j);
         }

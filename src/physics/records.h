@@ -18,7 +18,11 @@ typedef struct motion {
         };
         lane half_velocity[3];
     };
-    lane entropy;
+    union {
+        /* Before the density pass: a density that is not to be summed, or else 0. */
+        lane carried_density;
+        lane entropy;
+    };
 } RECORD_ALIGNED motion;
 
 /* With x = x_i - x_j, the corrected kernel is (a + b . x) W. In the paper's symbols a = A and b = A B.
@@ -39,9 +43,23 @@ typedef struct fluid {
 #endif
 } RECORD_ALIGNED fluid;
 
+/* What the comparison schemes keep in the room of `fluid`. */
+typedef struct sph_fluid {
+    lane mass, density, pressure, divergence;
+    /* P / (Omega rho^2) in compSPH, and (gamma - 1) u / P in PSPH. */
+    lane load;
+    /* The factor on the viscosity. */
+    lane alpha;
+    /* PSPH's (gamma - 1) u, and its grad-h term: f_ij = 1 - grad_h / (m_j heat_j). */
+    lane heat, grad_h;
+} RECORD_ALIGNED sph_fluid;
+
 typedef struct {
     struct motion motion;
-    struct fluid fluid;
+    union {
+        struct fluid fluid;
+        struct sph_fluid sph;
+    };
 } particle;
 
 /* What the passes leave for the time step, of real particles only. */
@@ -59,21 +77,22 @@ typedef struct {
     lane signal;
 } RECORD_ALIGNED survey;
 
+/* What the Cullen-Dehnen switch needs. It takes the room of `drive`, which is idle until the force pass. */
+typedef struct {
+    /* S : S */
+    lane shear2;
+    /* The sum of sign(div v_j) m_j W_i. */
+    lane expanding_density;
+    lane signal_speed, unused;
+} RECORD_ALIGNED detector;
+
 /* Where a pass writes: the records of `count` consecutive particles. */
 typedef struct {
-    real *motion, *fluid, *survey;
+    real *motion, *fluid, *survey, *detector;
     int count;
 } sink;
 
 #define PUT_AT(out, type, index, value)                                                                      \
     lane_put((out)->type + (index), FIELD_COUNT(type), (out)->count, value)
 #define PUT(out, type, member, value) PUT_AT(out, type, FIELD_INDEX(type, member), value)
-
-CRK_INLINE lane divergence(const fluid *state)
-{
-    lane sum = lane_of(0);
-    FOR_AXIS (a) {
-        sum += state->strain[symmetric2(a, a)];
-    }
-    return sum;
-}
+#define PUT_SPH(out, member, value) PUT_AT(out, fluid, FIELD_INDEX(sph_fluid, member), value)

@@ -13,9 +13,9 @@ typedef struct {
     lane mass, volume;
 } sample;
 
-CRK_INLINE sample sample_of(const motion *i, const motion *j, lane_mask live)
+CRK_INLINE sample sample_of(const motion *i, const motion *j, lane_mask live, const constants *k)
 {
-    const pair p = pair_of(i, j);
+    const pair p = pair_of(i, j, k);
     sample s;
     FOR_AXIS (a) {
         s.x[a] = p.x[a];

@@ -3,21 +3,58 @@
 
 #include <stdbool.h>
 
-/* The support radius of the seventh-order B-spline, in smoothing lengths. */
+/* Inside the solver every kernel is stretched to this support radius, in smoothing lengths, so that the
+   search need not know which it is. */
 #define CRK_KERNEL_SUPPORT 4
 
-typedef enum { CRK_DENSITY_SUM, CRK_DENSITY_VOLUME } crk_density;
+typedef enum { CRK_CRKSPH, CRK_COMPSPH, CRK_PSPH } crk_scheme;
+
+typedef enum {
+    CRK_BSPLINE7,
+    CRK_BSPLINE3,
+    CRK_BSPLINE5,
+    CRK_WENDLAND_C2,
+    CRK_WENDLAND_C4,
+    CRK_WENDLAND_C6,
+    CRK_QUINTIC,
+    CRK_KERNEL_COUNT
+} crk_kernel;
+
+/* The support radius in the user's smoothing lengths: the paper's eta_max. */
+static inline double crk_kernel_reach(crk_kernel kernel)
+{
+    return kernel == CRK_BSPLINE7 ? 4 : kernel == CRK_BSPLINE5 ? 3 : kernel == CRK_BSPLINE3 ? 2 : 1;
+}
+
+typedef enum { CRK_DENSITY_SUM, CRK_DENSITY_VOLUME, CRK_DENSITY_CONTINUITY } crk_density;
 
 typedef struct {
+    bool on;
+    double alpha_min, alpha_max, beta_c, beta_d, beta_xi, f_kern;
+} crk_cullen_dehnen;
+
+typedef struct {
+    crk_scheme scheme;
+    crk_kernel kernel;
+    crk_density density;
+    bool zeroth_order, total_energy, limiter;
     double points_per_h;
     double linear_viscosity, quadratic_viscosity, viscosity_softening;
     double eta_critical, eta_fold;
+    crk_cullen_dehnen cullen_dehnen;
+    double conductivity;
     double h_min, h_max;
     double reference_density;
     /* One diagonal term of m2 / h^2 on a cubic lattice. */
     double lattice_moment;
-    crk_density density;
 } crk_physics;
+
+/* A uniform field and a Plummer sphere. */
+typedef struct {
+    bool on;
+    double uniform[3];
+    double gm, softening, centre[3];
+} crk_gravity;
 
 /* Passes that sum over all of a particle's neighbours come first; from FORCE on, a pair acts on both its
    particles, so a backend may visit it once. */
@@ -27,6 +64,9 @@ typedef enum {
     /* With the velocity gradient. */
     CRK_PASS_DENSITY,
     CRK_PASS_CORRECTIONS_AND_DENSITY,
+    /* The comparison schemes take these two instead of the four above. */
+    CRK_PASS_SPH_DENSITY,
+    CRK_PASS_SHOCK_DETECTOR,
     CRK_PASS_FORCE,
     CRK_PASS_FORCE_STORING,
     CRK_PASS_FORCE_FUSED,
@@ -34,6 +74,21 @@ typedef enum {
     CRK_PASS_ENERGY_STORED,
     CRK_PASS_COUNT
 } crk_pass;
+
+/* What a pair loop knows when it is compiled. The default method has loops of its own, which decide nothing
+   as they run. */
+typedef enum { CRK_FORM_DEFAULT, CRK_FORM_ANY_KERNEL, CRK_FORM_SPH, CRK_FORM_COUNT } crk_form;
+
+static inline crk_form crk_form_of(const crk_physics *physics, crk_pass pass)
+{
+    /* Stored forces are the same whatever made them. */
+    if (pass == CRK_PASS_ENERGY_STORED) {
+        return CRK_FORM_DEFAULT;
+    }
+    return physics->scheme != CRK_CRKSPH     ? CRK_FORM_SPH
+           : physics->kernel == CRK_BSPLINE7 ? CRK_FORM_DEFAULT
+                                             : CRK_FORM_ANY_KERNEL;
+}
 
 /* The lattice sums of the smoothing-length rule, at n = n_h (FIRST + k) / STEPS points per h. */
 enum { CRK_LATTICE_STEPS = 128, CRK_LATTICE_FIRST = 32, CRK_LATTICE_ENTRIES = 481 };

@@ -82,6 +82,28 @@ CRK_INLINE lane symmetric_adjugate(lane adjugate[SYMMETRIC2], const lane m[SYMME
     return determinant;
 }
 
+/* The same for the matrix times `scale`, which keeps the determinant within range. */
+CRK_INLINE lane scaled_adjugate(lane adjugate[SYMMETRIC2], const lane m[SYMMETRIC2], lane scale)
+{
+    lane scaled[SYMMETRIC2];
+    FOR_UNROLLED (ab, SYMMETRIC2) {
+        scaled[ab] = m[ab] * scale;
+    }
+    return symmetric_adjugate(adjugate, scaled);
+}
+
+/* A matrix whose eigenvalues should be near 1 counts as singular below this. */
+#define SINGULAR_DETERMINANT ((real)1e-5)
+
+CRK_INLINE lane symmetric_trace(const lane m[SYMMETRIC2])
+{
+    lane sum = lane_of(0);
+    FOR_AXIS (a) {
+        sum += m[symmetric2(a, a)];
+    }
+    return sum;
+}
+
 /* value^d */
 CRK_INLINE lane to_the_dimension(lane value)
 {

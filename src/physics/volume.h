@@ -7,22 +7,39 @@ typedef struct {
     lane value, fall, pairs;
 } volume_sums;
 
-CRK_INLINE void volume_add(volume_sums *sums, const motion *i, const motion *j, lane_mask live)
+/* A neighbour under the particle's own kernel. */
+typedef struct {
+    lane x[CRK_DIM], distance;
+    kernel_shape shape;
+    lane_mask in_reach;
+} sighting;
+
+CRK_INLINE sighting sighting_of(const motion *i, const motion *j, lane_mask live, const constants *k)
 {
-    lane x[CRK_DIM];
-    separation(x, i, j);
-    const lane distance = lane_select(live, length(x), lane_of(1 / REAL_EPSILON / REAL_EPSILON));
-    const kernel_shape shape = kernel_at(distance * i->inverse_h);
-    const lane_mask in_reach =
-        lane_less(distance * lane_min(i->inverse_h, j->inverse_h), lane_of(CRK_KERNEL_SUPPORT));
-    sums->value += shape.value;
-    sums->fall += shape.fall;
-    sums->pairs = lane_select(in_reach, sums->pairs + 1, sums->pairs);
+    sighting s;
+    separation(s.x, i, j);
+    s.distance = lane_select(live, length(s.x), lane_of(1 / REAL_EPSILON / REAL_EPSILON));
+    s.shape = kernel_at(s.distance * i->inverse_h, k);
+    s.in_reach = lane_less(s.distance * lane_min(i->inverse_h, j->inverse_h), lane_of(CRK_KERNEL_SUPPORT));
+    return s;
 }
 
-CRK_INLINE void volume_finish(const volume_sums *sums, const motion *i, const sink *out)
+CRK_INLINE void volume_add(volume_sums *sums, const sighting *s)
 {
-    PUT(out, motion, volume, 1 / (KERNEL_NORM * to_the_dimension(i->inverse_h) * sums->value));
-    PUT(out, survey, slope_sum, KERNEL_NORM * KERNEL_DEGREE * sums->fall);
+    sums->value += s->shape.value;
+    sums->fall += s->shape.fall;
+    sums->pairs = lane_select(s->in_reach, sums->pairs + 1, sums->pairs);
+}
+
+/* W over the shape's value. */
+CRK_INLINE lane kernel_scale(const motion *i, const constants *k)
+{
+    return k->kernel_norm * to_the_dimension(i->inverse_h);
+}
+
+CRK_INLINE void volume_finish(const volume_sums *sums, const motion *i, const constants *k, const sink *out)
+{
+    PUT(out, motion, volume, 1 / (kernel_scale(i, k) * sums->value));
+    PUT(out, survey, slope_sum, k->kernel_norm * k->kernel_steepness * sums->fall);
     PUT(out, survey, neighbours, sums->pairs - 1);
 }

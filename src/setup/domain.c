@@ -4,7 +4,6 @@
 
 #include <math.h>
 
-static const char *const axis_names[] = {"x", "y", "z"};
 static const char *const boundary_names[] = {
     [CRK_PERIODIC] = "periodic", [CRK_REFLECTING] = "reflecting", [CRK_OPEN] = "open"};
 
@@ -54,8 +53,8 @@ static void read_boundaries(crk_section *section, crk_domain *domain, int dimens
         crk_node_reset(node, CRK_MAP);
     }
     crk_section boundaries = crk_open_section(section, "boundaries");
-    for (int axis = 0; axis < dimensions && axis < CRK_LENGTH(axis_names); ++axis) {
-        read_sides(section->reader, crk_value(&boundaries, axis_names[axis], boundary_names[common]),
+    for (int axis = 0; axis < dimensions && axis < CRK_LENGTH(crk_axis_names); ++axis) {
+        read_sides(section->reader, crk_value(&boundaries, crk_axis_names[axis], boundary_names[common]),
                    domain->boundary[axis]);
     }
     crk_close_section(&boundaries);
@@ -63,18 +62,17 @@ static void read_boundaries(crk_section *section, crk_domain *domain, int dimens
 
 void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions)
 {
-    static const double zeros[3] = {0, 0, 0};
     const int dimensions = setup->solver.backend.dimensions = read_dimensions(root, setup, array_dimensions);
     crk_domain *domain = &setup->solver.domain;
     crk_section section = crk_open_section(root, "domain");
     const bool has_box = setup->initial.box[0] > 0 && setup->initial.box[dimensions - 1] > 0;
-    crk_read_vector(&section, "lower", dimensions, zeros, CRK_ANY_NUMBER, domain->lower);
+    crk_read_vector(&section, "lower", dimensions, crk_zeros, CRK_ANY_NUMBER, domain->lower);
     crk_read_vector(&section, "upper", dimensions, has_box ? setup->initial.box : CRK_REQUIRED,
                     CRK_ANY_NUMBER, domain->upper);
-    for (int axis = 0; axis < dimensions && axis < CRK_LENGTH(axis_names); ++axis) {
+    for (int axis = 0; axis < dimensions && axis < CRK_LENGTH(crk_axis_names); ++axis) {
         if (domain->upper[axis] <= domain->lower[axis]) {
             crk_complain(root->reader, crk_node_find(section.node, "upper"),
-                         "must be above domain.lower along %s", axis_names[axis]);
+                         "must be above domain.lower along %s", crk_axis_names[axis]);
             domain->upper[axis] = NAN;
         }
     }

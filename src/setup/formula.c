@@ -6,13 +6,29 @@
 #include <ctype.h>
 #include <math.h>
 #include <muParserDLL.h>
+#include <stdlib.h>
 #include <string.h>
 
 double *crk_scope_add(crk_scope *scope, const char *name, double value)
 {
     scope->name[scope->count] = name;
     scope->value[scope->count] = value;
+    scope->visible = scope->count + 1;
     return &scope->value[scope->count++];
+}
+
+void crk_scope_show(crk_scope *scope, const double *last)
+{
+    scope->visible = (int)(last - scope->value) + 1;
+}
+
+void crk_scope_free(crk_scope *scope)
+{
+    while (scope->parser_count > 0) {
+        mupRelease(scope->parsers[--scope->parser_count]);
+    }
+    free(scope->parsers);
+    scope->parsers = NULL;
 }
 
 bool crk_scope_has(const crk_scope *scope, const char *name)
@@ -80,8 +96,11 @@ static void define_names(muParserHandle_t parser, crk_scope *scope)
     mupDefineFun1(parser, "erf", erf, true);
     mupDefineFun2(parser, "pow", pow, true);
     mupDefineFun2(parser, "mod", floored_remainder, true);
-    for (int k = 0; k < scope->count; ++k) {
-        mupDefineVar(parser, scope->name[k], &scope->value[k]);
+    /* Backward, so that where a constant has the name of a variable, the constant stands. */
+    for (int k = scope->visible - 1; k >= 0; --k) {
+        if (&scope->value[k] != scope->hidden) {
+            mupDefineVar(parser, scope->name[k], &scope->value[k]);
+        }
     }
 }
 
@@ -94,12 +113,12 @@ static crksph_status explain(muParserHandle_t parser, const char *text, const cr
     }
     if (isalpha((unsigned char)name[0])) {
         return crk_fail(CRKSPH_BAD_INPUT, "'%s' is not a number or formula: the name '%s' is unknown here%s",
-                        text, name, crk_suggest(name, scope->name, scope->count).text);
+                        text, name, crk_suggest(name, scope->name, scope->visible).text);
     }
     return crk_fail(CRKSPH_BAD_INPUT, "'%s' is not a number or formula: %s", text, mupGetErrorMsg(parser));
 }
 
-crksph_status crk_formula_compile(crk_formula *formula, const char *text, crk_scope *scope)
+static crksph_status parse(crk_formula *formula, const char *text, crk_scope *scope)
 {
     char plain[CRK_LONGEST_FORMULA];
     *formula = (crk_formula){NULL, NAN};
@@ -122,20 +141,39 @@ crksph_status crk_formula_compile(crk_formula *formula, const char *text, crk_sc
         formula->number = values[0];
     }
     if (status != CRKSPH_OK || mupGetExprVarNum(formula->parser) == 0) {
-        crk_formula_free(formula);
+        mupRelease(formula->parser);
+        formula->parser = NULL;
     }
     return status;
+}
+
+crksph_status crk_formula_compile(crk_formula *formula, const char *text, crk_scope *scope)
+{
+    *formula = (crk_formula){NULL, NAN};
+    void **parsers = realloc(scope->parsers, (scope->parser_count + 1) * sizeof *parsers);
+    if (parsers == NULL) {
+        return CRK_OUT_OF_MEMORY("a formula");
+    }
+    scope->parsers = parsers;
+    CRK_TRY(parse(formula, text, scope));
+    if (formula->parser != NULL) {
+        parsers[scope->parser_count++] = formula->parser;
+    }
+    return CRKSPH_OK;
+}
+
+crksph_status crk_formula_evaluate(double *value, const char *text, crk_scope *scope)
+{
+    crk_formula formula;
+    CRK_TRY(parse(&formula, text, scope));
+    *value = formula.number;
+    if (formula.parser != NULL) {
+        mupRelease(formula.parser);
+    }
+    return CRKSPH_OK;
 }
 
 double crk_formula_value(const crk_formula *formula)
 {
     return formula->parser != NULL ? mupEval(formula->parser) : formula->number;
-}
-
-void crk_formula_free(crk_formula *formula)
-{
-    if (formula->parser != NULL) {
-        mupRelease(formula->parser);
-        formula->parser = NULL;
-    }
 }

@@ -5,19 +5,30 @@
 
 #include <stdbool.h>
 
-enum { CRK_MOST_NAMES = 512, CRK_LONGEST_FORMULA = 4096 };
+enum { CRK_MOST_CONSTANTS = 500, CRK_MOST_NAMES = 640, CRK_LONGEST_FORMULA = 4096 };
 
-/* The names that a formula may use. It reads their values when it is evaluated. */
+/* The names that formulas may use. A formula reads their values when it is evaluated, and lasts until the
+   scope is freed. */
 typedef struct {
     int count;
     const char *name[CRK_MOST_NAMES];
     double value[CRK_MOST_NAMES];
+    /* A formula may use this many names, but not the one whose value is `hidden`. */
+    int visible;
+    const double *hidden;
+    void **parsers;
+    size_t parser_count;
 } crk_scope;
 
-/* Returns where the name's value is kept. */
+/* Makes all names visible, and returns where this one's value is kept. */
 double *crk_scope_add(crk_scope *scope, const char *name, double value);
 
 bool crk_scope_has(const crk_scope *scope, const char *name);
+
+/* Shows the names up to the one whose value is `last`. */
+void crk_scope_show(crk_scope *scope, const double *last);
+
+void crk_scope_free(crk_scope *scope);
 
 typedef struct {
     /* NULL for a plain number. */
@@ -28,6 +39,7 @@ typedef struct {
 /* On failure the message gives the cause alone; the caller knows the key. */
 crksph_status crk_formula_compile(crk_formula *formula, const char *text, crk_scope *scope);
 
-double crk_formula_value(const crk_formula *formula);
+/* The same for a formula that is needed only once. */
+crksph_status crk_formula_evaluate(double *value, const char *text, crk_scope *scope);
 
-void crk_formula_free(crk_formula *formula);
+double crk_formula_value(const crk_formula *formula);

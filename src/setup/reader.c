@@ -6,10 +6,14 @@
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 enum { MOST_REPORTED = 20 };
+
+const char *const crk_axis_names[3] = {"x", "y", "z"};
+const double crk_zeros[3] = {0, 0, 0};
 
 void crk_complain(crk_reader *reader, const crk_node *node, const char *format, ...)
 {
@@ -135,23 +139,26 @@ const char *crk_as_text(crk_reader *reader, const crk_node *node)
     return node != NULL ? node->text : "";
 }
 
-static bool compile(crk_reader *reader, const crk_node *node, crk_formula *formula)
+static bool accept_formula(crk_reader *reader, const crk_node *node, crksph_status status)
 {
-    const char *text = crk_as_text(reader, node);
-    *formula = (crk_formula){NULL, NAN};
-    if (text[0] == '\0') {
-        return false;
-    }
-    if (crk_formula_compile(formula, text, reader->scope) != CRKSPH_OK) {
+    reader->out_of_memory |= status == CRKSPH_OUT_OF_MEMORY;
+    if (status != CRKSPH_OK) {
         crk_complain(reader, node, "%s", crksph_error_message());
-        return false;
     }
-    return true;
+    return status == CRKSPH_OK;
 }
 
-void crk_as_formula(crk_reader *reader, const crk_node *node, crk_formula *formula)
+crk_formula crk_as_formula(crk_reader *reader, const crk_node *node, const double *last_name)
 {
-    (void)compile(reader, node, formula);
+    crk_formula formula = {NULL, NAN};
+    const char *text = crk_as_text(reader, node);
+    if (text[0] != '\0') {
+        const int constants = reader->scope->visible;
+        crk_scope_show(reader->scope, last_name);
+        (void)accept_formula(reader, node, crk_formula_compile(&formula, text, reader->scope));
+        reader->scope->visible = constants;
+    }
+    return formula;
 }
 
 static void complain_of_range(crk_reader *reader, const crk_node *node, double value, crk_range range)
@@ -173,12 +180,11 @@ static void complain_of_range(crk_reader *reader, const crk_node *node, double v
 
 double crk_as_number(crk_reader *reader, crk_node *node, crk_range range)
 {
-    crk_formula formula;
-    if (!compile(reader, node, &formula)) {
+    const char *text = crk_as_text(reader, node);
+    double value = NAN;
+    if (text[0] == '\0' || !accept_formula(reader, node, crk_formula_evaluate(&value, text, reader->scope))) {
         return NAN;
     }
-    double value = crk_formula_value(&formula);
-    crk_formula_free(&formula);
     if (range.whole && fabs(value - round(value)) <= 1e-12 * fabs(value)) {
         value = round(value);
     }
@@ -236,6 +242,28 @@ double crk_read_number(crk_section *section, const char *key, const char *fallba
     return crk_as_number(section->reader, crk_value(section, key, fallback), range);
 }
 
+bool crk_read_flag(crk_section *section, const char *key, bool fallback)
+{
+    static const char *const names[] = {"false", "true"};
+    return crk_as_choice(section->reader, crk_value(section, key, names[fallback]), names, CRK_LENGTH(names));
+}
+
+void crk_refuse_key(crk_section *section, const char *key, const char *reason)
+{
+    const crk_node *node = crk_optional(section, key);
+    if (node != NULL) {
+        crk_complain(section->reader, node, "%s", reason);
+    }
+}
+
+crk_node *crk_read_items(crk_reader *reader, crk_node *list, size_t size, void **items)
+{
+    crk_node *first = crk_as_list(reader, list, 0);
+    *items = first != NULL ? calloc((size_t)crk_node_length(list), size) : NULL;
+    reader->out_of_memory |= first != NULL && *items == NULL;
+    return *items != NULL ? first : NULL;
+}
+
 int crk_read_choice(crk_section *section, const char *key, const char *const *choices, int count)
 {
     return crk_as_choice(section->reader, crk_value(section, key, choices[0]), choices, count);
@@ -266,5 +294,14 @@ void crk_read_vector(crk_section *section, const char *key, int dimensions, cons
         /* A fallback that was itself a mistake stays one. */
         vector[axis] = defaulted ? fallback[axis] : vector[axis];
         item = item != NULL ? item->next : NULL;
+    }
+}
+
+void crk_read_formulas(crk_section *section, const char *key, int dimensions, const double *fallback,
+                       const double *last_name, crk_formula formulas[3])
+{
+    const crk_node *item = crk_axis_list(section, key, dimensions, fallback);
+    for (int axis = 0; axis < dimensions && item != NULL; ++axis, item = item->next) {
+        formulas[axis] = crk_as_formula(section->reader, item, last_name);
     }
 }

@@ -34,6 +34,9 @@ typedef struct {
 #define CRK_BETWEEN(least, most) ((crk_range){least, most, false, false})
 #define CRK_WHOLE(least, most) ((crk_range){least, most, true, false})
 
+extern const char *const crk_axis_names[3];
+extern const double crk_zeros[3];
+
 /* As a fallback: the key must be given. */
 #define CRK_REQUIRED NULL
 
@@ -63,11 +66,20 @@ crk_node *crk_value(crk_section *section, const char *key, const char *fallback)
 const char *crk_as_text(crk_reader *reader, const crk_node *node);
 double crk_as_number(crk_reader *reader, crk_node *node, crk_range range);
 int crk_as_choice(crk_reader *reader, const crk_node *node, const char *const *choices, int count);
-void crk_as_formula(crk_reader *reader, const crk_node *node, crk_formula *formula);
+/* A number may use only the constants; a formula also the scope's names up to `last_name`. */
+crk_formula crk_as_formula(crk_reader *reader, const crk_node *node, const double *last_name);
 /* The first item of a list of `length` items, or of any number if that is 0. NULL after a mistake. */
 crk_node *crk_as_list(crk_reader *reader, crk_node *node, int length);
 
 double crk_read_number(crk_section *section, const char *key, const char *fallback, crk_range range);
+
+bool crk_read_flag(crk_section *section, const char *key, bool fallback);
+
+/* For a key that the other settings leave no use for: a mistake if it is there. */
+void crk_refuse_key(crk_section *section, const char *key, const char *reason);
+
+/* Makes zeroed room for a list's items, and returns the first. NULL if `list` is. */
+crk_node *crk_read_items(crk_reader *reader, crk_node *list, size_t size, void **items);
 
 /* The first choice is the default. */
 int crk_read_choice(crk_section *section, const char *key, const char *const *choices, int count);
@@ -80,3 +92,6 @@ crk_node *crk_axis_list(crk_section *section, const char *key, int dimensions, c
 
 void crk_read_vector(crk_section *section, const char *key, int dimensions, const double *fallback,
                      crk_range range, double vector[3]);
+
+void crk_read_formulas(crk_section *section, const char *key, int dimensions, const double *fallback,
+                       const double *last_name, crk_formula formulas[3]);

@@ -46,8 +46,8 @@ void crk_read_schedule(crk_section *root, crk_setup *setup, const char *director
         crk_complain(reader, interval, "this would write more than %d snapshots", MOST_SNAPSHOTS);
     }
     read_times(reader, crk_optional(&output, "times"), schedule);
-    crk_node *overwrite = crk_value(&output, "overwrite", "false");
-    schedule->overwrite = crk_as_choice(reader, overwrite, (const char *const[]){"false", "true"}, 2);
+    schedule->overwrite = crk_read_flag(&output, "overwrite", false);
+    crk_node *overwrite = crk_optional(&output, "overwrite");
     /* The permission is for this run alone: its record must not pass it on to the next. */
     reader->out_of_memory |= overwrite != NULL && !crk_node_set_text(overwrite, "false");
     crk_close_section(&output);

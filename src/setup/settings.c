@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool is_free_name(const crk_scope *scope, const char *name)
+bool crk_is_free_name(const crk_scope *scope, const char *name)
 {
     static const char *const reserved[] = {"x", "y", "z", "r", "dx", "dy", "dz", "rho", "pi"};
     for (int k = 0; k < CRK_LENGTH(reserved); ++k) {
@@ -23,7 +23,7 @@ static bool is_free_name(const crk_scope *scope, const char *name)
 
 static void read_constants(crk_section *root, crk_scope *scope)
 {
-    const int most_constants = CRK_MOST_NAMES - 12;
+    const int most_constants = CRK_MOST_CONSTANTS;
     crk_reader *reader = root->reader;
     const crk_section constants = crk_open_section(root, "constants");
     for (crk_node *node = constants.node != NULL ? constants.node->first : NULL; node != NULL;
@@ -34,7 +34,7 @@ static void read_constants(crk_section *root, crk_scope *scope)
         } else if (scope->count == most_constants) {
             crk_complain(reader, node, "more than %d constants", most_constants);
             return;
-        } else if (!is_free_name(scope, node->key)) {
+        } else if (!crk_is_free_name(scope, node->key)) {
             crk_complain(reader, node,
                          "a constant needs a name of its own, made of letters, digits and _; "
                          "x, y, z, r, dx, dy, dz, rho and pi are taken");
@@ -82,6 +82,9 @@ static bool read_source(crk_section *root, crk_setup *setup, const crksph_proble
     crk_reader *reader = root->reader;
     crk_node *file = crk_optional(root, "initial_conditions");
     const crk_node *regions = crk_optional(root, "regions");
+    if (problem->is_record) {
+        return true;
+    }
     if (problem->particles.count > 0 && (file != NULL || regions != NULL)) {
         crk_complain(reader, file != NULL ? file : regions, "the particles are already given as arrays");
     } else if (file != NULL && regions != NULL) {
@@ -106,7 +109,7 @@ static bool read_source(crk_section *root, crk_setup *setup, const crksph_proble
     return true;
 }
 
-static void read_material(crk_reader *reader, crk_node *node, crk_setup *setup)
+static void add_material(crk_reader *reader, crk_node *node, crk_setup *setup)
 {
     const int index = setup->solver.materials++;
     char fallback[32] = "";
@@ -124,6 +127,13 @@ static void read_material(crk_reader *reader, crk_node *node, crk_setup *setup)
     crk_close_section(&material);
 }
 
+int crk_read_material(crk_section *section, const crk_setup *setup)
+{
+    const int materials = setup->solver.materials;
+    const crk_node *name = crk_value(section, "material", materials > 0 ? setup->material_names[0] : "gas");
+    return materials > 0 ? crk_as_choice(section->reader, name, setup->material_names, materials) : 0;
+}
+
 static void read_materials(crk_section *root, crk_setup *setup)
 {
     crk_reader *reader = root->reader;
@@ -137,35 +147,8 @@ static void read_materials(crk_section *root, crk_setup *setup)
             crk_complain(reader, node, "more than %d materials", CRK_MOST_MATERIALS);
             return;
         }
-        read_material(reader, node, setup);
+        add_material(reader, node, setup);
     }
-}
-
-static void read_hydro(crk_section *root, crk_solver_settings *solver)
-{
-    crk_physics *physics = &solver->physics;
-    crk_section hydro = crk_open_section(root, "hydro");
-    (void)CRK_READ_CHOICE(&hydro, "scheme", "crksph");
-    (void)CRK_READ_CHOICE(&hydro, "kernel", "bspline7");
-    physics->points_per_h = crk_read_number(&hydro, "points_per_h", "1", CRK_BETWEEN(0.4, 4));
-    physics->density = CRK_READ_CHOICE(&hydro, "density", "sum", "volume");
-    solver->pair_work = CRK_READ_CHOICE(&hydro, "pair_work", "recompute", "store", "fused");
-    solver->backend.precision = CRK_READ_CHOICE(&hydro, "precision", "mixed", "double");
-    solver->cfl = crk_read_number(&hydro, "cfl", "0.25", (crk_range){0, 2, false, true});
-    solver->initial_h = CRK_READ_CHOICE(&hydro, "initial_h", "solve", "keep");
-    physics->h_min = crk_read_number(&hydro, "h_min", "0", CRK_BETWEEN(0, 1e300));
-    crk_node *h_max = crk_value(&hydro, "h_max", "auto");
-    if (h_max != NULL && (h_max->text == NULL || strcmp(h_max->text, "auto") != 0)) {
-        physics->h_max =
-            crk_as_number(hydro.reader, h_max, CRK_ABOVE(isnan(physics->h_min) ? 0 : physics->h_min));
-    }
-    crk_close_section(&hydro);
-
-    physics->linear_viscosity = 2;
-    physics->quadratic_viscosity = 1;
-    physics->viscosity_softening = 0.01;
-    physics->eta_critical = 1 / physics->points_per_h;
-    physics->eta_fold = 0.2 / physics->points_per_h;
 }
 
 static void read_compute(crk_section *root, crk_backend_request *backend)
@@ -195,10 +178,15 @@ crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem)
     if (read_source(&root, setup, problem)) {
         crk_read_domain(&root, setup, problem->particles.dimensions);
         read_materials(&root, setup);
-        read_hydro(&root, &setup->solver);
+        crk_read_hydro(&root, &setup->solver);
+        crk_read_gravity(&root, &setup->solver);
         crk_read_schedule(&root, setup, problem->directory.text);
         read_compute(&root, &setup->solver.backend);
+        crk_add_variables(&setup->scope, &setup->site);
         crk_read_regions(&root, setup);
+        crk_read_held(&root, setup);
+        crk_read_solution(&root, setup);
+        crk_read_measures(&root, setup);
         crk_close_section(&root);
     }
     return crk_reader_status(&reader);
@@ -206,17 +194,12 @@ crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem)
 
 void crk_setup_free(crk_setup *setup)
 {
-    for (int k = 0; k < setup->region_count; ++k) {
-        crk_region *region = &setup->regions[k];
-        crk_formula_free(&region->where);
-        crk_formula_free(&region->density);
-        crk_formula_free(&region->thermal);
-        for (int axis = 0; axis < 3; ++axis) {
-            crk_formula_free(&region->velocity[axis]);
-        }
-    }
+    crk_scope_free(&setup->scope);
     free(setup->regions);
     free(setup->spikes);
+    free(setup->held.courses);
+    free(setup->held.starts);
+    free(setup->measures);
     free(setup->schedule.times);
     crk_node_free(setup->initial.settings);
     crk_node_free(setup->used);

@@ -3,32 +3,54 @@
 
 #include "io/files.h"
 #include "io/initial_conditions.h"
-#include "setup/reader.h"
+#include "setup/site.h"
+#include "setup/solution.h"
 
 struct crksph_problem {
     crk_node *document;
     /* For messages, and for the paths in the file. */
     crk_path name, directory;
     crk_particle_set particles;
+    /* For the problem.yml of a run that has started: the source of its particles no longer matters. */
+    bool is_record;
 };
 
 typedef struct {
-    const crk_node *node;
     int material;
-    double lattice[3], lower[3], upper[3];
+    /* Either a lattice... */
+    double lattice[3], lower[3], upper[3], stagger;
+    /* The axis along which the spacing follows the density, or -1. */
+    int equal_mass_axis;
+    /* ...or, if there are any, rings. */
+    double rings, radius, centre[3];
     double jitter, seed;
-    crk_formula where, density, thermal, velocity[3];
-    bool thermal_is_pressure;
+    crk_formula where;
+    crk_gas_formulas gas;
 } crk_region;
 
 typedef struct {
-    double at[3], energy;
+    double at[3], energy, radius;
 } crk_spike;
 
-/* What the formulas of a region may use; these point into the scope. */
+/* The formulas of time for some of the particles. */
 typedef struct {
-    double *position, *spacing, *radius, *density;
-} crk_site;
+    crk_formula where, position[3];
+    crk_gas_formulas gas;
+} crk_course;
+
+/* What the formulas need to know of one prescribed particle. */
+typedef struct {
+    double position[3];
+    int32_t course, material;
+} crk_course_start;
+
+typedef struct {
+    crk_formula frozen;
+    crk_course *courses;
+    int course_count;
+    crk_course_start *starts;
+    int64_t prescribed;
+} crk_held;
 
 typedef struct {
     double end_time;
@@ -56,6 +78,10 @@ typedef struct {
     int region_count;
     crk_spike *spikes;
     int spike_count;
+    crk_held held;
+    crk_solution solution;
+    crk_measure *measures;
+    int measure_count;
 
     /* The path is empty if there is no such file. */
     crk_path initial_path;
@@ -70,17 +96,35 @@ void crk_setup_free(crk_setup *setup);
 
 /* The parts of crk_read_setup. */
 void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions);
+void crk_read_hydro(crk_section *root, crk_solver_settings *solver);
+void crk_read_gravity(crk_section *root, crk_solver_settings *solver);
 void crk_read_regions(crk_section *root, crk_setup *setup);
+void crk_read_held(crk_section *root, crk_setup *setup);
+void crk_read_solution(crk_section *root, crk_setup *setup);
+void crk_read_measures(crk_section *root, crk_setup *setup);
+/* The number of the material that the section names. */
+int crk_read_material(crk_section *section, const crk_setup *setup);
 void crk_read_schedule(crk_section *root, crk_setup *setup, const char *directory);
+bool crk_is_free_name(const crk_scope *scope, const char *name);
 /* Resolves a path against the problem's directory, and records it as an absolute one. */
 void crk_as_path(crk_reader *reader, crk_node *node, const char *directory, crk_path *path);
+
+static inline crk_place crk_place_in(const crk_setup *setup)
+{
+    return (crk_place){setup->name.text, &setup->site, setup->solver.backend.dimensions};
+}
 
 /* Places the regions' particles. A region of more than `most_sites` lattice sites is only sampled, and then
    the plan's count and mass are estimates. */
 crksph_status crk_place_regions(crk_setup *setup, int64_t most_sites, crk_particle_set *particles,
                                 crksph_plan *plan);
 
-void crk_add_spikes(const crk_setup *setup, crk_particle_set *particles);
+crksph_status crk_add_spikes(const crk_setup *setup, crk_particle_set *particles);
+
+/* Gives each particle its role, and the prescribed ones their state at the start. */
+crksph_status crk_hold_particles(crk_setup *setup, crk_particle_set *particles);
+
+crk_prescription crk_prescription_of(crk_setup *setup);
 
 /* Wraps particles into a periodic domain, and refuses those that cannot be run. `source` is for messages. */
 crksph_status crk_check_particles(const crk_setup *setup, const char *source, crk_particle_set *particles);

@@ -7,6 +7,11 @@
 /* What a buffer has one item for. */
 typedef enum {
     STATE,
+    /* State that only some runs have. */
+    CARRIED,
+    SWITCHED,
+    HELD,
+    PRESCRIBED,
     PARTICLE,
     PARTICLE_OR_GHOST,
     SORTED,
@@ -40,6 +45,10 @@ static const buffer table[] = {
     {IN_VIEW(material), STATE, sizeof(int32_t), 1, 0},
     {IN_VIEW(place), STATE, sizeof(uint32_t), 1, 0},
     {IN_VIEW(rates), STATE, REAL, CRK_EXTRA_RATES, 1},
+    {IN_VIEW(density), CARRIED, sizeof(double), 1, 0},
+    {IN_VIEW(shock_alpha), SWITCHED, REAL, 2, 0},
+    {IN_VIEW(role), HELD, sizeof(int32_t), 1, 0},
+    {IN_VIEW(prescribed), PRESCRIBED, sizeof(double), 4, 4},
     {IN_VIEW(motion), PARTICLE_OR_GHOST, REAL, CRK_MOTION_FIELDS, 0},
     {IN_VIEW(fluid), PARTICLE_OR_GHOST, REAL, 0, CRK_FLUID_FIELDS_PER_AXIS},
     {IN_VIEW(drive), PARTICLE, REAL, CRK_DRIVE_FIELDS, 0},
@@ -81,6 +90,10 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
     int64_t level_start[CRK_MOST_LEVELS + 1];
     switch (kind) {
     case STATE: return capacity->particles;
+    case CARRIED: return capacity->carries_density ? capacity->particles : 0;
+    case SWITCHED: return capacity->switches_viscosity ? capacity->particles : 0;
+    case HELD: return capacity->holds_particles ? capacity->particles : 0;
+    case PRESCRIBED: return capacity->prescribed;
     /* Whole groups, and room for the total that ends a scan. */
     case PARTICLE: return crk_groups_in(capacity->particles + 1) * CRK_GROUP;
     case PARTICLE_OR_GHOST: return crk_groups_in(capacity->particles + capacity->ghosts) * CRK_GROUP;
@@ -176,8 +189,11 @@ void crk_buffers_release(crk_buffers *buffers, crk_backend *backend, crk_view *v
 
 crksph_status crk_buffers_reorder(const crk_buffers *buffers, crk_backend *backend, crk_view *view)
 {
-    for (int k = 0; table[k].extent == STATE; ++k) {
+    for (int k = 0; table[k].extent <= HELD; ++k) {
         view->field = memory_of(view, &table[k]);
+        if (view->field == NULL) {
+            continue;
+        }
         view->field_words = (int)(item_bytes(&table[k], &buffers->capacity) / sizeof(uint32_t));
         CRK_TRY(backend->calls->task(backend, view, CRK_TASK_PERMUTE, view->count));
         CRK_TRY(backend->calls->task(backend, view, CRK_TASK_RESTORE, view->count * view->field_words));

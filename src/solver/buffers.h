@@ -8,11 +8,12 @@ typedef struct {
     int dimensions;
     crk_precision precision;
     int materials;
-    int64_t particles, ghosts, chunks, stored;
+    bool carries_density, switches_viscosity, holds_particles;
+    int64_t particles, prescribed, ghosts, chunks, stored;
     size_t workspace_bytes;
 } crk_capacity;
 
-enum { CRK_MOST_BUFFERS = 32 };
+enum { CRK_MOST_BUFFERS = 40 };
 
 typedef struct {
     crk_capacity capacity;

@@ -109,11 +109,21 @@ static crksph_status find_neighbours(crk_solver *solver)
     return solver->backend->calls->search(solver->backend, view);
 }
 
+static crksph_status switch_viscosity(crk_solver *solver)
+{
+    CRK_TRY(for_ghosts(solver, CRK_TASK_GHOST_FLUID));
+    CRK_TRY(run_pass(solver, CRK_PASS_SHOCK_DETECTOR));
+    return for_particles(solver, CRK_TASK_SWITCH_VISCOSITY);
+}
+
 static crksph_status find_forces_and_work(crk_solver *solver)
 {
     const crk_pair_work strategy = solver->settings.pair_work;
     CRK_TRY(enter(solver, CRKSPH_PHASE_FORCE));
     CRK_TRY(for_ghosts(solver, CRK_TASK_GHOST_FLUID));
+    if (solver->view.physics.total_energy) {
+        return run_pass(solver, CRK_PASS_FORCE);
+    }
     if (strategy == CRK_FUSED) {
         return run_pass(solver, CRK_PASS_FORCE_FUSED);
     }
@@ -134,16 +144,22 @@ static crksph_status attempt(crk_solver *solver, crk_goal goal)
     CRK_TRY(find_neighbours(solver));
 
     CRK_TRY(enter(solver, CRKSPH_PHASE_VOLUME));
-    CRK_TRY(run_pass(solver, CRK_PASS_VOLUME));
+    const bool corrects = solver->view.physics.scheme == CRK_CRKSPH;
+    CRK_TRY(run_pass(solver, corrects ? CRK_PASS_VOLUME : CRK_PASS_SPH_DENSITY));
     if (goal == CRK_RELAX_H) {
         return for_particles(solver, CRK_TASK_RELAX_H);
     }
 
     CRK_TRY(enter(solver, CRKSPH_PHASE_CORRECTIONS));
-    CRK_TRY(for_ghosts(solver, CRK_TASK_GHOST_VOLUME));
-    CRK_TRY(run_pass(solver, CRK_PASS_CORRECTIONS_AND_DENSITY));
-    if (goal == CRK_EXPORT_DENSITY) {
-        return for_particles(solver, CRK_TASK_EXPORT_DENSITY);
+    if (corrects) {
+        CRK_TRY(for_ghosts(solver, CRK_TASK_GHOST_VOLUME));
+        CRK_TRY(run_pass(solver, CRK_PASS_CORRECTIONS_AND_DENSITY));
+    }
+    if (goal == CRK_FIND_DENSITY) {
+        return CRKSPH_OK;
+    }
+    if (solver->view.physics.cullen_dehnen.on) {
+        CRK_TRY(switch_viscosity(solver));
     }
 
     CRK_TRY(find_forces_and_work(solver));
@@ -157,11 +173,13 @@ static crksph_status attempt(crk_solver *solver, crk_goal goal)
 crksph_status crk_evaluate(crk_solver *solver, double dt, crk_goal goal)
 {
     solver->view.dt = dt;
-    solver->density_exported = false;
+    solver->view.previous_dt = solver->statistics.dt / crk_time_unit(&solver->units);
+    solver->density_known = false;
     /* A growth that failed earlier may have left buffers missing. */
     if (solver->buffers.held_bytes != crk_capacity_bytes(&solver->buffers.capacity)) {
         CRK_TRY(reserve(solver, solver->buffers.capacity));
     }
+    CRK_TRY(crk_upload_prescribed(solver));
     for (;;) {
         CRK_TRY(attempt(solver, goal));
         CRK_TRY(enter(solver, CRKSPH_PHASE_COUNT));

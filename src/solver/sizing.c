@@ -41,7 +41,7 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
                                    int64_t particles)
 {
     const int dimensions = settings->backend.dimensions;
-    const double reach = CRK_KERNEL_SUPPORT * settings->physics.points_per_h;
+    const double reach = crk_kernel_reach(settings->physics.kernel) * settings->physics.points_per_h;
     /* Fitted to the counts of disordered boxes. */
     const double group_side = dimensions == 1 ? 31 : dimensions == 2 ? 5.5 : 2.6;
     const double chunks_per_group = points_near_cube(dimensions, group_side, reach) / CRK_GROUP + 0.5;
@@ -54,6 +54,9 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
         .dimensions = dimensions,
         .precision = settings->backend.precision,
         .materials = settings->materials,
+        .carries_density = settings->holds_particles || settings->physics.density == CRK_DENSITY_CONTINUITY,
+        .switches_viscosity = settings->physics.cullen_dehnen.on,
+        .holds_particles = settings->holds_particles,
         .particles = particles,
         .ghosts = crk_with_spare(expected_ghosts(&settings->domain, dimensions, particles, reach)),
         .chunks = crk_with_spare((int64_t)(chunks_per_group * (double)crk_groups_in(particles))),

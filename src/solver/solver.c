@@ -45,36 +45,13 @@ crksph_status crk_solver_open(const crk_solver_settings *settings, int64_t parti
     return crk_check_fit(settings, backend, particles);
 }
 
-static void scale_settings(crk_solver *solver, const crk_particle_set *particles)
-{
-    const crk_solver_settings *settings = &solver->settings;
-    const crk_frame frame = crk_choose_frame(particles, &settings->domain);
-    const double length = frame.units.length;
-    crk_view *view = &solver->view;
-    solver->units = frame.units;
-    view->count = particles->count;
-    view->fused = settings->pair_work == CRK_FUSED;
-    view->domain = settings->domain;
-    for (int axis = 0; axis < particles->dimensions; ++axis) {
-        view->domain.lower[axis] /= length;
-        view->domain.upper[axis] /= length;
-        view->origin[axis] = frame.origin[axis] / length;
-        view->frame_velocity[axis] = frame.velocity[axis] / frame.units.speed;
-    }
-    view->physics = settings->physics;
-    view->physics.h_min /= length;
-    view->physics.h_max =
-        fmax(view->physics.h_min, (view->physics.h_max > 0 ? view->physics.h_max : frame.extent) / length);
-    view->physics.reference_density = 1;
-    view->physics.lattice_moment = crk_lattice_moment(particles->dimensions, view->physics.points_per_h);
-}
-
 static crksph_status upload_tables(crk_solver *solver)
 {
     crk_backend *backend = solver->backend;
     const crk_solver_settings *settings = &solver->settings;
     double sums[CRK_LATTICE_ENTRIES];
-    crk_tabulate_lattice(sums, settings->backend.dimensions, settings->physics.points_per_h);
+    crk_tabulate_lattice(sums, settings->physics.kernel, settings->backend.dimensions,
+                         solver->view.physics.points_per_h);
     CRK_TRY(backend->calls->upload(backend, solver->view.lattice_sums, sums, sizeof sums));
     CRK_TRY(backend->calls->upload(backend, solver->view.board, &solver->board, sizeof solver->board));
     return backend->calls->upload(backend, solver->view.gammas, settings->gammas,
@@ -113,13 +90,19 @@ static crksph_status choose_gpu_loop(crk_solver *solver)
     return CRKSPH_OK;
 }
 
-crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, const uint64_t *ids)
+crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, const uint64_t *ids,
+                               crk_prescription prescription)
 {
     solver->ids = ids;
+    solver->prescription = prescription;
     solver->statistics.time = solver->settings.start_time;
-    scale_settings(solver, particles);
-    CRK_TRY(crk_buffers_reserve(&solver->buffers, solver->backend, &solver->view,
-                                crk_expected_capacity(&solver->settings, solver->backend, particles->count)));
+    const crk_frame frame = crk_choose_frame(particles, &solver->settings);
+    solver->units = frame.units;
+    solver->view.count = particles->count;
+    crk_scale_settings(&solver->view, &solver->settings, &frame);
+    crk_capacity capacity = crk_expected_capacity(&solver->settings, solver->backend, particles->count);
+    capacity.prescribed = prescription.count;
+    CRK_TRY(crk_buffers_reserve(&solver->buffers, solver->backend, &solver->view, capacity));
     CRK_TRY(upload_tables(solver));
     CRK_TRY(crk_upload_particles(solver, particles));
     CRK_TRY(crk_sort_particles(solver));
@@ -154,10 +137,14 @@ crk_backend *crk_solver_backend(const crk_solver *solver)
 
 void crk_solver_free(crk_solver *solver)
 {
-    if (solver != NULL && solver->backend != NULL) {
+    if (solver == NULL) {
+        return;
+    }
+    if (solver->backend != NULL) {
         crk_buffers_release(&solver->buffers, solver->backend, &solver->view);
         solver->backend->calls->close(solver->backend);
     }
+    free(solver->prescribed);
     free(solver);
 }
 

@@ -13,8 +13,12 @@ enum { CRK_MOST_MATERIALS = 256 };
 typedef struct {
     crk_backend_request backend;
     crk_domain domain;
-    /* An h_max of 0 stands for the extent of the particles or the domain. */
+    /* In the kernel's own h, as the paper has it. An h_max of 0 stands for the extent of the particles or the
+       domain. */
     crk_physics physics;
+    crk_gravity gravity;
+    /* Whether any particle may be frozen or prescribed. */
+    bool holds_particles;
     crk_pair_work pair_work;
     crk_initial_h initial_h;
     double cfl;
@@ -22,6 +26,14 @@ typedef struct {
     int materials;
     double gammas[CRK_MOST_MATERIALS];
 } crk_solver_settings;
+
+/* The source of the prescribed particles' states. */
+typedef struct {
+    int64_t count;
+    /* Gives the position, velocity, internal energy and density of one of them, in that order. */
+    crksph_status (*state_at)(void *context, int64_t number, double time, double *state);
+    void *context;
+} crk_prescription;
 
 typedef struct crk_solver crk_solver;
 
@@ -32,7 +44,8 @@ crksph_status crk_solver_open(const crk_solver_settings *settings, int64_t parti
 
 /* Takes the particles to the backend, solves for h and evaluates the forces. `ids` must outlive the solver.
  */
-crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, const uint64_t *ids);
+crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, const uint64_t *ids,
+                               crk_prescription prescription);
 
 crksph_status crk_solver_step(crk_solver *solver, double until);
 

@@ -13,11 +13,14 @@ struct crk_solver {
     crk_buffers buffers;
     crk_units units;
     const uint64_t *ids;
+    crk_prescription prescription;
+    /* The host's copy of view.prescribed. */
+    double *prescribed;
 
     /* As of the last evaluation. */
     crk_board board;
     /* Whether the backend still holds the densities of the present state. */
-    bool density_exported;
+    bool density_known;
 
     /* In the user's units. */
     double allowed_dt, longest_dt;
@@ -27,7 +30,7 @@ struct crk_solver {
 };
 
 /* How far an evaluation goes, and what it does with the result. */
-typedef enum { CRK_RELAX_H, CRK_EXPORT_DENSITY, CRK_KEEP_RATES, CRK_ADVANCE } crk_goal;
+typedef enum { CRK_RELAX_H, CRK_FIND_DENSITY, CRK_KEEP_RATES, CRK_ADVANCE } crk_goal;
 
 crksph_status crk_sort_particles(crk_solver *solver);
 
@@ -35,6 +38,9 @@ crksph_status crk_sort_particles(crk_solver *solver);
 crksph_status crk_evaluate(crk_solver *solver, double dt, crk_goal goal);
 
 crksph_status crk_upload_particles(crk_solver *solver, const crk_particle_set *particles);
+
+/* For a step of view.dt from the present time. */
+crksph_status crk_upload_prescribed(crk_solver *solver);
 
 /* Sets allowed_dt and the statistics from the board. */
 void crk_take_results(crk_solver *solver);

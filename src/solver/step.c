@@ -19,6 +19,7 @@ static void take_totals(crk_solver *solver)
     now->mass = totals[CRK_MASS] * units->mass;
     now->kinetic_energy = totals[CRK_KINETIC] * momentum_unit * units->speed;
     now->thermal_energy = totals[CRK_THERMAL] * momentum_unit * units->speed;
+    now->potential_energy = totals[CRK_POTENTIAL] * momentum_unit * units->speed;
     now->total_energy = now->kinetic_energy + now->thermal_energy + now->potential_energy;
     for (int axis = 0; axis < 3; ++axis) {
         now->momentum[axis] = totals[CRK_MOMENTUM + axis] * momentum_unit;

@@ -45,13 +45,24 @@ static crksph_status upload_through(crk_solver *solver, const crk_particle_set *
     CRK_TRY(
         upload_scaled(solver, view->energy, particles->energy, count, units->speed * units->speed, staging));
     CRK_TRY(upload_scaled(solver, view->mass, particles->mass, count, units->mass, staging));
-    CRK_TRY(upload_scaled(solver, view->h, particles->h, count, units->length, staging));
+    CRK_TRY(upload_scaled(solver, view->h, particles->h, count, units->h, staging));
     CRK_TRY(upload(solver, view->material, particles->material, (size_t)count * sizeof(int32_t)));
+    if (view->density != NULL) {
+        CRK_TRY(upload_scaled(solver, view->density, particles->density, count,
+                              crk_density_unit(units, particles->dimensions), staging));
+    }
+    if (view->role != NULL) {
+        CRK_TRY(upload(solver, view->role, particles->role, (size_t)count * sizeof(int32_t)));
+    }
     for (int64_t i = 0; i < count; ++i) {
         ((uint32_t *)staging)[i] = (uint32_t)i;
     }
     CRK_TRY(upload(solver, view->place, staging, (size_t)count * sizeof(uint32_t)));
     memset(staging, 0, rates_bytes(solver));
+    if (view->shock_alpha != NULL) {
+        CRK_TRY(upload(solver, view->shock_alpha, staging,
+                       2 * (size_t)count * crk_real_bytes(solver->settings.backend.precision)));
+    }
     return upload(solver, view->rates, staging, rates_bytes(solver));
 }
 
@@ -66,6 +77,41 @@ crksph_status crk_upload_particles(crk_solver *solver, const crk_particle_set *p
     return status;
 }
 
+static crksph_status prescribed_state(const crk_solver *solver, int64_t number, double time, double *state)
+{
+    const int dimensions = solver->settings.backend.dimensions;
+    const crk_units *units = &solver->units;
+    CRK_TRY(solver->prescription.state_at(solver->prescription.context, number, time, state));
+    for (int axis = 0; axis < dimensions; ++axis) {
+        state[axis] /= units->length;
+        state[dimensions + axis] /= units->speed;
+    }
+    state[2 * dimensions] /= units->speed * units->speed;
+    state[2 * dimensions + 1] /= crk_density_unit(units, dimensions);
+    return CRKSPH_OK;
+}
+
+crksph_status crk_upload_prescribed(crk_solver *solver)
+{
+    const int64_t width = 2 * solver->settings.backend.dimensions + 2;
+    const int64_t count = solver->prescription.count;
+    const size_t bytes = (size_t)(2 * width * count) * sizeof(double);
+    if (count == 0) {
+        return CRKSPH_OK;
+    }
+    if (solver->prescribed == NULL && (solver->prescribed = malloc(bytes)) == NULL) {
+        return CRK_OUT_OF_MEMORY("the prescribed particles");
+    }
+    const double now = solver->statistics.time;
+    const double dt = solver->view.dt * crk_time_unit(&solver->units);
+    for (int64_t number = 0; number < count; ++number) {
+        double *states = solver->prescribed + 2 * width * number;
+        CRK_TRY(prescribed_state(solver, number, now + dt / 2, states));
+        CRK_TRY(prescribed_state(solver, number, now + dt, states + width));
+    }
+    return upload(solver, solver->view.prescribed, solver->prescribed, bytes);
+}
+
 typedef enum { DOUBLES, FLOATS, INTEGERS } element;
 
 /* Where a field lies on the backend. */
@@ -75,6 +121,12 @@ typedef struct {
     int stride;
     double unit;
 } source;
+
+/* PSPH's pressure is a sum of its own; the others' follows from the density. */
+static bool is_smoothed(const crk_solver *solver, crksph_field field)
+{
+    return field == CRKSPH_PRESSURE && solver->settings.physics.scheme == CRK_PSPH;
+}
 
 static source source_of(const crk_solver *solver, crksph_field field)
 {
@@ -89,9 +141,12 @@ static source source_of(const crk_solver *solver, crksph_field field)
                         dimensions + CRK_EXTRA_RATES, units->speed / crk_time_unit(units)};
     case CRKSPH_MASS: return (source){view->mass, DOUBLES, 1, units->mass};
     case CRKSPH_INTERNAL_ENERGY: return (source){view->energy, DOUBLES, 1, units->speed * units->speed};
-    case CRKSPH_SMOOTHING_LENGTH: return (source){view->h, DOUBLES, 1, units->length};
+    case CRKSPH_SMOOTHING_LENGTH: return (source){view->h, DOUBLES, 1, units->h};
     case CRKSPH_MATERIAL: return (source){view->material, INTEGERS, 1, 1};
-    default: return (source){view->first_ghost, DOUBLES, 1, crk_density_unit(units, dimensions)};
+    default:
+        return (source){view->first_ghost, DOUBLES, 1,
+                        crk_density_unit(units, dimensions) *
+                            (is_smoothed(solver, field) ? units->speed * units->speed : 1)};
     }
 }
 
@@ -129,11 +184,16 @@ static crksph_status density_to_pressure(crk_solver *solver, double *values, con
 static crksph_status read_through(crk_solver *solver, crksph_field field, double *values, uint32_t *places,
                                   void *staging)
 {
-    if ((field == CRKSPH_DENSITY || field == CRKSPH_PRESSURE) && !solver->density_exported) {
-        CRK_TRY(crk_evaluate(solver, 0, CRK_EXPORT_DENSITY));
-        solver->density_exported = true;
-    }
     const int64_t count = solver->view.count;
+    const bool smoothed = is_smoothed(solver, field);
+    if (field == CRKSPH_DENSITY || field == CRKSPH_PRESSURE) {
+        if (!solver->density_known) {
+            CRK_TRY(crk_evaluate(solver, 0, CRK_FIND_DENSITY));
+            solver->density_known = true;
+        }
+        CRK_TRY(crk_run_task(solver, smoothed ? CRK_TASK_EXPORT_SMOOTHED_PRESSURE : CRK_TASK_EXPORT_DENSITY,
+                             count));
+    }
     const source from = source_of(solver, field);
     const int64_t width = crk_field_width(field, solver->settings.backend.dimensions);
     CRK_TRY(crk_download(solver, places, solver->view.place, (size_t)count * sizeof *places));
@@ -146,7 +206,8 @@ static crksph_status read_through(crk_solver *solver, crksph_field field, double
                 from.unit * element_at(staging, from.element, from.stride * i + k);
         }
     }
-    return field == CRKSPH_PRESSURE ? density_to_pressure(solver, values, places, staging) : CRKSPH_OK;
+    return field == CRKSPH_PRESSURE && !smoothed ? density_to_pressure(solver, values, places, staging)
+                                                 : CRKSPH_OK;
 }
 
 crksph_status crk_solver_read(crk_solver *solver, crksph_field field, double *values)

@@ -2,12 +2,13 @@
    one; by powers of two, which is exact. */
 #pragma once
 
-#include "base/particle_set.h"
-#include "particles/view.h"
+#include "solver/solver.h"
 
 /* One solver unit, in the user's. */
 typedef struct {
     double length, mass, speed;
+    /* Of a smoothing length, which also takes in the stretching of the kernel. */
+    double h;
 } crk_units;
 
 /* In the user's units. */
@@ -18,7 +19,10 @@ typedef struct {
     double extent;
 } crk_frame;
 
-crk_frame crk_choose_frame(const crk_particle_set *particles, const crk_domain *domain);
+crk_frame crk_choose_frame(const crk_particle_set *particles, const crk_solver_settings *settings);
+
+/* The settings in solver units, and for the stretched kernel. */
+void crk_scale_settings(crk_view *view, const crk_solver_settings *settings, const crk_frame *frame);
 
 static inline double crk_time_unit(const crk_units *units)
 {

@@ -1,5 +1,6 @@
 #include "norms.h"
 
+#include "base/order.h"
 #include "exact.h"
 #include "support.h"
 
@@ -58,17 +59,11 @@ static double mean_of(crksph_simulation *simulation, measure value_of)
     return sum / (double)count;
 }
 
-static int ascending(const void *left, const void *right)
-{
-    return (*(const double *)left > *(const double *)right) -
-           (*(const double *)left < *(const double *)right);
-}
-
 static double quantile_of(crksph_simulation *simulation, measure value_of, double fraction)
 {
     size_t count = 0;
     double *values = measure_all(simulation, value_of, &count);
-    qsort(values, count, sizeof *values, ascending);
+    qsort(values, count, sizeof *values, crk_ascending);
     const double value = values[lround(fraction * (double)(count - 1))];
     free(values);
     return value;

@@ -75,6 +75,14 @@ crksph_problem *make_problem(const char *source, const char *const *settings)
     return problem;
 }
 
+void expect_refusal(crksph_problem *problem, const char *message)
+{
+    crksph_plan plan;
+    assert_int_equal(crksph_problem_plan(problem, &plan), CRKSPH_BAD_INPUT);
+    assert_contains(crksph_error_message(), message);
+    crksph_problem_free(problem);
+}
+
 crksph_simulation *start(crksph_problem *problem)
 {
     crksph_simulation *simulation = NULL;
@@ -116,6 +124,47 @@ double *field_of(crksph_simulation *simulation, crksph_field field)
     assert_non_null(values);
     assert_ok(crksph_read(simulation, field, values, room));
     return values;
+}
+
+typedef struct {
+    const char *name;
+    double value;
+} lookup;
+
+static void look_up(const crksph_findings *findings, void *context)
+{
+    lookup *wanted = context;
+    const crksph_measure errors[] = {
+        {"density.l1", findings->density.l1},     {"density.l2", findings->density.l2},
+        {"density.linf", findings->density.linf}, {"velocity.l1", findings->velocity.l1},
+        {"pressure.l1", findings->pressure.l1},   {"internal_energy.l1", findings->internal_energy.l1}};
+    for (int k = 0; k < COUNT(errors) + findings->measure_count; ++k) {
+        const crksph_measure *measure =
+            k < COUNT(errors) ? &errors[k] : &findings->measures[k - COUNT(errors)];
+        wanted->value = strcmp(measure->name, wanted->name) == 0 ? measure->value : wanted->value;
+    }
+}
+
+double measure_of(crksph_simulation *simulation, const char *name)
+{
+    lookup wanted = {name, NAN};
+    assert_ok(crksph_examine(simulation, look_up, &wanted));
+    assert_true(isfinite(wanted.value));
+    return wanted.value;
+}
+
+double final_measure(const char *source, const char *const *settings, const char *name)
+{
+    crksph_simulation *simulation = start(make_problem(source, settings));
+    run_to_end(simulation);
+    const double value = measure_of(simulation, name);
+    crksph_free(simulation);
+    print_message("%.*s", (int)strcspn(source, ":"), source);
+    for (; settings != NULL && *settings != NULL; ++settings) {
+        print_message(" %s", *settings);
+    }
+    print_message(": %s %.4g\n", name, value);
+    return value;
 }
 
 double relative_error(const double *found, const double *expected, int64_t count)

@@ -36,6 +36,9 @@ crksph_problem *make_problem(const char *source, const char *const *settings);
 
 void apply_settings(crksph_problem *problem, const char *const *settings);
 
+/* Checks that the problem is refused with this in the message, and frees it. */
+void expect_refusal(crksph_problem *problem, const char *message);
+
 /* Frees the problem. */
 crksph_simulation *start(crksph_problem *problem);
 
@@ -50,6 +53,12 @@ int64_t count_of(const crksph_simulation *simulation);
 
 /* The caller frees the result. */
 double *field_of(crksph_simulation *simulation, crksph_field field);
+
+/* One of the problem's measures, or an error such as "density.l1", of the present state. */
+double measure_of(crksph_simulation *simulation, const char *name);
+
+/* Runs to the end, and returns that. */
+double final_measure(const char *source, const char *const *settings, const char *name);
 
 /* The largest difference, relative to the largest expected value. */
 double relative_error(const double *found, const double *expected, int64_t count);
@@ -68,6 +77,9 @@ const char *unit_box(int dimensions, const char *boundaries);
 /* A cmocka fixture: a fresh working directory, removed afterwards. */
 int enter_scratch_directory(void **state);
 int leave_scratch_directory(void **state);
+
+#define IN_SCRATCH(test)                                                                                     \
+    cmocka_unit_test_setup_teardown(test, enter_scratch_directory, leave_scratch_directory)
 
 void write_text(const char *path, const char *text);
 

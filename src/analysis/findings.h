@@ -1,0 +1,15 @@
+/* The errors and measures of one state. */
+#pragma once
+
+#include "analysis/exact.h"
+
+typedef struct {
+    double time;
+    /* With their densities. */
+    crk_particle_set particles;
+    double *pressure;
+} crk_state;
+
+/* `measures` has room for all of the setup's, and the findings will point to it. */
+crksph_status crk_examine(const crk_exact *exact, const crk_state *state, crksph_findings *findings,
+                          crksph_measure *measures);

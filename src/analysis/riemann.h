@@ -1,0 +1,16 @@
+/* The exact solution of the Riemann problem for two ideal gases, cold ones and vacuum included. */
+#pragma once
+
+#include "analysis/flow.h"
+#include "setup/solution.h"
+
+typedef struct {
+    crk_riemann_side left, right;
+    /* Between the two waves. The velocities differ only where a vacuum opens. */
+    double pressure, left_velocity, right_velocity;
+} crk_riemann;
+
+crk_riemann crk_solve_riemann(crk_riemann_side left, crk_riemann_side right);
+
+/* `ray` is the distance from the first jump over the time. */
+crk_flow crk_riemann_flow(const crk_riemann *riemann, double ray);

@@ -1,0 +1,141 @@
+/* Errors and measures, of a run's snapshots or of a living simulation. */
+#include "analysis/findings.h"
+#include "api/simulation.h"
+#include "io/run_directory.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    crk_exact exact;
+    crk_state state;
+    crksph_report report;
+    void *context;
+} examiner;
+
+static crksph_status new_examiner(examiner **e, const crk_setup *setup, crksph_report report, void *context)
+{
+    if (setup->solution.kind == CRK_NO_SOLUTION && setup->measure_count == 0) {
+        return crk_fail(CRKSPH_BAD_INPUT, "%s: there is nothing to verify; give `solution` or `measures`",
+                        setup->name.text);
+    }
+    *e = calloc(1, sizeof **e);
+    if (*e == NULL) {
+        return CRK_OUT_OF_MEMORY("the exact solution");
+    }
+    crk_prepare_exact(&(*e)->exact, setup);
+    (*e)->state.particles.dimensions = setup->solver.backend.dimensions;
+    (*e)->report = report;
+    (*e)->context = context;
+    return CRKSPH_OK;
+}
+
+static void free_examiner(examiner *e)
+{
+    crk_particle_set_free(&e->state.particles);
+    free(e->state.pressure);
+    free(e);
+}
+
+static crksph_status make_room(crk_state *state, int64_t count)
+{
+    free(state->pressure);
+    state->pressure = malloc((size_t)count * sizeof *state->pressure);
+    return state->pressure != NULL ? crk_particle_set_resize(&state->particles, count)
+                                   : CRK_OUT_OF_MEMORY("the pressures");
+}
+
+static crksph_status report_state(const examiner *e)
+{
+    crksph_findings findings;
+    crksph_measure measures[CRK_MOST_MEASURES];
+    CRK_TRY(crk_examine(&e->exact, &e->state, &findings, measures));
+    e->report(&findings, e->context);
+    return CRKSPH_OK;
+}
+
+static crksph_status read_snapshot(examiner *e, const char *path)
+{
+    const crk_solver_settings *settings = &e->exact.setup->solver;
+    crk_particle_set *particles = &e->state.particles;
+    crk_initial_header header = {0};
+    const crksph_status status = crk_read_initial_header(path, &header);
+    crk_node_free(header.settings);
+    CRK_TRY(status);
+    e->state.time = header.time;
+    CRK_TRY(make_room(&e->state, header.count));
+    CRK_TRY(crk_read_initial_particles(path, true, crk_kernel_reach(settings->physics.kernel), particles));
+    for (int64_t i = 0; i < particles->count; ++i) {
+        if (particles->material[i] < 0 || particles->material[i] >= settings->materials) {
+            return crk_fail(CRKSPH_BAD_INPUT, "%s: it has a material that problem.yml does not list", path);
+        }
+    }
+    return crk_read_snapshot_pressures(path, e->state.pressure, header.count);
+}
+
+static crksph_status report_snapshots(examiner *e, const char *directory)
+{
+    int *numbers = NULL;
+    int count = 0;
+    crksph_status status = crk_list_snapshots(directory, &numbers, &count);
+    if (status == CRKSPH_OK && count == 0) {
+        status = crk_fail(CRKSPH_BAD_INPUT, "%s holds no snapshot", directory);
+    }
+    for (int k = 0; k < count && status == CRKSPH_OK; ++k) {
+        crk_path path;
+        status = crk_snapshot_path(&path, directory, numbers[k]);
+        status = status == CRKSPH_OK ? read_snapshot(e, path.text) : status;
+        status = status == CRKSPH_OK ? report_state(e) : status;
+    }
+    free(numbers);
+    return status;
+}
+
+crksph_status crksph_verify(const char *directory, crksph_report report, void *context)
+{
+    crksph_problem *problem = NULL;
+    CRK_TRY(crk_load_record(directory, &problem));
+    crk_setup *setup = calloc(1, sizeof *setup);
+    examiner *e = NULL;
+    crksph_status status =
+        setup != NULL ? crk_read_setup(setup, problem) : CRK_OUT_OF_MEMORY("the problem's settings");
+    status = status == CRKSPH_OK ? new_examiner(&e, setup, report, context) : status;
+    if (status == CRKSPH_OK) {
+        status = report_snapshots(e, directory);
+        free_examiner(e);
+    }
+    if (setup != NULL) {
+        crk_setup_free(setup);
+    }
+    free(setup);
+    crksph_problem_free(problem);
+    return status;
+}
+
+static crksph_status read_simulation(crk_state *state, crksph_simulation *simulation)
+{
+    crk_solver *solver = simulation->solver;
+    const crk_particle_set *particles = &state->particles;
+    CRK_TRY(make_room(state, simulation->plan.particles));
+    state->time = crk_solver_statistics(solver)->time;
+    CRK_TRY(crk_solver_read(solver, CRKSPH_MATERIAL, state->pressure));
+    for (int64_t i = 0; i < particles->count; ++i) {
+        particles->material[i] = (int32_t)state->pressure[i];
+    }
+    CRK_TRY(crk_solver_read(solver, CRKSPH_POSITION, particles->position));
+    CRK_TRY(crk_solver_read(solver, CRKSPH_VELOCITY, particles->velocity));
+    CRK_TRY(crk_solver_read(solver, CRKSPH_MASS, particles->mass));
+    CRK_TRY(crk_solver_read(solver, CRKSPH_INTERNAL_ENERGY, particles->energy));
+    CRK_TRY(crk_solver_read(solver, CRKSPH_SMOOTHING_LENGTH, particles->h));
+    CRK_TRY(crk_solver_read(solver, CRKSPH_DENSITY, particles->density));
+    return crk_solver_read(solver, CRKSPH_PRESSURE, state->pressure);
+}
+
+crksph_status crksph_examine(crksph_simulation *simulation, crksph_report report, void *context)
+{
+    examiner *e = NULL;
+    CRK_TRY(new_examiner(&e, &simulation->setup, report, context));
+    crksph_status status = read_simulation(&e->state, simulation);
+    status = status == CRKSPH_OK ? report_state(e) : status;
+    free_examiner(e);
+    return status;
+}

@@ -1,0 +1,183 @@
+/* The keys `hydro` and `gravity`. A setting comes from the file, else from the scheme, else from the kernel.
+ */
+#include "base/text.h"
+#include "setup/setup.h"
+
+#include <math.h>
+#include <string.h>
+
+#define NOT_NEGATIVE CRK_BETWEEN(0, 1e300)
+
+static const char *const kernel_names[CRK_KERNEL_COUNT] = {
+    [CRK_BSPLINE7] = "bspline7",       [CRK_BSPLINE3] = "bspline3",       [CRK_BSPLINE5] = "bspline5",
+    [CRK_WENDLAND_C2] = "wendland_c2", [CRK_WENDLAND_C4] = "wendland_c4", [CRK_WENDLAND_C6] = "wendland_c6",
+    [CRK_QUINTIC] = "quintic"};
+
+typedef struct {
+    const char *points_per_h, *linear, *quadratic;
+} defaults;
+
+/* The paper's table of kernels. The quintic reaches as far as Wendland's, so it takes their row. */
+static defaults kernel_defaults(crk_kernel kernel)
+{
+    switch (kernel) {
+    case CRK_BSPLINE3: return (defaults){"2", "1", "0.5"};
+    case CRK_BSPLINE5: return (defaults){"1.35", "1.5", "0.75"};
+    case CRK_BSPLINE7: return (defaults){"1", "2", "1"};
+    default: return (defaults){"4", "0.5", "0.25"};
+    }
+}
+
+static defaults defaults_of(const crk_physics *physics)
+{
+    defaults chosen = kernel_defaults(physics->kernel);
+    if (physics->scheme != CRK_CRKSPH) {
+        chosen.linear = chosen.quadratic = "1";
+    }
+    /* Points per h mean nothing apart from their kernel, so the scheme's hold only for its own. */
+    if (physics->scheme == CRK_COMPSPH && physics->kernel == CRK_BSPLINE5) {
+        chosen.points_per_h = "4/3";
+    }
+    return chosen;
+}
+
+/* A number that only some settings have a use for. */
+static double read_if(crk_section *section, const char *unless, const char *key, const char *fallback,
+                      crk_range range)
+{
+    if (unless != NULL) {
+        crk_refuse_key(section, key, unless);
+        return 0;
+    }
+    return crk_read_number(section, key, fallback, range);
+}
+
+static void read_limiter(crk_section *viscosity, crk_physics *physics)
+{
+    const char *unless = physics->scheme != CRK_CRKSPH ? "only the scheme crksph has a limiter" : NULL;
+    const double points_per_h = isnan(physics->points_per_h) ? 1 : physics->points_per_h;
+    if (unless != NULL) {
+        crk_refuse_key(viscosity, "limiter", unless);
+    } else {
+        physics->limiter = crk_read_flag(viscosity, "limiter", true);
+    }
+    /* Left out of the record when not given, so that they keep following points_per_h. */
+    physics->eta_critical =
+        crk_optional(viscosity, "eta_critical") != NULL
+            ? read_if(viscosity, unless, "eta_critical", CRK_REQUIRED, CRK_BETWEEN(0, 1e6))
+            : 1 / points_per_h;
+    physics->eta_fold = crk_optional(viscosity, "eta_fold") != NULL
+                            ? read_if(viscosity, unless, "eta_fold", CRK_REQUIRED, CRK_BETWEEN(1e-6, 1e6))
+                            : 0.2 / points_per_h;
+}
+
+static void read_switch(crk_section *viscosity, crk_physics *physics)
+{
+    static const char *const names[] = {"none", "cullen_dehnen"};
+    crk_cullen_dehnen *c = &physics->cullen_dehnen;
+    const crk_node *node = crk_value(viscosity, "switch", names[physics->scheme == CRK_PSPH]);
+    c->on = crk_as_choice(viscosity->reader, node, names, CRK_LENGTH(names));
+    if (c->on && physics->scheme == CRK_CRKSPH) {
+        crk_complain(viscosity->reader, node,
+                     "this is for the schemes compsph and psph; crksph has its limiter");
+    }
+    const char *unless = c->on ? NULL : "this needs hydro.viscosity.switch: cullen_dehnen";
+    c->alpha_min = read_if(viscosity, unless, "alpha_min", "0.02", NOT_NEGATIVE);
+    c->alpha_max = read_if(viscosity, unless, "alpha_max", "2", NOT_NEGATIVE);
+    c->beta_c = read_if(viscosity, unless, "beta_c", "0.7", NOT_NEGATIVE);
+    c->beta_d = read_if(viscosity, unless, "beta_d", "0.05", NOT_NEGATIVE);
+    c->beta_xi = read_if(viscosity, unless, "beta_xi", "1", NOT_NEGATIVE);
+    c->f_kern = read_if(viscosity, unless, "f_kern", "1/3", CRK_ABOVE(0));
+}
+
+static void read_viscosity(crk_section *hydro, crk_physics *physics)
+{
+    const defaults fallback = defaults_of(physics);
+    crk_section viscosity = crk_open_section(hydro, "viscosity");
+    physics->linear_viscosity = crk_read_number(&viscosity, "linear", fallback.linear, NOT_NEGATIVE);
+    physics->quadratic_viscosity = crk_read_number(&viscosity, "quadratic", fallback.quadratic, NOT_NEGATIVE);
+    physics->viscosity_softening = crk_read_number(&viscosity, "softening", "0.01", CRK_BETWEEN(1e-12, 1e6));
+    read_limiter(&viscosity, physics);
+    read_switch(&viscosity, physics);
+    crk_close_section(&viscosity);
+}
+
+static void read_energy(crk_section *hydro, crk_solver_settings *solver)
+{
+    static const char *const names[] = {"compatible", "total"};
+    crk_physics *physics = &solver->physics;
+    const bool psph = physics->scheme == CRK_PSPH;
+    const crk_node *energy = crk_value(hydro, "energy", names[psph]);
+    const int mistakes = hydro->reader->mistakes;
+    physics->total_energy = crk_as_choice(hydro->reader, energy, names, CRK_LENGTH(names));
+    if (psph && !physics->total_energy && energy != NULL && hydro->reader->mistakes == mistakes) {
+        crk_complain(hydro->reader, energy, "the scheme psph always evolves the total energy");
+    }
+    solver->pair_work = CRK_READ_CHOICE(hydro, "pair_work", "recompute", "store", "fused");
+    if (physics->total_energy && solver->pair_work != CRK_RECOMPUTE) {
+        crk_refuse_key(hydro, "pair_work",
+                       "there is no pair work to share where the total energy is evolved");
+    }
+    physics->conductivity = read_if(hydro, psph ? NULL : "only the scheme psph has a conductivity",
+                                    "conductivity", "0.25", NOT_NEGATIVE);
+}
+
+static void read_smoothing(crk_section *hydro, crk_solver_settings *solver)
+{
+    static const crk_kernel own_kernel[] = {
+        [CRK_CRKSPH] = CRK_BSPLINE7, [CRK_COMPSPH] = CRK_BSPLINE5, [CRK_PSPH] = CRK_QUINTIC};
+    crk_physics *physics = &solver->physics;
+    physics->kernel =
+        crk_as_choice(hydro->reader, crk_value(hydro, "kernel", kernel_names[own_kernel[physics->scheme]]),
+                      kernel_names, CRK_KERNEL_COUNT);
+    /* The support may span from 1.6 to 16 spacings. */
+    const double reach = crk_kernel_reach(physics->kernel);
+    physics->points_per_h = crk_read_number(hydro, "points_per_h", defaults_of(physics).points_per_h,
+                                            CRK_BETWEEN(1.6 / reach, 16 / reach));
+    solver->initial_h = CRK_READ_CHOICE(hydro, "initial_h", "solve", "keep");
+    physics->h_min = crk_read_number(hydro, "h_min", "0", NOT_NEGATIVE);
+    crk_node *h_max = crk_value(hydro, "h_max", "auto");
+    if (h_max != NULL && (h_max->text == NULL || strcmp(h_max->text, "auto") != 0)) {
+        physics->h_max =
+            crk_as_number(hydro->reader, h_max, CRK_ABOVE(isnan(physics->h_min) ? 0 : physics->h_min));
+    }
+}
+
+void crk_read_hydro(crk_section *root, crk_solver_settings *solver)
+{
+    crk_physics *physics = &solver->physics;
+    crk_section hydro = crk_open_section(root, "hydro");
+    physics->scheme = CRK_READ_CHOICE(&hydro, "scheme", "crksph", "compsph", "psph");
+    read_smoothing(&hydro, solver);
+    if (physics->scheme == CRK_CRKSPH) {
+        physics->zeroth_order = CRK_READ_CHOICE(&hydro, "corrections", "linear", "zeroth");
+    } else {
+        crk_refuse_key(&hydro, "corrections", "only the scheme crksph corrects its kernel");
+    }
+    physics->density = CRK_READ_CHOICE(&hydro, "density", "sum", "volume", "continuity");
+    read_energy(&hydro, solver);
+    read_viscosity(&hydro, physics);
+    solver->backend.precision = CRK_READ_CHOICE(&hydro, "precision", "mixed", "double");
+    solver->cfl = crk_read_number(&hydro, "cfl", "0.25", (crk_range){0, 2, false, true});
+    crk_close_section(&hydro);
+}
+
+void crk_read_gravity(crk_section *root, crk_solver_settings *solver)
+{
+    const int dimensions = solver->backend.dimensions;
+    crk_gravity *gravity = &solver->gravity;
+    crk_section section = crk_section_of(root->reader, crk_optional(root, "gravity"));
+    gravity->on = section.node != NULL;
+    if (!gravity->on) {
+        return;
+    }
+    crk_read_vector(&section, "uniform", dimensions, crk_zeros, CRK_ANY_NUMBER, gravity->uniform);
+    if (crk_optional(&section, "plummer") != NULL) {
+        crk_section plummer = crk_open_section(&section, "plummer");
+        gravity->gm = crk_read_number(&plummer, "gm", CRK_REQUIRED, NOT_NEGATIVE);
+        gravity->softening = crk_read_number(&plummer, "softening", CRK_REQUIRED, NOT_NEGATIVE);
+        crk_read_vector(&plummer, "centre", dimensions, crk_zeros, CRK_ANY_NUMBER, gravity->centre);
+        crk_close_section(&plummer);
+    }
+    crk_close_section(&section);
+}

@@ -1,0 +1,23 @@
+/* The sites of a region: a lattice or rings. Each can be found from its number alone. */
+#pragma once
+
+#include "setup/setup.h"
+
+typedef struct {
+    const crk_setup *setup;
+    const crk_region *region;
+    int64_t sites;
+    /* For rings: the number of each one's first site, and then the total. */
+    int64_t *ring_start;
+    /* For equal masses: the mass per unit area below each of `samples` + 1 evenly spaced planes. */
+    double *mass_below;
+    int64_t samples;
+} crk_layout;
+
+/* The layout must be closed even after a failure. */
+crksph_status crk_open_layout(crk_layout *layout, const crk_setup *setup, const crk_region *region);
+
+/* Sets the position and the spacings of the setup's site. The spacings multiply to its volume. */
+crksph_status crk_move_to_site(const crk_layout *layout, int64_t site);
+
+void crk_close_layout(crk_layout *layout);

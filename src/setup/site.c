@@ -1,0 +1,132 @@
+#include "setup/site.h"
+
+#include "base/text.h"
+
+#include <math.h>
+#include <string.h>
+
+static double *add_vector(crk_scope *scope, const char *x, const char *y, const char *z, double value)
+{
+    double *first = crk_scope_add(scope, x, value);
+    crk_scope_add(scope, y, value);
+    crk_scope_add(scope, z, value);
+    return first;
+}
+
+void crk_add_variables(crk_scope *scope, crk_site *site)
+{
+    const int constants = scope->count;
+    site->position = add_vector(scope, "x", "y", "z", 0);
+    site->radius = crk_scope_add(scope, "r", 0);
+    site->spacing = add_vector(scope, "dx", "dy", "dz", 1);
+    site->density = crk_scope_add(scope, "rho", 1);
+    site->time = crk_scope_add(scope, "t", 0);
+    site->velocity = add_vector(scope, "vx", "vy", "vz", 0);
+    site->mass = crk_scope_add(scope, "m", 1);
+    site->energy = crk_scope_add(scope, "u", 1);
+    site->pressure = crk_scope_add(scope, "P", 1);
+    site->h = crk_scope_add(scope, "h", 1);
+    site->material = crk_scope_add(scope, "material", 0);
+    scope->visible = constants;
+}
+
+void crk_check_hidden_names(crk_reader *reader, const crk_node *user, const crk_site *site,
+                            const double *last_name)
+{
+    const crk_scope *scope = reader->scope;
+    for (const double *variable = site->time; variable <= last_name; ++variable) {
+        const char *name = scope->name[variable - scope->value];
+        for (int k = 0; k < site->position - scope->value; ++k) {
+            if (strcmp(scope->name[k], name) == 0) {
+                crk_complain(reader, user, "'%s' is a variable here; give constants.%s another name", name,
+                             name);
+            }
+        }
+    }
+}
+
+void crk_move_site(const crk_site *site, const double *position, int dimensions)
+{
+    *site->radius = 0;
+    for (int axis = 0; axis < dimensions; ++axis) {
+        site->position[axis] = position[axis];
+        *site->radius = hypot(*site->radius, position[axis]);
+    }
+}
+
+crk_formula crk_read_formula(crk_section *section, const char *key, const char *fallback,
+                             const crk_site *site, const double *last_name)
+{
+    section->reader->scope->hidden = site->density;
+    const crk_formula formula = crk_as_formula(section->reader, crk_value(section, key, fallback), last_name);
+    section->reader->scope->hidden = NULL;
+    return formula;
+}
+
+void crk_read_gas(crk_section *section, int dimensions, const crk_site *site, const double *last_name,
+                  crk_gas_formulas *formulas)
+{
+    crk_reader *reader = section->reader;
+    formulas->node = section->node;
+    formulas->density = crk_read_formula(section, "density", "1", site, last_name);
+
+    const crk_node *pressure = crk_optional(section, "pressure");
+    if (pressure != NULL && crk_optional(section, "internal_energy") != NULL) {
+        crk_complain(reader, pressure, "give either this or internal_energy, not both");
+    }
+    formulas->thermal_is_pressure = pressure != NULL;
+    formulas->thermal = crk_as_formula(
+        reader, pressure != NULL ? pressure : crk_value(section, "internal_energy", "0"), last_name);
+    crk_read_formulas(section, "velocity", dimensions, crk_zeros, last_name, formulas->velocity);
+}
+
+crksph_status crk_refuse_value(crk_place place, const crk_node *section, const char *key, double value,
+                               const char *rule)
+{
+    char where[160] = "";
+    for (int axis = 0; axis < place.dimensions; ++axis) {
+        crk_append(where, sizeof where, "%s%.6g", axis > 0 ? ", " : "(", place.site->position[axis]);
+    }
+    crk_append(where, sizeof where, ")");
+    if (*place.site->time != 0) {
+        crk_append(where, sizeof where, " and t = %.6g", *place.site->time);
+    }
+    crk_reader reader = {.file = place.file};
+    crk_complain(&reader, crk_node_find(section, key), "is %g at %s, and must be %s", value, where, rule);
+    return crk_fail(CRKSPH_BAD_INPUT, "%s", reader.report);
+}
+
+crksph_status crk_test_site(crk_place place, const crk_node *section, const char *key,
+                            const crk_formula *condition, bool *passes)
+{
+    const double value = crk_formula_value(condition);
+    *passes = value != 0;
+    return isnan(value) ? crk_refuse_value(place, section, key, value, "true or false") : CRKSPH_OK;
+}
+
+crksph_status crk_density_at(crk_place place, const crk_gas_formulas *formulas, double *density)
+{
+    *density = *place.site->density = crk_formula_value(&formulas->density);
+    return *density > 0 && isfinite(*density)
+               ? CRKSPH_OK
+               : crk_refuse_value(place, formulas->node, "density", *density, "above 0");
+}
+
+crksph_status crk_gas_at(crk_place place, const crk_gas_formulas *formulas, double gamma, crk_gas *gas)
+{
+    CRK_TRY(crk_density_at(place, formulas, &gas->density));
+    const double thermal = crk_formula_value(&formulas->thermal);
+    if (!(thermal >= 0 && isfinite(thermal))) {
+        return crk_refuse_value(place, formulas->node,
+                                formulas->thermal_is_pressure ? "pressure" : "internal_energy", thermal,
+                                "0 or more");
+    }
+    gas->energy = formulas->thermal_is_pressure ? thermal / ((gamma - 1) * gas->density) : thermal;
+    for (int axis = 0; axis < place.dimensions; ++axis) {
+        gas->velocity[axis] = crk_formula_value(&formulas->velocity[axis]);
+        if (!isfinite(gas->velocity[axis])) {
+            return crk_refuse_value(place, formulas->node, "velocity", gas->velocity[axis], "finite");
+        }
+    }
+    return CRKSPH_OK;
+}

@@ -1,0 +1,125 @@
+/* The keys `solution` and `measures`. */
+#include "setup/setup.h"
+
+#include <stdlib.h>
+
+static double gamma_of(crk_section *section, const crk_setup *setup)
+{
+    return setup->solver.gammas[crk_read_material(section, setup)];
+}
+
+static crk_riemann_side read_side(crk_section *riemann, const char *key, const crk_setup *setup)
+{
+    crk_section section = crk_section_of(riemann->reader, crk_value(riemann, key, CRK_REQUIRED));
+    crk_riemann_side side;
+    side.density = crk_read_number(&section, "density", CRK_REQUIRED, CRK_ABOVE(0));
+    side.pressure = crk_read_number(&section, "pressure", CRK_REQUIRED, CRK_BETWEEN(0, 1e300));
+    side.velocity = crk_read_number(&section, "velocity", "0", CRK_ANY_NUMBER);
+    side.gamma = gamma_of(&section, setup);
+    crk_close_section(&section);
+    return side;
+}
+
+static void read_riemann(crk_section *parent, crk_setup *setup)
+{
+    crk_solution *solution = &setup->solution;
+    crk_section section = crk_open_section(parent, "riemann");
+    solution->axis = crk_read_choice(&section, "axis", crk_axis_names, setup->solver.backend.dimensions);
+    solution->at = crk_read_number(&section, "at", "0", CRK_ANY_NUMBER);
+    solution->left = read_side(&section, "left", setup);
+    solution->right = read_side(&section, "right", setup);
+    crk_close_section(&section);
+}
+
+static void read_sedov(crk_section *parent, crk_setup *setup)
+{
+    crk_solution *solution = &setup->solution;
+    crk_section section = crk_open_section(parent, "sedov");
+    crk_read_vector(&section, "at", setup->solver.backend.dimensions, crk_zeros, CRK_ANY_NUMBER,
+                    solution->centre);
+    solution->energy = crk_read_number(&section, "energy", CRK_REQUIRED, CRK_ABOVE(0));
+    solution->density = crk_read_number(&section, "density", "1", CRK_ABOVE(0));
+    solution->gamma = gamma_of(&section, setup);
+    crk_close_section(&section);
+}
+
+void crk_read_solution(crk_section *root, crk_setup *setup)
+{
+    crk_reader *reader = root->reader;
+    crk_solution *solution = &setup->solution;
+    crk_section section = crk_section_of(reader, crk_optional(root, "solution"));
+    if (section.node == NULL) {
+        return;
+    }
+    solution->node = section.node;
+    crk_check_hidden_names(reader, section.node, &setup->site, setup->site.time);
+    solution->where = crk_read_formula(&section, "where", "1", &setup->site, setup->site.time);
+    if (crk_optional(&section, "riemann") != NULL) {
+        solution->kind = CRK_RIEMANN;
+        read_riemann(&section, setup);
+    } else if (crk_optional(&section, "sedov") != NULL) {
+        solution->kind = CRK_SEDOV;
+        read_sedov(&section, setup);
+    } else {
+        solution->kind = CRK_FORMULAS;
+        crk_read_gas(&section, setup->solver.backend.dimensions, &setup->site, setup->site.time,
+                     &solution->formulas);
+    }
+    crk_close_section(&section);
+}
+
+static void read_reduction(crk_reader *reader, crk_node *node, const double *last_name, crk_measure *measure)
+{
+    static const char *const names[] = {
+        [CRK_SUM] = "sum", [CRK_MEAN] = "mean", [CRK_MIN] = "min", [CRK_MAX] = "max"};
+    crk_section section = crk_section_of(reader, node);
+    int given = 0;
+    for (int k = 0; k < CRK_LENGTH(names); ++k) {
+        const crk_node *formula = crk_optional(&section, names[k]);
+        if (formula != NULL) {
+            measure->reduction = (crk_reduction)k;
+            measure->formula = crk_as_formula(reader, formula, last_name);
+            ++given;
+        }
+    }
+    if (section.node != NULL && given != 1) {
+        crk_complain(reader, node, "give one of sum, mean, min and max");
+    }
+    measure->where = crk_as_formula(reader, crk_value(&section, "where", "1"), last_name);
+    crk_close_section(&section);
+}
+
+void crk_read_measures(crk_section *root, crk_setup *setup)
+{
+    crk_reader *reader = root->reader;
+    crk_scope *scope = &setup->scope;
+    const crk_section section = crk_section_of(reader, crk_optional(root, "measures"));
+    if (section.node == NULL) {
+        return;
+    }
+    setup->measures = calloc(CRK_MOST_MEASURES, sizeof *setup->measures);
+    reader->out_of_memory |= setup->measures == NULL;
+    crk_check_hidden_names(reader, section.node, &setup->site, setup->site.material);
+    const int constants = scope->visible;
+    for (crk_node *node = section.node->first; node != NULL && setup->measures != NULL; node = node->next) {
+        if (setup->measure_count == CRK_MOST_MEASURES) {
+            crk_complain(reader, node, "more than %d measures", CRK_MOST_MEASURES);
+            break;
+        }
+        if (!crk_is_free_name(scope, node->key)) {
+            crk_complain(reader, node, "a measure needs a name of its own, made of letters, digits and _");
+            continue;
+        }
+        crk_measure *measure = &setup->measures[setup->measure_count++];
+        const double *last_name = &scope->value[scope->count - 1];
+        measure->node = node;
+        if (node->kind == CRK_SCALAR) {
+            measure->reduction = CRK_DERIVED;
+            measure->formula = crk_as_formula(reader, node, last_name);
+        } else {
+            read_reduction(reader, node, last_name, measure);
+        }
+        measure->value = crk_scope_add(scope, node->key, 0);
+    }
+    scope->visible = constants;
+}
