@@ -4,6 +4,7 @@ project(crksph VERSION 0.1.0 LANGUAGES C)
 set(CRKSPH_CUDA AUTO CACHE STRING "Build the CUDA backend: ON, OFF, or AUTO for wherever nvcc is found")
 option(CRKSPH_TESTS "Build the tests, where cmocka is found" ${PROJECT_IS_TOP_LEVEL})
 option(CRKSPH_WERROR "Treat compiler warnings as errors" OFF)
+option(CRKSPH_SANITIZE "Build the C code with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
@@ -17,6 +18,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 include(cmake/find_cuda.cmake)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
@@ -30,12 +32,18 @@ target_compile_options(crksph_flags INTERFACE
     "$<$<COMPILE_LANGUAGE:C>:-Wall;-Wextra;-Wshadow;-Wstrict-prototypes;-Wvla;-Wfloat-conversion;-fno-math-errno>"
     "$<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${CRKSPH_WERROR}>>:-Werror>")
 
+if(CRKSPH_SANITIZE)
+    set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+    target_compile_options(crksph_flags INTERFACE "$<$<COMPILE_LANGUAGE:C>:${sanitizers};-g1>")
+    add_link_options(${sanitizers})
+endif()
+
 # The library's objects, which the tests link directly so that they can reach inside.
 file(GLOB sources CONFIGURE_DEPENDS src/analysis/*.c src/api/*.c src/base/*.c src/io/*.c src/setup/*.c src/solver/*.c)
 list(FILTER sources EXCLUDE REGEX "api/version.c$")
 add_library(crksph_core STATIC ${sources} src/cpu/cpu.c src/cpu/host.c src/cpu/sort.c)
 target_link_libraries(crksph_core PUBLIC crksph_flags OpenMP::OpenMP_C HDF5::HDF5 PkgConfig::YAML
-    PkgConfig::MUPARSER PkgConfig::JANSSON m)
+    PkgConfig::MUPARSER PkgConfig::JANSSON ZLIB::ZLIB m)
 
 include(cmake/variants.cmake)
 include(cmake/cuda.cmake)

@@ -15,9 +15,9 @@ build | run | test) ;;
     ;;
 esac
 
-packages=(build-essential cmake pkgconf libhdf5-dev libyaml-dev libmuparser-dev libjansson-dev)
+packages=(build-essential cmake pkgconf libhdf5-dev libyaml-dev libmuparser-dev libjansson-dev zlib1g-dev)
 if [ "$action" = test ]; then
-    packages+=(libcmocka-dev bsdutils)
+    packages+=(libcmocka-dev bsdutils locales)
 fi
 cmake/install-packages "${packages[@]}"
 

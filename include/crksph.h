@@ -22,7 +22,8 @@ typedef enum {
     CRKSPH_OUT_OF_MEMORY, /* on the host or on the device */
     CRKSPH_IO_ERROR,      /* an output could not be written */
     CRKSPH_NO_DEVICE,     /* the CUDA backend was asked for, and no GPU can run it */
-    CRKSPH_DEVICE_ERROR   /* a CUDA call failed */
+    CRKSPH_DEVICE_ERROR,  /* a CUDA call failed */
+    CRKSPH_STOPPED        /* crksph_run stopped early, as asked, and left a checkpoint */
 } crksph_status;
 
 /* Describes this thread's latest failure, one mistake to a line. Valid until its next call. */
@@ -92,6 +93,10 @@ CRKSPH_API void crksph_free(crksph_simulation *simulation);
 
 CRKSPH_API const crksph_plan *crksph_plan_of(const crksph_simulation *simulation);
 
+/* What the user should know of how the simulation began, such as particles that were left out or a checkpoint
+   that was passed over. One note to a line, or empty. */
+CRKSPH_API const char *crksph_notes(const crksph_simulation *simulation);
+
 /* Takes one step toward the time `until`, and lands on it exactly if it is near. */
 CRKSPH_API crksph_status crksph_step(crksph_simulation *simulation, double until);
 
@@ -126,8 +131,9 @@ typedef struct {
     double energy_drift; /* since the start, relative */
     double mean_neighbours;
     int64_t zeroth_order_particles;
-    double step_seconds; /* all stepping so far */
-    int64_t peak_bytes;  /* of the backend's memory */
+    double step_seconds;       /* all stepping so far */
+    int64_t peak_bytes;        /* of the backend's memory */
+    int64_t guarded_particles; /* whose summed density gave way to m / V */
 } crksph_statistics;
 
 /* Kept up to date by every step. Valid until the simulation is freed. */
@@ -140,8 +146,22 @@ CRKSPH_API crksph_status crksph_write_snapshot(crksph_simulation *simulation, co
 /* Called at the start and after every step. `snapshot` is the path just written, or NULL. */
 typedef void (*crksph_progress)(const crksph_simulation *simulation, const char *snapshot, void *context);
 
-/* Runs to the problem's end, writing its output directory. `progress` may be NULL. */
+/* Runs to the problem's end, writing its output directory and checkpoints. `progress` may be NULL. After
+   crksph_resume, or after a call that returned CRKSPH_STOPPED, it carries that directory on. */
 CRKSPH_API crksph_status crksph_run(crksph_simulation *simulation, crksph_progress progress, void *context);
+
+typedef enum { CRKSPH_REQUEST_CHECKPOINT = 1, CRKSPH_REQUEST_STOP = 2 } crksph_request;
+
+/* crksph_run acts on it after its present step. Safe in a signal handler, and from another thread. */
+CRKSPH_API void crksph_ask(crksph_simulation *simulation, crksph_request request);
+
+/* The problem of the run in an output directory. Settings that leave its physics alone may then be changed.
+ */
+CRKSPH_API crksph_status crksph_problem_reopen(const char *directory, crksph_problem **problem);
+
+/* Like crksph_create, for a reopened problem: takes up the newest checkpoint that is whole. No other run can
+   use the directory until the simulation is freed, or crksph_run returns other than CRKSPH_STOPPED. */
+CRKSPH_API crksph_status crksph_resume(const crksph_problem *problem, crksph_simulation **simulation);
 
 /* Refuses, as crksph_run would, an output directory that holds another run; call it to fail early. */
 CRKSPH_API crksph_status crksph_problem_check_output(const crksph_problem *problem);

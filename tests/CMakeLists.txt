@@ -8,7 +8,8 @@ if(NOT CMOCKA_FOUND)
     return()
 endif()
 
-add_library(test_support STATIC support/support.c support/exact.c support/norms.c support/linear_field.c)
+add_library(test_support STATIC support/support.c support/exact.c support/norms.c support/linear_field.c
+    support/shell.c)
 target_include_directories(test_support PUBLIC support)
 target_compile_definitions(test_support PUBLIC SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"
     BUILD_DIRECTORY="${PROJECT_BINARY_DIR}" HAS_CUDA=$<BOOL:${CRKSPH_HAS_CUDA}>)
@@ -36,18 +37,23 @@ foreach(dimensions 1 2 3)
     add_run(physics_${dimensions}d test_physics_${dimensions}d)
 endforeach()
 
-foreach(name problem_files placement analysis cpu command)
+foreach(name problem_files file_variants initial_conditions placement analysis cpu command interruptions)
     add_test_program(${name} test_${name}.c)
     add_run(${name} test_${name})
 endforeach()
 
 # One suite, run on every backend.
-foreach(name forces neighbours conservation solver sph methods driven hdf5 reference_runs)
+foreach(name forces neighbours conservation solver sph methods driven hdf5 reference_runs
+        checkpoints hard_physics invariance allocation)
     add_test_program(${name} test_${name}.c)
     add_run(${name}.cpu test_${name} cpu)
     if(CRKSPH_HAS_CUDA)
         add_cuda_run(${name})
     endif()
+endforeach()
+target_sources(test_allocation PRIVATE support/failing_memory.c)
+foreach(function malloc calloc realloc strdup posix_memalign free fsync cudaMalloc cudaFree)
+    target_link_options(test_allocation PRIVATE LINKER:--wrap=${function})
 endforeach()
 add_test_program(paper test_paper.c)
 add_run(paper test_paper cpu compute.threads=1)
@@ -79,3 +85,7 @@ add_executable(example example.c)
 target_link_libraries(example PRIVATE crksph::crksph)
 add_run(example example)
 set_tests_properties(example PROPERTIES PASS_REGULAR_EXPRESSION "behind the shock: 2\\.3[4-6]\n")
+
+# Only so that the fuzzers' entry points keep compiling; tests/fuzz/run builds and runs them.
+add_library(fuzz_targets OBJECT fuzz/problem_file.c fuzz/checkpoint.c)
+target_link_libraries(fuzz_targets PRIVATE crksph_flags ZLIB::ZLIB)

@@ -1,46 +1,11 @@
 /* The crksph command, run as a user would. */
-#include "support.h"
+#include "shell.h"
 
 #include <jansson.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
-
-#define CRKSPH "'" BUILD_DIRECTORY "/crksph' "
-#define SOD CRKSPH "run '" SOURCE_DIRECTORY "/problems/sod_1d.yml' --set constants.n=10 "
-#define SIMULATED "'" BUILD_DIRECTORY "/with-gpusim' "
-
-static char *output;
-
-/* Returns the exit status, and leaves all that was printed in `output`. */
-static int shell(const char *command)
-{
-    char line[8192];
-    (void)snprintf(line, sizeof line, "(%s) > printed.txt 2>&1", command);
-    const int status = system(line); // NOLINT(cert-env33-c): the test's own commands
-    free(output);
-    output = read_text("printed.txt");
-    assert_true(WIFEXITED(status));
-    return WEXITSTATUS(status);
-}
-
-static bool exists(const char *path)
-{
-    return access(path, F_OK) == 0;
-}
-
-static int occurrences(const char *path, const char *part)
-{
-    char *text = read_text(path);
-    int count = 0;
-    for (const char *at = text; (at = strstr(at, part)) != NULL; ++at) {
-        ++count;
-    }
-    free(text);
-    return count;
-}
 
 static double number_in(const json_t *object, const char *key)
 {

@@ -81,8 +81,6 @@ static void files_that_would_be_misread_are_refused(void **state)
     expect_bad_file(NULL, "/PartType0/InternalEnergy is missing");
     finish_with(write_tube(energy), "Unrelated", &(int){1}, 1);
     expect_bad_file(NULL, "z is the same for all particles");
-    finish_with(write_tube(energy), "Flag_Entropy_ICs", &(int){1}, 1);
-    expect_bad_file("dimensions=1", "entropies");
     finish_with(write_tube(energy), "NumFilesPerSnapshot", &(int){4}, 1);
     expect_bad_file("dimensions=1", "one of several files");
     finish_with(write_tube(energy), "NumPart_ThisFile", (int[6]){TUBE, 7}, 6);

@@ -86,9 +86,7 @@ static void a_spike_spreads_over_the_kernel(void **state)
     crksph_free(simulation);
 
     crksph_problem *problem = make_problem(box, SETTINGS("spikes=[{at: [0, 0], energy: 5, radius: 0.1}]"));
-    assert_int_equal(crksph_create(problem, &simulation), CRKSPH_BAD_INPUT);
-    assert_contains(crksph_error_message(), "spikes.0.radius: it holds no particle");
-    crksph_problem_free(problem);
+    expect_refusal(problem, "spikes.0.radius: it holds no particle");
 }
 
 int main(void)

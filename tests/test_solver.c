@@ -216,7 +216,8 @@ static void a_value_that_is_not_finite_fails_the_step_and_keeps_the_state(void *
                                              sizeof(double)));
     double *before = field_of(simulation, CRKSPH_VELOCITY);
     assert_int_equal(crksph_step(simulation, 1), CRKSPH_RUN_FAILED);
-    assert_contains(crksph_error_message(), "not finite after step 0, t = 0, at particle ");
+    assert_contains(crksph_error_message(), "not finite after step 0, t = 0, at particle 21, position "
+                                            "(-0.24375); its internal energy is the first field to fail");
     double *after = field_of(simulation, CRKSPH_VELOCITY);
     assert_memory_equal(after, before, 50 * sizeof(double));
     free(before);

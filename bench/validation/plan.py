@@ -50,8 +50,8 @@ PLANS: dict[str, Plan] = {
         "Noh 1D": series("noh_1d", LINE_SIZES),
         "Sedov 2D": series("sedov_2d", (50, 100, 200)),
         "Noh 2D": series("noh_2d", (25, 50, 100)),
-        "Sedov 3D": series("sedov_3d", (16, 32, 56)),
-        "Noh 3D": series("noh_3d", (16, 32, 56)),
+        "Sedov 3D": series("sedov_3d", (16, 32, 48)),
+        "Noh 3D": series("noh_3d", (16, 32, 48)),
     },
     "sedov_kernels": by_kernel("sedov_2d", 100),
     "sound_wave": by_scheme("sound_wave", WAVE_SIZES, THREE_SCHEMES)
@@ -79,11 +79,11 @@ PLANS: dict[str, Plan] = {
     "rayleigh_taylor": {"CRKSPH": series("rayleigh_taylor", (64, 128))},
     "rotating_cloud": {"CRKSPH": series("rotating_cloud", (14, 20, 28))},
     "blob_2d": {
-        "CRKSPH": series("blob_2d", (32, 48, 80)),
-        "compSPH": series("blob_2d", (48, 80), SCHEMES["compSPH"]),
+        "CRKSPH": series("blob_2d", (32, 64, 128)),
+        "compSPH": series("blob_2d", (32, 64, 128), SCHEMES["compSPH"]),
     },
-    "blob_3d": by_scheme("blob_3d", (16, 24), ("CRKSPH", "compSPH")),
-    "triple_point": {"CRKSPH": series("triple_point", (24, 64))},
+    "blob_3d": by_scheme("blob_3d", (16, 24, 32), ("CRKSPH", "compSPH")),
+    "triple_point": {"CRKSPH": series("triple_point", (24, 72))},
     "kelvin_helmholtz_kernels": by_kernel("kelvin_helmholtz", 128),
     "rayleigh_taylor_kernels": by_kernel("rayleigh_taylor", 64),
 }

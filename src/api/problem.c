@@ -1,6 +1,7 @@
-#include "api/simulation.h"
 #include "base/text.h"
+#include "io/run_directory.h"
 #include "io/yaml_file.h"
+#include "setup/setup.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -29,17 +30,25 @@ crksph_status crksph_problem_load(const char *path, crksph_problem **problem)
     return wrap_document(document, path, slash != NULL ? (size_t)(slash - path) + 1 : 0, problem);
 }
 
-crksph_status crk_load_record(const char *directory, crksph_problem **problem)
+crksph_status crksph_problem_reopen(const char *directory, crksph_problem **problem)
 {
+    *problem = NULL;
     crk_path path;
-    CRK_TRY(crk_join_path(&path, directory, "problem.yml"));
-    if (access(path.text, F_OK) != 0) {
-        return crk_fail(CRKSPH_BAD_INPUT, "%s is not the output directory of a run: it has no problem.yml",
+    CRK_TRY(crk_join_path(&path, directory, CRK_PROBLEM_NAME));
+    if (directory[0] == '\0' || access(path.text, F_OK) != 0) {
+        return crk_fail(CRKSPH_BAD_INPUT, "'%s' is not the output directory of a run: it has no problem.yml",
                         directory);
     }
     CRK_TRY(crksph_problem_load(path.text, problem));
     (*problem)->is_record = true;
-    return CRKSPH_OK;
+    crk_append((*problem)->run_directory.text, sizeof(crk_path), "%s", directory);
+    /* The directory may have been moved since. */
+    const crksph_status status = crksph_problem_set_text(*problem, "output.directory", directory);
+    if (status != CRKSPH_OK) {
+        crksph_problem_free(*problem);
+        *problem = NULL;
+    }
+    return status;
 }
 
 crksph_status crksph_problem_parse(const char *text, crksph_problem **problem)

@@ -1,15 +1,19 @@
 /* A whole run: steps, and the outputs between them. */
-#include "api/simulation.h"
+#include "api/pacing.h"
+#include "base/clock.h"
 #include "base/text.h"
 #include "io/run_directory.h"
+#include "io/summary_file.h"
 
+#include <inttypes.h>
 #include <math.h>
-#include <stdlib.h>
 
 typedef struct {
     crksph_simulation *simulation;
     crk_run_directory files;
-    int64_t snapshot_step;
+    crk_pacer pacer;
+    /* What the newest checkpoint holds; a step of -1 for none. */
+    int64_t saved_step, saved_snapshots;
     crksph_progress progress;
     void *context;
 } run;
@@ -37,49 +41,118 @@ static double next_output_time(const crk_setup *setup, double now)
     return next >= schedule->end_time - rounding ? schedule->end_time : next;
 }
 
-static crksph_status write_snapshot(run *r)
+static int64_t step_of(const run *r)
 {
-    const crk_snapshot_source source = crk_snapshot_source_of(r->simulation);
-    CRK_TRY(crk_record_snapshot(&r->files, &source));
-    r->snapshot_step = crksph_statistics_of(r->simulation)->step;
+    return crksph_statistics_of(r->simulation)->step;
+}
+
+static crksph_status write_checkpoint(run *r)
+{
+    if (r->saved_step == step_of(r) && r->saved_snapshots == r->simulation->output.snapshots) {
+        return CRKSPH_OK;
+    }
+    const double started = crk_wall_seconds();
+    CRK_TRY(crk_sync_statistics(&r->files));
+    CRK_TRY(crk_write_checkpoint(r->simulation));
+    crk_note_checkpoint(&r->pacer, started);
+    r->saved_step = step_of(r);
+    r->saved_snapshots = r->simulation->output.snapshots;
     return CRKSPH_OK;
 }
 
-static crksph_status record(run *r, bool with_snapshot)
+/* The wish is kept apart from the writing, so that a checkpoint between the two loses no snapshot. */
+static void want_snapshot(run *r)
 {
-    CRK_TRY(crk_record_statistics(&r->files, crksph_statistics_of(r->simulation)));
-    if (with_snapshot) {
-        CRK_TRY(write_snapshot(r));
+    r->simulation->output.wanted_step = step_of(r) + 1;
+}
+
+/* Writes the snapshot that is wanted, if any. `path` is then that of the newest. */
+static crksph_status write_snapshot(run *r, crk_path *path)
+{
+    crk_output_progress *output = &r->simulation->output;
+    const bool wanted = output->wanted_step > output->written_step;
+    CRK_TRY(crk_snapshot_path(path, r->files.directory, (int)output->snapshots - !wanted));
+    if (wanted) {
+        const crk_snapshot_source source = crk_snapshot_source_of(r->simulation);
+        CRK_TRY(crk_record_snapshot(&r->files, path->text, &source));
+        ++output->snapshots;
+        output->written_step = output->wanted_step;
     }
+    return CRKSPH_OK;
+}
+
+static bool has_ended(const run *r)
+{
+    const crk_schedule *schedule = &r->simulation->setup.schedule;
+    return crksph_statistics_of(r->simulation)->time >= schedule->end_time ||
+           step_of(r) >= schedule->max_steps;
+}
+
+static crksph_status record(run *r, bool at_output_time)
+{
+    const int64_t snapshots = r->simulation->output.snapshots;
+    if (at_output_time || has_ended(r)) {
+        want_snapshot(r);
+    }
+    CRK_TRY(crk_record_statistics(&r->files, crksph_statistics_of(r->simulation)));
+    if (r->saved_step < 0) {
+        CRK_TRY(write_checkpoint(r));
+    }
+    crk_path path;
+    CRK_TRY(write_snapshot(r, &path));
     if (r->progress != NULL) {
-        r->progress(r->simulation, with_snapshot ? r->files.last_snapshot.text : NULL, r->context);
+        r->progress(r->simulation, r->simulation->output.snapshots > snapshots ? path.text : NULL,
+                    r->context);
     }
     return CRKSPH_OK;
 }
 
 static crksph_status step_to_end(run *r)
 {
-    const crk_setup *setup = &r->simulation->setup;
     const crksph_statistics *now = crksph_statistics_of(r->simulation);
-    CRK_TRY(record(r, true));
-    while (now->time < setup->schedule.end_time && now->step < setup->schedule.max_steps) {
-        const double output_time = next_output_time(setup, now->time);
+    CRK_TRY(record(r, r->saved_step < 0));
+    while (!has_ended(r)) {
+        const char *reason = crk_reason_to_stop(&r->pacer);
+        if (crk_checkpoint_is_due(&r->pacer) || reason != NULL) {
+            CRK_TRY(write_checkpoint(r));
+        }
+        if (reason != NULL) {
+            return crk_fail(CRKSPH_STOPPED,
+                            "stopped at t = %.6g after %" PRId64
+                            " steps, because %s; go on with: crksph resume %s",
+                            now->time, now->step, reason, r->files.directory);
+        }
+        const double output_time = next_output_time(&r->simulation->setup, now->time);
         CRK_TRY(crksph_step(r->simulation, output_time));
-        CRK_TRY(record(r, now->time == output_time || now->step == setup->schedule.max_steps));
+        CRK_TRY(record(r, now->time == output_time));
     }
-    return CRKSPH_OK;
+    return write_checkpoint(r);
 }
 
 /* Saves what it can, and keeps the first message whatever else goes wrong. */
-static crksph_status wind_up_failure(run *r, crksph_status status)
+static crksph_status wind_up_early(run *r, crksph_status status)
 {
     char message[2048] = "";
     crk_append(message, sizeof message, "%s", crksph_error_message());
-    if (status == CRKSPH_RUN_FAILED &&
-        (r->snapshot_step == crksph_statistics_of(r->simulation)->step || write_snapshot(r) == CRKSPH_OK)) {
-        crk_append(message, sizeof message, "\nthe last good state is in %s", r->files.last_snapshot.text);
+    if (status == CRKSPH_RUN_FAILED) {
+        crk_path path;
+        want_snapshot(r);
+        if (write_snapshot(r, &path) == CRKSPH_OK) {
+            crk_append(message, sizeof message, "\nthe last good state is in %s", path.text);
+        }
+    } else if (status == CRKSPH_OUT_OF_MEMORY) {
+        (void)write_checkpoint(r);
     }
-    (void)crk_record_summary(&r->files, &r->simulation->plan, r->simulation->solver, message);
+    if ((status == CRKSPH_OUT_OF_MEMORY || status == CRKSPH_IO_ERROR || status == CRKSPH_DEVICE_ERROR) &&
+        r->saved_step >= 0) {
+        crk_append(message, sizeof message,
+                   "\nthere is a checkpoint of step %" PRId64 "; %s, then go on with: crksph resume %s",
+                   r->saved_step,
+                   status == CRKSPH_OUT_OF_MEMORY ? "free some memory or choose another --backend"
+                                                  : "mend the cause",
+                   r->files.directory);
+    }
+    (void)crk_write_summary(r->files.directory, &r->simulation->plan, r->simulation->solver, status, message);
     return crk_fail(status, "%s", message);
 }
 
@@ -95,31 +168,60 @@ static crksph_status check_output(const crk_setup *setup)
     return setup->schedule.overwrite ? CRKSPH_OK : crk_check_run_directory(directory);
 }
 
+static crksph_status claim_directory(crksph_simulation *simulation)
+{
+    const char *directory = simulation->setup.schedule.directory.text;
+    CRK_TRY(crk_check_unlocked(directory));
+    CRK_TRY(check_output(&simulation->setup));
+    CRK_TRY(crk_make_directories(directory));
+    CRK_TRY(crk_lock_directory(&simulation->lock, directory));
+    /* Another run may have come and gone since the first check. */
+    CRK_TRY(check_output(&simulation->setup));
+    simulation->output = (crk_output_progress){0};
+    return crk_remove_checkpoints(directory);
+}
+
+/* The present step's row is written anew. */
+static crksph_status open_run(run *r)
+{
+    crksph_simulation *simulation = r->simulation;
+    if (!simulation->continues) {
+        CRK_TRY(claim_directory(simulation));
+    }
+    const bool fresh = simulation->output.wanted_step == 0;
+    r->saved_step = fresh ? -1 : simulation->checkpoint_step;
+    r->saved_snapshots = simulation->output.snapshots;
+    CRK_TRY(crk_start_pacer(&r->pacer, simulation));
+    return crk_open_run_directory(&r->files, simulation->setup.schedule.directory.text,
+                                  simulation->setup.used, (int)simulation->output.snapshots,
+                                  fresh ? 0 : step_of(r));
+}
+
 crksph_status crksph_run(crksph_simulation *simulation, crksph_progress progress, void *context)
 {
-    const crk_setup *setup = &simulation->setup;
-    CRK_TRY(check_output(setup));
-    run r = {.simulation = simulation, .snapshot_step = -1, .progress = progress, .context = context};
-    crksph_status status = crk_open_run_directory(&r.files, setup->schedule.directory.text, setup->used);
+    run r = {.simulation = simulation, .progress = progress, .context = context};
+    crksph_status status = open_run(&r);
     if (status == CRKSPH_OK) {
         status = step_to_end(&r);
-        status = status == CRKSPH_OK
-                     ? crk_record_summary(&r.files, &simulation->plan, simulation->solver, NULL)
-                     : wind_up_failure(&r, status);
+        status = status == CRKSPH_OK ? crk_write_summary(r.files.directory, &simulation->plan,
+                                                         simulation->solver, status, NULL)
+                                     : wind_up_early(&r, status);
     }
     crk_close_run_directory(&r.files);
+    simulation->checkpoint_step = r.saved_step;
+    simulation->continues = status == CRKSPH_STOPPED;
+    if (!simulation->continues) {
+        crk_unlock(&simulation->lock);
+    }
     return status;
 }
 
 crksph_status crksph_problem_check_output(const crksph_problem *problem)
 {
-    crk_setup *setup = malloc(sizeof *setup);
-    if (setup == NULL) {
-        return CRK_OUT_OF_MEMORY("the problem's settings");
-    }
-    crksph_status status = crk_read_setup(setup, problem);
-    status = status == CRKSPH_OK ? check_output(setup) : status;
-    crk_setup_free(setup);
-    free(setup);
+    crksph_simulation *settings = NULL;
+    crksph_status status = crk_new_simulation(problem, &settings);
+    status = status == CRKSPH_OK ? crk_check_unlocked(settings->setup.schedule.directory.text) : status;
+    status = status == CRKSPH_OK ? check_output(&settings->setup) : status;
+    crksph_free(settings);
     return status;
 }

@@ -1,16 +1,43 @@
 /* The inside of a simulation, shared by the files of the public API. */
 #pragma once
 
+#include "io/checkpoint_header.h"
+#include "io/lock.h"
 #include "setup/setup.h"
+
+#include <stdatomic.h>
 
 struct crksph_simulation {
     crk_setup setup;
     crksph_plan plan;
     crk_solver *solver;
     uint64_t *ids;
+    char notes[2048];
+    /* By the wall clock. */
+    double created;
+
+    /* Whether crksph_run carries the output directory on. If so, the lock is held. */
+    bool continues;
+    crk_lock lock;
+    crk_output_progress output;
+    int64_t checkpoint_step;
+    /* Of crksph_request. */
+    atomic_int requests;
 };
+
+/* With its settings read, and the part of the plan that they give. It must be freed even after a failure. */
+crksph_status crk_new_simulation(const crksph_problem *problem, crksph_simulation **simulation);
+
+/* Frees it, and sets it to NULL, unless the status is CRKSPH_OK. */
+crksph_status crk_keep_if_ok(crksph_simulation **simulation, crksph_status status);
+
+void crk_add_note(crksph_simulation *simulation, const char *format, ...) CRK_PRINTF(2);
+
+void crk_set_total_mass(crksph_simulation *simulation, double mass);
+
+/* Writes the loop that the GPU has taken into the settings. */
+crksph_status crk_record_gpu_loop(crksph_simulation *simulation);
 
 crk_snapshot_source crk_snapshot_source_of(crksph_simulation *simulation);
 
-/* The problem.yml of a run's directory. */
-crksph_status crk_load_record(const char *directory, crksph_problem **problem);
+crksph_status crk_write_checkpoint(crksph_simulation *simulation);

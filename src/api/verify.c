@@ -93,20 +93,16 @@ static crksph_status report_snapshots(examiner *e, const char *directory)
 crksph_status crksph_verify(const char *directory, crksph_report report, void *context)
 {
     crksph_problem *problem = NULL;
-    CRK_TRY(crk_load_record(directory, &problem));
-    crk_setup *setup = calloc(1, sizeof *setup);
+    CRK_TRY(crksph_problem_reopen(directory, &problem));
+    crksph_simulation *settings = NULL;
     examiner *e = NULL;
-    crksph_status status =
-        setup != NULL ? crk_read_setup(setup, problem) : CRK_OUT_OF_MEMORY("the problem's settings");
-    status = status == CRKSPH_OK ? new_examiner(&e, setup, report, context) : status;
+    crksph_status status = crk_new_simulation(problem, &settings);
+    status = status == CRKSPH_OK ? new_examiner(&e, &settings->setup, report, context) : status;
     if (status == CRKSPH_OK) {
         status = report_snapshots(e, directory);
         free_examiner(e);
     }
-    if (setup != NULL) {
-        crk_setup_free(setup);
-    }
-    free(setup);
+    crksph_free(settings);
     crksph_problem_free(problem);
     return status;
 }

@@ -1,20 +1,12 @@
 #include "base/text.h"
 
+#include <errno.h>
+#include <iconv.h>
 #include <locale.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-char *crk_format(const char *format, ...)
-{
-    char *text = NULL;
-    va_list arguments;
-    va_start(arguments, format);
-    const int length = vasprintf(&text, format, arguments);
-    va_end(arguments);
-    return length < 0 ? NULL : text;
-}
 
 void crk_append(char *text, size_t size, const char *format, ...)
 {
@@ -23,6 +15,24 @@ void crk_append(char *text, size_t size, const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(text + used, size - used, format, arguments);
     va_end(arguments);
+}
+
+bool crk_is_utf8(const char *text)
+{
+    iconv_t converter = iconv_open("WCHAR_T", "UTF-8");
+    if ((intptr_t)converter == -1) {
+        return true;
+    }
+    char *next = (char *)text;
+    bool valid = true;
+    for (size_t left = strlen(text); left > 0 && valid;) {
+        wchar_t characters[64];
+        char *out = (char *)characters;
+        size_t room = sizeof characters;
+        valid = iconv(converter, &next, &left, &out, &room) != (size_t)-1 || errno == E2BIG;
+    }
+    (void)iconv_close(converter);
+    return valid;
 }
 
 crk_number_text crk_number(double value)

@@ -3,11 +3,12 @@
 
 #include "base/error.h"
 
-/* A new string, or NULL if memory runs out. */
-char *crk_format(const char *format, ...) CRK_PRINTF(1);
+#include <stdbool.h>
 
 /* Appends to the string in `text`, cutting what does not fit. */
 void crk_append(char *text, size_t size, const char *format, ...) CRK_PRINTF(3);
+
+bool crk_is_utf8(const char *text);
 
 typedef struct {
     char text[32];

@@ -3,11 +3,15 @@
 
 #include "crksph.h"
 
-enum { EXIT_RUN_FAILED = 1, EXIT_BAD_INPUT = 2 };
+enum { EXIT_RUN_FAILED = 1, EXIT_BAD_INPUT = 2, EXIT_STOPPED = 75 };
 
 int command_run(int argc, char **argv);
+int command_resume(int argc, char **argv);
 int command_verify(int argc, char **argv);
 int command_bench(int argc, char **argv);
+
+/* To standard error. */
+void print_lines(const char *prefix, const char *text);
 
 /* Prints the library's message, and returns `exit_status`. */
 int report_failure(int exit_status);

@@ -10,12 +10,13 @@ int print_help(void)
 {
     (void)fputs(
         "usage: crksph run PROBLEM.yml [options]   run a problem file\n"
+        "       crksph resume DIR [options]        go on from the newest checkpoint\n"
         "       crksph verify DIR [--csv]          print a run's errors against its solution, and its "
         "measures\n"
         "       crksph bench [options]             measure throughput and memory\n"
         "       crksph info                        show the version, devices and vector instructions\n"
         "\n"
-        "options of run:\n"
+        "options of run; resume takes the first three:\n"
         "  --set KEY=VALUE           override a setting, as in --set constants.n=64; may be repeated\n"
         "  --backend auto|cuda|cpu   auto takes the GPU if one works\n"
         "  --threads N               CPU threads (default: all)\n"
@@ -33,19 +34,25 @@ int print_help(void)
         "  --threads N, --set KEY=VALUE   as for run\n"
         "  --output FILE             the JSON report (default: crksph_bench.json)\n"
         "\n"
-        "exit status: 0 finished, 1 the run failed, 2 bad input or usage\n",
+        "exit status: 0 finished, 1 the run failed, 2 bad input or usage, 75 stopped early with a "
+        "checkpoint\n",
         stdout);
     return EXIT_SUCCESS;
 }
 
-int report_failure(int exit_status)
+void print_lines(const char *prefix, const char *text)
 {
     (void)fflush(stdout);
-    for (const char *line = crksph_error_message(); *line != '\0';) {
+    for (const char *line = text; *line != '\0';) {
         const size_t length = strcspn(line, "\n");
-        (void)fprintf(stderr, "crksph: %.*s\n", (int)length, line);
+        (void)fprintf(stderr, "%s%.*s\n", prefix, (int)length, line);
         line += length + (line[length] == '\n');
     }
+}
+
+int report_failure(int exit_status)
+{
+    print_lines("crksph: ", crksph_error_message());
     return exit_status;
 }
 
@@ -101,11 +108,14 @@ static int command_info(void)
 int main(int argc, char **argv)
 {
     if (argc < 2) {
-        return usage_error("a command is needed: run, verify, bench or info");
+        return usage_error("a command is needed: run, resume, verify, bench or info");
     }
     const char *command = argv[1];
     if (strcmp(command, "run") == 0) {
         return command_run(argc - 1, argv + 1);
+    }
+    if (strcmp(command, "resume") == 0) {
+        return command_resume(argc - 1, argv + 1);
     }
     if (strcmp(command, "verify") == 0) {
         return command_verify(argc - 1, argv + 1);

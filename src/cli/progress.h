@@ -6,12 +6,13 @@
 #include <stdbool.h>
 
 typedef struct {
+    int64_t first_step;
     bool terminal, bar_shown;
     double started, last_shown;
     int tenths_shown;
 } progress;
 
-progress progress_start(void);
+progress progress_start(int64_t first_step);
 
 /* A crksph_progress callback; `context` is the progress. */
 void progress_update(const crksph_simulation *simulation, const char *snapshot, void *context);

@@ -1,5 +1,7 @@
+/* The commands run and resume. */
 #include "cli/commands.h"
 #include "cli/progress.h"
+#include "cli/signals.h"
 
 #include <getopt.h>
 #include <inttypes.h>
@@ -55,34 +57,49 @@ static int dry_run(const crksph_problem *problem)
     return EXIT_SUCCESS;
 }
 
-static int real_run(const crksph_problem *problem)
+static int run_to_end(crksph_simulation *simulation, bool resumes)
 {
-    crksph_simulation *simulation = NULL;
-    crksph_status status = crksph_problem_check_output(problem);
-    if (status != CRKSPH_OK || (status = crksph_create(problem, &simulation)) != CRKSPH_OK) {
-        return report_refusal(status);
-    }
     const crksph_plan *plan = crksph_plan_of(simulation);
-    const crksph_statistics *end = crksph_statistics_of(simulation);
+    const crksph_statistics *now = crksph_statistics_of(simulation);
+    print_lines("crksph: note: ", crksph_notes(simulation));
     print_plan(plan);
-    progress bar = progress_start();
-    status = crksph_run(simulation, progress_update, &bar);
-    progress_clear(&bar);
-    if (status == CRKSPH_OK) {
-        printf("finished at t = %.6g after %" PRId64
-               " steps: energy drift %.1e, %.0f particle-steps a second\n",
-               end->time, end->step, end->energy_drift,
-               end->step > 0 ? (double)plan->particles * (double)end->step / end->step_seconds : 0);
+    if (resumes) {
+        printf("resuming at t = %.6g, after %" PRId64 " steps\n", now->time, now->step);
     }
-    crksph_free(simulation);
-    return status == CRKSPH_OK
-               ? EXIT_SUCCESS
-               : report_failure(status == CRKSPH_BAD_INPUT ? EXIT_BAD_INPUT : EXIT_RUN_FAILED);
+    (void)fflush(stdout);
+    progress bar = progress_start(now->step);
+    send_signals_to(simulation);
+    const crksph_status status = crksph_run(simulation, progress_update, &bar);
+    send_signals_to(NULL);
+    progress_clear(&bar);
+    if (status != CRKSPH_OK) {
+        return report_failure(status == CRKSPH_STOPPED     ? EXIT_STOPPED
+                              : status == CRKSPH_BAD_INPUT ? EXIT_BAD_INPUT
+                                                           : EXIT_RUN_FAILED);
+    }
+    printf("finished at t = %.6g after %" PRId64 " steps: energy drift %.1e, %.0f particle-steps a second\n",
+           now->time, now->step, now->energy_drift,
+           now->step > 0 ? (double)plan->particles * (double)now->step / now->step_seconds : 0);
+    return EXIT_SUCCESS;
 }
 
-int command_run(int argc, char **argv)
+static int real_run(const crksph_problem *problem, bool resumes)
 {
-    /* The options are read twice: first to find the file, then to apply them to it in order. */
+    crksph_simulation *simulation = NULL;
+    catch_signals();
+    crksph_status status =
+        resumes ? crksph_resume(problem, &simulation) : crksph_problem_check_output(problem);
+    if (status == CRKSPH_OK && !resumes) {
+        status = crksph_create(problem, &simulation);
+    }
+    const int exit_status = status == CRKSPH_OK ? run_to_end(simulation, resumes) : report_refusal(status);
+    crksph_free(simulation);
+    return exit_status;
+}
+
+static int run_or_resume(int argc, char **argv, bool resumes)
+{
+    /* The options are read twice: first to find the problem, then to apply them to it in order. */
     bool dry = false;
     for (int code = 0; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         if (code == '?' || code == ':') {
@@ -91,20 +108,35 @@ int command_run(int argc, char **argv)
         if (code == 'h') {
             return print_help();
         }
+        if (resumes && (code == 'o' || code == 'w' || code == 'd')) {
+            return usage_error("resume takes --set, --backend and --threads only");
+        }
         dry |= code == 'd';
     }
+    const char *needed = resumes ? "run's directory" : "problem file";
     if (argc - optind != 1) {
-        return argc == optind ? usage_error("run needs a problem file")
-                              : usage_error("run takes one problem file; what is '%s'?", argv[optind + 1]);
+        return argc == optind
+                   ? usage_error("%s needs a %s", argv[0], needed)
+                   : usage_error("%s takes one %s; what is '%s'?", argv[0], needed, argv[optind + 1]);
     }
     crksph_problem *problem = NULL;
-    if (crksph_problem_load(argv[optind], &problem) != CRKSPH_OK) {
+    if ((resumes ? crksph_problem_reopen : crksph_problem_load)(argv[optind], &problem) != CRKSPH_OK) {
         return report_failure(EXIT_BAD_INPUT);
     }
     int status = apply_options(problem, argc, argv);
     if (status == EXIT_SUCCESS) {
-        status = dry ? dry_run(problem) : real_run(problem);
+        status = dry ? dry_run(problem) : real_run(problem, resumes);
     }
     crksph_problem_free(problem);
     return status;
+}
+
+int command_run(int argc, char **argv)
+{
+    return run_or_resume(argc, argv, false);
+}
+
+int command_resume(int argc, char **argv)
+{
+    return run_or_resume(argc, argv, true);
 }

@@ -114,6 +114,19 @@ void crk_node_path(const crk_node *node, char *path, size_t size)
     crk_append(path, size, "%s%d", dot, index);
 }
 
+crksph_status crk_visit_settings(const crk_node *node, crk_setting_visitor visit, void *context)
+{
+    if (node->kind == CRK_SCALAR) {
+        char key[256] = "";
+        crk_node_path(node, key, sizeof key);
+        return visit(context, key, node->evaluated ? crk_number(node->value).text : node->text, node);
+    }
+    for (const crk_node *child = node->first; child != NULL; child = child->next) {
+        CRK_TRY(crk_visit_settings(child, visit, context));
+    }
+    return CRKSPH_OK;
+}
+
 void crk_node_free(crk_node *root)
 {
     if (root != NULL) {

@@ -44,6 +44,13 @@ bool crk_node_set_text(crk_node *node, const char *text);
 /* Appends the dotted path, such as "regions.0.density". */
 void crk_node_path(const crk_node *node, char *path, size_t size);
 
+/* `text` is the value as used: a number's is the result of its formula. */
+typedef crksph_status (*crk_setting_visitor)(void *context, const char *key, const char *text,
+                                             const crk_node *node);
+
+/* Visits each scalar under its dotted key, until one fails. */
+crksph_status crk_visit_settings(const crk_node *node, crk_setting_visitor visit, void *context);
+
 /* Puts a copy of `value` at a dotted path, making the maps on the way. */
 crksph_status crk_node_override(crk_node *root, const char *path, const crk_node *value);
 

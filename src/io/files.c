@@ -3,6 +3,8 @@
 #include "base/error.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -33,7 +35,8 @@ crksph_status crk_absolute_path(crk_path *path, const char *directory, const cha
 
 crksph_status crk_cannot_write(const char *path)
 {
-    return crk_fail(CRKSPH_IO_ERROR, "cannot write %s: %s", path,
+    const crksph_status status = errno == ENOMEM ? CRKSPH_OUT_OF_MEMORY : CRKSPH_IO_ERROR;
+    return crk_fail(status, "cannot write %s: %s", path,
                     errno != 0 ? strerror(errno) : "the cause is unknown");
 }
 
@@ -56,15 +59,40 @@ crksph_status crk_partial_path(crk_path *partial, const char *path)
     return concatenate(partial, path, ".partial", "");
 }
 
-crksph_status crk_publish(const crk_path *partial, const char *path, crksph_status status)
+/* Some file systems have nothing to sync, and say so with an error. */
+static bool sync_descriptor(int descriptor)
 {
-    if (status == CRKSPH_OK && rename(partial->text, path) != 0) {
+    return fsync(descriptor) == 0 || errno == EINVAL || errno == ENOTSUP;
+}
+
+bool crk_sync_stream(FILE *file)
+{
+    return fflush(file) == 0 && !ferror(file) && sync_descriptor(fileno(file));
+}
+
+static bool sync_path(const char *path)
+{
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    const bool synced = descriptor >= 0 && sync_descriptor(descriptor);
+    return (descriptor < 0 || close(descriptor) == 0) && synced;
+}
+
+crksph_status crk_publish(const crk_path *partial, const char *path, const char *previous,
+                          crksph_status status)
+{
+    if (status == CRKSPH_OK &&
+        (!sync_path(partial->text) || (previous != NULL && rename(path, previous) != 0 && errno != ENOENT) ||
+         rename(partial->text, path) != 0)) {
         status = crk_cannot_write(path);
     }
     if (status != CRKSPH_OK) {
         (void)remove(partial->text);
+        return status;
     }
-    return status;
+    /* This makes the new name last through a power cut. A directory that cannot be read is no failure. */
+    crk_path directory = *partial;
+    (void)sync_path(dirname(directory.text));
+    return CRKSPH_OK;
 }
 
 crksph_status crk_write_whole(const char *path, bool (*write)(FILE *file, const void *content),
@@ -79,5 +107,5 @@ crksph_status crk_write_whole(const char *path, bool (*write)(FILE *file, const 
     errno = 0;
     const bool written = write(file, content);
     const bool closed = fclose(file) == 0;
-    return crk_publish(&partial, path, written && closed ? CRKSPH_OK : crk_cannot_write(path));
+    return crk_publish(&partial, path, NULL, written && closed ? CRKSPH_OK : crk_cannot_write(path));
 }

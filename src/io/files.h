@@ -24,8 +24,13 @@ crksph_status crk_cannot_write(const char *path);
 /* The name under which `path` is written until crk_publish. */
 crksph_status crk_partial_path(crk_path *partial, const char *path);
 
-/* Renames a finished partial file, or removes it if `status` is a failure. */
-crksph_status crk_publish(const crk_path *partial, const char *path, crksph_status status);
+/* Syncs and renames a finished partial file, or removes it if `status` is a failure. What was at `path` is
+   kept as `previous`, unless that is NULL. */
+crksph_status crk_publish(const crk_path *partial, const char *path, const char *previous,
+                          crksph_status status);
+
+/* Flushes an open file through to the disk. */
+bool crk_sync_stream(FILE *file);
 
 crksph_status crk_write_whole(const char *path, bool (*write)(FILE *file, const void *content),
                               const void *content);

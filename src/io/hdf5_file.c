@@ -1,10 +1,17 @@
 #include "io/hdf5_file.h"
 
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
 #include <string.h>
+#include <unistd.h>
+
+static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
 
 crk_h5_printing crk_h5_silence(void)
 {
     crk_h5_printing printing = {NULL, NULL};
+    (void)pthread_mutex_lock(&turn);
     H5Eget_auto2(H5E_DEFAULT, &printing.handler, &printing.data);
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     return printing;
@@ -13,6 +20,7 @@ crk_h5_printing crk_h5_silence(void)
 void crk_h5_restore(crk_h5_printing printing)
 {
     H5Eset_auto2(H5E_DEFAULT, printing.handler, printing.data);
+    (void)pthread_mutex_unlock(&turn);
 }
 
 static hssize_t element_count(hid_t attribute)
@@ -65,6 +73,42 @@ static hid_t untimed(hid_t list_class)
     const hid_t list = H5Pcreate(list_class);
     H5Pset_obj_track_times(list, false);
     return list;
+}
+
+/* Returns its size, or a negative number. */
+static ssize_t empty_file_image(void *image, size_t room)
+{
+    const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+    H5Pset_fapl_core(access, room, false);
+    /* The file is in memory alone, but HDF5 would read one that had its name. */
+    const hid_t file = H5Fcreate("/dev/null/empty", H5F_ACC_TRUNC, H5P_DEFAULT, access);
+    const ssize_t size = H5Fflush(file, H5F_SCOPE_LOCAL) >= 0 ? H5Fget_file_image(file, image, room) : -1;
+    H5Fclose(file);
+    H5Pclose(access);
+    return size;
+}
+
+static bool reserve_file(const char *path, size_t bytes)
+{
+    char image[4096];
+    const ssize_t size = empty_file_image(image, sizeof image);
+    const int descriptor = size > 0 ? open(path, O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0666) : -1;
+    if (descriptor < 0) {
+        return false;
+    }
+    const bool begun = write(descriptor, image, (size_t)size) >= 0;
+    const int error = begun ? posix_fallocate(descriptor, 0, (off_t)bytes) : errno;
+    const bool closed = close(descriptor) == 0;
+    /* A file system that cannot reserve room must do without. */
+    const bool reserved = error == 0 || (begun && (error == EOPNOTSUPP || error == EINVAL));
+    errno = reserved ? errno : error;
+    return reserved && closed;
+}
+
+crk_h5_writer crk_h5_create(const char *path, size_t most_bytes)
+{
+    const hid_t file = reserve_file(path, most_bytes) ? H5Fopen(path, H5F_ACC_RDWR, H5P_DEFAULT) : -1;
+    return (crk_h5_writer){file, file < 0};
 }
 
 void crk_h5_group(crk_h5_writer *writer, const char *path)

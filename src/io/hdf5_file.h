@@ -4,7 +4,8 @@
 #include <hdf5.h>
 #include <stdbool.h>
 
-/* HDF5 prints its errors unless told not to. The caller's choice is put back afterwards. */
+/* HDF5 prints its errors unless told not to. The caller's choice is put back afterwards. Most builds of it
+   are not safe for threads, so only one of ours at a time is between these two calls. */
 typedef struct {
     H5E_auto2_t handler;
     void *data;
@@ -24,6 +25,11 @@ typedef struct {
     hid_t file;
     bool failed;
 } crk_h5_writer;
+
+/* HDF5 cannot close a file after a write has failed, and then crashes as the program ends. So the room is
+   taken on the disk first; what is not used goes back on closing. After a failure the file is negative, and
+   errno is set. */
+crk_h5_writer crk_h5_create(const char *path, size_t most_bytes);
 
 void crk_h5_group(crk_h5_writer *writer, const char *path);
 

@@ -4,22 +4,33 @@
 #include "base/particle_set.h"
 #include "io/snapshot.h"
 
+enum { CRK_PARTICLE_TYPES = 8 };
+
 typedef struct {
-    int64_t count;
+    /* Of the gas, and by type of the rest, over all files of the set. */
+    int64_t count, other_counts[CRK_PARTICLE_TYPES];
+    bool cosmological, holds_entropies;
     /* 0 where the file does not say. */
     int dimensions;
+    /* BoxSize, with 0 where it is missing. */
     double box[3];
     double time;
+    /* 0 where the file does not say. */
+    double gamma;
     double units[CRK_UNIT_COUNT];
     /* From our own snapshots: their dimensions, domain and materials, as in a problem file. Else NULL. */
     crk_node *settings;
 } crk_initial_header;
 
+/* `path` may be any one of name.0.hdf5, name.1.hdf5, ...; the whole set is read. */
 crksph_status crk_read_initial_header(const char *path, crk_initial_header *header);
 
 /* `dimensions_given` says whether the set's dimensions came from the user or the file, or are only assumed.
  */
 crksph_status crk_read_initial_particles(const char *path, bool dimensions_given, double kernel_reach,
                                          crk_particle_set *particles);
+
+/* The box around the particles, for a file that gives none. */
+crksph_status crk_read_initial_bounds(const char *path, int dimensions, double lower[3], double upper[3]);
 
 crksph_status crk_read_snapshot_pressures(const char *path, double *pressures, int64_t count);

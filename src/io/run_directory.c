@@ -1,32 +1,39 @@
 #include "io/run_directory.h"
 
 #include "base/text.h"
+#include "io/initial_conditions.h"
+#include "io/series_file.h"
+#include "io/statistics_file.h"
 #include "io/yaml_file.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fnmatch.h>
-#include <inttypes.h>
-#include <jansson.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-static const char series_start[] =
-    "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n"
-    "<Grid Name=\"run\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
-static const char series_end[] = "</Grid>\n</Domain>\n</Xdmf>\n";
+static const char statistics_name[] = "statistics.csv";
+static const char series_name[] = "snapshots.xdmf";
+/* The older goes first, so that it is never taken for the newest. */
+static const char *const checkpoint_names[] = {CRK_DAMAGED_CHECKPOINT_NAME, CRK_PREVIOUS_CHECKPOINT_NAME,
+                                               CRK_CHECKPOINT_NAME};
 
-static bool is_snapshot(const char *name)
+/* -1 for any other file. */
+static int snapshot_number(const char *name)
 {
-    return fnmatch("snapshot_[0-9][0-9][0-9][0-9]*.hdf5", name, 0) == 0;
+    char *end = NULL;
+    const long number = fnmatch("snapshot_[0-9][0-9][0-9][0-9]*", name, 0) == 0
+                            ? strtol(name + strlen("snapshot_"), &end, 10)
+                            : -1;
+    return end != NULL && strcmp(end, ".hdf5") == 0 && number <= INT_MAX ? (int)number : -1;
 }
 
 static bool is_result(const char *name)
 {
-    return is_snapshot(name) || strcmp(name, "statistics.csv") == 0 || strcmp(name, "summary.json") == 0 ||
-           strcmp(name, "snapshots.xdmf") == 0;
+    return snapshot_number(name) >= 0 || strcmp(name, statistics_name) == 0 ||
+           strcmp(name, series_name) == 0 || strcmp(name, CRK_SUMMARY_NAME) == 0 ||
+           strcmp(name, CRK_CHECKPOINT_NAME) == 0 || strcmp(name, CRK_PREVIOUS_CHECKPOINT_NAME) == 0;
 }
 
 bool crk_is_result_in(const char *directory, const char *path)
@@ -53,19 +60,39 @@ crksph_status crk_check_run_directory(const char *directory)
     }
     crksph_status status = CRKSPH_OK;
     for (const struct dirent *entry = NULL; status == CRKSPH_OK && (entry = readdir(listing)) != NULL;) {
-        if (is_result(entry->d_name) || strcmp(entry->d_name, "problem.yml") == 0) {
-            status =
-                crk_fail(CRKSPH_BAD_INPUT,
-                         "the output directory %s already holds %s; choose another with --output, or replace "
-                         "that run with --overwrite",
-                         directory, entry->d_name);
+        if (is_result(entry->d_name) || strcmp(entry->d_name, CRK_PROBLEM_NAME) == 0) {
+            status = crk_fail(
+                CRKSPH_BAD_INPUT,
+                "the output directory %s already holds %s; choose another with --output, carry that run on "
+                "with 'crksph resume', or replace it with --overwrite",
+                directory, entry->d_name);
         }
     }
     closedir(listing);
     return status;
 }
 
-static crksph_status remove_results(const char *directory)
+crksph_status crk_remove_checkpoints(const char *directory)
+{
+    for (int k = 0; k < CRK_LENGTH(checkpoint_names); ++k) {
+        crk_path path;
+        CRK_TRY(crk_join_path(&path, directory, checkpoint_names[k]));
+        if (unlink(path.text) != 0 && errno != ENOENT) {
+            return crk_cannot_write(path.text);
+        }
+    }
+    return CRKSPH_OK;
+}
+
+/* Also what a run that was killed left half written. */
+static bool is_outdated(const char *name, int snapshots)
+{
+    return snapshot_number(name) >= snapshots || strcmp(name, CRK_SUMMARY_NAME) == 0 ||
+           fnmatch("snapshot_[0-9]*.hdf5.partial", name, 0) == 0 ||
+           strcmp(name, CRK_CHECKPOINT_NAME ".partial") == 0;
+}
+
+static crksph_status remove_outdated(const char *directory, int snapshots)
 {
     DIR *listing = opendir(directory);
     if (listing == NULL) {
@@ -73,7 +100,7 @@ static crksph_status remove_results(const char *directory)
     }
     crksph_status status = CRKSPH_OK;
     for (const struct dirent *entry = NULL; status == CRKSPH_OK && (entry = readdir(listing)) != NULL;) {
-        if (is_result(entry->d_name) && unlinkat(dirfd(listing), entry->d_name, 0) != 0) {
+        if (is_outdated(entry->d_name, snapshots) && unlinkat(dirfd(listing), entry->d_name, 0) != 0) {
             status = crk_cannot_write(directory);
         }
     }
@@ -81,9 +108,9 @@ static crksph_status remove_results(const char *directory)
     return status;
 }
 
-static crksph_status check_stream(const crk_run_directory *run, FILE *file, const char *name)
+static crksph_status check_stream(const crk_run_directory *run, FILE *file, const char *name, bool fine)
 {
-    if (file != NULL && fflush(file) == 0 && !ferror(file)) {
+    if (fine && fflush(file) == 0 && !ferror(file)) {
         return CRKSPH_OK;
     }
     crk_path path;
@@ -91,107 +118,11 @@ static crksph_status check_stream(const crk_run_directory *run, FILE *file, cons
     return crk_cannot_write(path.text);
 }
 
-static crksph_status open_stream(const crk_run_directory *run, FILE **file, const char *name,
-                                 const char *start)
-{
-    crk_path path;
-    CRK_TRY(crk_join_path(&path, run->directory, name));
-    *file = fopen(path.text, "w");
-    if (*file != NULL) {
-        (void)fputs(start, *file);
-    }
-    return check_stream(run, *file, name);
-}
-
-crksph_status crk_open_run_directory(crk_run_directory *run, const char *directory, const crk_node *problem)
-{
-    *run = (crk_run_directory){.directory = directory};
-    CRK_TRY(crk_make_directories(directory));
-    CRK_TRY(remove_results(directory));
-    crk_path path;
-    CRK_TRY(crk_join_path(&path, directory, "problem.yml"));
-    CRK_TRY(crk_yaml_save(path.text, problem));
-    CRK_TRY(open_stream(run, &run->series, "snapshots.xdmf", series_start));
-    return open_stream(
-        run, &run->statistics, "statistics.csv",
-        "step,time,dt,mass,kinetic_energy,thermal_energy,potential_energy,total_energy,"
-        "momentum_x,momentum_y,momentum_z,angular_momentum_x,angular_momentum_y,angular_momentum_z,"
-        "mean_neighbours,zeroth_order_particles\n");
-}
-
-crksph_status crk_record_statistics(crk_run_directory *run, const crksph_statistics *now)
-{
-    const double columns[] = {now->time,
-                              now->dt,
-                              now->mass,
-                              now->kinetic_energy,
-                              now->thermal_energy,
-                              now->potential_energy,
-                              now->total_energy,
-                              now->momentum[0],
-                              now->momentum[1],
-                              now->momentum[2],
-                              now->angular_momentum[0],
-                              now->angular_momentum[1],
-                              now->angular_momentum[2],
-                              now->mean_neighbours};
-    (void)fprintf(run->statistics, "%" PRId64, now->step);
-    for (int k = 0; k < CRK_LENGTH(columns); ++k) {
-        (void)fprintf(run->statistics, ",%s", crk_number(columns[k]).text);
-    }
-    (void)fprintf(run->statistics, ",%" PRId64 "\n", now->zeroth_order_particles);
-    return check_stream(run, run->statistics, "statistics.csv");
-}
-
-static void describe_dataset(FILE *series, const char *file, const char *name, int64_t count, bool vector)
-{
-    const bool ids = strcmp(name, "ParticleIDs") == 0;
-    const bool materials = strcmp(name, "MaterialIDs") == 0;
-    (void)fprintf(series,
-                  "<DataItem Format=\"HDF\" NumberType=\"%s\" Precision=\"%d\" Dimensions=\"%" PRId64
-                  "%s\">%s:/PartType0/%s</DataItem>",
-                  ids || materials ? "Int" : "Float", materials ? 4 : 8, count, vector ? " 3" : "", file,
-                  name);
-}
-
-/* The closing tags are written each time and then overwritten, so the file is whole between snapshots. */
-static crksph_status extend_series(crk_run_directory *run, const char *file, double time, int64_t count)
-{
-    static const char *const fields[] = {"Velocities", "Masses",          "Densities",   "InternalEnergies",
-                                         "Pressures",  "SmoothingLength", "ParticleIDs", "MaterialIDs"};
-    FILE *series = run->series;
-    (void)fprintf(series,
-                  "<Grid Name=\"gas\" GridType=\"Uniform\">\n <Time Value=\"%s\"/>\n"
-                  " <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"%" PRId64
-                  "\" NodesPerElement=\"1\"/>\n"
-                  " <Geometry GeometryType=\"XYZ\">",
-                  crk_number(time).text, count);
-    describe_dataset(series, file, "Positions", count, true);
-    (void)fputs("</Geometry>\n", series);
-    for (int k = 0; k < CRK_LENGTH(fields); ++k) {
-        (void)fprintf(series, " <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">", fields[k],
-                      k == 0 ? "Vector" : "Scalar");
-        describe_dataset(series, file, fields[k], count, k == 0);
-        (void)fputs("</Attribute>\n", series);
-    }
-    (void)fprintf(series, "</Grid>\n%s", series_end);
-    (void)fseek(series, -(long)strlen(series_end), SEEK_CUR);
-    return check_stream(run, series, "snapshots.xdmf");
-}
-
 crksph_status crk_snapshot_path(crk_path *path, const char *directory, int number)
 {
     char name[32] = "";
     crk_append(name, sizeof name, "snapshot_%04d.hdf5", number);
     return crk_join_path(path, directory, name);
-}
-
-/* -1 for any other file. */
-static int snapshot_number(const char *name)
-{
-    char *end = NULL;
-    const long number = is_snapshot(name) ? strtol(name + strlen("snapshot_"), &end, 10) : -1;
-    return end != NULL && strcmp(end, ".hdf5") == 0 && number <= INT_MAX ? (int)number : -1;
 }
 
 static int is_numbered(const struct dirent *entry)
@@ -209,7 +140,8 @@ crksph_status crk_list_snapshots(const char *directory, int **numbers, int *coun
     struct dirent **entries = NULL;
     *count = scandir(directory, &entries, is_numbered, by_number);
     if (*count < 0) {
-        return crk_fail(CRKSPH_BAD_INPUT, "%s: %s", directory, strerror(errno));
+        return crk_fail(errno == ENOMEM ? CRKSPH_OUT_OF_MEMORY : CRKSPH_BAD_INPUT, "%s: %s", directory,
+                        strerror(errno));
     }
     *numbers = calloc((size_t)*count + 1, sizeof **numbers);
     for (int k = 0; k < *count; ++k) {
@@ -222,48 +154,64 @@ crksph_status crk_list_snapshots(const char *directory, int **numbers, int *coun
     return *numbers != NULL ? CRKSPH_OK : CRK_OUT_OF_MEMORY("the list of snapshots");
 }
 
-crksph_status crk_record_snapshot(crk_run_directory *run, const crk_snapshot_source *source)
+static const char *name_in(const char *path)
 {
-    CRK_TRY(crk_snapshot_path(&run->last_snapshot, run->directory, run->snapshots));
-    const char *name = strrchr(run->last_snapshot.text, '/') + 1;
-    CRK_TRY(crk_write_snapshot(run->last_snapshot.text, source));
-    ++run->snapshots;
-    return extend_series(run, name, crk_solver_statistics(source->solver)->time, source->count);
+    return strrchr(path, '/') + 1;
 }
 
-static bool dump_json(FILE *file, const void *json)
-{
-    return json != NULL && json_dumpf(json, file, JSON_INDENT(2)) == 0 && fputc('\n', file) != EOF;
-}
-
-static json_t *number_or_null(double value)
-{
-    return isfinite(value) ? json_real(value) : json_null();
-}
-
-crksph_status crk_record_summary(const crk_run_directory *run, const crksph_plan *plan,
-                                 const crk_solver *solver, const char *failure)
+/* Snapshots that the user has moved away are left out. */
+static crksph_status open_series(crk_run_directory *run, int snapshots)
 {
     crk_path path;
-    CRK_TRY(crk_join_path(&path, run->directory, "summary.json"));
-    const crksph_statistics *now = crk_solver_statistics(solver);
-    json_t *phases = json_object();
-    for (int phase = 0; phase < CRKSPH_PHASE_COUNT; ++phase) {
-        json_object_set_new(phases, crk_phase_name(phase),
-                            json_real(crk_solver_phase_seconds(solver, phase)));
+    CRK_TRY(crk_join_path(&path, run->directory, series_name));
+    run->series = fopen(path.text, "we");
+    CRK_TRY(check_stream(run, run->series, series_name, run->series != NULL));
+    crk_start_series(run->series);
+    for (int number = 0; number < snapshots; ++number) {
+        crk_initial_header header = {0};
+        CRK_TRY(crk_snapshot_path(&path, run->directory, number));
+        const crksph_status status = crk_read_initial_header(path.text, &header);
+        crk_node_free(header.settings);
+        if (status == CRKSPH_OK) {
+            crk_extend_series(run->series, name_in(path.text), header.time, header.count);
+        } else if (status != CRKSPH_BAD_INPUT) {
+            return status;
+        }
     }
-    const double rate = now->step > 0 ? (double)plan->particles * (double)now->step / now->step_seconds : 0;
-    json_t *summary =
-        json_pack("{s:s, s:s, s:s, s:I, s:I, s:f, s:f, s:o, s:f, s:o, s:I, s:o, s:o?}", "version",
-                  CRKSPH_VERSION, "backend", plan->backend, "hardware", crk_solver_backend(solver)->hardware,
-                  "particles", (json_int_t)plan->particles, "steps", (json_int_t)now->step, "time", now->time,
-                  "mean_neighbours", now->mean_neighbours, "energy_drift", number_or_null(now->energy_drift),
-                  "step_seconds", now->step_seconds, "particle_steps_per_second", number_or_null(rate),
-                  "peak_bytes", (json_int_t)now->peak_bytes, "phase_seconds", phases, "failure",
-                  failure != NULL ? json_string(failure) : NULL);
-    const crksph_status status = crk_write_whole(path.text, dump_json, summary);
-    json_decref(summary);
-    return status;
+    return check_stream(run, run->series, series_name, true);
+}
+
+crksph_status crk_open_run_directory(crk_run_directory *run, const char *directory, const crk_node *problem,
+                                     int snapshots, int64_t step)
+{
+    *run = (crk_run_directory){.directory = directory};
+    CRK_TRY(remove_outdated(directory, snapshots));
+    crk_path path;
+    CRK_TRY(crk_join_path(&path, directory, CRK_PROBLEM_NAME));
+    CRK_TRY(crk_yaml_save(path.text, problem));
+    CRK_TRY(open_series(run, snapshots));
+    CRK_TRY(crk_join_path(&path, directory, statistics_name));
+    run->statistics = fopen(path.text, step > 0 ? "a+e" : "w+e");
+    return check_stream(run, run->statistics, statistics_name,
+                        run->statistics != NULL && crk_cut_statistics(run->statistics, step));
+}
+
+crksph_status crk_record_statistics(crk_run_directory *run, const crksph_statistics *now)
+{
+    crk_put_statistics(run->statistics, now);
+    return check_stream(run, run->statistics, statistics_name, true);
+}
+
+crksph_status crk_sync_statistics(crk_run_directory *run)
+{
+    return check_stream(run, run->statistics, statistics_name, crk_sync_stream(run->statistics));
+}
+
+crksph_status crk_record_snapshot(crk_run_directory *run, const char *path, const crk_snapshot_source *source)
+{
+    CRK_TRY(crk_write_snapshot(path, source));
+    crk_extend_series(run->series, name_in(path), crk_solver_statistics(source->solver)->time, source->count);
+    return check_stream(run, run->series, series_name, true);
 }
 
 void crk_close_run_directory(crk_run_directory *run)

@@ -4,11 +4,17 @@
 #include "io/files.h"
 #include "io/snapshot.h"
 
+#define CRK_PROBLEM_NAME "problem.yml"
+#define CRK_SUMMARY_NAME "summary.json"
+#define CRK_CHECKPOINT_NAME "checkpoint.crk"
+#define CRK_PREVIOUS_CHECKPOINT_NAME "checkpoint.previous.crk"
+#define CRK_DAMAGED_CHECKPOINT_NAME "checkpoint.damaged.crk"
+
+enum { CRK_MOST_SNAPSHOT_NUMBER = 10000000 };
+
 typedef struct {
     const char *directory;
     FILE *statistics, *series;
-    int snapshots;
-    crk_path last_snapshot;
 } crk_run_directory;
 
 /* Fails if the directory holds an earlier run's files. */
@@ -17,20 +23,25 @@ crksph_status crk_check_run_directory(const char *directory);
 /* Whether the file is one that opening the directory would clear. */
 bool crk_is_result_in(const char *directory, const char *path);
 
-/* Makes the directory, clears an earlier run's files from it, and writes problem.yml. */
-crksph_status crk_open_run_directory(crk_run_directory *run, const char *directory, const crk_node *problem);
+crksph_status crk_remove_checkpoints(const char *directory);
+
+/* Keeps the first `snapshots` snapshots and the statistics before `step`, clears the other results, and
+   writes problem.yml. The directory must be closed even after a failure. */
+crksph_status crk_open_run_directory(crk_run_directory *run, const char *directory, const crk_node *problem,
+                                     int snapshots, int64_t step);
 
 crksph_status crk_record_statistics(crk_run_directory *run, const crksph_statistics *statistics);
+
+/* A checkpoint must not reach the disk before the rows that it follows. */
+crksph_status crk_sync_statistics(crk_run_directory *run);
 
 crksph_status crk_snapshot_path(crk_path *path, const char *directory, int number);
 
 /* The numbers of the snapshots that are there, ascending. The caller frees them, even after a failure. */
 crksph_status crk_list_snapshots(const char *directory, int **numbers, int *count);
 
-crksph_status crk_record_snapshot(crk_run_directory *run, const crk_snapshot_source *source);
-
-/* `failure` is the message of a run that failed, or NULL. */
-crksph_status crk_record_summary(const crk_run_directory *run, const crksph_plan *plan,
-                                 const crk_solver *solver, const char *failure);
+/* `path` is from crk_snapshot_path. */
+crksph_status crk_record_snapshot(crk_run_directory *run, const char *path,
+                                  const crk_snapshot_source *source);
 
 void crk_close_run_directory(crk_run_directory *run);

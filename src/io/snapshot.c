@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 const char *const crk_unit_names[CRK_UNIT_COUNT] = {"Unit length in cgs (U_L)", "Unit mass in cgs (U_M)",
                                                     "Unit time in cgs (U_t)", "Unit current in cgs (U_I)",
@@ -197,17 +198,11 @@ static void write_run_description(snapshot *s)
     put_integer(s, "/HydroScheme", "Dimension", settings->backend.dimensions);
 }
 
-static void write_parameters(snapshot *s, const crk_node *node) // NOLINT(misc-no-recursion)
+static crksph_status write_parameter(void *h5, const char *key, const char *text, const crk_node *node)
 {
-    if (node->kind == CRK_SCALAR) {
-        char path[256] = "";
-        crk_node_path(node, path, sizeof path);
-        crk_h5_text_attribute(&s->h5, "/Parameters", path,
-                              node->evaluated ? crk_number(node->value).text : node->text);
-    }
-    for (const crk_node *child = node->first; child != NULL; child = child->next) {
-        write_parameters(s, child);
-    }
+    (void)node;
+    crk_h5_text_attribute(h5, "/Parameters", key, text);
+    return CRKSPH_OK;
 }
 
 static void write_cell_entry(snapshot *s, const char *group, hid_t type, const double *values,
@@ -238,17 +233,34 @@ static void write_cells(snapshot *s)
     write_cell_entry(s, "/Cells/MaxPositions", H5T_IEEE_F64LE, s->size, 3);
 }
 
+static crksph_status count_parameter(void *bytes, const char *key, const char *text, const crk_node *node)
+{
+    (void)node;
+    *(size_t *)bytes += 2 * (strlen(key) + strlen(text) + 96);
+    return CRKSPH_OK;
+}
+
+/* With room to spare for HDF5's own records. */
+static size_t most_bytes(const crk_snapshot_source *source)
+{
+    enum { VECTORS = 3, SCALARS = 8, RECORDS = 64 << 10 };
+    size_t bytes = RECORDS + (3 * VECTORS + SCALARS) * sizeof(double) * (size_t)source->count;
+    (void)crk_visit_settings(source->parameters, count_parameter, &bytes);
+    return bytes;
+}
+
 static crksph_status write_file(snapshot *s, const char *partial, const char *path)
 {
     errno = 0;
-    s->h5.file = H5Fcreate(partial, H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
+    s->h5 = crk_h5_create(partial, most_bytes(s->source));
     if (s->h5.file < 0) {
         return crk_cannot_write(path);
     }
+    errno = 0;
     const crksph_status status = write_particles(s);
     write_header(s);
     write_run_description(s);
-    write_parameters(s, s->source->parameters);
+    (void)crk_visit_settings(s->source->parameters, write_parameter, &s->h5);
     write_cells(s);
     s->h5.failed |= H5Fclose(s->h5.file) < 0;
     return status == CRKSPH_OK && s->h5.failed ? crk_cannot_write(path) : status;
@@ -266,5 +278,5 @@ crksph_status crk_write_snapshot(const char *path, const crk_snapshot_source *so
     const crksph_status status = write_file(&s, partial.text, path);
     crk_h5_restore(printing);
     free(s.values);
-    return crk_publish(&partial, path, status);
+    return crk_publish(&partial, path, NULL, status);
 }

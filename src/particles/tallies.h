@@ -57,10 +57,12 @@ CRK_INLINE void tally_rates(double *value, const crk_view *view, int64_t i)
     value[CRK_ACCELERATION_LIMIT] = -sqrt(acceleration2) * inverse_spacing;
     value[CRK_PAIRS] = found->neighbours;
     value[CRK_SINGULAR] = found->singular;
+    value[CRK_GUARDED] = found->guarded;
     value[CRK_DENSITY_TOTAL] = density_at(view, i);
 
     /* A NaN or an infinity in any term survives this sum. */
     const double everything = value[CRK_SIGNAL_LIMIT] + value[CRK_DIVERGENCE_LIMIT] + acceleration2 +
+                              view->energy[i] +
                               (double)(density_at(view, i) + push->heating + work_of(view, i));
     value[CRK_NONFINITE] = fabs(everything) <= DBL_MAX ? 0 : 1;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "particles/cells.h"
+#include "particles/diagnosis.h"
 #include "particles/ghosts.h"
 #include "particles/initial_h.h"
 #include "particles/ordering.h"
@@ -12,16 +13,6 @@ CRK_INLINE void clear_board(const crk_view *view)
     view->board->chunks_used = 0;
     view->board->stored_used = 0;
     view->board->unsettled_h = 0;
-}
-
-/* For a failed step: the tightest limit on this particle's time step, or NaN if a value is not finite. */
-CRK_INLINE double tightest_limit(const crk_view *view, int64_t i)
-{
-    crk_summary part = empty_summary(CRK_TALLY_RATES);
-    tally_rates(part.value, view, i);
-    const double limit = lesser(part.value[CRK_SIGNAL_LIMIT],
-                                lesser(part.value[CRK_DIVERGENCE_LIMIT], part.value[CRK_ACCELERATION_LIMIT]));
-    return part.value[CRK_NONFINITE] > 0 ? (double)NAN : -limit;
 }
 
 /* Nothing is taken from an evaluation that overflowed, and the state never takes a non-finite value. */
@@ -67,7 +58,7 @@ CRK_INLINE bool run_task(crk_task task, const crk_view *view, int64_t i)
     case CRK_TASK_EXPORT_SMOOTHED_PRESSURE:
         ((double *)view->first_ghost)[i] = sph_record(view, i)->pressure;
         break;
-    case CRK_TASK_EXPORT_LIMITS: ((double *)view->first_ghost)[i] = tightest_limit(view, i); break;
+    case CRK_TASK_EXPORT_LIMITS: ((double *)view->first_ghost)[i] = trouble_of(view, i); break;
     default: break;
     }
     return false;

@@ -17,7 +17,7 @@ enum {
     CRK_MOTION_FIELDS = 16,
     CRK_FLUID_FIELDS_PER_AXIS = 8,
     CRK_DRIVE_FIELDS = 4,
-    CRK_SURVEY_FIELDS = 4,
+    CRK_SURVEY_FIELDS = 5,
     CRK_CELL_FIELDS = 8,
     /* The state keeps du/dt and div v after the acceleration. */
     CRK_EXTRA_RATES = 2,
@@ -54,6 +54,7 @@ enum {
     CRK_NONFINITE,
     CRK_PAIRS,
     CRK_SINGULAR,
+    CRK_GUARDED,
     CRK_DENSITY_TOTAL,
     CRK_RATE_SUMS,
     CRK_SIGNAL_LIMIT = CRK_RATE_SUMS,
@@ -152,6 +153,22 @@ static inline void crk_swap_sorted(crk_view *view)
     view->spare_keys = keys;
     view->spare_values = values;
 }
+
+/* What can fail to be finite, in the order in which one leads to the next. */
+typedef enum {
+    CRK_BAD_POSITION,
+    CRK_BAD_VELOCITY,
+    CRK_BAD_ENERGY,
+    CRK_BAD_H,
+    CRK_BAD_VOLUME,
+    CRK_BAD_DENSITY,
+    CRK_BAD_PRESSURE,
+    CRK_BAD_DIVERGENCE,
+    CRK_BAD_ACCELERATION,
+    CRK_BAD_HEATING,
+    CRK_BAD_SIGNAL,
+    CRK_ALL_FINITE
+} crk_bad_field;
 
 /* Loops over particles, ghosts or cells, in which no item depends on another. */
 typedef enum {

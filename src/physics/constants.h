@@ -6,7 +6,7 @@
 typedef struct {
     real linear_viscosity, quadratic_viscosity, viscosity_softening;
     real eta_critical, inverse_eta_fold;
-    real conductivity;
+    real conductivity, density_guard;
     real inverse_reference_density, lattice_moment;
     real kernel_norm, kernel_steepness;
     crk_kernel kernel;
@@ -23,6 +23,7 @@ CRK_HOST_INLINE constants constants_of(const crk_physics *physics)
     /* The limiter fades out for crowded pairs. To turn it off, every pair counts as very crowded. */
     k.eta_critical = physics->limiter ? (real)physics->eta_critical : 2 * CRK_KERNEL_SUPPORT;
     k.inverse_eta_fold = physics->limiter ? (real)(1 / physics->eta_fold) : 100;
+    k.density_guard = (real)physics->density_guard;
     k.conductivity = (real)physics->conductivity;
     k.inverse_reference_density = (real)(1 / physics->reference_density);
     k.lattice_moment = (real)physics->lattice_moment;

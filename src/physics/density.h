@@ -34,7 +34,13 @@ CRK_INLINE lane chosen_density(lane summed, lane volume, const motion *i, const 
 
 CRK_INLINE void density_finish(const density_sums *sums, const motion *i, const constants *k, const sink *out)
 {
-    const lane density = chosen_density(summed_density(sums), i->volume, i, k);
+    /* A few neighbours can swamp the sum: huge ones, since it weights by V_j^2, and far heavier ones. */
+    const lane summed = summed_density(sums);
+    const lane own = i->mass / i->volume;
+    const lane_mask swamped = lane_less(lane_min(summed, own), k->density_guard * lane_max(summed, own));
+    const lane density = chosen_density(lane_select(swamped, own, summed), i->volume, i, k);
+    const lane counts = lane_select(lane_less(lane_of(0), i->carried_density), lane_of(0), lane_of(1));
+    PUT(out, survey, guarded, lane_select(swamped, counts, lane_of(0)));
     const lane pressure = gas_pressure(density, i->sound_speed, i->gamma);
     PUT(out, fluid, density, density);
     PUT(out, fluid, pressure, pressure);

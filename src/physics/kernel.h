@@ -60,9 +60,12 @@ CRK_INLINE lane truncated_sixth(lane depth)
 CRK_INLINE kernel_shape bspline7(lane eta)
 {
     const lane to_4 = truncated_sixth(4 - eta);
-    const lane to_3 = to_4 - truncated_sixth((real)(3 * SIXTH_ROOT_8) + (real)-SIXTH_ROOT_8 * eta);
-    const lane to_2 = to_3 + truncated_sixth((real)(2 * SIXTH_ROOT_28) + (real)-SIXTH_ROOT_28 * eta);
-    const lane fall = to_2 - truncated_sixth((real)SIXTH_ROOT_56 * (1 - eta));
+    const lane to_3 =
+        to_4 - truncated_sixth(lane_multiply_add((real)-SIXTH_ROOT_8, eta, (real)(3 * SIXTH_ROOT_8)));
+    const lane to_2 =
+        to_3 + truncated_sixth(lane_multiply_add((real)-SIXTH_ROOT_28, eta, (real)(2 * SIXTH_ROOT_28)));
+    const lane fall =
+        to_2 - truncated_sixth(lane_multiply_add((real)-SIXTH_ROOT_56, eta, (real)SIXTH_ROOT_56));
     const kernel_shape shape = {(1 - eta) * fall + (to_4 + to_3 + to_2), fall};
     return shape;
 }

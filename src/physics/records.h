@@ -73,9 +73,11 @@ typedef struct {
     lane slope_sum, neighbours;
     /* 1 where the corrections fell back to zeroth order. */
     lane singular;
+    /* 1 where the summed density gave way to m / V. */
+    lane guarded;
     /* The largest (pair signal speed / h)^2. */
     lane signal;
-} RECORD_ALIGNED survey;
+} survey;
 
 /* What the Cullen-Dehnen switch needs. It takes the room of `drive`, which is idle until the force pass. */
 typedef struct {

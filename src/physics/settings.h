@@ -39,6 +39,8 @@ typedef struct {
     crk_density density;
     bool zeroth_order, total_energy, limiter;
     double points_per_h;
+    /* Where the lesser of the summed density and m / V is under this share of the greater, m / V is taken. */
+    double density_guard;
     double linear_viscosity, quadratic_viscosity, viscosity_softening;
     double eta_critical, eta_fold;
     crk_cullen_dehnen cullen_dehnen;

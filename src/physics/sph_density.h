@@ -95,6 +95,7 @@ CRK_INLINE void sph_finish(const sph_sums *sums, const motion *i, const constant
         PUT_SPH(out, load, heat / (grad_h_factor(sums->mass, symmetric_trace(sums->spread), i, k) * density));
         PUT_SPH(out, grad_h, lane_of(0));
     }
+    PUT(out, survey, guarded, lane_of(0));
     PUT_SPH(out, mass, i->mass);
     PUT_SPH(out, density, density);
     PUT_SPH(out, pressure, pressure);

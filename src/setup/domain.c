@@ -13,6 +13,8 @@ static int read_dimensions(crk_section *root, crk_setup *setup, int array_dimens
     const int bounds = upper == NULL ? 0 : upper->kind == CRK_SCALAR ? 1 : crk_node_length(upper);
     int implied = array_dimensions > 0 ? array_dimensions : setup->initial.dimensions;
     implied = implied == 0 && bounds <= 3 ? bounds : implied;
+    /* Some files give only two numbers for the box. */
+    implied = implied == 0 && setup->initial.box[1] > 0 && setup->initial.box[2] == 0 ? 2 : implied;
     setup->dimensions_given = implied > 0 || crk_optional(root, "dimensions") != NULL;
     implied = implied > 0 ? implied : 3;
 
@@ -44,10 +46,9 @@ static void read_sides(crk_reader *reader, crk_node *node, crk_boundary sides[2]
     }
 }
 
-static void read_boundaries(crk_section *section, crk_domain *domain, int dimensions)
+static void read_boundaries(crk_section *section, crk_domain *domain, int dimensions, crk_boundary common)
 {
     crk_node *node = crk_optional(section, "boundaries");
-    crk_boundary common = CRK_PERIODIC;
     if (node != NULL && node->kind == CRK_SCALAR && !crk_node_is_empty(node)) {
         common = as_boundary(section->reader, node);
         crk_node_reset(node, CRK_MAP);
@@ -60,15 +61,41 @@ static void read_boundaries(crk_section *section, crk_domain *domain, int dimens
     crk_close_section(&boundaries);
 }
 
+/* A file without a box holds a free cloud. A flat axis gets the width of the widest. */
+static bool bound_particles(crk_section *root, const crk_setup *setup, double lower[3], double upper[3])
+{
+    const int dimensions = setup->solver.backend.dimensions;
+    const crksph_status status = crk_read_initial_bounds(setup->initial_path.text, dimensions, lower, upper);
+    if (status != CRKSPH_OK) {
+        root->reader->out_of_memory |= status == CRKSPH_OUT_OF_MEMORY;
+        crk_complain(root->reader, crk_node_find(root->node, "initial_conditions"), "%s",
+                     crksph_error_message());
+        return false;
+    }
+    double widest = 0;
+    for (int axis = 0; axis < dimensions; ++axis) {
+        widest = fmax(widest, upper[axis] - lower[axis]);
+    }
+    for (int axis = 0; axis < dimensions; ++axis) {
+        upper[axis] = upper[axis] > lower[axis] ? upper[axis] : lower[axis] + widest;
+    }
+    return widest > 0;
+}
+
 void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions)
 {
     const int dimensions = setup->solver.backend.dimensions = read_dimensions(root, setup, array_dimensions);
     crk_domain *domain = &setup->solver.domain;
     crk_section section = crk_open_section(root, "domain");
     const bool has_box = setup->initial.box[0] > 0 && setup->initial.box[dimensions - 1] > 0;
-    crk_read_vector(&section, "lower", dimensions, crk_zeros, CRK_ANY_NUMBER, domain->lower);
-    crk_read_vector(&section, "upper", dimensions, has_box ? setup->initial.box : CRK_REQUIRED,
-                    CRK_ANY_NUMBER, domain->upper);
+    double lower[3] = {0, 0, 0};
+    double upper[3] = {setup->initial.box[0], setup->initial.box[1], setup->initial.box[2]};
+    const bool boxless = setup->initial.count > 0 && !has_box &&
+                         crk_node_find(section.node, "upper") == NULL &&
+                         bound_particles(root, setup, lower, upper);
+    crk_read_vector(&section, "lower", dimensions, lower, CRK_ANY_NUMBER, domain->lower);
+    crk_read_vector(&section, "upper", dimensions, has_box || boxless ? upper : CRK_REQUIRED, CRK_ANY_NUMBER,
+                    domain->upper);
     for (int axis = 0; axis < dimensions && axis < CRK_LENGTH(crk_axis_names); ++axis) {
         if (domain->upper[axis] <= domain->lower[axis]) {
             crk_complain(root->reader, crk_node_find(section.node, "upper"),
@@ -76,6 +103,6 @@ void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions)
             domain->upper[axis] = NAN;
         }
     }
-    read_boundaries(&section, domain, dimensions);
+    read_boundaries(&section, domain, dimensions, boxless ? CRK_OPEN : CRK_PERIODIC);
     crk_close_section(&section);
 }

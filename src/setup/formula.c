@@ -6,6 +6,7 @@
 #include <ctype.h>
 #include <math.h>
 #include <muParserDLL.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -118,7 +119,7 @@ static crksph_status explain(muParserHandle_t parser, const char *text, const cr
     return crk_fail(CRKSPH_BAD_INPUT, "'%s' is not a number or formula: %s", text, mupGetErrorMsg(parser));
 }
 
-static crksph_status parse(crk_formula *formula, const char *text, crk_scope *scope)
+static crksph_status parse_alone(crk_formula *formula, const char *text, crk_scope *scope)
 {
     char plain[CRK_LONGEST_FORMULA];
     *formula = (crk_formula){NULL, NAN};
@@ -144,6 +145,16 @@ static crksph_status parse(crk_formula *formula, const char *text, crk_scope *sc
         mupRelease(formula->parser);
         formula->parser = NULL;
     }
+    return status;
+}
+
+/* muparser's C interface keeps messages in one buffer for the whole process. */
+static crksph_status parse(crk_formula *formula, const char *text, crk_scope *scope)
+{
+    static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+    (void)pthread_mutex_lock(&turn);
+    const crksph_status status = parse_alone(formula, text, scope);
+    (void)pthread_mutex_unlock(&turn);
     return status;
 }
 

@@ -155,6 +155,10 @@ void crk_read_hydro(crk_section *root, crk_solver_settings *solver)
         crk_refuse_key(&hydro, "corrections", "only the scheme crksph corrects its kernel");
     }
     physics->density = CRK_READ_CHOICE(&hydro, "density", "sum", "volume", "continuity");
+    physics->density_guard =
+        read_if(&hydro, physics->scheme == CRK_CRKSPH ? NULL : "only the scheme crksph needs it",
+                "density_guard", "0.25", CRK_BETWEEN(0, 1));
+    physics->density_guard = physics->density == CRK_DENSITY_VOLUME ? 0 : physics->density_guard;
     read_energy(&hydro, solver);
     read_viscosity(&hydro, physics);
     solver->backend.precision = CRK_READ_CHOICE(&hydro, "precision", "mixed", "double");

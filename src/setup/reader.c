@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "setup/suggest.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -20,7 +21,7 @@ void crk_complain(crk_reader *reader, const crk_node *node, const char *format, 
     if (++reader->mistakes > MOST_REPORTED) {
         return;
     }
-    char cause[320];
+    char cause[1024];
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(cause, sizeof cause, format, arguments);
@@ -98,7 +99,9 @@ void crk_close_section(const crk_section *section)
                 named = named->first;
             }
             crk_complain(section->reader, named, "unknown key '%s'%s", child->key,
-                         crk_suggest(child->key, section->keys, section->asked).text);
+                         isdigit((unsigned char)child->key[0])
+                             ? "; if this follows a decimal comma, write a point"
+                             : crk_suggest(child->key, section->keys, section->asked).text);
         } else if (crk_node_find(section->node, child->key) != child) {
             crk_complain(section->reader, child, "this key is given twice");
         }
@@ -230,7 +233,9 @@ crk_node *crk_as_list(crk_reader *reader, crk_node *node, int length)
         crk_complain(reader, node, "expected a list, in brackets or with dashes");
     } else if (length > 0 && found != length) {
         crk_complain(reader, node, "expected %d value%s, and found %d%s", length, length == 1 ? "" : "s",
-                     found, found > length ? " (in brackets, a formula with a comma needs quotes)" : "");
+                     found,
+                     found > length ? " (write decimals with a point, and quote a formula that has a comma)"
+                                    : " (a decimal comma in domain.upper would add a dimension)");
     } else {
         return node->first;
     }

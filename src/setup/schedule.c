@@ -1,4 +1,4 @@
-/* The keys `time` and `output`. */
+/* The keys `time`, `output` and `checkpoint`. */
 #include "base/text.h"
 #include "setup/setup.h"
 
@@ -18,7 +18,7 @@ static void read_times(crk_reader *reader, crk_node *list, crk_schedule *schedul
          node = node->next) {
         const double time = crk_as_number(reader, node, CRK_ANY_NUMBER);
         if (schedule->time_count > 0 && time <= schedule->times[schedule->time_count - 1]) {
-            crk_complain(reader, node, "the times must ascend");
+            crk_complain(reader, node, "the times must ascend; write decimals with a point");
         }
         schedule->times[schedule->time_count++] = time;
     }
@@ -51,4 +51,9 @@ void crk_read_schedule(crk_section *root, crk_setup *setup, const char *director
     /* The permission is for this run alone: its record must not pass it on to the next. */
     reader->out_of_memory |= overwrite != NULL && !crk_node_set_text(overwrite, "false");
     crk_close_section(&output);
+
+    crk_section checkpoint = crk_open_section(root, "checkpoint");
+    schedule->checkpoint_interval = crk_read_number(&checkpoint, "interval", "1800", CRK_BETWEEN(0, 1e300));
+    schedule->wall_limit = crk_read_number(&checkpoint, "wall_limit", "0", CRK_BETWEEN(0, 1e300));
+    crk_close_section(&checkpoint);
 }

@@ -60,53 +60,10 @@ void crk_as_path(crk_reader *reader, crk_node *node, const char *directory, crk_
         path->text[0] = '\0';
         return;
     }
+    if (!crk_is_utf8(absolute.text)) {
+        crk_complain(reader, node, "the path is not UTF-8, so problem.yml could not record it; rename it");
+    }
     reader->out_of_memory |= !crk_node_set_text(node, absolute.text);
-}
-
-/* Adds what `target` lacks. */
-static void inherit(crk_reader *reader, crk_node *target, const crk_node *source) // NOLINT(misc-no-recursion)
-{
-    for (const crk_node *entry = source->first; entry != NULL; entry = entry->next) {
-        crk_node *own = crk_node_find(target, entry->key);
-        if (own == NULL) {
-            reader->out_of_memory |= crk_node_copy(target, entry->key, entry) == NULL;
-        } else if (own->kind == CRK_MAP && entry->kind == CRK_MAP) {
-            inherit(reader, own, entry);
-        }
-    }
-}
-
-/* Returns false if the file that the other settings depend on cannot be read. */
-static bool read_source(crk_section *root, crk_setup *setup, const crksph_problem *problem)
-{
-    crk_reader *reader = root->reader;
-    crk_node *file = crk_optional(root, "initial_conditions");
-    const crk_node *regions = crk_optional(root, "regions");
-    if (problem->is_record) {
-        return true;
-    }
-    if (problem->particles.count > 0 && (file != NULL || regions != NULL)) {
-        crk_complain(reader, file != NULL ? file : regions, "the particles are already given as arrays");
-    } else if (file != NULL && regions != NULL) {
-        crk_complain(reader, file, "give either this or regions, not both");
-    } else if (file == NULL && regions == NULL && problem->particles.count == 0) {
-        crk_complain(reader, root->node, "there are no particles; give regions or initial_conditions");
-    }
-    if (file == NULL) {
-        return true;
-    }
-    crk_as_path(reader, file, problem->directory.text, &setup->initial_path);
-    if (setup->initial_path.text[0] == '\0') {
-        return false;
-    }
-    if (crk_read_initial_header(setup->initial_path.text, &setup->initial) != CRKSPH_OK) {
-        crk_complain(reader, file, "%s", crksph_error_message());
-        return false;
-    }
-    if (setup->initial.settings != NULL) {
-        inherit(reader, root->node, setup->initial.settings);
-    }
-    return true;
 }
 
 static void add_material(crk_reader *reader, crk_node *node, crk_setup *setup)
@@ -175,7 +132,7 @@ crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem)
         return crk_reader_status(&reader);
     }
     read_constants(&root, &setup->scope);
-    if (read_source(&root, setup, problem)) {
+    if (crk_read_source(&root, setup, problem)) {
         crk_read_domain(&root, setup, problem->particles.dimensions);
         read_materials(&root, setup);
         crk_read_hydro(&root, &setup->solver);

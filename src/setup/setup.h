@@ -13,6 +13,7 @@ struct crksph_problem {
     crk_particle_set particles;
     /* For the problem.yml of a run that has started: the source of its particles no longer matters. */
     bool is_record;
+    crk_path run_directory;
 };
 
 typedef struct {
@@ -62,6 +63,8 @@ typedef struct {
     double interval;
     crk_path directory;
     bool overwrite;
+    /* In seconds by the wall clock; 0 for none. */
+    double checkpoint_interval, wall_limit;
 } crk_schedule;
 
 typedef struct {
@@ -86,7 +89,7 @@ typedef struct {
     /* The path is empty if there is no such file. */
     crk_path initial_path;
     crk_initial_header initial;
-    bool dimensions_given;
+    bool dimensions_given, masses_are_densities;
 } crk_setup;
 
 /* Checks every setting. The setup must be freed even after a failure, and must not move. */
@@ -95,6 +98,8 @@ crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem);
 void crk_setup_free(crk_setup *setup);
 
 /* The parts of crk_read_setup. */
+/* Returns false if the file that the other settings depend on cannot be read. */
+bool crk_read_source(crk_section *root, crk_setup *setup, const crksph_problem *problem);
 void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions);
 void crk_read_hydro(crk_section *root, crk_solver_settings *solver);
 void crk_read_gravity(crk_section *root, crk_solver_settings *solver);
@@ -125,6 +130,10 @@ crksph_status crk_add_spikes(const crk_setup *setup, crk_particle_set *particles
 crksph_status crk_hold_particles(crk_setup *setup, crk_particle_set *particles);
 
 crk_prescription crk_prescription_of(crk_setup *setup);
+
+/* Turns the densities or entropies that a file may hold into masses and energies. That takes a neighbour
+   search; a `rough` conversion has none, and only estimates the masses. */
+crksph_status crk_convert_imported(const crk_setup *setup, bool rough, crk_particle_set *particles);
 
 /* Wraps particles into a periodic domain, and refuses those that cannot be run. `source` is for messages. */
 crksph_status crk_check_particles(const crk_setup *setup, const char *source, crk_particle_set *particles);

@@ -25,6 +25,8 @@ typedef enum {
 } extent;
 
 typedef struct {
+    /* Checkpoints use the names of the state. */
+    const char *name;
     size_t offset;
     extent extent;
     /* An item holds `elements`, and `per_axis` more for each dimension. */
@@ -32,7 +34,7 @@ typedef struct {
     int elements, per_axis;
 } buffer;
 
-#define IN_VIEW(member) offsetof(crk_view, member)
+#define IN_VIEW(member) #member, offsetof(crk_view, member)
 /* An element in the precision of the pair arithmetic. */
 #define REAL 0
 
@@ -187,14 +189,25 @@ void crk_buffers_release(crk_buffers *buffers, crk_backend *backend, crk_view *v
     }
 }
 
+int crk_state_arrays(const crk_buffers *buffers, const crk_view *view,
+                     crk_state_array arrays[CRK_MOST_BUFFERS])
+{
+    int count = 0;
+    for (int k = 0; table[k].extent <= HELD; ++k) {
+        if (buffers->bytes[k] > 0) {
+            arrays[count++] = (crk_state_array){table[k].name, memory_of(view, &table[k]), buffers->bytes[k]};
+        }
+    }
+    return count;
+}
+
 crksph_status crk_buffers_reorder(const crk_buffers *buffers, crk_backend *backend, crk_view *view)
 {
-    for (int k = 0; table[k].extent <= HELD; ++k) {
-        view->field = memory_of(view, &table[k]);
-        if (view->field == NULL) {
-            continue;
-        }
-        view->field_words = (int)(item_bytes(&table[k], &buffers->capacity) / sizeof(uint32_t));
+    crk_state_array arrays[CRK_MOST_BUFFERS];
+    const int count = crk_state_arrays(buffers, view, arrays);
+    for (int k = 0; k < count; ++k) {
+        view->field = arrays[k].memory;
+        view->field_words = (int)(arrays[k].bytes / sizeof(uint32_t) / (size_t)view->count);
         CRK_TRY(backend->calls->task(backend, view, CRK_TASK_PERMUTE, view->count));
         CRK_TRY(backend->calls->task(backend, view, CRK_TASK_RESTORE, view->count * view->field_words));
     }

@@ -29,6 +29,16 @@ crksph_status crk_buffers_reserve(crk_buffers *buffers, crk_backend *backend, cr
 
 void crk_buffers_release(crk_buffers *buffers, crk_backend *backend, crk_view *view);
 
+typedef struct {
+    const char *name;
+    void *memory;
+    size_t bytes;
+} crk_state_array;
+
+/* Lists the buffers that last from step to step, and returns their number. */
+int crk_state_arrays(const crk_buffers *buffers, const crk_view *view,
+                     crk_state_array arrays[CRK_MOST_BUFFERS]);
+
 /* Puts the state in the order of view->values. */
 crksph_status crk_buffers_reorder(const crk_buffers *buffers, crk_backend *backend, crk_view *view);
 

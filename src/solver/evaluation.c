@@ -34,9 +34,18 @@ static crksph_status reserve(crk_solver *solver, crk_capacity capacity)
     return crk_buffers_reserve(&solver->buffers, solver->backend, &solver->view, capacity);
 }
 
+/* A growth that failed earlier may have left buffers missing. */
+static crksph_status restore_buffers(crk_solver *solver)
+{
+    return solver->buffers.held_bytes == crk_capacity_bytes(&solver->buffers.capacity)
+               ? CRKSPH_OK
+               : reserve(solver, solver->buffers.capacity);
+}
+
 crksph_status crk_sort_particles(crk_solver *solver)
 {
     crk_view *view = &solver->view;
+    CRK_TRY(restore_buffers(solver));
     CRK_TRY(enter(solver, CRKSPH_PHASE_SORT));
     CRK_TRY(run_tally(solver, CRK_TALLY_BOUNDS));
     CRK_TRY(for_particles(solver, CRK_TASK_CURVE_KEY));
@@ -173,12 +182,9 @@ static crksph_status attempt(crk_solver *solver, crk_goal goal)
 crksph_status crk_evaluate(crk_solver *solver, double dt, crk_goal goal)
 {
     solver->view.dt = dt;
-    solver->view.previous_dt = solver->statistics.dt / crk_time_unit(&solver->units);
+    solver->view.previous_dt = solver->statistics.dt / crk_time_unit(&solver->frame.units);
     solver->density_known = false;
-    /* A growth that failed earlier may have left buffers missing. */
-    if (solver->buffers.held_bytes != crk_capacity_bytes(&solver->buffers.capacity)) {
-        CRK_TRY(reserve(solver, solver->buffers.capacity));
-    }
+    CRK_TRY(restore_buffers(solver));
     CRK_TRY(crk_upload_prescribed(solver));
     for (;;) {
         CRK_TRY(attempt(solver, goal));

@@ -71,15 +71,17 @@ static crksph_status solve_for_h(crk_solver *solver)
     return CRKSPH_OK;
 }
 
-/* Which of the GPU's two pair loops is faster depends on the card's caches, so time both on this problem. */
-static crksph_status choose_gpu_loop(crk_solver *solver)
+crksph_status crk_choose_gpu_loop(crk_solver *solver, crk_goal goal)
 {
+    if (solver->backend->loop == CRK_LOOP_AUTO || solver->settings.backend.loop != CRK_LOOP_AUTO) {
+        return CRKSPH_OK;
+    }
     double best[] = {[CRK_LOOP_WALK] = INFINITY, [CRK_LOOP_TILE] = INFINITY};
     for (int trial = 0; trial < 2 * LOOP_TRIALS; ++trial) {
         const crk_gpu_loop loop = trial % 2 == 0 ? CRK_LOOP_WALK : CRK_LOOP_TILE;
         solver->backend->loop = loop;
         const double start = crk_wall_seconds();
-        CRK_TRY(crk_evaluate(solver, 0, CRK_KEEP_RATES));
+        CRK_TRY(crk_evaluate(solver, 0, goal));
         best[loop] = fmin(best[loop], crk_wall_seconds() - start);
         /* A long evaluation needs no repeat to rise above the noise. */
         if (loop == CRK_LOOP_TILE && best[loop] > 0.05) {
@@ -90,30 +92,56 @@ static crksph_status choose_gpu_loop(crk_solver *solver)
     return CRKSPH_OK;
 }
 
-crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, const uint64_t *ids,
-                               crk_prescription prescription)
+crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int64_t count,
+                                const uint64_t *ids, crk_prescription prescription)
 {
     solver->ids = ids;
     solver->prescription = prescription;
-    solver->statistics.time = solver->settings.start_time;
-    const crk_frame frame = crk_choose_frame(particles, &solver->settings);
-    solver->units = frame.units;
-    solver->view.count = particles->count;
-    crk_scale_settings(&solver->view, &solver->settings, &frame);
-    crk_capacity capacity = crk_expected_capacity(&solver->settings, solver->backend, particles->count);
+    solver->frame = *frame;
+    solver->view.count = count;
+    crk_scale_settings(&solver->view, &solver->settings, frame);
+    crk_capacity capacity = crk_expected_capacity(&solver->settings, solver->backend, count);
     capacity.prescribed = prescription.count;
     CRK_TRY(crk_buffers_reserve(&solver->buffers, solver->backend, &solver->view, capacity));
-    CRK_TRY(upload_tables(solver));
+    return upload_tables(solver);
+}
+
+static crksph_status take_particles(crk_solver *solver, const crk_particle_set *particles,
+                                    const uint64_t *ids, crk_prescription prescription)
+{
+    const crk_frame frame = crk_choose_frame(particles, &solver->settings);
+    solver->statistics.time = solver->settings.start_time;
+    CRK_TRY(crk_set_up_solver(solver, &frame, particles->count, ids, prescription));
     CRK_TRY(crk_upload_particles(solver, particles));
     CRK_TRY(crk_sort_particles(solver));
-    if (solver->settings.initial_h == CRK_SOLVE_H) {
-        CRK_TRY(solve_for_h(solver));
+    return solver->settings.initial_h == CRK_SOLVE_H ? solve_for_h(solver) : CRKSPH_OK;
+}
+
+crksph_status crk_find_densities(crk_solver_settings settings, crk_particle_set *particles)
+{
+    settings.holds_particles = false;
+    settings.pair_work = CRK_RECOMPUTE;
+    if (settings.physics.density == CRK_DENSITY_CONTINUITY) {
+        settings.physics.density = CRK_DENSITY_SUM;
     }
+    crksph_plan plan = {0};
+    crk_solver *solver = NULL;
+    crksph_status status = crk_solver_open(&settings, particles->count, &plan, &solver);
+    status = status == CRKSPH_OK ? take_particles(solver, particles, particles->id, (crk_prescription){0})
+                                 : status;
+    status = status == CRKSPH_OK ? crk_solver_read(solver, CRKSPH_DENSITY, particles->density) : status;
+    status = status == CRKSPH_OK ? crk_solver_read(solver, CRKSPH_SMOOTHING_LENGTH, particles->h) : status;
+    crk_solver_free(solver);
+    return status;
+}
+
+crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, const uint64_t *ids,
+                               crk_prescription prescription)
+{
+    CRK_TRY(take_particles(solver, particles, ids, prescription));
     CRK_TRY(crk_evaluate(solver, 0, CRK_KEEP_RATES));
     CRK_TRY(crk_check_finite(solver));
-    if (solver->backend->loop != CRK_LOOP_AUTO && solver->settings.backend.loop == CRK_LOOP_AUTO) {
-        CRK_TRY(choose_gpu_loop(solver));
-    }
+    CRK_TRY(crk_choose_gpu_loop(solver, CRK_KEEP_RATES));
     solver->view.physics.reference_density =
         solver->board.tally[CRK_TALLY_RATES].value[CRK_DENSITY_TOTAL] / (double)particles->count;
     crk_take_results(solver);

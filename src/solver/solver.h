@@ -47,6 +47,9 @@ crksph_status crk_solver_open(const crk_solver_settings *settings, int64_t parti
 crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, const uint64_t *ids,
                                crk_prescription prescription);
 
+/* Finds the densities alone, on a solver of its own, and leaves them and the solved h in the set. */
+crksph_status crk_find_densities(crk_solver_settings settings, crk_particle_set *particles);
+
 crksph_status crk_solver_step(crk_solver *solver, double until);
 
 int crk_field_width(crksph_field field, int dimensions);

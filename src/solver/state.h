@@ -11,7 +11,7 @@ struct crk_solver {
     crk_backend *backend;
     crk_view view;
     crk_buffers buffers;
-    crk_units units;
+    crk_frame frame;
     const uint64_t *ids;
     crk_prescription prescription;
     /* The host's copy of view.prescribed. */
@@ -24,6 +24,8 @@ struct crk_solver {
 
     /* In the user's units. */
     double allowed_dt, longest_dt;
+    /* Which of the three limits set allowed_dt, counted from CRK_SIGNAL_LIMIT. */
+    int criterion;
     double initial_energy;
     crksph_statistics statistics;
     double phase_seconds[CRKSPH_PHASE_COUNT];
@@ -31,6 +33,13 @@ struct crk_solver {
 
 /* How far an evaluation goes, and what it does with the result. */
 typedef enum { CRK_RELAX_H, CRK_FIND_DENSITY, CRK_KEEP_RATES, CRK_ADVANCE } crk_goal;
+
+/* Scales the settings, and allocates the buffers. */
+crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int64_t count,
+                                const uint64_t *ids, crk_prescription prescription);
+
+/* Where that is left open: times both on this problem, since the faster depends on the card's caches. */
+crksph_status crk_choose_gpu_loop(crk_solver *solver, crk_goal goal);
 
 crksph_status crk_sort_particles(crk_solver *solver);
 

@@ -13,7 +13,7 @@ static const double collapse_ratio = 1e-12;
 static void take_totals(crk_solver *solver)
 {
     const double *totals = solver->board.tally[CRK_TALLY_TOTALS].value;
-    const crk_units *units = &solver->units;
+    const crk_units *units = &solver->frame.units;
     const double momentum_unit = units->mass * units->speed;
     crksph_statistics *now = &solver->statistics;
     now->mass = totals[CRK_MASS] * units->mass;
@@ -35,12 +35,17 @@ static void take_totals(crk_solver *solver)
 void crk_take_results(crk_solver *solver)
 {
     const double *rates = solver->board.tally[CRK_TALLY_RATES].value;
-    const double rate2 =
-        -fmin(rates[CRK_SIGNAL_LIMIT], fmin(rates[CRK_DIVERGENCE_LIMIT], rates[CRK_ACCELERATION_LIMIT]));
+    const double *limits = rates + CRK_SIGNAL_LIMIT;
+    solver->criterion = 0;
+    for (int k = 1; k < CRK_LIMITS_END - CRK_SIGNAL_LIMIT; ++k) {
+        solver->criterion = limits[k] < limits[solver->criterion] ? k : solver->criterion;
+    }
+    const double rate2 = -limits[solver->criterion];
     solver->allowed_dt =
-        rate2 > 0 ? solver->settings.cfl / sqrt(rate2) * crk_time_unit(&solver->units) : INFINITY;
+        rate2 > 0 ? solver->settings.cfl / sqrt(rate2) * crk_time_unit(&solver->frame.units) : INFINITY;
     solver->statistics.mean_neighbours = rates[CRK_PAIRS] / (double)solver->view.count;
     solver->statistics.zeroth_order_particles = (int64_t)rates[CRK_SINGULAR];
+    solver->statistics.guarded_particles = (int64_t)rates[CRK_GUARDED];
     solver->statistics.peak_bytes = (int64_t)solver->buffers.peak_bytes;
     take_totals(solver);
 }
@@ -79,7 +84,7 @@ crksph_status crk_solver_step(crk_solver *solver, double until)
     if (now->step % STEPS_BETWEEN_SORTS == STEPS_BETWEEN_SORTS - 1) {
         CRK_TRY(crk_sort_particles(solver));
     }
-    CRK_TRY(crk_evaluate(solver, dt / crk_time_unit(&solver->units), CRK_ADVANCE));
+    CRK_TRY(crk_evaluate(solver, dt / crk_time_unit(&solver->frame.units), CRK_ADVANCE));
     CRK_TRY(crk_check_finite(solver));
     ++now->step;
     now->dt = dt;

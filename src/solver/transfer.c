@@ -37,7 +37,7 @@ static void *allocate_staging(const crk_solver *solver)
 static crksph_status upload_through(crk_solver *solver, const crk_particle_set *particles, void *staging)
 {
     const crk_view *view = &solver->view;
-    const crk_units *units = &solver->units;
+    const crk_units *units = &solver->frame.units;
     const int64_t count = particles->count;
     const int64_t components = count * particles->dimensions;
     CRK_TRY(upload_scaled(solver, view->position, particles->position, components, units->length, staging));
@@ -80,7 +80,7 @@ crksph_status crk_upload_particles(crk_solver *solver, const crk_particle_set *p
 static crksph_status prescribed_state(const crk_solver *solver, int64_t number, double time, double *state)
 {
     const int dimensions = solver->settings.backend.dimensions;
-    const crk_units *units = &solver->units;
+    const crk_units *units = &solver->frame.units;
     CRK_TRY(solver->prescription.state_at(solver->prescription.context, number, time, state));
     for (int axis = 0; axis < dimensions; ++axis) {
         state[axis] /= units->length;
@@ -103,7 +103,7 @@ crksph_status crk_upload_prescribed(crk_solver *solver)
         return CRK_OUT_OF_MEMORY("the prescribed particles");
     }
     const double now = solver->statistics.time;
-    const double dt = solver->view.dt * crk_time_unit(&solver->units);
+    const double dt = solver->view.dt * crk_time_unit(&solver->frame.units);
     for (int64_t number = 0; number < count; ++number) {
         double *states = solver->prescribed + 2 * width * number;
         CRK_TRY(prescribed_state(solver, number, now + dt / 2, states));
@@ -131,7 +131,7 @@ static bool is_smoothed(const crk_solver *solver, crksph_field field)
 static source source_of(const crk_solver *solver, crksph_field field)
 {
     const crk_view *view = &solver->view;
-    const crk_units *units = &solver->units;
+    const crk_units *units = &solver->frame.units;
     const int dimensions = solver->settings.backend.dimensions;
     switch (field) {
     case CRKSPH_POSITION: return (source){view->position, DOUBLES, dimensions, units->length};
@@ -172,7 +172,7 @@ static crksph_status density_to_pressure(crk_solver *solver, double *values, con
     CRK_TRY(crk_download(solver, staging, solver->view.energy, count * sizeof(double)));
     for (size_t i = 0; i < count; ++i) {
         values[places[i]] *=
-            fmax(((const double *)staging)[i], 0) * solver->units.speed * solver->units.speed;
+            fmax(((const double *)staging)[i], 0) * solver->frame.units.speed * solver->frame.units.speed;
     }
     CRK_TRY(crk_download(solver, staging, solver->view.material, count * sizeof(int32_t)));
     for (size_t i = 0; i < count; ++i) {

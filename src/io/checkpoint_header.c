@@ -1,0 +1,176 @@
+#include "io/checkpoint_header.h"
+
+#include "base/text.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    const char *name;
+    size_t offset;
+    /* Of doubles; 0 for one integer. */
+    int count;
+} entry;
+
+#define AT(member) offsetof(crk_checkpoint_numbers, member)
+#define STATISTIC(member, count)                                                                             \
+    {                                                                                                        \
+#member, AT(solver.statistics.member), count                                                         \
+    }
+
+static const entry entries[] = {
+    {"particles", AT(solver.particles), 0},
+    {"prescribed", AT(prescribed), 0},
+    {"snapshots", AT(output.snapshots), 0},
+    {"written_step", AT(output.written_step), 0},
+    {"wanted_step", AT(output.wanted_step), 0},
+    {"cgs_units", AT(cgs_units), CRK_UNIT_COUNT},
+    {"length_unit", AT(solver.frame.units.length), 1},
+    {"mass_unit", AT(solver.frame.units.mass), 1},
+    {"speed_unit", AT(solver.frame.units.speed), 1},
+    {"h_unit", AT(solver.frame.units.h), 1},
+    {"origin", AT(solver.frame.origin), 3},
+    {"frame_velocity", AT(solver.frame.velocity), 3},
+    {"extent", AT(solver.frame.extent), 1},
+    {"reference_density", AT(solver.reference_density), 1},
+    {"allowed_dt", AT(solver.allowed_dt), 1},
+    {"criterion", AT(solver.criterion), 0},
+    {"longest_dt", AT(solver.longest_dt), 1},
+    {"initial_energy", AT(solver.initial_energy), 1},
+    {"phase_seconds", AT(solver.phase_seconds), CRKSPH_PHASE_COUNT},
+    STATISTIC(step, 0),
+    STATISTIC(time, 1),
+    STATISTIC(dt, 1),
+    STATISTIC(mass, 1),
+    STATISTIC(kinetic_energy, 1),
+    STATISTIC(thermal_energy, 1),
+    STATISTIC(potential_energy, 1),
+    STATISTIC(total_energy, 1),
+    STATISTIC(momentum, 3),
+    STATISTIC(angular_momentum, 3),
+    STATISTIC(energy_drift, 1),
+    STATISTIC(mean_neighbours, 1),
+    STATISTIC(zeroth_order_particles, 0),
+    STATISTIC(guarded_particles, 0),
+    STATISTIC(step_seconds, 1),
+    STATISTIC(peak_bytes, 0),
+};
+
+static bool may_change(const char *key)
+{
+    static const char *const prefixes[] = {"time.end",        "time.max_steps", "output.",
+                                           "checkpoint.",     "compute.",       "hydro.cfl",
+                                           "hydro.pair_work", "solution.",      "measures."};
+    for (int k = 0; k < CRK_LENGTH(prefixes); ++k) {
+        if (strncmp(key, prefixes[k], strlen(prefixes[k])) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static crksph_status pack_setting(void *settings, const char *key, const char *text, const crk_node *node)
+{
+    (void)node;
+    return may_change(key) || json_object_set_new(settings, key, json_string(text)) == 0
+               ? CRKSPH_OK
+               : CRKSPH_OUT_OF_MEMORY;
+}
+
+/* JSON has no infinity, which is the time step of gas that nothing acts on. */
+static json_t *pack_real(double value)
+{
+    return isfinite(value) ? json_real(value) : json_null();
+}
+
+static json_t *pack_entry(const entry *e, const void *field)
+{
+    if (e->count <= 1) {
+        return e->count == 0 ? json_integer(*(const int64_t *)field) : pack_real(*(const double *)field);
+    }
+    json_t *list = json_array();
+    for (int k = 0; k < e->count; ++k) {
+        if (json_array_append_new(list, pack_real(((const double *)field)[k])) != 0) {
+            json_decref(list);
+            return NULL;
+        }
+    }
+    return list;
+}
+
+json_t *crk_pack_header(const crk_checkpoint_numbers *numbers, const crk_node *settings)
+{
+    json_t *header = json_pack("{s:s}", "producer", "crksph " CRKSPH_VERSION);
+    bool packed = true;
+    for (const entry *e = entries; e < entries + CRK_LENGTH(entries); ++e) {
+        packed &= json_object_set_new(header, e->name, pack_entry(e, (const char *)numbers + e->offset)) == 0;
+    }
+    packed &= json_object_set_new(header, "settings", json_object()) == 0;
+    if (!packed ||
+        crk_visit_settings(settings, pack_setting, json_object_get(header, "settings")) != CRKSPH_OK) {
+        json_decref(header);
+        return NULL;
+    }
+    return header;
+}
+
+static bool unpack_entry(const entry *e, const json_t *value, void *field)
+{
+    if (e->count == 0) {
+        *(int64_t *)field = json_integer_value(value);
+        return json_is_integer(value) && json_integer_value(value) >= 0 &&
+               json_integer_value(value) < INT64_MAX / 2;
+    }
+    for (int k = 0; k < e->count; ++k) {
+        const json_t *item = e->count == 1 ? value : json_array_get(value, (size_t)k);
+        if (!json_is_number(item) && !json_is_null(item)) {
+            return false;
+        }
+        ((double *)field)[k] = json_is_null(item) ? INFINITY : json_number_value(item);
+    }
+    return true;
+}
+
+crksph_status crk_unpack_header(const json_t *header, crk_checkpoint_numbers *numbers)
+{
+    for (const entry *e = entries; e < entries + CRK_LENGTH(entries); ++e) {
+        if (!unpack_entry(e, json_object_get(header, e->name), (char *)numbers + e->offset)) {
+            return crk_fail(CRKSPH_BAD_INPUT, "its header has no usable '%s'", e->name);
+        }
+    }
+    return CRKSPH_OK;
+}
+
+static crksph_status refuse_change(const char *key, const char *was, const char *is)
+{
+    return crk_fail(
+        CRKSPH_BAD_INPUT,
+        "%s was %s and is now %s. A resumed run may change time.end, time.max_steps, hydro.cfl, "
+        "hydro.pair_work, and the keys of output, checkpoint, compute, solution and measures; for "
+        "anything else, start a new run with a snapshot as its initial_conditions",
+        key, was != NULL ? was : "not set", is);
+}
+
+static crksph_status check_setting(void *saved, const char *key, const char *text, const crk_node *node)
+{
+    const char *was = json_string_value(json_object_get(saved, key));
+    /* A default that the checkpoint lacks is of a key that came with a later release. */
+    if (may_change(key) || (was == NULL && node->line == CRK_LINE_DEFAULT)) {
+        return CRKSPH_OK;
+    }
+    if (was == NULL || strcmp(was, text) != 0) {
+        return refuse_change(key, was, text);
+    }
+    (void)json_object_del(saved, key);
+    return CRKSPH_OK;
+}
+
+crksph_status crk_check_unchanged(json_t *header, const crk_node *settings)
+{
+    json_t *saved = json_object_get(header, "settings");
+    CRK_TRY(crk_visit_settings(settings, check_setting, saved));
+    void *dropped = json_object_iter(saved);
+    return dropped == NULL ? CRKSPH_OK
+                           : refuse_change(json_object_iter_key(dropped),
+                                           json_string_value(json_object_iter_value(dropped)), "not set");
+}

@@ -1,0 +1,29 @@
+/* The numbers and settings of a checkpoint, to and from JSON. */
+#pragma once
+
+#include "io/snapshot.h"
+#include "solver/saved_state.h"
+
+#include <jansson.h>
+
+/* How far a run's output has come. */
+typedef struct {
+    int64_t snapshots;
+    /* The steps of the last snapshot written and of the last one wanted, each plus one; 0 for none. */
+    int64_t written_step, wanted_step;
+} crk_output_progress;
+
+typedef struct {
+    crk_saved_numbers solver;
+    crk_output_progress output;
+    int64_t prescribed;
+    double cgs_units[CRK_UNIT_COUNT];
+} crk_checkpoint_numbers;
+
+/* NULL if memory runs out. */
+json_t *crk_pack_header(const crk_checkpoint_numbers *numbers, const crk_node *settings);
+
+crksph_status crk_unpack_header(const json_t *header, crk_checkpoint_numbers *numbers);
+
+/* Refuses settings that change the physics or the particles of the saved run. It uses up the header's own. */
+crksph_status crk_check_unchanged(json_t *header, const crk_node *settings);

@@ -1,0 +1,105 @@
+#include "io/hdf5_input.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+crksph_status crk_open_input(crk_input *in, const char *path)
+{
+    FILE *probe = fopen(path, "rb");
+    if (probe == NULL) {
+        return crk_fail(CRKSPH_BAD_INPUT, "%s: %s", path, strerror(errno));
+    }
+    (void)fclose(probe);
+    *in = (crk_input){.path = path, .printing = crk_h5_silence()};
+    in->file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+    if (in->file < 0) {
+        crk_h5_restore(in->printing);
+        return CRK_REFUSE(in, "%s", "not an HDF5 file, or a damaged one");
+    }
+    return CRKSPH_OK;
+}
+
+crksph_status crk_close_input(crk_input *in, crksph_status status)
+{
+    H5Fclose(in->file);
+    crk_h5_restore(in->printing);
+    return status;
+}
+
+double crk_number_or(const crk_input *in, const char *object, const char *name, double fallback)
+{
+    (void)crk_h5_numbers(in->file, object, name, &fallback, 1);
+    return fallback;
+}
+
+bool crk_is_ours(const crk_input *in)
+{
+    char producer[64] = "";
+    return crk_h5_text(in->file, "/Header", "Producer", producer, sizeof producer) &&
+           strncmp(producer, "crksph ", 7) == 0;
+}
+
+/* Negative if there is none. */
+static hid_t open_field(const crk_input *in, crk_names field, hsize_t shape[2])
+{
+    hid_t dataset = -1;
+    for (int k = 0; k < 2 && dataset < 0; ++k) {
+        char path[64] = "";
+        crk_append(path, sizeof path, "%s%s", field.name[0] == '/' ? "" : "/PartType0/",
+                   k == 0 ? field.name : field.other_name);
+        dataset = H5Dopen2(in->file, path, H5P_DEFAULT);
+    }
+    shape[0] = shape[1] = 0;
+    if (dataset >= 0) {
+        const hid_t space = H5Dget_space(dataset);
+        const int rank = H5Sget_simple_extent_ndims(space);
+        if (rank == 1 || rank == 2) {
+            shape[1] = 1;
+            H5Sget_simple_extent_dims(space, shape, NULL);
+        }
+        H5Sclose(space);
+    }
+    return dataset;
+}
+
+bool crk_field_shape(const crk_input *in, crk_names field, hsize_t shape[2])
+{
+    const hid_t dataset = open_field(in, field, shape);
+    return dataset >= 0 && H5Dclose(dataset) >= 0;
+}
+
+crksph_status crk_read_field(const crk_input *in, crk_names field, hid_t type, void *values, int64_t rows,
+                             int columns, bool *found)
+{
+    hsize_t shape[2];
+    const hid_t dataset = open_field(in, field, shape);
+    if (found != NULL) {
+        *found = dataset >= 0;
+    }
+    if (dataset < 0) {
+        return found != NULL ? CRKSPH_OK : CRK_REFUSE(in, "/PartType0/%s is missing", field.name);
+    }
+    crksph_status status = CRKSPH_OK;
+    if (shape[0] != (hsize_t)rows || shape[1] < (hsize_t)columns || shape[1] > 3) {
+        status =
+            CRK_REFUSE(in, "/PartType0/%s has the shape %llu x %llu, and should have %" PRId64 " x %d",
+                       field.name, (unsigned long long)shape[0], (unsigned long long)shape[1], rows, columns);
+    } else {
+        const hsize_t start[2] = {0, 0};
+        const hsize_t wanted[2] = {(hsize_t)rows, (hsize_t)columns};
+        const hid_t source = H5Dget_space(dataset);
+        const hid_t target = H5Screate_simple(H5Sget_simple_extent_ndims(source), wanted, NULL);
+        if (H5Sselect_hyperslab(source, H5S_SELECT_SET, start, NULL, wanted, NULL) < 0 ||
+            H5Dread(dataset, type, target, source, H5P_DEFAULT, values) < 0) {
+            status = CRK_REFUSE(in, "/PartType0/%s cannot be read as numbers", field.name);
+        }
+        H5Sclose(target);
+        H5Sclose(source);
+    }
+    H5Dclose(dataset);
+    return status;
+}

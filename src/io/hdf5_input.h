@@ -1,0 +1,39 @@
+/* Reading one HDF5 file of particles, whatever its names, shapes and types. */
+#pragma once
+
+#include "base/error.h"
+#include "io/document.h"
+#include "io/hdf5_file.h"
+
+typedef struct {
+    const char *path;
+    hid_t file;
+    crk_h5_printing printing;
+} crk_input;
+
+#define CRK_REFUSE(in, format, ...) crk_fail(CRKSPH_BAD_INPUT, "%s: " format, (in)->path, __VA_ARGS__)
+
+crksph_status crk_open_input(crk_input *in, const char *path);
+
+/* Returns `status`. */
+crksph_status crk_close_input(crk_input *in, crksph_status status);
+
+double crk_number_or(const crk_input *in, const char *object, const char *name, double fallback);
+
+bool crk_is_ours(const crk_input *in);
+
+/* A dataset of the gas, unless the name is a whole path. It may bear either name. */
+typedef struct {
+    const char *name, *other_name;
+} crk_names;
+
+/* Whether it is there. A shape that is no table has no columns. */
+bool crk_field_shape(const crk_input *in, crk_names field, hsize_t shape[2]);
+
+/* Reads the first `columns` columns. Without `found`, the field is required. */
+crksph_status crk_read_field(const crk_input *in, crk_names field, hid_t type, void *values, int64_t rows,
+                             int columns, bool *found);
+
+/* The dimensions, domain and materials of one of our snapshots, as in a problem file. The caller frees them,
+   even after a failure. */
+crksph_status crk_read_own_settings(const crk_input *in, crk_node **settings);

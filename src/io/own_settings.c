@@ -1,0 +1,59 @@
+/* What one of our snapshots says of its own problem. */
+#include "base/text.h"
+#include "io/hdf5_input.h"
+
+/* Copies /Parameters/<path>, or else the list <path>.0, <path>.1, ... Returns false if memory runs out. */
+static bool copy_parameter(const crk_input *in, crk_node *parent, const char *key, const char *path)
+{
+    char text[1024];
+    if (crk_h5_text(in->file, "/Parameters", path, text, sizeof text)) {
+        return crk_node_add(parent, CRK_SCALAR, key, text, CRK_LINE_DEFAULT) != NULL;
+    }
+    crk_node *list = NULL;
+    for (int index = 0;; ++index) {
+        char item[96] = "";
+        crk_append(item, sizeof item, "%s.%d", path, index);
+        if (!crk_h5_text(in->file, "/Parameters", item, text, sizeof text)) {
+            return true;
+        }
+        list = list != NULL ? list : crk_node_add(parent, CRK_LIST, key, NULL, CRK_LINE_DEFAULT);
+        if (list == NULL || crk_node_add(list, CRK_SCALAR, NULL, text, CRK_LINE_DEFAULT) == NULL) {
+            return false;
+        }
+    }
+}
+
+static bool copy_materials(const crk_input *in, crk_node *materials)
+{
+    for (int index = 0; materials != NULL; ++index) {
+        char name[64] = "";
+        char gamma[64] = "";
+        crk_append(name, sizeof name, "materials.%d.name", index);
+        crk_append(gamma, sizeof gamma, "materials.%d.gamma", index);
+        if (H5Aexists_by_name(in->file, "/Parameters", gamma, H5P_DEFAULT) <= 0) {
+            return true;
+        }
+        crk_node *material = crk_node_add(materials, CRK_MAP, NULL, NULL, CRK_LINE_DEFAULT);
+        if (material == NULL || !copy_parameter(in, material, "name", name) ||
+            !copy_parameter(in, material, "gamma", gamma)) {
+            break;
+        }
+    }
+    return false;
+}
+
+crksph_status crk_read_own_settings(const crk_input *in, crk_node **settings)
+{
+    crk_node *root = *settings = crk_node_add(NULL, CRK_MAP, NULL, NULL, CRK_LINE_DEFAULT);
+    crk_node *domain = root != NULL ? crk_node_add(root, CRK_MAP, "domain", NULL, CRK_LINE_DEFAULT) : NULL;
+    crk_node *sides =
+        domain != NULL ? crk_node_add(domain, CRK_MAP, "boundaries", NULL, CRK_LINE_DEFAULT) : NULL;
+    const bool copied = sides != NULL && copy_parameter(in, root, "dimensions", "dimensions") &&
+                        copy_parameter(in, domain, "lower", "domain.lower") &&
+                        copy_parameter(in, domain, "upper", "domain.upper") &&
+                        copy_parameter(in, sides, "x", "domain.boundaries.x") &&
+                        copy_parameter(in, sides, "y", "domain.boundaries.y") &&
+                        copy_parameter(in, sides, "z", "domain.boundaries.z") &&
+                        copy_materials(in, crk_node_add(root, CRK_LIST, "materials", NULL, CRK_LINE_DEFAULT));
+    return copied ? CRKSPH_OK : CRK_OUT_OF_MEMORY(in->path);
+}

@@ -1,0 +1,49 @@
+#include "io/statistics_file.h"
+
+#include "base/text.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const char heading[] =
+    "step,time,dt,mass,kinetic_energy,thermal_energy,potential_energy,total_energy,"
+    "momentum_x,momentum_y,momentum_z,angular_momentum_x,angular_momentum_y,angular_momentum_z,"
+    "mean_neighbours,zeroth_order_particles,guarded_particles\n";
+
+bool crk_cut_statistics(FILE *file, int64_t step)
+{
+    off_t kept = 0;
+    char line[1024];
+    rewind(file);
+    while (fgets(line, sizeof line, file) != NULL && strchr(line, '\n') != NULL &&
+           (kept == 0 || strtoll(line, NULL, 10) < step)) {
+        kept += (off_t)strlen(line);
+    }
+    return !ferror(file) && ftruncate(fileno(file), kept) == 0 && fseeko(file, 0, SEEK_END) == 0 &&
+           (kept > 0 || fputs(heading, file) >= 0);
+}
+
+void crk_put_statistics(FILE *file, const crksph_statistics *now)
+{
+    const double columns[] = {now->time,
+                              now->dt,
+                              now->mass,
+                              now->kinetic_energy,
+                              now->thermal_energy,
+                              now->potential_energy,
+                              now->total_energy,
+                              now->momentum[0],
+                              now->momentum[1],
+                              now->momentum[2],
+                              now->angular_momentum[0],
+                              now->angular_momentum[1],
+                              now->angular_momentum[2],
+                              now->mean_neighbours};
+    (void)fprintf(file, "%" PRId64, now->step);
+    for (int k = 0; k < CRK_LENGTH(columns); ++k) {
+        (void)fprintf(file, ",%s", crk_number(columns[k]).text);
+    }
+    (void)fprintf(file, ",%" PRId64 ",%" PRId64 "\n", now->zeroth_order_particles, now->guarded_particles);
+}

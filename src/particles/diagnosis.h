@@ -1,0 +1,46 @@
+/* What is wrong with one particle after a failed step. */
+#pragma once
+
+#include "particles/tallies.h"
+
+CRK_INLINE bool is_finite(double value)
+{
+    return fabs(value) <= DBL_MAX;
+}
+
+CRK_INLINE crk_bad_field first_bad_field(const crk_view *view, int64_t i, const double *tallied)
+{
+    const motion *own = RECORD(view, motion, i);
+    double position = 0;
+    double velocity = 0;
+    FOR_AXIS (a) {
+        position += position_in(own, a);
+        velocity += (double)own->velocity[a];
+    }
+    const real pressure = is_sph(view) ? sph_record(view, i)->pressure : RECORD(view, fluid, i)->pressure;
+    return !is_finite(position)                                                       ? CRK_BAD_POSITION
+           : !is_finite(velocity)                                                     ? CRK_BAD_VELOCITY
+           : !is_finite(view->energy[i] + (double)own->sound_speed)                   ? CRK_BAD_ENERGY
+           : !is_finite((double)(own->inverse_h + support_of(own)))                   ? CRK_BAD_H
+           : !is_finite((double)own->volume)                                          ? CRK_BAD_VOLUME
+           : !is_finite(tallied[CRK_DENSITY_TOTAL])                                   ? CRK_BAD_DENSITY
+           : !is_finite((double)pressure)                                             ? CRK_BAD_PRESSURE
+           : !is_finite(tallied[CRK_DIVERGENCE_LIMIT])                                ? CRK_BAD_DIVERGENCE
+           : !is_finite(tallied[CRK_ACCELERATION_LIMIT])                              ? CRK_BAD_ACCELERATION
+           : !is_finite((double)(RECORD(view, drive, i)->heating + work_of(view, i))) ? CRK_BAD_HEATING
+           : tallied[CRK_NONFINITE] > 0                                               ? CRK_BAD_SIGNAL
+                                                                                      : CRK_ALL_FINITE;
+}
+
+/* The tightest limit on the particle's time step, as a squared rate; or, if a field is not finite, its number
+   less CRK_ALL_FINITE, which is negative. */
+CRK_INLINE double trouble_of(const crk_view *view, int64_t i)
+{
+    crk_summary part = empty_summary(CRK_TALLY_RATES);
+    tally_rates(part.value, view, i);
+    const crk_bad_field bad = first_bad_field(view, i, part.value);
+    return bad != CRK_ALL_FINITE
+               ? (double)((int)bad - (int)CRK_ALL_FINITE)
+               : -lesser(part.value[CRK_SIGNAL_LIMIT],
+                         lesser(part.value[CRK_DIVERGENCE_LIMIT], part.value[CRK_ACCELERATION_LIMIT]));
+}

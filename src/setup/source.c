@@ -1,0 +1,132 @@
+/* Where the particles come from: the keys `initial_conditions` and `import`. */
+#include "setup/setup.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+/* Adds what `target` lacks. */
+static void inherit(crk_reader *reader, crk_node *target, const crk_node *source) // NOLINT(misc-no-recursion)
+{
+    for (const crk_node *entry = source->first; entry != NULL; entry = entry->next) {
+        crk_node *own = crk_node_find(target, entry->key);
+        if (own == NULL) {
+            reader->out_of_memory |= crk_node_copy(target, entry->key, entry) == NULL;
+        } else if (own->kind == CRK_MAP && entry->kind == CRK_MAP) {
+            inherit(reader, own, entry);
+        }
+    }
+}
+
+/* Running such a file as if it were plain gas would give a wrong answer without a word. */
+static void read_import(crk_section *root, crk_setup *setup, const crk_node *file)
+{
+    const crk_initial_header *header = &setup->initial;
+    crk_section import = crk_open_section(root, "import");
+    setup->masses_are_densities = CRK_READ_CHOICE(&import, "masses", "masses", "densities");
+    const bool drops = CRK_READ_CHOICE(&import, "other_types", "refuse", "drop");
+    if (!CRK_READ_CHOICE(&import, "cosmology", "refuse", "ignore") && header->cosmological) {
+        crk_complain(
+            root->reader, file,
+            "%s is a cosmological file, and crksph has no comoving coordinates; if only its header says so, "
+            "set import.cosmology: ignore",
+            setup->initial_path.text);
+    }
+    for (int type = 1; type < CRK_PARTICLE_TYPES && !drops; ++type) {
+        if (header->other_counts[type] > 0) {
+            crk_complain(root->reader, file,
+                         "%s holds %" PRId64
+                         " particles of type %d, and crksph evolves gas (type 0) only; to leave "
+                         "them out, set import.other_types: drop",
+                         setup->initial_path.text, header->other_counts[type], type);
+        }
+    }
+    crk_close_section(&import);
+}
+
+bool crk_read_source(crk_section *root, crk_setup *setup, const crksph_problem *problem)
+{
+    crk_reader *reader = root->reader;
+    crk_node *file = crk_optional(root, "initial_conditions");
+    const crk_node *regions = crk_optional(root, "regions");
+    if (file == NULL) {
+        crk_refuse_key(root, "import", "this is for initial_conditions");
+    }
+    if (problem->is_record) {
+        if (file != NULL) {
+            read_import(root, setup, file);
+        }
+        return true;
+    }
+    if (problem->particles.count > 0 && (file != NULL || regions != NULL)) {
+        crk_complain(reader, file != NULL ? file : regions, "the particles are already given as arrays");
+    } else if (file != NULL && regions != NULL) {
+        crk_complain(reader, file, "give either this or regions, not both");
+    } else if (file == NULL && regions == NULL && problem->particles.count == 0) {
+        crk_complain(reader, root->node, "there are no particles; give regions or initial_conditions");
+    }
+    if (file == NULL) {
+        return true;
+    }
+    crk_as_path(reader, file, problem->directory.text, &setup->initial_path);
+    if (setup->initial_path.text[0] == '\0') {
+        return false;
+    }
+    const crksph_status status = crk_read_initial_header(setup->initial_path.text, &setup->initial);
+    if (status != CRKSPH_OK) {
+        reader->out_of_memory |= status == CRKSPH_OUT_OF_MEMORY;
+        crk_complain(reader, file, "%s", crksph_error_message());
+        return false;
+    }
+    read_import(root, setup, file);
+    if (setup->initial.settings != NULL) {
+        inherit(reader, root->node, setup->initial.settings);
+    }
+    return true;
+}
+
+/* With unit masses, m / V is one over the volume. */
+static crksph_status densities_to_masses(const crk_setup *setup, crk_particle_set *particles)
+{
+    crk_solver_settings settings = setup->solver;
+    settings.physics.density = CRK_DENSITY_VOLUME;
+    double *densities = particles->mass;
+    particles->mass = malloc((size_t)particles->count * sizeof *particles->mass);
+    crksph_status status = particles->mass != NULL ? CRKSPH_OK : CRK_OUT_OF_MEMORY("the masses");
+    for (int64_t i = 0; status == CRKSPH_OK && i < particles->count; ++i) {
+        particles->mass[i] = 1;
+    }
+    status = status == CRKSPH_OK ? crk_find_densities(settings, particles) : status;
+    for (int64_t i = 0; status == CRKSPH_OK && i < particles->count; ++i) {
+        particles->mass[i] = densities[i] / particles->density[i];
+        particles->density[i] = densities[i];
+    }
+    free(densities);
+    return status;
+}
+
+static crksph_status entropies_to_energies(const crk_setup *setup, crk_particle_set *particles)
+{
+    CRK_TRY(crk_find_densities(setup->solver, particles));
+    for (int64_t i = 0; i < particles->count; ++i) {
+        const double gamma = setup->solver.gammas[particles->material[i]];
+        particles->energy[i] *= pow(particles->density[i], gamma - 1) / (gamma - 1);
+    }
+    return CRKSPH_OK;
+}
+
+crksph_status crk_convert_imported(const crk_setup *setup, bool rough, crk_particle_set *particles)
+{
+    if (setup->masses_are_densities && rough) {
+        const crk_domain *domain = &setup->solver.domain;
+        for (int64_t i = 0; i < particles->count; ++i) {
+            particles->mass[i] /= (double)particles->count;
+            for (int axis = 0; axis < particles->dimensions; ++axis) {
+                particles->mass[i] *= domain->upper[axis] - domain->lower[axis];
+            }
+        }
+    } else if (setup->masses_are_densities) {
+        CRK_TRY(densities_to_masses(setup, particles));
+    }
+    return setup->initial.holds_entropies && !rough ? entropies_to_energies(setup, particles) : CRKSPH_OK;
+}

@@ -1,0 +1,25 @@
+/* All that a solver needs to go on exactly as it would have: some numbers, and its arrays in its own order
+   and units. They are the same on every backend. */
+#pragma once
+
+#include "solver/units.h"
+
+typedef struct {
+    int64_t particles, criterion;
+    crk_frame frame;
+    double reference_density;
+    double allowed_dt, longest_dt, initial_energy;
+    crksph_statistics statistics;
+    double phase_seconds[CRKSPH_PHASE_COUNT];
+} crk_saved_numbers;
+
+crk_saved_numbers crk_solver_numbers(const crk_solver *solver);
+
+/* Takes or gives the contents of one array. */
+typedef crksph_status (*crk_array_visitor)(void *context, const char *name, void *data, size_t bytes);
+
+crksph_status crk_solver_save(crk_solver *solver, crk_array_visitor write, void *context);
+
+/* Instead of crk_solver_start. Values that no run could have saved are refused as bad input. */
+crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *numbers, const uint64_t *ids,
+                                 crk_prescription prescription, crk_array_visitor read, void *context);

@@ -1,0 +1,12 @@
+/* Lets one chosen allocation of the library fail, and counts those that are alive. The program must be linked
+   with --wrap for each allocating function. */
+#pragma once
+
+#include <stdbool.h>
+
+/* The allocation with this number, counted from now and from 0, will fail; none if it is negative. */
+void fail_allocation(long number);
+
+bool allocation_has_failed(void);
+
+int living_allocations(void);
