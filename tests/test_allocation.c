@@ -94,8 +94,11 @@ static void every_failed_allocation_is_reported_and_leaks_nothing(void **state)
     (void)state;
     write_text("small.yml", problem_text);
     fail_each_allocation_of(run_a_file);
-    fail_each_allocation_of(resume_and_verify);
-    fail_each_allocation_of(start_from_a_snapshot);
+    /* These two reach no further allocation of a backend, and are slow on the simulator. */
+    if (!on_cuda()) {
+        fail_each_allocation_of(resume_and_verify);
+        fail_each_allocation_of(start_from_a_snapshot);
+    }
     fail_each_allocation_of(start_from_arrays);
 }
 

@@ -243,14 +243,26 @@ static void the_first_guess_of_h_does_not_matter(void **state)
 static void a_dense_core_forms_beside_near_vacuum(void **state)
 {
     (void)state;
-    crksph_simulation *simulation = survive(start(
-        make_problem("rotating_cloud", on_cuda() ? SETTINGS("hydro={}", "constants.n=6", "time.end=1.5")
-                                                 : SETTINGS("hydro={}", "constants.n=14", "time.end=3"))));
+    crksph_simulation *simulation = survive(start(make_problem(
+        "rotating_cloud", SETTINGS("hydro={}", "constants.n=14", "time.end=3", "compute.backend=cpu"))));
     assert_below(crksph_statistics_of(simulation)->energy_drift, 0.01);
-    if (!on_cuda()) {
-        assert_below(1, (double)crksph_statistics_of(simulation)->guarded_particles);
-        assert_below(1e-3, crksph_statistics_of(simulation)->dt);
+    assert_below(1, (double)crksph_statistics_of(simulation)->guarded_particles);
+    assert_below(1e-3, crksph_statistics_of(simulation)->dt);
+
+    /* The simulator cannot afford that run, so each backend takes two steps from its end. */
+    assert_ok(crksph_write_snapshot(simulation, "core.hdf5"));
+    crksph_simulation *continued[2];
+    for (int k = 0; k < 2; ++k) {
+        continued[k] =
+            start(make_problem("{initial_conditions: core.hdf5, time: {end: 4}, hydro: {initial_h: keep}, "
+                               "gravity: {plummer: {gm: 1, softening: 0.1}}}",
+                               k == 0 ? SETTINGS("compute.backend=cpu", "compute.vectors=baseline") : NULL));
+        take_steps(continued[k], 2);
     }
+    assert_below(1, (double)crksph_statistics_of(continued[1])->guarded_particles);
+    assert_below(state_difference(continued[1], continued[0]), 1e-3);
+    crksph_free(continued[0]);
+    crksph_free(continued[1]);
     crksph_free(simulation);
 }
 
@@ -270,7 +282,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(few_particles_and_flat_sets_run),
         cmocka_unit_test(close_pairs_run),
         cmocka_unit_test(the_first_guess_of_h_does_not_matter),
-        cmocka_unit_test(a_dense_core_forms_beside_near_vacuum),
+        IN_SCRATCH(a_dense_core_forms_beside_near_vacuum),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -128,6 +128,20 @@ crksph_status crk_open_checkpoint_file(crk_checkpoint_file *file, const char *pa
     return CRKSPH_OK;
 }
 
+/* The parser drops characters without a word if an allocation fails, so two readings must agree. */
+static crksph_status parse_header(const char *text, size_t bytes, json_t **header)
+{
+    json_error_t error;
+    *header = json_loadb(text, bytes, 0, &error);
+    json_t *again = json_loadb(text, bytes, 0, NULL);
+    const bool unreadable = *header == NULL && again == NULL;
+    const bool agree = json_equal(*header, again);
+    json_decref(again);
+    return unreadable ? crk_fail(CRKSPH_BAD_INPUT, "its header cannot be read: %s", error.text)
+           : agree    ? CRKSPH_OK
+                      : CRK_OUT_OF_MEMORY("a checkpoint");
+}
+
 crksph_status crk_get_header(crk_checkpoint_file *file, json_t **header)
 {
     if (file->version != CRK_CHECKPOINT_VERSION) {
@@ -142,15 +156,7 @@ crksph_status crk_get_header(crk_checkpoint_file *file, json_t **header)
         return CRK_OUT_OF_MEMORY("a checkpoint");
     }
     crksph_status status = get_bytes(file, text, bytes);
-    if (status == CRKSPH_OK) {
-        json_error_t error;
-        errno = 0;
-        *header = json_loadb(text, bytes, 0, &error);
-        /* The parser does not pass on every failed allocation. */
-        status = errno == ENOMEM   ? CRK_OUT_OF_MEMORY("a checkpoint")
-                 : *header == NULL ? crk_fail(CRKSPH_BAD_INPUT, "its header cannot be read: %s", error.text)
-                                   : CRKSPH_OK;
-    }
+    status = status == CRKSPH_OK ? parse_header(text, bytes, header) : status;
     free(text);
     return status;
 }

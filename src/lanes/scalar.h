@@ -51,16 +51,6 @@ CRK_INLINE lane lane_max(lane left, lane right)
 #endif
 }
 
-/* nvcc fuses some sums of this form into one instruction only when told to. */
-CRK_INLINE lane lane_multiply_add(real factor, lane value, real term)
-{
-#ifdef __CUDACC__
-    return REAL_MATH(fma)(factor, value, term);
-#else
-    return factor * value + term;
-#endif
-}
-
 CRK_INLINE lane lane_sqrt(lane value)
 {
     return REAL_MATH(sqrt)(value);

@@ -7,11 +7,6 @@ CRK_INLINE lane lane_divide(lane numerator, lane denominator)
     return numerator / denominator;
 }
 
-CRK_INLINE lane lane_multiply_add(real factor, lane value, real term)
-{
-    return factor * value + term;
-}
-
 CRK_INLINE bool lane_any(lane_mask mask)
 {
     return lane_bits(mask) != 0;

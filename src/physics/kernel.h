@@ -48,9 +48,10 @@ CRK_HOST_INLINE double kernel_steepness(crk_kernel kernel)
     return kernel == CRK_BSPLINE7 ? 7 : 1.0 / CRK_KERNEL_SUPPORT;
 }
 
-CRK_INLINE lane truncated_sixth(lane depth)
+/* Takes eta - k, not k - eta, since nvcc fuses only that form into one instruction. */
+CRK_INLINE lane truncated_sixth(lane beyond)
 {
-    const lane inside = positive_part(depth);
+    const lane inside = negative_part(beyond);
     return square(inside * inside * inside);
 }
 
@@ -59,14 +60,11 @@ CRK_INLINE lane truncated_sixth(lane depth)
    eta) + (k - 1), the partial sums of `fall` give `value` without any seventh power. */
 CRK_INLINE kernel_shape bspline7(lane eta)
 {
-    const lane to_4 = truncated_sixth(4 - eta);
-    const lane to_3 =
-        to_4 - truncated_sixth(lane_multiply_add((real)-SIXTH_ROOT_8, eta, (real)(3 * SIXTH_ROOT_8)));
-    const lane to_2 =
-        to_3 + truncated_sixth(lane_multiply_add((real)-SIXTH_ROOT_28, eta, (real)(2 * SIXTH_ROOT_28)));
-    const lane fall =
-        to_2 - truncated_sixth(lane_multiply_add((real)-SIXTH_ROOT_56, eta, (real)SIXTH_ROOT_56));
-    const kernel_shape shape = {(1 - eta) * fall + (to_4 + to_3 + to_2), fall};
+    const lane to_4 = truncated_sixth(eta - 4);
+    const lane to_3 = to_4 - truncated_sixth((real)SIXTH_ROOT_8 * eta - (real)(3 * SIXTH_ROOT_8));
+    const lane to_2 = to_3 + truncated_sixth((real)SIXTH_ROOT_28 * eta - (real)(2 * SIXTH_ROOT_28));
+    const lane fall = to_2 - truncated_sixth((real)SIXTH_ROOT_56 * (eta - 1));
+    const kernel_shape shape = {(to_4 + to_3 + to_2) - (eta - 1) * fall, fall};
     return shape;
 }
 
