@@ -34,7 +34,7 @@ target_compile_options(crksph_flags INTERFACE
 
 if(CRKSPH_SANITIZE)
     set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-    target_compile_options(crksph_flags INTERFACE "$<$<COMPILE_LANGUAGE:C>:${sanitizers};-g1>")
+    add_compile_options("$<$<COMPILE_LANGUAGE:C>:${sanitizers};-g1>")
     add_link_options(${sanitizers})
 endif()
 

@@ -20,10 +20,29 @@ if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
     set(scheduling -fschedule-insns -fsched-pressure)
 endif()
 
+# Sanitizers make the unrolled loops slow to build, and UndefinedBehaviorSanitizer makes them thirty times slower to
+# run. So they get AddressSanitizer alone, and only in the instruction set that this machine will choose.
+set(native_vectors baseline)
+if(CRKSPH_SANITIZE AND EXISTS /proc/cpuinfo)
+    file(STRINGS /proc/cpuinfo features REGEX "^flags" LIMIT_COUNT 1)
+    if(features MATCHES "avx512vl")
+        set(native_vectors avx512)
+    elseif(features MATCHES "avx2")
+        set(native_vectors avx2)
+    endif()
+    set(scheduling "")
+endif()
+
 # The loops are vectorised and unrolled by hand, so -O3 would only lengthen the build.
 function(add_pair_loops vectors)
+    set(checks "")
+    if(CRKSPH_SANITIZE AND vectors STREQUAL native_vectors)
+        set(checks -fno-sanitize=undefined,float-cast-overflow -fno-sanitize-address-use-after-scope -g0)
+    elseif(CRKSPH_SANITIZE)
+        set(checks -fno-sanitize=all -O1 -g0)
+    endif()
     add_variants(${vectors} src/cpu/pair_loops.c -DCRK_LANES_${vectors} -DCRK_PAIR_LOOPS=crk_${vectors}_loops
-        -O2 -ffp-contract=fast ${ARGN})
+        -O2 -ffp-contract=fast ${checks} ${ARGN})
 endfunction()
 
 add_variants(particle_loops src/cpu/particle_loops.c)
