@@ -63,6 +63,8 @@ static void ambiguous_variants_are_refused_with_their_cause(void **state)
         {"sed 's/1.5]/1,5]/'", "a decimal comma in domain.upper would add a dimension"},
         {"(cat; echo 'output: {times: [0,1, 0,2]}')", "must ascend; write decimals with a point"},
         {"(cat; echo 'hydro: {cfl: 0,2}')", "if this follows a decimal comma, write a point"},
+        {"sed 's/ + /\xc2\xa0+ /'", "not ASCII, perhaps a no-break space"},
+        {"sed 's/upper: /upper:\xc2\xa0/'", "the file has a no-break space"},
         {"iconv -f UTF-8 -t LATIN1", "save it as UTF-8"},
         {"iconv -f UTF-8 -t UTF-16LE", "save it as UTF-8"},
         {"(cat; head -c 5000000 /dev/zero | tr '\\0' '#')", "limit of 4 MiB"},

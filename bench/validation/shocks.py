@@ -35,7 +35,7 @@ def shocks(plan: Plan, sheet: Sheet) -> None:
     with sheet.figure("shocks", 3, panel=(2.9, 2.7)) as axes:
         for label, runs in plan.items():
             plot_convergence(axes[0], runs, "density.l1", label)
-        axes[0].set(title="L1(rho)", xlim=(10, 2e4))
+        axes[0].set(title="L1(rho)", xlim=(10, 1e7))
         for panel, label, shock, peak in zip(
             axes[1:], ("Sedov 3D", "Noh 3D"), (0.8, 0.2), (4, 64), strict=True
         ):
@@ -87,4 +87,4 @@ def shearing_noh(plan: Plan, sheet: Sheet) -> None:
             panel.set(title=f"Shearing Noh, v_s = {shear}", xlabel="y", ylabel="density", xlim=(0, 0.5))
         for panel in axes:
             panel.plot([0, 0.2, 0.2, 0.4], [4, 4, 1, 1], "k", linewidth=0.8)
-            panel.legend()
+            panel.legend(loc="lower left")

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <iconv.h>
 #include <locale.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -51,4 +52,18 @@ crk_number_text crk_number(double value)
         freelocale(plain);
     }
     return number;
+}
+
+bool crk_read_decimal(const char *text, double *value)
+{
+    const locale_t plain = text[strspn(text, "0123456789.+-eE")] == '\0'
+                               ? newlocale(LC_ALL_MASK, "C", (locale_t)0)
+                               : (locale_t)0;
+    if (plain == (locale_t)0) {
+        return false;
+    }
+    char *end = NULL;
+    *value = strtod_l(text, &end, plain);
+    freelocale(plain);
+    return end != text && *end == '\0' && isfinite(*value);
 }

@@ -160,15 +160,17 @@ static crksph_status add_to_header(const crk_input *in, int64_t rows, void *cont
     }
     hsize_t shape[2];
     (void)crk_field_shape(in, position_names(in), shape);
-    const double dimensions = crk_number_or(in, "/Header", "Dimension", shape[1] < 3 ? (double)shape[1] : 0);
+    const double dimensions = crk_number_or(in, "/Header", "Dimension", 0);
     header->dimensions = dimensions >= 1 && dimensions <= 3 ? (int)dimensions : 0;
     header->cosmological = is_cosmological(in);
     header->holds_entropies = crk_number_or(in, "/Header", "Flag_Entropy_ICs", 0) != 0;
     header->time = crk_number_or(in, "/Header", "Time", 0);
     header->gamma = crk_number_or(in, "/HydroScheme", "Adiabatic index", 0);
-    if (crk_h5_numbers(in->file, "/Header", "BoxSize", header->box, 3) == 1) {
+    const int sides = crk_h5_numbers(in->file, "/Header", "BoxSize", header->box, 3);
+    if (sides == 1) {
         header->box[1] = header->box[2] = header->box[0];
     }
+    header->suggested_dimensions = shape[1] < 3 ? (int)shape[1] : sides == 2 ? 2 : 0;
     for (int k = 0; k < CRK_UNIT_COUNT; ++k) {
         header->units[k] = crk_number_or(in, "/Units", crk_unit_names[k], 1);
     }

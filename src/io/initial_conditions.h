@@ -10,8 +10,8 @@ typedef struct {
     /* Of the gas, and by type of the rest, over all files of the set. */
     int64_t count, other_counts[CRK_PARTICLE_TYPES];
     bool cosmological, holds_entropies;
-    /* 0 where the file does not say. */
-    int dimensions;
+    /* As the header states them, and as the columns or the box suggest; 0 where they do not. */
+    int dimensions, suggested_dimensions;
     /* BoxSize, with 0 where it is missing. */
     double box[3];
     double time;

@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
-    bool override;
+    bool override, has_no_break_space;
     yaml_parser_t parser;
     crk_node *root;
     int nodes, deepest;
@@ -53,7 +53,9 @@ static crksph_status next_event(builder *b, yaml_event_t *event)
     const bool at_tab = parser->buffer.pointer < parser->buffer.last && *parser->buffer.pointer == '\t';
     char cause[256] = "";
     crk_append(cause, sizeof cause, "not valid YAML: %s%s", parser->problem,
-               at_tab                                      ? " (a tab; indent with spaces)"
+               at_tab ? " (a tab; indent with spaces)"
+               : b->has_no_break_space
+                   ? " (the file has a no-break space, which YAML does not count as a space)"
                : strstr(parser->problem, "mapping values") ? " (put quotes around a formula that holds ': ')"
                                                            : "");
     return refuse(b, parser->problem_mark.line, cause);
@@ -182,7 +184,9 @@ crksph_status crk_yaml_parse(const char *name, const char *text, size_t length, 
     if (length > CRK_MOST_YAML_BYTES) {
         return crk_fail(CRKSPH_BAD_INPUT, "%s: larger than the limit of 4 MiB; is it a problem file?", name);
     }
-    builder b = {.name = name, .override = override};
+    builder b = {.name = name,
+                 .override = override,
+                 .has_no_break_space = memmem(text, length, "\xc2\xa0", 2) != NULL};
     if (!yaml_parser_initialize(&b.parser)) {
         return CRK_OUT_OF_MEMORY(name);
     }

@@ -13,8 +13,7 @@ static int read_dimensions(crk_section *root, crk_setup *setup, int array_dimens
     const int bounds = upper == NULL ? 0 : upper->kind == CRK_SCALAR ? 1 : crk_node_length(upper);
     int implied = array_dimensions > 0 ? array_dimensions : setup->initial.dimensions;
     implied = implied == 0 && bounds <= 3 ? bounds : implied;
-    /* Some files give only two numbers for the box. */
-    implied = implied == 0 && setup->initial.box[1] > 0 && setup->initial.box[2] == 0 ? 2 : implied;
+    implied = implied == 0 ? setup->initial.suggested_dimensions : implied;
     setup->dimensions_given = implied > 0 || crk_optional(root, "dimensions") != NULL;
     implied = implied > 0 ? implied : 3;
 

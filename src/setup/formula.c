@@ -67,6 +67,12 @@ static crksph_status normalise(char plain[CRK_LONGEST_FORMULA], const char *text
                         CRK_LONGEST_FORMULA - 1);
     }
     for (size_t at = 0; text[at] != '\0'; ++at) {
+        if ((unsigned char)text[at] >= 0x80) {
+            return crk_fail(CRKSPH_BAD_INPUT,
+                            "'%s' has a character that is not ASCII, perhaps a no-break space or a typeset "
+                            "minus; type it again",
+                            text);
+        }
         if (text[at] == '=' && text[at + 1] != '=' && (at == 0 || strchr("<>!=", text[at - 1]) == NULL)) {
             return crk_fail(CRKSPH_BAD_INPUT, "'%s' has a single '='; compare with '=='", text);
         }
@@ -124,6 +130,12 @@ static crksph_status parse_alone(crk_formula *formula, const char *text, crk_sco
     char plain[CRK_LONGEST_FORMULA];
     *formula = (crk_formula){NULL, NAN};
     CRK_TRY(normalise(plain, text));
+    /* Most values are plain numbers, and a parser is slow to make. */
+    double number = 0;
+    if (crk_read_decimal(plain, &number)) {
+        formula->number = number;
+        return CRKSPH_OK;
+    }
     formula->parser = mupCreate(muBASETYPE_FLOAT);
     if (formula->parser == NULL) {
         return CRK_OUT_OF_MEMORY("a formula");

@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { SAMPLES_PER_ROW = 64, MOST_SAMPLES = 1 << 22 };
 
@@ -149,9 +150,7 @@ crksph_status crk_move_to_site(const crk_layout *layout, int64_t site)
         CRK_TRY(find_lattice_site(layout, site, position, spacing));
     }
     crk_move_site(place.site, position, place.dimensions);
-    for (int axis = 0; axis < place.dimensions; ++axis) {
-        place.site->spacing[axis] = spacing[axis];
-    }
+    memcpy(place.site->spacing, spacing, sizeof spacing);
     return CRKSPH_OK;
 }
 
