@@ -249,6 +249,13 @@ static void a_run_that_was_killed_before_its_first_checkpoint_starts_again(void 
     assert_same_results("out", "whole");
 }
 
+static void a_users_own_problem_file_is_not_taken_for_a_run(void **state)
+{
+    (void)state;
+    assert_int_equal(shell("mkdir out && cp " PROBLEM("sod_1d") "out/problem.yml"), 0);
+    expect_no_resume(NULL, "no run has started in out");
+}
+
 static void fill_the_disk(const crksph_simulation *simulation, const char *snapshot, void *partial)
 {
     (void)snapshot;
@@ -372,6 +379,7 @@ int main(int argc, char **argv)
         IN_SCRATCH(a_damaged_checkpoint_gives_way_to_the_previous_one),
         IN_SCRATCH(a_checkpoint_that_is_whole_but_wrong_is_refused),
         IN_SCRATCH(a_run_that_was_killed_before_its_first_checkpoint_starts_again),
+        IN_SCRATCH(a_users_own_problem_file_is_not_taken_for_a_run),
         IN_SCRATCH(a_full_disk_loses_no_checkpoint_and_leaves_no_half_file),
         IN_SCRATCH(running_out_of_memory_leaves_a_checkpoint),
         IN_SCRATCH(two_runs_cannot_share_a_directory),

@@ -161,6 +161,12 @@ static crksph_status start_again(const crksph_problem *problem, crksph_simulatio
             "%s holds no checkpoint; start a new run with its last snapshot as initial_conditions",
             directory);
     }
+    /* A run writes every default, and would write them over a file of the user's own that has this name. */
+    const crk_node *written = crk_node_find(crk_node_find(problem->document, "output"), "overwrite");
+    if (written == NULL || crk_node_find(crk_node_find(problem->document, "compute"), "gpu_loop") == NULL) {
+        return crk_fail(CRKSPH_BAD_INPUT, "no run has started in %s; start one with: crksph run %s",
+                        directory, problem->name.text);
+    }
     crksph_simulation *fresh = NULL;
     CRK_TRY(crksph_create(problem, &fresh));
     crk_add_note(fresh, "%s holds no checkpoint yet, so the run starts from its beginning", directory);
