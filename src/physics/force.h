@@ -62,8 +62,6 @@ CRK_INLINE contact crk_contact(const particle *i, const particle *j, const const
     const lane load_j = j->fluid.pressure + j->fluid.density * viscosity_j;
 
     contact c;
-    c.signal_i = pair_signal(&p, approach, viscosity_i, &i->motion);
-    c.signal_j = pair_signal(&p, approach, viscosity_j, &j->motion);
     lane area[CRK_DIM];
     contact_area(area, &p, (real)-0.5 * i->motion.volume * j->motion.volume, &i->fluid.correction,
                  &j->fluid.correction);
@@ -73,5 +71,7 @@ CRK_INLINE contact crk_contact(const particle *i, const particle *j, const const
     const lane compression = -dot(velocity, area);
     c.heating_i = load_j * compression;
     c.heating_j = load_i * compression;
+    c.signal_i = pair_signal(&p, approach, viscosity_i, &i->motion);
+    c.signal_j = pair_signal(&p, approach, viscosity_j, &j->motion);
     return c;
 }
