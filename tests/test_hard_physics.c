@@ -164,8 +164,7 @@ static void a_cloud_does_not_mind_a_huge_box_or_a_far_stray(void **state)
              1),
         1e-3);
     assert_below(fabs(measure_after(cloud, SETTINGS("constants.far=1e6 / 6"), "moving") / alone - 1), 0.1);
-    /* A nearer one bends the corrections of the cloud's particles, unless its reach is limited. */
-    crksph_free(conserve(cloud, SETTINGS("constants.far=100")));
+    assert_below(fabs(measure_after(cloud, SETTINGS("constants.far=100"), "moving") / alone - 1), 0.1);
     assert_below(
         fabs(measure_after(cloud, SETTINGS("constants.far=100", "hydro.h_max=2"), "moving") / alone - 1),
         1e-3);
