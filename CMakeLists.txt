@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(crksph VERSION 0.1.0 LANGUAGES C)
 
 set(CRKSPH_CUDA AUTO CACHE STRING "Build the CUDA backend: ON, OFF, or AUTO for wherever nvcc is found")
+set(CRKSPH_MPI AUTO CACHE STRING "Build for several processes: ON, OFF, or AUTO for wherever MPI is found")
 option(CRKSPH_TESTS "Build the tests, where cmocka is found" ${PROJECT_IS_TOP_LEVEL})
 option(CRKSPH_WERROR "Treat compiler warnings as errors" OFF)
 option(CRKSPH_SANITIZE "Build the C code with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -41,12 +42,14 @@ endif()
 # The library's objects, which the tests link directly so that they can reach inside.
 file(GLOB sources CONFIGURE_DEPENDS src/analysis/*.c src/api/*.c src/base/*.c src/io/*.c src/setup/*.c src/solver/*.c)
 list(FILTER sources EXCLUDE REGEX "api/version.c$")
-add_library(crksph_core STATIC ${sources} src/cpu/cpu.c src/cpu/host.c src/cpu/sort.c)
+add_library(crksph_core STATIC ${sources} src/cpu/cpu.c src/cpu/host.c src/cpu/sort.c src/ranks/ranks.c
+    src/ranks/trade.c)
 target_link_libraries(crksph_core PUBLIC crksph_flags OpenMP::OpenMP_C HDF5::HDF5 PkgConfig::YAML
     PkgConfig::MUPARSER PkgConfig::JANSSON ZLIB::ZLIB m)
 
 include(cmake/variants.cmake)
 include(cmake/cuda.cmake)
+include(cmake/mpi.cmake)
 
 add_library(crksph SHARED src/api/version.c)
 target_link_libraries(crksph PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,crksph_core>")

@@ -15,7 +15,8 @@ build | run | test) ;;
     ;;
 esac
 
-packages=(build-essential cmake pkgconf libhdf5-dev libyaml-dev libmuparser-dev libjansson-dev zlib1g-dev)
+packages=(build-essential cmake pkgconf libhdf5-dev libyaml-dev libmuparser-dev libjansson-dev zlib1g-dev
+    libpng-dev libopenmpi-dev openmpi-bin)
 if [ "$action" = test ]; then
     packages+=(libcmocka-dev bsdutils locales)
 fi

@@ -1,7 +1,8 @@
 """Measures the CPU backend's speed and memory against their targets. Exits with 1 if one is missed.
 
 Machines are noisy, so each speed is a ratio of two timings taken one after the other, and the median of
-several such rounds. The comparison with PySPH needs Debian's python3-pysph, python3-h5py and python3-scipy.
+several such rounds. The comparison with PySPH needs Debian's python3-pysph, python3-h5py and python3-scipy,
+and the measurements on ranks need Open MPI's mpirun.
 """
 
 import argparse
@@ -46,32 +47,44 @@ class Runner:
     scratch: Path
     rounds: int
 
+    def command(self, ranks: int) -> list[str]:
+        return [*(["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []), str(self.crksph)]
+
     def bench(
-        self, size: int = 48, threads: int = 1, workload: str = "uniform", pair_work: str = "recompute"
+        self,
+        size: int = 48,
+        threads: int = 1,
+        workload: str = "uniform",
+        pair_work: str = "recompute",
+        ranks: int = 1,
     ) -> Any:
         report = self.scratch / f"bench_{threading.get_ident()}.json"
         options = f"--backend cpu --precision mixed --steps 8 --repeats 1 --size {size} --threads {threads}"
         choices = ["--workload", workload, "--pair-work", pair_work, "--output", str(report)]
         subprocess.run(
-            [self.crksph, "bench", *options.split(), *choices], check=True, stdout=subprocess.DEVNULL
+            [*self.command(ranks), "bench", *options.split(), *choices], check=True, stdout=subprocess.DEVNULL
         )
         return json.loads(report.read_text())["results"]
 
     def rate(self, size: int = 48, threads: int = 1) -> float:
         return float(self.bench(size, threads)[0]["particle_steps_per_second"])
 
-    def run_box(self, size: int, steps: int) -> tuple[Any, int]:
-        """Returns the run's summary, and the most bytes that its process held."""
-        settings = ["--set", f"constants.n={size}", "--set", f"time.max_steps={steps}", "--backend", "cpu"]
+    def run_box(self, size: int, steps: int, ranks: int = 1) -> tuple[Any, int]:
+        return self.run(str(UNIFORM_BOX), ranks, f"constants.n={size}", f"time.max_steps={steps}")
+
+    def run(self, problem: str, ranks: int, *settings: str) -> tuple[Any, int]:
+        """Returns the run's summary, and the most bytes that any of its processes held."""
         command = [
-            str(self.crksph),
+            *self.command(ranks),
             "run",
-            str(UNIFORM_BOX),
-            *settings,
+            problem,
+            "--backend",
+            "cpu",
             "--output",
             str(self.scratch),
             "--overwrite",
         ]
+        command += [f"--set={setting}" for setting in settings]
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         if status != 0:
@@ -131,12 +144,37 @@ def memory(runner: Runner) -> list[Figure]:
     ]
 
 
+def ranks(runner: Runner) -> list[Figure]:
+    speed = Figure("two single-threaded ranks over one, 64^3", [], least=1.6)
+    backend = Figure("backend memory of each over that of one", [], most=0.65)
+    for _ in range(runner.rounds):
+        (one,), (two,) = (runner.bench(size=64, ranks=count) for count in (1, 2))
+        speed.values.append(two["particle_steps_per_second"] / one["particle_steps_per_second"])
+        backend.values.append(two["bytes_per_particle"] / 2 / one["bytes_per_particle"])
+    return [speed, backend]
+
+
+def balance(runner: Runner) -> list[Figure]:
+    """The blast is in a corner, so no symmetry evens it out."""
+    summary, _ = runner.run(
+        str(BENCH.parent / "problems/sedov_3d.yml"), 2, "constants.n=32", "compute.threads=1"
+    )
+    return [
+        Figure(
+            "Sedov on two ranks, most pairs over the mean at the end", [summary["pair_imbalance"]], most=1.1
+        ),
+        Figure("most time at work over the mean, in the whole run", [summary["time_imbalance"]], most=1.1),
+    ]
+
+
 MEASUREMENTS: dict[str, Callable[[Runner], list[Figure]]] = {
     "pysph": against_pysph,
     "threads": threads,
     "size": size,
     "uneven": uneven,
     "memory": memory,
+    "ranks": ranks,
+    "balance": balance,
 }
 
 

@@ -14,12 +14,17 @@ CRK_INLINE int64_t loaded_particle(const crk_view *view)
     return thread_number() < view->count ? thread_number() : view->count - 1;
 }
 
+CRK_INLINE bool waits_its_turn(const crk_view *view)
+{
+    return view->halo.part != CRK_ALL_GROUPS && view->halo.parts[warp_number()] != view->halo.part;
+}
+
 template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP>
 __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<FORM>)
     gather_kernel(VIEW_PARAMETER view, const __grid_constant__ constants given)
 {
     const constants k = constants_for(FORM, &given);
-    if (warp_number() * CRK_GROUP >= view.count || chunks_overflowed(&view)) {
+    if (warp_number() * CRK_GROUP >= view.count || chunks_overflowed(&view) || waits_its_turn(&view)) {
         return;
     }
     particle own;
@@ -62,7 +67,7 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<FORM>)
     const bool writes_store = pass == CRK_PASS_FORCE_STORING;
     constexpr bool READS_STORE = PASS == CRK_PASS_ENERGY_STORED;
     if (warp_number() * CRK_GROUP >= view.count ||
-        (READS_STORE ? overflowed(&view) : chunks_overflowed(&view))) {
+        (READS_STORE ? overflowed(&view) : chunks_overflowed(&view)) || waits_its_turn(&view)) {
         return;
     }
     real *stored = writes_store  ? reserve_stored(&view)

@@ -199,6 +199,44 @@ CRKSPH_API crksph_status crksph_verify(const char *directory, crksph_report repo
 /* Reports once, on the present state. */
 CRKSPH_API crksph_status crksph_examine(crksph_simulation *simulation, crksph_report report, void *context);
 
+/* ---- Several processes, with MPI ---- */
+
+/* Shares the problem among the ranks of a communicator, given as MPI_Comm_c2f(communicator) so that this
+   header needs no MPI. All ranks must then give the problem the same settings, and make every call on it and
+   on its simulation that returns a status, crksph_free too; each gets the same status and message. Particles
+   given as arrays are each rank's own, and may be none; set the communicator first. All ranks must see the
+   same files. */
+CRKSPH_API void crksph_problem_set_communicator(crksph_problem *problem, int communicator);
+
+typedef struct {
+    int rank, ranks;
+    /* The particles that crksph_read and crksph_ids give on this rank, wherever they have moved: `count` from
+       number `first` on. The plan and the statistics are of all, but for the memory, which is one rank's. */
+    int64_t first, count;
+    /* The busiest rank's over the mean: pairs in the last step, and time at work in all this process's steps.
+     */
+    double pair_imbalance, time_imbalance;
+    /* The most that any rank sends, as a mean over those steps. */
+    double bytes_per_step, messages_per_step, collectives_per_step;
+} crksph_share;
+
+/* Valid until the simulation is freed. Without a communicator, the share is everything. */
+CRKSPH_API const crksph_share *crksph_share_of(const crksph_simulation *simulation);
+
+/* For a program that does not call MPI itself. The communicator is for `ranks` above 1. */
+typedef struct {
+    int rank, ranks, communicator;
+} crksph_world;
+
+/* Starts MPI if a launcher has started several processes. */
+CRKSPH_API crksph_status crksph_join_world(crksph_world *world);
+
+/* Gives every rank the status and message of the first that has failed. */
+CRKSPH_API crksph_status crksph_agree(const crksph_world *world, crksph_status status);
+
+/* Ends MPI if crksph_join_world started it. */
+CRKSPH_API void crksph_leave_world(void);
+
 /* ---- Measuring speed ---- */
 
 typedef enum {

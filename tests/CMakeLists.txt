@@ -9,10 +9,10 @@ if(NOT CMOCKA_FOUND)
 endif()
 
 add_library(test_support STATIC support/support.c support/exact.c support/norms.c support/linear_field.c
-    support/shell.c)
+    support/shell.c support/child.c)
 target_include_directories(test_support PUBLIC support)
 target_compile_definitions(test_support PUBLIC SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"
-    BUILD_DIRECTORY="${PROJECT_BINARY_DIR}" HAS_CUDA=$<BOOL:${CRKSPH_HAS_CUDA}>)
+    BUILD_DIRECTORY="${PROJECT_BINARY_DIR}" HAS_CUDA=$<BOOL:${CRKSPH_HAS_CUDA}> HAS_MPI=$<BOOL:${CRKSPH_HAS_MPI}>)
 target_link_libraries(test_support PUBLIC crksph_core PkgConfig::CMOCKA)
 
 function(add_test_program name source)
@@ -29,6 +29,13 @@ endfunction()
 function(add_cuda_run name)
     add_run(${name}.cuda ${CMAKE_CURRENT_SOURCE_DIR}/on-device ${PROJECT_BINARY_DIR} $<TARGET_FILE:test_${name}> cuda)
     set_tests_properties(${name}.cuda PROPERTIES COST 10)
+endfunction()
+
+function(let_allocations_fail target)
+    target_sources(${target} PRIVATE support/failing_memory.c)
+    foreach(function malloc calloc realloc strdup posix_memalign free fsync cudaMalloc cudaFree)
+        target_link_options(${target} PRIVATE LINKER:--wrap=${function})
+    endforeach()
 endfunction()
 
 foreach(dimensions 1 2 3)
@@ -51,10 +58,7 @@ foreach(name forces neighbours conservation solver sph methods driven hdf5 refer
         add_cuda_run(${name})
     endif()
 endforeach()
-target_sources(test_allocation PRIVATE support/failing_memory.c)
-foreach(function malloc calloc realloc strdup posix_memalign free fsync cudaMalloc cudaFree)
-    target_link_options(test_allocation PRIVATE LINKER:--wrap=${function})
-endforeach()
+let_allocations_fail(test_allocation)
 set_tests_properties(allocation.cpu PROPERTIES COST 20)
 add_test_program(paper test_paper.c)
 add_run(paper test_paper cpu compute.threads=1)
@@ -72,6 +76,10 @@ if(CRKSPH_HAS_CUDA)
     add_test_program(gpu_budget test_gpu_budget.c)
     target_link_libraries(test_gpu_budget PRIVATE gpusim_counts)
     add_run(gpu_budget ${PROJECT_BINARY_DIR}/with-gpusim $<TARGET_FILE:test_gpu_budget> cuda)
+endif()
+
+if(CRKSPH_HAS_MPI)
+    include(ranks.cmake)
 endif()
 
 # Not tests, but they measure with the tests' helpers.

@@ -1,4 +1,5 @@
 /* The crksph command, interrupted as a batch system or a user would. */
+#include "child.h"
 #include "shell.h"
 
 #include "base/random.h"
@@ -6,7 +7,6 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #define TUBE                                                                                                 \
@@ -15,51 +15,6 @@
 #define ENDLESS CRKSPH "run " PROBLEM("sound_wave") "--backend cpu --threads 1 --set time.end=1e6 "
 #define RESUME CRKSPH "resume out "
 
-typedef struct {
-    pid_t id;
-    FILE *printed;
-} child;
-
-static child spawn(const char *command)
-{
-    int ends[2];
-    char line[4096];
-    (void)snprintf(line, sizeof line, "exec %s 2>&1", command);
-    assert_int_equal(pipe(ends), 0);
-    const pid_t id = fork();
-    if (id == 0) {
-        (void)dup2(ends[1], STDOUT_FILENO);
-        (void)execl("/bin/sh", "sh", "-c", line, NULL);
-        _exit(127);
-    }
-    assert_true(id > 0 && close(ends[1]) == 0);
-    return (child){id, fdopen(ends[0], "r")};
-}
-
-/* It prints its plan just before it opens its directory. */
-static void await_output(child c)
-{
-    assert_true(fgetc(c.printed) != EOF);
-}
-
-/* The exit status, or minus the signal that ended it. */
-static int await_end(child c)
-{
-    while (fgetc(c.printed) != EOF) {
-    }
-    int status = 0;
-    assert_true(fclose(c.printed) == 0 && waitpid(c.id, &status, 0) == c.id);
-    return WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status);
-}
-
-static void await_file(const char *path)
-{
-    for (int tries = 0; tries < 60000 && !exists(path); ++tries) {
-        (void)usleep(1000);
-    }
-    assert_true(exists(path));
-}
-
 static void signals_and_the_stop_file_end_a_run_with_75(void **state)
 {
     (void)state;
@@ -67,11 +22,7 @@ static void signals_and_the_stop_file_end_a_run_with_75(void **state)
     for (int k = 0; k < COUNT(signals); ++k) {
         const child c = spawn(k == 0 ? ENDLESS : RESUME);
         await_output(c);
-        await_file("out/statistics.csv");
-        for (const int rows = occurrences("out/statistics.csv", "\n");
-             occurrences("out/statistics.csv", "\n") < rows + 5;) {
-            (void)usleep(1000);
-        }
+        await_steps(5);
         if (signals[k] != 0) {
             assert_int_equal(kill(c.id, signals[k]), 0);
         } else {

@@ -1,6 +1,7 @@
 #include "analysis/findings.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 static void visit(const crk_site *site, const crk_state *state, int64_t i)
 {
@@ -55,6 +56,30 @@ static crksph_status compare_particle(const crk_exact *exact, const crk_state *s
     return CRKSPH_OK;
 }
 
+static void add_norms(crksph_norms *sum, const crksph_norms *part)
+{
+    *sum = (crksph_norms){sum->l1 + part->l1, sum->l2 + part->l2, larger(sum->linf, part->linf)};
+}
+
+static crksph_status add_other_ranks(crk_ranks *ranks, crksph_findings *findings)
+{
+    crksph_findings *each = NULL;
+    const crksph_status status = crk_gather(ranks, findings, sizeof *findings, &each);
+    for (int rank = 1; status == CRKSPH_OK && rank < crk_size_of(ranks); ++rank) {
+        each->compared += each[rank].compared;
+        add_norms(&each->density, &each[rank].density);
+        add_norms(&each->velocity, &each[rank].velocity);
+        add_norms(&each->pressure, &each[rank].pressure);
+        add_norms(&each->internal_energy, &each[rank].internal_energy);
+    }
+    if (status == CRKSPH_OK) {
+        each->measures = findings->measures;
+        *findings = *each;
+    }
+    free(each);
+    return status;
+}
+
 static crksph_status find_errors(const crk_exact *exact, const crk_state *state, crksph_findings *findings)
 {
     const crk_setup *setup = exact->setup;
@@ -67,6 +92,7 @@ static crksph_status find_errors(const crk_exact *exact, const crk_state *state,
             CRK_TRY(compare_particle(exact, state, i, findings));
         }
     }
+    CRK_TRY(add_other_ranks(setup->solver.ranks, findings));
     crksph_norms *all[] = {&findings->density, &findings->velocity, &findings->pressure,
                            &findings->internal_energy};
     for (int k = 0; k < CRK_LENGTH(all); ++k) {
@@ -78,33 +104,54 @@ static crksph_status find_errors(const crk_exact *exact, const crk_state *state,
     return CRKSPH_OK;
 }
 
+typedef struct {
+    int64_t count;
+    double value;
+} partial_measure;
+
+static void fold(const crk_measure *measure, partial_measure *into, partial_measure part)
+{
+    if (part.count > 0) {
+        into->value = into->count == 0                ? part.value
+                      : measure->reduction == CRK_MIN ? smaller(into->value, part.value)
+                      : measure->reduction == CRK_MAX ? larger(into->value, part.value)
+                                                      : into->value + part.value;
+        into->count += part.count;
+    }
+}
+
 /* Over no particles a sum is 0, and the others are NaN. */
 static crksph_status reduce(const crk_setup *setup, const crk_measure *measure, const crk_state *state)
 {
-    int64_t count = 0;
-    double result = measure->reduction == CRK_SUM ? 0 : NAN;
+    partial_measure own = {0, 0};
     for (int64_t i = 0; i < state->particles.count; ++i) {
         bool counts = false;
         visit(&setup->site, state, i);
         CRK_TRY(crk_test_site(crk_place_in(setup), measure->node, "where", &measure->where, &counts));
         if (counts) {
-            const double value = crk_formula_value(&measure->formula);
-            result = count++ == 0                    ? value
-                     : measure->reduction == CRK_MIN ? smaller(result, value)
-                     : measure->reduction == CRK_MAX ? larger(result, value)
-                                                     : result + value;
+            fold(measure, &own, (partial_measure){1, crk_formula_value(&measure->formula)});
         }
     }
-    *measure->value = measure->reduction == CRK_MEAN && count > 0 ? result / (double)count : result;
-    return CRKSPH_OK;
+    partial_measure *each = NULL;
+    partial_measure all = {0, measure->reduction == CRK_SUM ? 0 : NAN};
+    const crksph_status status = crk_gather(setup->solver.ranks, &own, sizeof own, &each);
+    for (int rank = 0; status == CRKSPH_OK && rank < crk_size_of(setup->solver.ranks); ++rank) {
+        fold(measure, &all, each[rank]);
+    }
+    free(each);
+    *measure->value =
+        measure->reduction == CRK_MEAN && all.count > 0 ? all.value / (double)all.count : all.value;
+    return status;
 }
 
 crksph_status crk_examine(const crk_exact *exact, const crk_state *state, crksph_findings *findings,
                           crksph_measure *measures)
 {
     const crk_setup *setup = exact->setup;
+    crk_share share;
+    CRK_TRY(crk_line_up(setup->solver.ranks, state->particles.count, &share));
     *findings = (crksph_findings){.time = state->time,
-                                  .particles = state->particles.count,
+                                  .particles = share.total,
                                   .has_solution = setup->solution.kind != CRK_NO_SOLUTION,
                                   .measure_count = setup->measure_count,
                                   .measures = measures};

@@ -9,23 +9,30 @@
 #include <string.h>
 #include <unistd.h>
 
-static size_t ids_bytes(const crksph_simulation *simulation)
-{
-    return (size_t)simulation->plan.particles * sizeof *simulation->ids;
-}
-
-static size_t starts_bytes(const crk_held *held)
-{
-    return (size_t)held->prescribed * sizeof *held->starts;
-}
-
 static crksph_status write_arrays(crk_checkpoint_file *file, void *context)
 {
     crksph_simulation *simulation = context;
     const crk_held *held = &simulation->setup.held;
-    CRK_TRY(crk_put_array(file, "ids", simulation->ids, ids_bytes(simulation)));
-    CRK_TRY(crk_put_array(file, "prescribed_starts", held->starts, starts_bytes(held)));
+    const crksph_share *own = crksph_share_of(simulation);
+    CRK_TRY(crk_put_array(file, "ids", simulation->ids, sizeof *simulation->ids,
+                          (crk_share){own->first, own->count, simulation->plan.particles}));
+    /* Every rank has them all. */
+    CRK_TRY(crk_put_array(file, "prescribed_starts", held->starts, sizeof *held->starts,
+                          (crk_share){0, own->rank == 0 ? held->prescribed : 0, held->prescribed}));
     return crk_solver_save(simulation->solver, crk_put_array, file);
+}
+
+/* With these, the same number of ranks goes on exactly as it would have. */
+static crksph_status add_rank_counts(const crksph_simulation *simulation, json_t *header)
+{
+    const int64_t own = crk_solver_own_count(simulation->solver);
+    int64_t *counts = NULL;
+    crksph_status status = crk_gather(simulation->ranks, &own, sizeof own, &counts);
+    if (status == CRKSPH_OK && !crk_pack_rank_counts(header, counts, simulation->ranks->size)) {
+        status = CRK_OUT_OF_MEMORY("a checkpoint");
+    }
+    free(counts);
+    return status;
 }
 
 crksph_status crk_write_checkpoint(crksph_simulation *simulation)
@@ -40,9 +47,13 @@ crksph_status crk_write_checkpoint(crksph_simulation *simulation)
                                       .prescribed = setup->held.prescribed};
     memcpy(numbers.cgs_units, setup->initial.units, sizeof numbers.cgs_units);
     json_t *header = crk_pack_header(&numbers, setup->used);
-    const crksph_status status =
-        header != NULL ? crk_write_checkpoint_file(path.text, previous.text, header, write_arrays, simulation)
-                       : CRK_OUT_OF_MEMORY("a checkpoint");
+    crksph_status status = header == NULL              ? CRK_OUT_OF_MEMORY("a checkpoint")
+                           : simulation->ranks != NULL ? add_rank_counts(simulation, header)
+                                                       : CRKSPH_OK;
+    if (status == CRKSPH_OK) {
+        status = crk_write_checkpoint_file(simulation->ranks, path.text, previous.text, header, write_arrays,
+                                           simulation);
+    }
     json_decref(header);
     return status;
 }
@@ -50,13 +61,15 @@ crksph_status crk_write_checkpoint(crksph_simulation *simulation)
 static crksph_status read_host_arrays(crksph_simulation *simulation, crk_checkpoint_file *file)
 {
     crk_held *held = &simulation->setup.held;
-    simulation->ids = malloc(ids_bytes(simulation));
-    held->starts = malloc(starts_bytes(held) + 1);
+    const crk_share share = crk_even_share(simulation->ranks, simulation->plan.particles);
+    simulation->ids = malloc((size_t)(share.count + 1) * sizeof *simulation->ids);
+    held->starts = malloc((size_t)(held->prescribed + 1) * sizeof *held->starts);
     if (simulation->ids == NULL || held->starts == NULL) {
         return CRK_OUT_OF_MEMORY("a checkpoint");
     }
-    CRK_TRY(crk_get_array(file, "ids", simulation->ids, ids_bytes(simulation)));
-    CRK_TRY(crk_get_array(file, "prescribed_starts", held->starts, starts_bytes(held)));
+    CRK_TRY(crk_get_array(file, "ids", simulation->ids, sizeof *simulation->ids, share));
+    CRK_TRY(crk_get_array(file, "prescribed_starts", held->starts, sizeof *held->starts,
+                          crk_all_of(held->prescribed)));
     for (const crk_course_start *start = held->starts; start < held->starts + held->prescribed; ++start) {
         if (start->course < 0 || start->course >= held->course_count || start->material < 0 ||
             start->material >= simulation->setup.solver.materials) {
@@ -67,12 +80,13 @@ static crksph_status read_host_arrays(crksph_simulation *simulation, crk_checkpo
 }
 
 static crksph_status read_numbers(crk_checkpoint_file *file, const crk_setup *setup,
-                                  crk_checkpoint_numbers *numbers)
+                                  crk_checkpoint_numbers *numbers, int64_t *own_count)
 {
     json_t *header = NULL;
     crksph_status status = crk_get_header(file, &header);
     status = status == CRKSPH_OK ? crk_unpack_header(header, numbers) : status;
     status = status == CRKSPH_OK ? crk_check_unchanged(header, setup->used) : status;
+    *own_count = crk_saved_rank_count(header, file->ranks);
     json_decref(header);
     CRK_TRY(status);
     const int64_t particles = numbers->solver.particles;
@@ -88,16 +102,13 @@ static crksph_status read_numbers(crk_checkpoint_file *file, const crk_setup *se
     return CRKSPH_OK;
 }
 
-static crksph_status naming(const char *path, crksph_status status)
-{
-    return status == CRKSPH_BAD_INPUT ? crk_fail(status, "%s: %s", path, crksph_error_message()) : status;
-}
-
-static crksph_status restore(crksph_simulation *simulation, crk_checkpoint_file *file)
+/* `at_fault` says whether bad input is the file's. */
+static crksph_status restore(crksph_simulation *simulation, crk_checkpoint_file *file, bool *at_fault)
 {
     crk_setup *setup = &simulation->setup;
     crk_checkpoint_numbers numbers = {0};
-    CRK_TRY(naming(file->path, read_numbers(file, setup, &numbers)));
+    int64_t own_count = -1;
+    CRK_TRY(read_numbers(file, setup, &numbers, &own_count));
     simulation->continues = true;
     simulation->output = numbers.output;
     simulation->checkpoint_step = numbers.solver.statistics.step;
@@ -105,11 +116,14 @@ static crksph_status restore(crksph_simulation *simulation, crk_checkpoint_file 
     setup->held.prescribed = numbers.prescribed;
     memcpy(setup->initial.units, numbers.cgs_units, sizeof numbers.cgs_units);
     crk_set_total_mass(simulation, numbers.solver.statistics.mass);
+    *at_fault = false;
     CRK_TRY(
         crk_solver_open(&setup->solver, numbers.solver.particles, &simulation->plan, &simulation->solver));
-    CRK_TRY(naming(file->path, read_host_arrays(simulation, file)));
-    CRK_TRY(naming(file->path, crk_solver_restore(simulation->solver, &numbers.solver, simulation->ids,
-                                                  crk_prescription_of(setup), crk_get_array, file)));
+    CRK_TRY(crk_meet(simulation->ranks));
+    *at_fault = true;
+    CRK_TRY(read_host_arrays(simulation, file));
+    CRK_TRY(crk_solver_restore(simulation->solver, &numbers.solver, own_count, simulation->ids,
+                               crk_prescription_of(setup), crk_get_array, file));
     return crk_record_gpu_loop(simulation);
 }
 
@@ -117,11 +131,14 @@ static crksph_status restore(crksph_simulation *simulation, crk_checkpoint_file 
 static crksph_status take_up(crksph_simulation *simulation, const char *path, bool *whole)
 {
     crk_checkpoint_file file;
-    crksph_status status = naming(path, crk_open_checkpoint_file(&file, path));
+    bool at_fault = true;
+    crksph_status status =
+        crk_conclude(simulation->ranks, crk_open_checkpoint_file(&file, path, simulation->ranks));
     *whole = status == CRKSPH_OK;
-    status = *whole ? restore(simulation, &file) : status;
+    status = *whole ? crk_conclude(simulation->ranks, restore(simulation, &file, &at_fault)) : status;
     crk_close_checkpoint_file(&file);
-    return status;
+    return status == CRKSPH_BAD_INPUT && at_fault ? crk_fail(status, "%s: %s", path, crksph_error_message())
+                                                  : status;
 }
 
 static crksph_status take_up_newest(crksph_simulation *simulation, const crk_path *newest,
@@ -142,8 +159,9 @@ static crksph_status take_up_newest(crksph_simulation *simulation, const crk_pat
     /* Or the next checkpoint would put the bad one in the place of the good. */
     crk_path damaged;
     CRK_TRY(crk_join_path(&damaged, simulation->setup.schedule.directory.text, CRK_DAMAGED_CHECKPOINT_NAME));
-    return rename(newest->text, damaged.text) == 0 || errno == ENOENT ? CRKSPH_OK
-                                                                      : crk_cannot_write(damaged.text);
+    return !crk_is_first(simulation->ranks) || rename(newest->text, damaged.text) == 0 || errno == ENOENT
+               ? CRKSPH_OK
+               : crk_cannot_write(damaged.text);
 }
 
 /* The first checkpoint comes before the first snapshot, so a run with neither has nothing to lose. */
@@ -168,6 +186,7 @@ static crksph_status start_again(const crksph_problem *problem, crksph_simulatio
                         directory, problem->name.text);
     }
     crksph_simulation *fresh = NULL;
+    CRK_TRY(crk_meet((*simulation)->ranks));
     CRK_TRY(crksph_create(problem, &fresh));
     crk_add_note(fresh, "%s holds no checkpoint yet, so the run starts from its beginning", directory);
     fresh->continues = true;
@@ -190,14 +209,15 @@ static crksph_status resume(const crksph_problem *problem, crksph_simulation **s
             CRKSPH_BAD_INPUT,
             "output.directory: a resumed run stays in its directory; copy that and resume the copy");
     }
-    CRK_TRY(crk_lock_directory(&(*simulation)->lock, directory));
+    crk_ranks *ranks = (*simulation)->ranks;
+    CRK_TRY(crk_is_first(ranks) ? crk_lock_directory(&(*simulation)->lock, directory) : CRKSPH_OK);
     crk_path newest;
     crk_path previous;
     CRK_TRY(crk_join_path(&newest, directory, CRK_CHECKPOINT_NAME));
     CRK_TRY(crk_join_path(&previous, directory, CRK_PREVIOUS_CHECKPOINT_NAME));
-    return access(newest.text, F_OK) == 0 || access(previous.text, F_OK) == 0
-               ? take_up_newest(*simulation, &newest, &previous)
-               : start_again(problem, simulation);
+    bool saved = access(newest.text, F_OK) == 0 || access(previous.text, F_OK) == 0;
+    CRK_TRY(crk_broadcast(ranks, &saved, sizeof saved, 0));
+    return saved ? take_up_newest(*simulation, &newest, &previous) : start_again(problem, simulation);
 }
 
 crksph_status crksph_resume(const crksph_problem *problem, crksph_simulation **simulation)

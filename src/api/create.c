@@ -23,47 +23,84 @@ static void note_what_the_file_differs_in(crksph_simulation *simulation)
     }
 }
 
-static crksph_status take_given_particles(crksph_simulation *simulation, const crksph_problem *problem,
-                                          crk_particle_set *particles)
+static crksph_status refuse_if_flat(const crk_setup *setup, const crk_particle_set *particles)
 {
-    const crk_setup *setup = &simulation->setup;
-    const crksph_particles arrays = crk_particle_set_arrays(&problem->particles);
-    particles->dimensions = simulation->plan.dimensions;
-    if (arrays.count > 0) {
-        return crk_particle_set_copy(particles, &arrays);
+    double least[2] = {INFINITY, INFINITY};
+    for (int64_t i = 0; i < particles->count; ++i) {
+        least[0] = fmin(least[0], particles->position[3 * i + 2]);
+        least[1] = fmin(least[1], -particles->position[3 * i + 2]);
     }
-    note_what_the_file_differs_in(simulation);
-    return crk_read_initial_particles(setup->initial_path.text, setup->dimensions_given,
-                                      crk_kernel_reach(setup->solver.physics.kernel), particles);
+    CRK_TRY(crk_combine(setup->solver.ranks, least, 0, 2));
+    return least[0] != -least[1]
+               ? CRKSPH_OK
+               : crk_fail(CRKSPH_BAD_INPUT,
+                          "%s: z is the same for all particles, and the file gives no Dimension; set "
+                          "`dimensions` in the problem",
+                          setup->initial_path.text);
 }
 
-/* Everything before the backend gets the particles. A run's size is checked before its particles are made. */
+static crksph_status take_file(crksph_simulation *simulation, crk_particle_set *particles)
+{
+    const crk_setup *setup = &simulation->setup;
+    particles->dimensions = simulation->plan.dimensions;
+    note_what_the_file_differs_in(simulation);
+    CRK_TRY(crk_read_initial_particles(setup->initial_path.text,
+                                       crk_even_share(simulation->ranks, setup->initial.count),
+                                       crk_kernel_reach(setup->solver.physics.kernel), particles));
+    return setup->dimensions_given ? CRKSPH_OK : refuse_if_flat(setup, particles);
+}
+
+static crksph_status take_arrays(const crksph_problem *problem, crk_share share, crk_particle_set *particles)
+{
+    const crksph_particles arrays = crk_particle_set_arrays(&problem->particles);
+    CRK_TRY(crk_particle_set_copy(particles, &arrays));
+    for (int64_t i = 0; !problem->ids_given && i < particles->count; ++i) {
+        particles->id[i] += (uint64_t)share.first;
+    }
+    return CRKSPH_OK;
+}
+
+/* A run's size is checked before its particles are made. */
+static crksph_status make_particles(crksph_simulation *simulation, const crksph_problem *problem,
+                                    bool sample_only, crk_particle_set *particles, bool *sampled)
+{
+    crk_setup *setup = &simulation->setup;
+    crksph_plan *plan = &simulation->plan;
+    crk_share given;
+    CRK_TRY(crk_line_up(simulation->ranks, problem->particles.count, &given));
+    plan->particles = given.total + setup->initial.count;
+    if (setup->region_count > 0) {
+        CRK_TRY(crk_place_regions(setup, SAMPLED_SITES, particles, plan, sampled));
+    } else if (plan->particles == 0 || plan->particles > CRK_MOST_PARTICLES) {
+        return crk_fail(CRKSPH_BAD_INPUT, "particles: the ranks gave %" PRId64 ", and must give from 1 to %d",
+                        plan->particles, CRK_MOST_PARTICLES);
+    }
+    CRK_TRY(crk_solver_open(&setup->solver, plan->particles, plan, &simulation->solver));
+    if (setup->region_count == 0) {
+        return given.total > 0 ? take_arrays(problem, given, particles) : take_file(simulation, particles);
+    }
+    return *sampled && !sample_only ? crk_place_regions(setup, INT64_MAX, particles, plan, sampled)
+                                    : CRKSPH_OK;
+}
+
+/* Everything before the backend gets the particles. */
 static crksph_status prepare(crksph_simulation *simulation, const crksph_problem *problem, bool sample_only,
                              crk_particle_set *particles)
 {
     crk_setup *setup = &simulation->setup;
-    crksph_plan *plan = &simulation->plan;
-    plan->particles = problem->particles.count + setup->initial.count;
-    if (setup->region_count > 0) {
-        CRK_TRY(crk_place_regions(setup, SAMPLED_SITES, particles, plan));
-    }
-    CRK_TRY(crk_solver_open(&setup->solver, plan->particles, plan, &simulation->solver));
-    if (setup->region_count == 0) {
-        CRK_TRY(take_given_particles(simulation, problem, particles));
-    } else if (!sample_only && particles->count != plan->particles) {
-        CRK_TRY(crk_place_regions(setup, INT64_MAX, particles, plan));
-    }
+    double mass = 0;
+    bool sampled = false;
+    CRK_TRY(make_particles(simulation, problem, sample_only, particles, &sampled));
     CRK_TRY(crk_check_particles(setup, setup->initial.count > 0 ? setup->initial_path.text : setup->name.text,
                                 particles));
     CRK_TRY(crk_convert_imported(setup, sample_only, particles));
-    for (int64_t i = 0; setup->region_count == 0 && i < particles->count; ++i) {
-        plan->total_mass += particles->mass[i];
+    for (int64_t i = 0; i < particles->count; ++i) {
+        mass += particles->mass[i];
     }
-    crk_set_total_mass(simulation, plan->total_mass);
+    CRK_TRY(crk_add_up(simulation->ranks, &mass, 1));
+    crk_set_total_mass(simulation, setup->region_count > 0 ? simulation->plan.total_mass : mass);
     /* A sample may miss the particles near a spike. */
-    if (particles->count == plan->particles) {
-        CRK_TRY(crk_add_spikes(setup, particles));
-    }
+    CRK_TRY(sampled ? CRKSPH_OK : crk_add_spikes(setup, particles));
     return crk_hold_particles(setup, particles);
 }
 

@@ -37,27 +37,42 @@ static bool nears_wall_limit(crk_pacer *pacer, double now)
            now + 2 * (pacer->longest_turn + pacer->longest_checkpoint) >= pacer->simulation->created + limit;
 }
 
-const char *crk_reason_to_stop(crk_pacer *pacer)
+typedef enum { ASKED, STOP_FILE, WALL_LIMIT, NO_REASON } stop_reason;
+
+static stop_reason reason_to_stop(crk_pacer *pacer)
 {
     const double now = crk_wall_seconds();
     if (take_request(pacer, CRKSPH_REQUEST_STOP)) {
-        return "it was asked to";
+        return ASKED;
     }
-    if (now - pacer->last_look >= look_period) {
+    if (crk_is_first(pacer->simulation->ranks) && now - pacer->last_look >= look_period) {
         pacer->last_look = now;
         if (access(pacer->stop_file.text, F_OK) == 0) {
             (void)unlink(pacer->stop_file.text);
-            return "of the file 'stop'";
+            return STOP_FILE;
         }
     }
-    return nears_wall_limit(pacer, now) ? "checkpoint.wall_limit is near" : NULL;
+    return nears_wall_limit(pacer, now) ? WALL_LIMIT : NO_REASON;
 }
 
-bool crk_checkpoint_is_due(crk_pacer *pacer)
+static bool checkpoint_is_due(crk_pacer *pacer)
 {
     const double interval = pacer->simulation->setup.schedule.checkpoint_interval;
     return take_request(pacer, CRKSPH_REQUEST_CHECKPOINT) ||
            (interval > 0 && crk_wall_seconds() - pacer->last_checkpoint >= interval);
+}
+
+crksph_status crk_set_pace(crk_pacer *pacer, crk_pace *pace)
+{
+    static const char *const reasons[] = {[ASKED] = "it was asked to",
+                                          [STOP_FILE] = "of the file 'stop'",
+                                          [WALL_LIMIT] = "checkpoint.wall_limit is near",
+                                          [NO_REASON] = NULL};
+    double wishes[2] = {checkpoint_is_due(pacer), reason_to_stop(pacer)};
+    CRK_TRY(crk_combine(pacer->simulation->ranks, wishes, 1, 2));
+    pace->reason_to_stop = reasons[(int)wishes[1]];
+    pace->checkpoint = wishes[0] > 0 || pace->reason_to_stop != NULL;
+    return CRKSPH_OK;
 }
 
 void crk_note_checkpoint(crk_pacer *pacer, double started)

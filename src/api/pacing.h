@@ -14,9 +14,13 @@ typedef struct {
 
 crksph_status crk_start_pacer(crk_pacer *pacer, crksph_simulation *simulation);
 
-/* Before each step. Returns why the run should stop, or NULL. */
-const char *crk_reason_to_stop(crk_pacer *pacer);
+typedef struct {
+    /* NULL to go on. */
+    const char *reason_to_stop;
+    bool checkpoint;
+} crk_pace;
 
-bool crk_checkpoint_is_due(crk_pacer *pacer);
+/* Before each step. What any rank wants, all do. */
+crksph_status crk_set_pace(crk_pacer *pacer, crk_pace *pace);
 
 void crk_note_checkpoint(crk_pacer *pacer, double started);

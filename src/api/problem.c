@@ -86,16 +86,28 @@ crksph_status crksph_problem_set(crksph_problem *problem, const char *key, const
 
 crksph_status crksph_problem_set_particles(crksph_problem *problem, const crksph_particles *particles)
 {
-    if (particles->count < 1 || particles->dimensions < 1 || particles->dimensions > 3) {
+    if (particles->count < (problem->has_communicator ? 0 : 1) || particles->dimensions < 1 ||
+        particles->dimensions > 3) {
         return crk_fail(CRKSPH_BAD_INPUT,
                         "particles: the count must be 1 or more, and the dimensions 1, 2 or 3");
     }
-    if (particles->positions == NULL || particles->velocities == NULL || particles->masses == NULL ||
-        particles->internal_energies == NULL) {
+    if (particles->count > 0 && (particles->positions == NULL || particles->velocities == NULL ||
+                                 particles->masses == NULL || particles->internal_energies == NULL)) {
         return crk_fail(CRKSPH_BAD_INPUT,
                         "particles: positions, velocities, masses and internal_energies are all needed");
     }
-    return crk_particle_set_copy(&problem->particles, particles);
+    problem->ids_given = particles->ids != NULL;
+    const crksph_status status = crk_particle_set_copy(&problem->particles, particles);
+    if (status != CRKSPH_OK) {
+        crk_particle_set_free(&problem->particles);
+    }
+    return status;
+}
+
+void crksph_problem_set_communicator(crksph_problem *problem, int communicator)
+{
+    problem->has_communicator = true;
+    problem->communicator = communicator;
 }
 
 void crksph_problem_free(crksph_problem *problem)

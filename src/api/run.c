@@ -46,14 +46,29 @@ static int64_t step_of(const run *r)
     return crksph_statistics_of(r->simulation)->step;
 }
 
+/* Before the run's own record changes, which must be the same on every rank. */
+static crksph_status conclude(const run *r, crksph_status status)
+{
+    return crk_conclude(r->simulation->ranks, status);
+}
+
+static crksph_status write_summary(const run *r, crksph_status ending, const char *message)
+{
+    const crksph_simulation *simulation = r->simulation;
+    return conclude(
+        r, crk_is_first(simulation->ranks)
+               ? crk_write_summary(r->files.directory, &simulation->plan, simulation->solver, ending, message)
+               : CRKSPH_OK);
+}
+
 static crksph_status write_checkpoint(run *r)
 {
     if (r->saved_step == step_of(r) && r->saved_snapshots == r->simulation->output.snapshots) {
         return CRKSPH_OK;
     }
     const double started = crk_wall_seconds();
-    CRK_TRY(crk_sync_statistics(&r->files));
-    CRK_TRY(crk_write_checkpoint(r->simulation));
+    const crksph_status synced = crk_sync_statistics(&r->files);
+    CRK_TRY(conclude(r, synced == CRKSPH_OK ? crk_write_checkpoint(r->simulation) : synced));
     crk_note_checkpoint(&r->pacer, started);
     r->saved_step = step_of(r);
     r->saved_snapshots = r->simulation->output.snapshots;
@@ -74,7 +89,7 @@ static crksph_status write_snapshot(run *r, crk_path *path)
     CRK_TRY(crk_snapshot_path(path, r->files.directory, (int)output->snapshots - !wanted));
     if (wanted) {
         const crk_snapshot_source source = crk_snapshot_source_of(r->simulation);
-        CRK_TRY(crk_record_snapshot(&r->files, path->text, &source));
+        CRK_TRY(conclude(r, crk_record_snapshot(&r->files, path->text, &source)));
         ++output->snapshots;
         output->written_step = output->wanted_step;
     }
@@ -94,7 +109,7 @@ static crksph_status record(run *r, bool at_output_time)
     if (at_output_time || has_ended(r)) {
         want_snapshot(r);
     }
-    CRK_TRY(crk_record_statistics(&r->files, crksph_statistics_of(r->simulation)));
+    CRK_TRY(conclude(r, crk_record_statistics(&r->files, crksph_statistics_of(r->simulation))));
     if (r->saved_step < 0) {
         CRK_TRY(write_checkpoint(r));
     }
@@ -112,15 +127,14 @@ static crksph_status step_to_end(run *r)
     const crksph_statistics *now = crksph_statistics_of(r->simulation);
     CRK_TRY(record(r, r->saved_step < 0));
     while (!has_ended(r)) {
-        const char *reason = crk_reason_to_stop(&r->pacer);
-        if (crk_checkpoint_is_due(&r->pacer) || reason != NULL) {
-            CRK_TRY(write_checkpoint(r));
-        }
-        if (reason != NULL) {
+        crk_pace pace;
+        CRK_TRY(crk_set_pace(&r->pacer, &pace));
+        CRK_TRY(pace.checkpoint ? write_checkpoint(r) : CRKSPH_OK);
+        if (pace.reason_to_stop != NULL) {
             return crk_fail(CRKSPH_STOPPED,
                             "stopped at t = %.6g after %" PRId64
                             " steps, because %s; go on with: crksph resume %s",
-                            now->time, now->step, reason, r->files.directory);
+                            now->time, now->step, pace.reason_to_stop, r->files.directory);
         }
         const double output_time = next_output_time(&r->simulation->setup, now->time);
         CRK_TRY(crksph_step(r->simulation, output_time));
@@ -152,7 +166,7 @@ static crksph_status wind_up_early(run *r, crksph_status status)
                                                   : "mend the cause",
                    r->files.directory);
     }
-    (void)crk_write_summary(r->files.directory, &r->simulation->plan, r->simulation->solver, status, message);
+    (void)write_summary(r, status, message);
     return crk_fail(status, "%s", message);
 }
 
@@ -177,7 +191,6 @@ static crksph_status claim_directory(crksph_simulation *simulation)
     CRK_TRY(crk_lock_directory(&simulation->lock, directory));
     /* Another run may have come and gone since the first check. */
     CRK_TRY(check_output(&simulation->setup));
-    simulation->output = (crk_output_progress){0};
     return crk_remove_checkpoints(directory);
 }
 
@@ -185,27 +198,28 @@ static crksph_status claim_directory(crksph_simulation *simulation)
 static crksph_status open_run(run *r)
 {
     crksph_simulation *simulation = r->simulation;
+    const bool writes = crk_is_first(simulation->ranks);
+    r->files.directory = simulation->setup.schedule.directory.text;
     if (!simulation->continues) {
-        CRK_TRY(claim_directory(simulation));
+        CRK_TRY(conclude(r, writes ? claim_directory(simulation) : CRKSPH_OK));
+        simulation->output = (crk_output_progress){0};
     }
     const bool fresh = simulation->output.wanted_step == 0;
     r->saved_step = fresh ? -1 : simulation->checkpoint_step;
     r->saved_snapshots = simulation->output.snapshots;
     CRK_TRY(crk_start_pacer(&r->pacer, simulation));
-    return crk_open_run_directory(&r->files, simulation->setup.schedule.directory.text,
-                                  simulation->setup.used, (int)simulation->output.snapshots,
-                                  fresh ? 0 : step_of(r));
+    return writes ? crk_open_run_directory(&r->files, r->files.directory, simulation->setup.used,
+                                           (int)simulation->output.snapshots, fresh ? 0 : step_of(r))
+                  : CRKSPH_OK;
 }
 
 crksph_status crksph_run(crksph_simulation *simulation, crksph_progress progress, void *context)
 {
     run r = {.simulation = simulation, .progress = progress, .context = context};
-    crksph_status status = open_run(&r);
+    crksph_status status = conclude(&r, open_run(&r));
     if (status == CRKSPH_OK) {
-        status = step_to_end(&r);
-        status = status == CRKSPH_OK ? crk_write_summary(r.files.directory, &simulation->plan,
-                                                         simulation->solver, status, NULL)
-                                     : wind_up_early(&r, status);
+        status = conclude(&r, step_to_end(&r));
+        status = status == CRKSPH_OK ? write_summary(&r, status, NULL) : wind_up_early(&r, status);
     }
     crk_close_run_directory(&r.files);
     simulation->checkpoint_step = r.saved_step;
@@ -220,8 +234,11 @@ crksph_status crksph_problem_check_output(const crksph_problem *problem)
 {
     crksph_simulation *settings = NULL;
     crksph_status status = crk_new_simulation(problem, &settings);
-    status = status == CRKSPH_OK ? crk_check_unlocked(settings->setup.schedule.directory.text) : status;
-    status = status == CRKSPH_OK ? check_output(&settings->setup) : status;
+    if (status == CRKSPH_OK && crk_is_first(settings->ranks)) {
+        status = crk_check_unlocked(settings->setup.schedule.directory.text);
+        status = status == CRKSPH_OK ? check_output(&settings->setup) : status;
+    }
+    status = crk_keep_if_ok(&settings, status);
     crksph_free(settings);
     return status;
 }

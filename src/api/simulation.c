@@ -8,13 +8,19 @@
 
 crksph_status crk_new_simulation(const crksph_problem *problem, crksph_simulation **simulation)
 {
+    *simulation = NULL;
+    crk_ranks *ranks = NULL;
+    CRK_TRY(problem->has_communicator ? crk_open_ranks(problem->communicator, &ranks) : CRKSPH_OK);
     *simulation = calloc(1, sizeof **simulation);
     if (*simulation == NULL) {
-        return CRK_OUT_OF_MEMORY("a simulation");
+        (void)crk_conclude(ranks, CRK_OUT_OF_MEMORY("a simulation"));
+        crk_close_ranks(ranks);
+        return CRKSPH_OUT_OF_MEMORY;
     }
+    (*simulation)->ranks = ranks;
     (*simulation)->created = crk_wall_seconds();
     crk_setup *setup = &(*simulation)->setup;
-    CRK_TRY(crk_read_setup(setup, problem));
+    CRK_TRY(crk_read_setup(setup, problem, ranks));
     (*simulation)->plan = (crksph_plan){.dimensions = setup->solver.backend.dimensions,
                                         .start_time = setup->solver.start_time,
                                         .end_time = setup->schedule.end_time,
@@ -24,6 +30,7 @@ crksph_status crk_new_simulation(const crksph_problem *problem, crksph_simulatio
 
 crksph_status crk_keep_if_ok(crksph_simulation **simulation, crksph_status status)
 {
+    status = *simulation != NULL ? crk_conclude((*simulation)->ranks, status) : status;
     if (status != CRKSPH_OK) {
         crksph_free(*simulation);
         *simulation = NULL;
@@ -72,6 +79,7 @@ void crksph_free(crksph_simulation *simulation)
         crk_unlock(&simulation->lock);
         crk_solver_free(simulation->solver);
         crk_setup_free(&simulation->setup);
+        crk_close_ranks(simulation->ranks);
         free(simulation->ids);
         free(simulation);
     }
@@ -84,7 +92,7 @@ const crksph_plan *crksph_plan_of(const crksph_simulation *simulation)
 
 crksph_status crksph_step(crksph_simulation *simulation, double until)
 {
-    return crk_solver_step(simulation->solver, until);
+    return crk_conclude(simulation->ranks, crk_solver_step(simulation->solver, until));
 }
 
 crksph_status crksph_advance(crksph_simulation *simulation, double until)
@@ -95,18 +103,29 @@ crksph_status crksph_advance(crksph_simulation *simulation, double until)
     return CRKSPH_OK;
 }
 
-crksph_status crksph_read(crksph_simulation *simulation, crksph_field field, double *values, size_t capacity)
+static crksph_status read_field(crksph_simulation *simulation, crksph_field field, double *values,
+                                size_t capacity)
 {
     if ((unsigned)field > CRKSPH_MATERIAL) {
         return crk_fail(CRKSPH_BAD_INPUT, "there is no field number %d", (int)field);
     }
-    const size_t needed =
-        (size_t)simulation->plan.particles * (size_t)crk_field_width(field, simulation->plan.dimensions);
+    const size_t needed = (size_t)crksph_share_of(simulation)->count *
+                          (size_t)crk_field_width(field, simulation->plan.dimensions);
     if (capacity < needed) {
         return crk_fail(CRKSPH_BAD_INPUT, "this field has %zu numbers, and the array has room for %zu",
                         needed, capacity);
     }
     return crk_solver_read(simulation->solver, field, values);
+}
+
+crksph_status crksph_read(crksph_simulation *simulation, crksph_field field, double *values, size_t capacity)
+{
+    return crk_conclude(simulation->ranks, read_field(simulation, field, values, capacity));
+}
+
+const crksph_share *crksph_share_of(const crksph_simulation *simulation)
+{
+    return crk_solver_share(simulation->solver);
 }
 
 const uint64_t *crksph_ids(const crksph_simulation *simulation)
@@ -129,7 +148,7 @@ crk_snapshot_source crk_snapshot_source_of(crksph_simulation *simulation)
 crksph_status crksph_write_snapshot(crksph_simulation *simulation, const char *path)
 {
     const crk_snapshot_source source = crk_snapshot_source_of(simulation);
-    return crk_write_snapshot(path, &source);
+    return crk_conclude(simulation->ranks, crk_write_snapshot(path, &source));
 }
 
 const char *crksph_phase_name(crksph_phase phase)
@@ -145,5 +164,7 @@ double crksph_phase_seconds(const crksph_simulation *simulation, crksph_phase ph
 crksph_status crksph_measure_peak(crksph_simulation *simulation, double *flops)
 {
     crk_backend *backend = crk_solver_backend(simulation->solver);
-    return backend->calls->measure_peak(backend, flops);
+    const crksph_status status = backend->calls->measure_peak(backend, flops);
+    return crk_conclude(simulation->ranks,
+                        status == CRKSPH_OK ? crk_add_up(simulation->ranks, flops, 1) : status);
 }

@@ -10,7 +10,10 @@
 struct crksph_simulation {
     crk_setup setup;
     crksph_plan plan;
+    /* NULL for a process on its own. */
+    crk_ranks *ranks;
     crk_solver *solver;
+    /* Those of this rank's share. */
     uint64_t *ids;
     char notes[2048];
     /* By the wall clock. */
@@ -28,7 +31,7 @@ struct crksph_simulation {
 /* With its settings read, and the part of the plan that they give. It must be freed even after a failure. */
 crksph_status crk_new_simulation(const crksph_problem *problem, crksph_simulation **simulation);
 
-/* Frees it, and sets it to NULL, unless the status is CRKSPH_OK. */
+/* Concludes. Then frees it, and sets it to NULL, unless the status is CRKSPH_OK. */
 crksph_status crk_keep_if_ok(crksph_simulation **simulation, crksph_status status);
 
 void crk_add_note(crksph_simulation *simulation, const char *format, ...) CRK_PRINTF(2);

@@ -39,7 +39,7 @@ static void free_examiner(examiner *e)
 static crksph_status make_room(crk_state *state, int64_t count)
 {
     free(state->pressure);
-    state->pressure = malloc((size_t)count * sizeof *state->pressure);
+    state->pressure = malloc((size_t)(count + 1) * sizeof *state->pressure);
     return state->pressure != NULL ? crk_particle_set_resize(&state->particles, count)
                                    : CRK_OUT_OF_MEMORY("the pressures");
 }
@@ -63,7 +63,8 @@ static crksph_status read_snapshot(examiner *e, const char *path)
     CRK_TRY(status);
     e->state.time = header.time;
     CRK_TRY(make_room(&e->state, header.count));
-    CRK_TRY(crk_read_initial_particles(path, true, crk_kernel_reach(settings->physics.kernel), particles));
+    CRK_TRY(crk_read_initial_particles(path, crk_all_of(header.count),
+                                       crk_kernel_reach(settings->physics.kernel), particles));
     for (int64_t i = 0; i < particles->count; ++i) {
         if (particles->material[i] < 0 || particles->material[i] >= settings->materials) {
             return crk_fail(CRKSPH_BAD_INPUT, "%s: it has a material that problem.yml does not list", path);
@@ -111,7 +112,7 @@ static crksph_status read_simulation(crk_state *state, crksph_simulation *simula
 {
     crk_solver *solver = simulation->solver;
     const crk_particle_set *particles = &state->particles;
-    CRK_TRY(make_room(state, simulation->plan.particles));
+    CRK_TRY(make_room(state, crksph_share_of(simulation)->count));
     state->time = crk_solver_statistics(solver)->time;
     CRK_TRY(crk_solver_read(solver, CRKSPH_MATERIAL, state->pressure));
     for (int64_t i = 0; i < particles->count; ++i) {
@@ -126,7 +127,7 @@ static crksph_status read_simulation(crk_state *state, crksph_simulation *simula
     return crk_solver_read(solver, CRKSPH_PRESSURE, state->pressure);
 }
 
-crksph_status crksph_examine(crksph_simulation *simulation, crksph_report report, void *context)
+static crksph_status examine(crksph_simulation *simulation, crksph_report report, void *context)
 {
     examiner *e = NULL;
     CRK_TRY(new_examiner(&e, &simulation->setup, report, context));
@@ -134,4 +135,9 @@ crksph_status crksph_examine(crksph_simulation *simulation, crksph_report report
     status = status == CRKSPH_OK ? report_state(e) : status;
     free_examiner(e);
     return status;
+}
+
+crksph_status crksph_examine(crksph_simulation *simulation, crksph_report report, void *context)
+{
+    return crk_conclude(simulation->ranks, examine(simulation, report, context));
 }

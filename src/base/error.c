@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static _Thread_local char message[8192];
+static _Thread_local char message[CRK_MESSAGE_BYTES];
 
 void crk_set_message(const char *format, ...)
 {

@@ -5,6 +5,8 @@
 
 #define CRK_PRINTF(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 
+enum { CRK_MESSAGE_BYTES = 8192 };
+
 /* Replaces this thread's message. The arguments may quote the old one. */
 void crk_set_message(const char *format, ...) CRK_PRINTF(1);
 

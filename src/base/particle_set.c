@@ -42,7 +42,7 @@ crksph_status crk_particle_set_resize(crk_particle_set *set, int64_t count)
         return crk_fail(CRKSPH_OUT_OF_MEMORY, "out of host memory for %" PRId64 " particles", count);
     }
     for (int64_t i = old; i < count; ++i) {
-        set->id[i] = (uint64_t)i + 1;
+        set->id[i] = (uint64_t)(set->first + i) + 1;
     }
     set->count = count;
     return CRKSPH_OK;

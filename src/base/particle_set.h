@@ -8,7 +8,8 @@
 #define CRK_MOST_PARTICLES INT32_MAX
 
 typedef struct {
-    int64_t count;
+    /* A rank's set follows `first` particles of the ranks before it. */
+    int64_t first, count;
     int dimensions;
     double *position, *velocity, *mass, *energy;
     /* Zero where there is no guess. */
@@ -19,7 +20,7 @@ typedef struct {
     uint64_t *id;
 } crk_particle_set;
 
-/* Keeps the particles that stay. New ones are zero, but for IDs that count on from 1. */
+/* Keeps the particles that stay. New ones are zero, but for IDs that count on from `first` + 1. */
 crksph_status crk_particle_set_resize(crk_particle_set *set, int64_t count);
 
 crksph_status crk_particle_set_copy(crk_particle_set *set, const crksph_particles *source);

@@ -3,6 +3,7 @@
 #include "cli/commands.h"
 #include "cli/measurement.h"
 #include "cli/workloads.h"
+#include "cli/world.h"
 
 #include <errno.h>
 #include <getopt.h>
@@ -159,7 +160,7 @@ static bool gpu_works(void)
                              &problem) == CRKSPH_OK &&
         crksph_problem_plan(problem, &plan) == CRKSPH_OK;
     crksph_problem_free(problem);
-    return works;
+    return crksph_agree(the_world(), works ? CRKSPH_OK : CRKSPH_NO_DEVICE) == CRKSPH_OK;
 }
 
 static int run_sweep(sweep *s)
@@ -179,7 +180,7 @@ static int run_sweep(sweep *s)
     for (int k = 0; status == EXIT_SUCCESS && k < s->backends.count; ++k) {
         status = time_backend(s, backend_names[s->backends.items[k]]);
     }
-    const bool measured = json_array_size(s->results) > 0;
+    const bool measured = speaks() && json_array_size(s->results) > 0;
     json_t *report = json_pack("{s:s, s:s, s:i, s:i, s:o, s:o}", "version", crksph_version(), "machine",
                                machine, "steps", s->steps.items[0], "repeats", s->repeats.items[0],
                                "settings", settings, "results", s->results);

@@ -1,4 +1,5 @@
 #include "cli/commands.h"
+#include "cli/world.h"
 
 #include <getopt.h>
 #include <stdarg.h>
@@ -43,7 +44,7 @@ int print_help(void)
 void print_lines(const char *prefix, const char *text)
 {
     (void)fflush(stdout);
-    for (const char *line = text; *line != '\0';) {
+    for (const char *line = text; *line != '\0' && speaks();) {
         const size_t length = strcspn(line, "\n");
         (void)fprintf(stderr, "%s%.*s\n", prefix, (int)length, line);
         line += length + (line[length] == '\n');
@@ -66,9 +67,11 @@ int usage_error(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    (void)fputs("crksph: ", stderr);
-    (void)vfprintf(stderr, format, arguments);
-    (void)fputs("\nsee 'crksph --help'\n", stderr);
+    if (speaks()) {
+        (void)fputs("crksph: ", stderr);
+        (void)vfprintf(stderr, format, arguments);
+        (void)fputs("\nsee 'crksph --help'\n", stderr);
+    }
     va_end(arguments);
     return EXIT_BAD_INPUT;
 }
@@ -105,7 +108,7 @@ static int command_info(void)
     return EXIT_SUCCESS;
 }
 
-int main(int argc, char **argv)
+static int dispatch(int argc, char **argv)
 {
     if (argc < 2) {
         return usage_error("a command is needed: run, resume, verify, bench or info");
@@ -118,7 +121,7 @@ int main(int argc, char **argv)
         return command_resume(argc - 1, argv + 1);
     }
     if (strcmp(command, "verify") == 0) {
-        return command_verify(argc - 1, argv + 1);
+        return speaks() ? command_verify(argc - 1, argv + 1) : EXIT_SUCCESS;
     }
     if (strcmp(command, "bench") == 0) {
         return command_bench(argc - 1, argv + 1);
@@ -134,4 +137,13 @@ int main(int argc, char **argv)
         return print_help();
     }
     return usage_error("unknown command '%s'", command);
+}
+
+int main(int argc, char **argv)
+{
+    int status = join_world();
+    status = status == EXIT_SUCCESS ? dispatch(argc, argv) : status;
+    (void)fflush(stdout);
+    crksph_leave_world();
+    return status;
 }

@@ -1,6 +1,7 @@
 #include "cli/measurement.h"
 
 #include "base/error.h"
+#include "cli/world.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -83,7 +84,8 @@ crksph_status measure_case(crksph_simulation *simulation, const bench_case *what
 
     const crksph_plan *plan = crksph_plan_of(simulation);
     const crksph_statistics *now = crksph_statistics_of(simulation);
-    const double bytes = (double)now->peak_bytes / (double)plan->particles;
+    const crksph_share *ranks = crksph_share_of(simulation);
+    const double bytes = (double)now->peak_bytes * ranks->ranks / (double)plan->particles;
     const double share =
         now->mean_neighbours * operations_per_neighbour(what->pair_work) / median->seconds / peak;
     printf("%-8s %-9s %-6s %10" PRId64 " %6.0f %12.0f %5.0f%% %6.0f %4.0f%% |", what->workload,
@@ -95,13 +97,22 @@ crksph_status measure_case(crksph_simulation *simulation, const bench_case *what
         json_object_set_new(phases, crksph_phase_name(phase), json_real(1e9 * median->phase_seconds[phase]));
     }
     printf("\n");
+    if (ranks->ranks > 1) {
+        printf("  %d ranks; the busiest has %.3f of the mean pairs and %.3f of the mean time; a step sends "
+               "up to %.3g MB in %.1f messages\n",
+               ranks->ranks, ranks->pair_imbalance, ranks->time_imbalance, ranks->bytes_per_step / 1e6,
+               ranks->messages_per_step);
+    }
     (void)fflush(stdout);
     json_t *entry = json_pack(
-        "{s:s, s:s, s:s, s:s, s:s, s:I, s:f, s:f, s:f, s:f, s:f, s:f, s:f, s:o}", "backend", plan->backend,
-        "hardware", plan->hardware, "workload", what->workload, "pair_work", what->pair_work, "precision",
-        what->precision, "particles", (json_int_t)plan->particles, "mean_neighbours", now->mean_neighbours,
-        "particle_steps_per_second", 1 / median->seconds, "best_particle_steps_per_second",
-        1 / timings[0].seconds, "spread", spread, "bytes_per_particle", bytes, "peak_flops", peak,
-        "share_of_peak", share, "phase_nanoseconds", phases);
-    return json_array_append_new(results, entry) == 0 ? CRKSPH_OK : CRKSPH_OUT_OF_MEMORY;
+        "{s:s, s:s, s:s, s:s, s:s, s:I, s:f, s:f, s:f, s:f, s:f, s:f, s:f, s:o, s:i, s:f, s:f, s:f, s:f}",
+        "backend", plan->backend, "hardware", plan->hardware, "workload", what->workload, "pair_work",
+        what->pair_work, "precision", what->precision, "particles", (json_int_t)plan->particles,
+        "mean_neighbours", now->mean_neighbours, "particle_steps_per_second", 1 / median->seconds,
+        "best_particle_steps_per_second", 1 / timings[0].seconds, "spread", spread, "bytes_per_particle",
+        bytes, "peak_flops", peak, "share_of_peak", share, "phase_nanoseconds", phases, "ranks", ranks->ranks,
+        "pair_imbalance", ranks->pair_imbalance, "time_imbalance", ranks->time_imbalance, "bytes_per_step",
+        ranks->bytes_per_step, "messages_per_step", ranks->messages_per_step);
+    return crksph_agree(the_world(),
+                        json_array_append_new(results, entry) == 0 ? CRKSPH_OK : CRKSPH_OUT_OF_MEMORY);
 }

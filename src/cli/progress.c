@@ -1,6 +1,7 @@
 #include "cli/progress.h"
 
 #include "base/clock.h"
+#include "cli/world.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -13,8 +14,10 @@ static const double log_period = 60;
 
 progress progress_start(int64_t first_step)
 {
-    return (progress){
-        .first_step = first_step, .terminal = isatty(STDOUT_FILENO), .started = crk_wall_seconds()};
+    /* mpirun gives its ranks a terminal even when its own output is a log. */
+    return (progress){.first_step = first_step,
+                      .terminal = isatty(STDOUT_FILENO) && the_world()->ranks == 1,
+                      .started = crk_wall_seconds()};
 }
 
 void progress_clear(progress *p)

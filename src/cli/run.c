@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 #include "cli/progress.h"
 #include "cli/signals.h"
+#include "cli/world.h"
 
 #include <getopt.h>
 #include <inttypes.h>
@@ -39,8 +40,12 @@ static void print_plan(const crksph_plan *plan)
            plan->particles, plan->dimensions, plan->total_mass, plan->mean_density, plan->start_time,
            plan->end_time);
     printf("backend: %s (%s)\n", plan->backend, plan->hardware);
-    printf("memory: about %.1f MB (%" PRId64 " bytes a particle)\n", (double)plan->needed_bytes / 1e6,
-           plan->needed_bytes / plan->particles);
+    const int ranks = the_world()->ranks;
+    printf("memory: about %.1f MB", (double)plan->needed_bytes / 1e6);
+    if (ranks > 1) {
+        printf(" on each of %d ranks", ranks);
+    }
+    printf(" (%" PRId64 " bytes a particle)\n", plan->needed_bytes * ranks / plan->particles);
 }
 
 static int dry_run(const crksph_problem *problem)
@@ -120,10 +125,10 @@ static int run_or_resume(int argc, char **argv, bool resumes)
                    : usage_error("%s takes one %s; what is '%s'?", argv[0], needed, argv[optind + 1]);
     }
     crksph_problem *problem = NULL;
-    if ((resumes ? crksph_problem_reopen : crksph_problem_load)(argv[optind], &problem) != CRKSPH_OK) {
-        return report_failure(EXIT_BAD_INPUT);
-    }
-    int status = apply_options(problem, argc, argv);
+    const crksph_status loaded =
+        (resumes ? crksph_problem_reopen : crksph_problem_load)(argv[optind], &problem);
+    int status = share_problem(problem, loaded) == CRKSPH_OK ? apply_options(problem, argc, argv)
+                                                             : report_failure(EXIT_BAD_INPUT);
     if (status == EXIT_SUCCESS) {
         status = dry ? dry_run(problem) : real_run(problem, resumes);
     }

@@ -2,6 +2,7 @@
 
 #include "base/random.h"
 #include "cli/commands.h"
+#include "cli/world.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -31,9 +32,10 @@ typedef struct {
 
 static int allocate_arrays(workload *work, int64_t count, arrays *fields)
 {
-    double *storage = work->storage = calloc(9 * (size_t)count, sizeof(double));
-    if (storage == NULL) {
-        (void)fprintf(stderr, "crksph: out of memory for the %s workload\n", workload_names[work->kind]);
+    double *storage = work->storage = calloc(9 * (size_t)count + 1, sizeof(double));
+    if (crksph_agree(the_world(), storage != NULL ? CRKSPH_OK : CRKSPH_OUT_OF_MEMORY) != CRKSPH_OK ||
+        storage == NULL) {
+        print_lines("crksph: ", "out of memory for the workload");
         return EXIT_RUN_FAILED;
     }
     *fields =
@@ -45,7 +47,7 @@ static int allocate_arrays(workload *work, int64_t count, arrays *fields)
 
 static int copy_state(workload *work, crksph_simulation *simulation)
 {
-    const int64_t count = crksph_plan_of(simulation)->particles;
+    const int64_t count = crksph_share_of(simulation)->count;
     arrays fields;
     if (allocate_arrays(work, count, &fields) != EXIT_SUCCESS) {
         return EXIT_RUN_FAILED;
@@ -86,11 +88,13 @@ static int make_clump(workload *work, int side)
     const double stretch = 6.6;
     const int64_t rows = lround(side * cbrt(6 / M_PI));
     arrays fields;
-    if (allocate_arrays(work, rows * rows * rows, &fields) != EXIT_SUCCESS) {
+    const int64_t first = rows * rows * rows * the_world()->rank / the_world()->ranks;
+    const int64_t end = rows * rows * rows * (the_world()->rank + 1) / the_world()->ranks;
+    if (allocate_arrays(work, end - first, &fields) != EXIT_SUCCESS) {
         return EXIT_RUN_FAILED;
     }
     int64_t count = 0;
-    for (int64_t site = 0; site < rows * rows * rows; ++site) {
+    for (int64_t site = first; site < end; ++site) {
         double *x = fields.position + 3 * count;
         for (int64_t axis = 0, rest = site; axis < 3; ++axis, rest /= rows) {
             x[axis] = 2 * ((double)(rest % rows) + crk_random_uniform(1, (uint64_t)(3 * site + axis))) /
@@ -122,8 +126,9 @@ int prepare_workload(workload *work, workload_kind kind, int side, configure_pro
     char text[1024];
     (void)snprintf(text, sizeof text, "constants: {n: %d}\n%s%s", side, periodic_box, recipes[kind]);
     crksph_problem *problem = NULL;
-    int status = crksph_problem_parse(text, &problem) == CRKSPH_OK ? configure(problem, context)
-                                                                   : report_failure(EXIT_RUN_FAILED);
+    const crksph_status parsed = crksph_problem_parse(text, &problem);
+    int status = share_problem(problem, parsed) == CRKSPH_OK ? configure(problem, context)
+                                                             : report_failure(EXIT_RUN_FAILED);
     status = status == EXIT_SUCCESS ? evolve(work, problem) : status;
     crksph_problem_free(problem);
     return status;
@@ -138,7 +143,9 @@ crksph_status workload_problem(const workload *work, crksph_problem **problem)
                    work->kind == WORKLOAD_CLUMP ? open_box : periodic_box,
                    work->kind == WORKLOAD_CLUMP ? "hydro: {density: volume}" : "hydro: {initial_h: keep}");
     const crksph_status status = crksph_problem_parse(text, problem);
-    return status == CRKSPH_OK ? crksph_problem_set_particles(*problem, &work->particles) : status;
+    return share_problem(*problem, status) == CRKSPH_OK
+               ? crksph_agree(the_world(), crksph_problem_set_particles(*problem, &work->particles))
+               : CRKSPH_OUT_OF_MEMORY;
 }
 
 void free_workload(workload *work)

@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #define DECLARE_LOOPS(dim, precision)                                                                        \
     extern const crk_particle_loops crk_particle_loops_##dim##_##precision;                                  \
@@ -37,7 +38,7 @@ typedef struct {
     crk_backend backend;
     const crk_particle_loops *particles;
     const crk_pair_loops *pairs;
-    int threads;
+    int threads, node_peers;
     crksph_phase phase;
     double phase_start, seconds[CRKSPH_PHASE_COUNT];
 } cpu_backend;
@@ -72,8 +73,7 @@ static void release(crk_backend *backend, void *memory)
 
 static crksph_status available_bytes(crk_backend *backend, size_t *bytes)
 {
-    (void)backend;
-    *bytes = crk_host_available_bytes();
+    *bytes = crk_host_available_bytes() / (size_t)(cpu_of(backend)->node_peers + 1);
     return CRKSPH_OK;
 }
 
@@ -81,6 +81,12 @@ static crksph_status copy(crk_backend *backend, void *target, const void *source
 {
     (void)backend;
     memcpy(target, source, bytes);
+    return CRKSPH_OK;
+}
+
+static crksph_status wait_for_work(crk_backend *backend)
+{
+    (void)backend;
     return CRKSPH_OK;
 }
 
@@ -174,6 +180,8 @@ static const crk_backend_calls calls = {
     .available_bytes = available_bytes,
     .upload = copy,
     .download = copy,
+    .copy = copy,
+    .wait = wait_for_work,
     .workspace_bytes = workspace_bytes,
     .task = run_task,
     .tally = run_tally,
@@ -212,6 +220,16 @@ static crk_vectors widest_vectors(void)
     return vectors;
 }
 
+/* Ranks that the launcher has not bound to cores of their own must not each take all of them. */
+static int default_threads(int node_peers)
+{
+    const int allowed = omp_get_max_threads();
+    const int fair = (int)sysconf(_SC_NPROCESSORS_ONLN) / (node_peers + 1);
+    return node_peers == 0 || allowed <= fair || getenv("OMP_NUM_THREADS") != NULL ? allowed
+           : fair > 1                                                              ? fair
+                                                                                   : 1;
+}
+
 crksph_status crk_cpu_open(const crk_backend_request *request, crk_backend **backend)
 {
     const crk_vectors vectors = request->vectors == CRK_VECTORS_AUTO ? widest_vectors() : request->vectors;
@@ -225,7 +243,9 @@ crksph_status crk_cpu_open(const crk_backend_request *request, crk_backend **bac
     *cpu = (cpu_backend){.backend = {.calls = &calls, .name = "cpu"},
                          .particles = particle_loops[crk_variant_index(request)],
                          .pairs = pair_loops[vectors][crk_variant_index(request)],
-                         .threads = request->threads > 0 ? request->threads : omp_get_max_threads(),
+                         .threads =
+                             request->threads > 0 ? request->threads : default_threads(request->node_peers),
+                         .node_peers = request->node_peers,
                          .phase = CRKSPH_PHASE_COUNT};
     crk_host_processor(cpu->backend.hardware, sizeof cpu->backend.hardware);
     crk_append(cpu->backend.hardware, sizeof cpu->backend.hardware, ", %d thread%s, %s", cpu->threads,

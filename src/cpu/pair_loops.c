@@ -83,6 +83,19 @@ static void (*const parts[CRK_FORM_COUNT][CRK_PASS_COUNT])(const crk_view *, crk
     [CRK_FORM_SPH][CRK_PASS_FORCE_FUSED] = sph_force_part,
 };
 
+/* A run of groups is of the edge if any of them is. */
+static bool is_in_running_part(const crk_view *view, int64_t first_group, int64_t end_group)
+{
+    if (view->halo.part == CRK_ALL_GROUPS) {
+        return true;
+    }
+    int64_t group = first_group;
+    while (group < end_group && view->halo.parts[group] == CRK_INTERIOR) {
+        ++group;
+    }
+    return (group == end_group) == (view->halo.part == CRK_INTERIOR);
+}
+
 static void run_pass(const crk_view *view, crk_pass pass, int threads)
 {
     if (overflowed(view)) {
@@ -96,8 +109,10 @@ static void run_pass(const crk_view *view, crk_pass pass, int threads)
         const uint64_t saved = flush_denormals();
 #pragma omp for schedule(dynamic) nowait
         for (int64_t first = 0; first < view->count; first += size) {
-            parts[form][compiled_as(pass, form)](
-                view, pass, (tile){first, first + size < view->count ? first + size : view->count});
+            const tile span = {first, first + size < view->count ? first + size : view->count};
+            if (is_in_running_part(view, first / CRK_GROUP, (span.end + CRK_GROUP - 1) / CRK_GROUP)) {
+                parts[form][compiled_as(pass, form)](view, pass, span);
+            }
         }
         restore_denormals(saved);
     }

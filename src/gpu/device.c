@@ -38,15 +38,21 @@ static crksph_status count_devices(int *count)
                         : cudaGetErrorString(error));
 }
 
-crksph_status crk_select_device(int device, const crk_cuda_kernels *kernels,
-                                struct cudaDeviceProp *properties)
+crksph_status crk_device_for(const crk_backend_request *request, int *device)
 {
     int count = 0;
     CRK_TRY(count_devices(&count));
-    if (device >= count) {
-        return crk_fail(CRKSPH_BAD_INPUT, "compute.device is %d, and the GPUs are numbered 0 to %d", device,
-                        count - 1);
+    if (request->device >= count) {
+        return crk_fail(CRKSPH_BAD_INPUT, "compute.device is %d, and the GPUs are numbered 0 to %d",
+                        request->device, count - 1);
     }
+    *device = (request->device + request->node_rank) % count;
+    return CRKSPH_OK;
+}
+
+crksph_status crk_select_device(int device, const crk_cuda_kernels *kernels,
+                                struct cudaDeviceProp *properties)
+{
     cudaError_t error = cudaGetDeviceProperties(properties, device);
     error = error == cudaSuccess ? cudaSetDevice(device) : error;
     error = error == cudaSuccess ? kernels->probe() : error;

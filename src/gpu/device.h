@@ -11,3 +11,6 @@ crksph_status crk_select_device(int device, const crk_cuda_kernels *kernels,
                                 struct cudaDeviceProp *properties);
 
 void crk_describe_device(const struct cudaDeviceProp *properties, char *text, size_t size);
+
+/* The ranks of a machine take its GPUs in turn, from the one that was asked for. */
+crksph_status crk_device_for(const crk_backend_request *request, int *device);

@@ -83,6 +83,32 @@ static crksph_status download(crk_backend *backend, void *host, const void *sour
     return copy(backend, host, source, bytes, cudaMemcpyDeviceToHost);
 }
 
+static crksph_status copy_within(crk_backend *backend, void *target, const void *source, size_t bytes)
+{
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    return crk_cuda_check(cudaMemcpyAsync(target, source, bytes, cudaMemcpyDeviceToDevice, gpu->stream),
+                          "copying data");
+}
+
+static crksph_status allocate_pinned(crk_backend *backend, size_t bytes, void **memory)
+{
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    return crk_cuda_check(cudaMallocHost(memory, bytes), "pinning host memory");
+}
+
+static void release_pinned(crk_backend *backend, void *memory)
+{
+    (void)backend;
+    forget_error(cudaFreeHost(memory));
+}
+
+static crksph_status wait_for_work(crk_backend *backend)
+{
+    return crk_cuda_check(cudaStreamSynchronize(((gpu_backend *)backend)->stream), "running kernels");
+}
+
 static crksph_status workspace_bytes(crk_backend *backend, int64_t count, size_t *bytes)
 {
     gpu_backend *gpu = NULL;
@@ -212,6 +238,10 @@ static const crk_backend_calls calls = {
     .available_bytes = available_bytes,
     .upload = upload,
     .download = download,
+    .copy = copy_within,
+    .allocate_pinned = allocate_pinned,
+    .release_pinned = release_pinned,
+    .wait = wait_for_work,
     .workspace_bytes = workspace_bytes,
     .task = run_task,
     .tally = run_tally,
@@ -241,7 +271,9 @@ crksph_status crk_gpu_open(const crk_backend_request *request, crk_backend **bac
     static const crk_cuda_kernels *(*const variants[])(void) = {CRK_VARIANTS(KERNELS)};
     const crk_cuda_kernels *kernels = variants[crk_variant_index(request)]();
     struct cudaDeviceProp properties;
-    CRK_TRY(crk_select_device(request->device, kernels, &properties));
+    int device = 0;
+    CRK_TRY(crk_device_for(request, &device));
+    CRK_TRY(crk_select_device(device, kernels, &properties));
     gpu_backend *gpu = malloc(sizeof *gpu);
     if (gpu == NULL) {
         return CRK_OUT_OF_MEMORY("the CUDA backend");
@@ -250,9 +282,12 @@ crksph_status crk_gpu_open(const crk_backend_request *request, crk_backend **bac
                                      .name = "cuda",
                                      .loop = request->loop == CRK_LOOP_AUTO ? CRK_LOOP_WALK : request->loop},
                          .kernels = kernels,
-                         .device = request->device,
+                         .device = device,
                          .multiprocessors = properties.multiProcessorCount};
     crk_describe_device(&properties, gpu->backend.hardware, sizeof gpu->backend.hardware);
+    if (request->node_peers > 0) {
+        crk_append(gpu->backend.hardware, sizeof gpu->backend.hardware, ", device %d", device);
+    }
     const crksph_status status = create_stream(gpu);
     if (status == CRKSPH_OK) {
         *backend = &gpu->backend;

@@ -1,6 +1,7 @@
 #include "io/checkpoint_file.h"
 
 #include "base/text.h"
+#include "ranks/trade.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -34,35 +35,58 @@ static crksph_status put_bytes(crk_checkpoint_file *file, const void *data, size
                                                                      : crk_cannot_write(file->path);
 }
 
-crksph_status crk_put_array(void *file, const char *name, void *data, size_t bytes)
+static crksph_status put_label(crk_checkpoint_file *file, const char *name, uint64_t number)
 {
-    const label start = label_of(name, bytes);
-    CRK_TRY(put_bytes(file, &start, sizeof start));
-    return put_bytes(file, data, bytes);
+    const label start = label_of(name, number);
+    return put_bytes(file, &start, sizeof start);
+}
+
+typedef struct {
+    crk_checkpoint_file *file;
+    size_t row_bytes;
+} open_array;
+
+static crksph_status put_rows(void *context, const void *data, crk_share rows)
+{
+    const open_array *array = context;
+    return put_bytes(array->file, data, array->row_bytes * (size_t)rows.count);
+}
+
+crksph_status crk_put_array(void *file, const char *name, void *data, size_t row_bytes, crk_share rows)
+{
+    open_array array = {file, row_bytes};
+    if (crk_is_first(array.file->ranks)) {
+        CRK_TRY(put_label(file, name, row_bytes * (size_t)rows.total));
+    }
+    return crk_funnel(array.file->ranks, data, rows.count, row_bytes, put_rows, &array);
 }
 
 static crksph_status put_header(crk_checkpoint_file *file, const json_t *header)
 {
-    const label start = label_of(file_name, CRK_CHECKPOINT_VERSION);
-    CRK_TRY(put_bytes(file, &start, sizeof start));
+    CRK_TRY(put_label(file, file_name, CRK_CHECKPOINT_VERSION));
     /* Into a buffer of our own, because json_dumps can drop a key without a word if memory runs out. */
     const size_t bytes = json_dumpb(header, NULL, 0, JSON_INDENT(1));
     char *text = bytes > 0 ? malloc(bytes) : NULL;
-    const crksph_status status = text != NULL && json_dumpb(header, text, bytes, JSON_INDENT(1)) == bytes
-                                     ? crk_put_array(file, "header", text, bytes)
-                                     : CRK_OUT_OF_MEMORY("a checkpoint");
+    crksph_status status = text != NULL && json_dumpb(header, text, bytes, JSON_INDENT(1)) == bytes
+                               ? put_label(file, "header", bytes)
+                               : CRK_OUT_OF_MEMORY("a checkpoint");
+    status = status == CRKSPH_OK ? put_bytes(file, text, bytes) : status;
     free(text);
     return status;
 }
 
-crksph_status crk_write_checkpoint_file(const char *path, const char *previous, const json_t *header,
-                                        crksph_status (*write_arrays)(crk_checkpoint_file *file,
-                                                                      void *context),
-                                        void *context)
+crksph_status
+crk_write_checkpoint_file(crk_ranks *ranks, const char *path, const char *previous, const json_t *header,
+                          crksph_status (*write_arrays)(crk_checkpoint_file *file, void *context),
+                          void *context)
 {
+    crk_checkpoint_file file = {.path = path, .ranks = ranks};
+    if (!crk_is_first(ranks)) {
+        return write_arrays(&file, context);
+    }
     crk_path partial;
     CRK_TRY(crk_partial_path(&partial, path));
-    crk_checkpoint_file file = {.path = path, .file = fopen(partial.text, "wbe")};
+    file.file = fopen(partial.text, "wbe");
     if (file.file == NULL) {
         return crk_cannot_write(path);
     }
@@ -99,7 +123,6 @@ static crksph_status check_sum(crk_checkpoint_file *file, uint64_t size)
     if (stored != file->checksum) {
         return crk_fail(CRKSPH_BAD_INPUT, "its checksum is wrong, so it is cut short or damaged");
     }
-    file->left = size - sizeof stored;
     return fseek(file->file, 0, SEEK_SET) == 0 ? CRKSPH_OK
                                                : crk_fail(CRKSPH_BAD_INPUT, "%s", strerror(errno));
 }
@@ -114,32 +137,56 @@ static crksph_status get_label(crk_checkpoint_file *file, const char *name, uint
                : crk_fail(CRKSPH_BAD_INPUT, "it lacks '%s'", name);
 }
 
-crksph_status crk_open_checkpoint_file(crk_checkpoint_file *file, const char *path)
+crksph_status crk_open_checkpoint_file(crk_checkpoint_file *file, const char *path, crk_ranks *ranks)
 {
-    *file = (crk_checkpoint_file){.path = path, .file = fopen(path, "rbe")};
+    *file = (crk_checkpoint_file){.path = path, .ranks = ranks, .file = fopen(path, "rbe")};
     struct stat about;
     if (file->file == NULL || fstat(fileno(file->file), &about) != 0) {
         return crk_fail(CRKSPH_BAD_INPUT, "%s", strerror(errno));
     }
-    CRK_TRY(check_sum(file, (uint64_t)about.st_size));
+    CRK_TRY(crk_is_first(ranks) ? check_sum(file, (uint64_t)about.st_size) : CRKSPH_OK);
+    CRK_TRY(crk_meet(ranks));
+    file->left = (uint64_t)about.st_size - sizeof(uint32_t);
     uint64_t version = 0;
     CRK_TRY(get_label(file, file_name, &version));
     file->version = version < INT_MAX ? (int)version : INT_MAX;
     return CRKSPH_OK;
 }
 
-/* The parser drops characters without a word if an allocation fails, so two readings must agree. */
-static crksph_status parse_header(const char *text, size_t bytes, json_t **header)
+/* If the parser cannot grow its buffer for a token it drops a character, and may then abort. So it first gets
+   a filler that is longer than any token, and that ends between two of the doublings. */
+static crksph_status read_header(crk_checkpoint_file *file, size_t bytes, json_t **header)
 {
+    size_t filler = 48;
+    while (filler < bytes) {
+        filler *= 2;
+    }
+    const size_t length = filler + bytes + strlen("[\"\",]");
+    char *text = malloc(length + 1);
+    if (text == NULL) {
+        return CRK_OUT_OF_MEMORY("a checkpoint");
+    }
+    text[0] = '[';
+    text[1] = text[filler + 2] = '"';
+    memset(text + 2, ' ', filler);
+    text[filler + 3] = ',';
+    text[length - 1] = ']';
+    crksph_status status = get_bytes(file, text + filler + 4, bytes);
     json_error_t error;
-    *header = json_loadb(text, bytes, 0, &error);
-    json_t *again = json_loadb(text, bytes, 0, NULL);
-    const bool unreadable = *header == NULL && again == NULL;
-    const bool agree = json_equal(*header, again);
-    json_decref(again);
-    return unreadable ? crk_fail(CRKSPH_BAD_INPUT, "its header cannot be read: %s", error.text)
-           : agree    ? CRKSPH_OK
-                      : CRK_OUT_OF_MEMORY("a checkpoint");
+    json_t *pair = status == CRKSPH_OK ? json_loadb(text, length, 0, &error) : NULL;
+    *header = json_incref(json_array_get(pair, 1));
+    if (status == CRKSPH_OK && pair == NULL) {
+        /* It reports some failures to allocate as mistakes in the text. */
+        pair = json_loadb(text, length, 0, NULL);
+        status = pair != NULL ? CRK_OUT_OF_MEMORY("a checkpoint")
+                              : crk_fail(CRKSPH_BAD_INPUT, "its header cannot be read: %s", error.text);
+    }
+    if (status == CRKSPH_OK && json_string_length(json_array_get(pair, 0)) != filler) {
+        status = CRK_OUT_OF_MEMORY("a checkpoint");
+    }
+    json_decref(pair);
+    free(text);
+    return status;
 }
 
 crksph_status crk_get_header(crk_checkpoint_file *file, json_t **header)
@@ -151,22 +198,29 @@ crksph_status crk_get_header(crk_checkpoint_file *file, json_t **header)
     }
     uint64_t bytes = 0;
     CRK_TRY(get_label(file, "header", &bytes));
-    char *text = malloc((bytes < file->left ? bytes : file->left) + 1);
-    if (text == NULL) {
-        return CRK_OUT_OF_MEMORY("a checkpoint");
-    }
-    crksph_status status = get_bytes(file, text, bytes);
-    status = status == CRKSPH_OK ? parse_header(text, bytes, header) : status;
-    free(text);
-    return status;
+    return bytes <= file->left ? read_header(file, bytes, header)
+                               : crk_fail(CRKSPH_BAD_INPUT, "it is cut short");
 }
 
-crksph_status crk_get_array(void *file, const char *name, void *data, size_t bytes)
+static crksph_status skip_bytes(crk_checkpoint_file *file, size_t bytes)
+{
+    if (bytes > file->left || fseeko(file->file, (off_t)bytes, SEEK_CUR) != 0) {
+        return crk_fail(CRKSPH_BAD_INPUT, "it is cut short");
+    }
+    file->left -= bytes;
+    return CRKSPH_OK;
+}
+
+crksph_status crk_get_array(void *file, const char *name, void *data, size_t row_bytes, crk_share rows)
 {
     uint64_t stored = 0;
     CRK_TRY(get_label(file, name, &stored));
-    return stored == bytes ? get_bytes(file, data, bytes)
-                           : crk_fail(CRKSPH_BAD_INPUT, "its array '%s' has the wrong size", name);
+    if (stored != row_bytes * (size_t)rows.total) {
+        return crk_fail(CRKSPH_BAD_INPUT, "its array '%s' has the wrong size", name);
+    }
+    CRK_TRY(skip_bytes(file, row_bytes * (size_t)rows.first));
+    CRK_TRY(get_bytes(file, data, row_bytes * (size_t)rows.count));
+    return skip_bytes(file, row_bytes * (size_t)(rows.total - rows.first - rows.count));
 }
 
 void crk_close_checkpoint_file(crk_checkpoint_file *file)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "io/files.h"
+#include "ranks/ranks.h"
 
 #include <jansson.h>
 
@@ -10,6 +11,7 @@ enum { CRK_CHECKPOINT_VERSION = 1 };
 
 typedef struct {
     const char *path;
+    crk_ranks *ranks;
     FILE *file;
     unsigned long checksum;
     /* In reading: the format's version, and the bytes that are left before the checksum. */
@@ -18,23 +20,23 @@ typedef struct {
 } crk_checkpoint_file;
 
 /* Writes the header, then lets `write_arrays` call crk_put_array. The file at `path` is kept as `previous`.
- */
-crksph_status crk_write_checkpoint_file(const char *path, const char *previous, const json_t *header,
-                                        crksph_status (*write_arrays)(crk_checkpoint_file *file,
-                                                                      void *context),
-                                        void *context);
+   The first rank writes what all send it. */
+crksph_status
+crk_write_checkpoint_file(crk_ranks *ranks, const char *path, const char *previous, const json_t *header,
+                          crksph_status (*write_arrays)(crk_checkpoint_file *file, void *context),
+                          void *context);
 
 /* `file` is a crk_checkpoint_file, here and in crk_get_array. */
-crksph_status crk_put_array(void *file, const char *name, void *data, size_t bytes);
+crksph_status crk_put_array(void *file, const char *name, void *data, size_t row_bytes, crk_share rows);
 
 /* Fails if the file is not whole. The messages of reading do not name the file. It must be closed either way.
  */
-crksph_status crk_open_checkpoint_file(crk_checkpoint_file *file, const char *path);
+crksph_status crk_open_checkpoint_file(crk_checkpoint_file *file, const char *path, crk_ranks *ranks);
 
 /* The caller owns the header. */
 crksph_status crk_get_header(crk_checkpoint_file *file, json_t **header);
 
-/* The next array must have this name and size. */
-crksph_status crk_get_array(void *file, const char *name, void *data, size_t bytes);
+/* Reads some rows of the next array, which must have this name and size. */
+crksph_status crk_get_array(void *file, const char *name, void *data, size_t row_bytes, crk_share rows);
 
 void crk_close_checkpoint_file(crk_checkpoint_file *file);

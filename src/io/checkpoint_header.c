@@ -114,6 +114,29 @@ json_t *crk_pack_header(const crk_checkpoint_numbers *numbers, const crk_node *s
     return header;
 }
 
+static const char rank_counts_key[] = "rank_particles";
+
+bool crk_pack_rank_counts(json_t *header, const int64_t *counts, int ranks)
+{
+    bool packed = json_object_set_new(header, rank_counts_key, json_array()) == 0;
+    for (int rank = 0; rank < ranks && packed; ++rank) {
+        packed =
+            json_array_append_new(json_object_get(header, rank_counts_key), json_integer(counts[rank])) == 0;
+    }
+    return packed;
+}
+
+int64_t crk_saved_rank_count(const json_t *header, const crk_ranks *ranks)
+{
+    const json_t *counts = json_object_get(header, rank_counts_key);
+    if (ranks == NULL || json_array_size(counts) != (size_t)ranks->size) {
+        return -1;
+    }
+    /* Counts that do not add up are refused later. */
+    const int64_t count = json_integer_value(json_array_get(counts, (size_t)ranks->rank));
+    return count >= 0 && count <= json_integer_value(json_object_get(header, "particles")) ? count : 0;
+}
+
 static bool unpack_entry(const entry *e, const json_t *value, void *field)
 {
     if (e->count == 0) {

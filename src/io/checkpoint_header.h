@@ -23,6 +23,12 @@ typedef struct {
 /* NULL if memory runs out. */
 json_t *crk_pack_header(const crk_checkpoint_numbers *numbers, const crk_node *settings);
 
+/* Adds how many particles each of several ranks has. False if memory runs out. */
+bool crk_pack_rank_counts(json_t *header, const int64_t *counts, int ranks);
+
+/* This rank's, if as many ranks wrote the checkpoint as read it; else -1. */
+int64_t crk_saved_rank_count(const json_t *header, const crk_ranks *ranks);
+
 crksph_status crk_unpack_header(const json_t *header, crk_checkpoint_numbers *numbers);
 
 /* Refuses settings that change the physics or the particles of the saved run. It uses up the header's own. */

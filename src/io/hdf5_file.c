@@ -113,6 +113,9 @@ crk_h5_writer crk_h5_create(const char *path, size_t most_bytes)
 
 void crk_h5_group(crk_h5_writer *writer, const char *path)
 {
+    if (writer->file < 0) {
+        return;
+    }
     const hid_t list = untimed(H5P_GROUP_CREATE);
     writer->failed |= H5Gclose(H5Gcreate2(writer->file, path, H5P_DEFAULT, list, H5P_DEFAULT)) < 0;
     H5Pclose(list);
@@ -131,30 +134,66 @@ static void write_attribute(crk_h5_writer *writer, const char *object, const cha
 void crk_h5_attribute(crk_h5_writer *writer, const char *object, const char *name, hid_t type,
                       const void *values, hsize_t count)
 {
+    if (writer->file < 0) {
+        return;
+    }
     write_attribute(writer, object, name, type, H5Screate_simple(1, &count, NULL), values);
 }
 
 void crk_h5_text_attribute(crk_h5_writer *writer, const char *object, const char *name, const char *text)
 {
+    if (writer->file < 0) {
+        return;
+    }
     const hid_t type = text_type(strlen(text) + 1);
     write_attribute(writer, object, name, type, H5Screate(H5S_SCALAR), text);
     H5Tclose(type);
 }
 
-void crk_h5_dataset(crk_h5_writer *writer, const char *path, hid_t stored, hid_t given, const void *values,
-                    hsize_t rows, hsize_t columns)
+void crk_h5_empty_dataset(crk_h5_writer *writer, const char *path, hid_t stored, hsize_t rows,
+                          hsize_t columns)
 {
+    if (writer->file < 0) {
+        return;
+    }
     const hsize_t shape[2] = {rows, columns};
     const hid_t space = H5Screate_simple(columns > 1 ? 2 : 1, shape, NULL);
     const hid_t list = untimed(H5P_DATASET_CREATE);
-    const hid_t dataset = H5Dcreate2(writer->file, path, stored, space, H5P_DEFAULT, list, H5P_DEFAULT);
-    writer->failed |= H5Dwrite(dataset, given, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) < 0;
-    writer->failed |= H5Dclose(dataset) < 0;
+    writer->failed |=
+        H5Dclose(H5Dcreate2(writer->file, path, stored, space, H5P_DEFAULT, list, H5P_DEFAULT)) < 0;
     H5Pclose(list);
     H5Sclose(space);
 }
 
+void crk_h5_rows(crk_h5_writer *writer, const char *path, hid_t given, const void *values, hsize_t first,
+                 hsize_t rows)
+{
+    if (writer->file < 0 || rows == 0) {
+        return;
+    }
+    const hid_t dataset = H5Dopen2(writer->file, path, H5P_DEFAULT);
+    const hid_t target = H5Dget_space(dataset);
+    const hsize_t start[2] = {first, 0};
+    hsize_t shape[2] = {0, 1};
+    const int rank = H5Sget_simple_extent_dims(target, shape, NULL);
+    shape[0] = rows;
+    const hid_t source = H5Screate_simple(rank, shape, NULL);
+    writer->failed |= H5Sselect_hyperslab(target, H5S_SELECT_SET, start, NULL, shape, NULL) < 0 ||
+                      H5Dwrite(dataset, given, source, target, H5P_DEFAULT, values) < 0;
+    writer->failed |= H5Dclose(dataset) < 0;
+    H5Sclose(source);
+    H5Sclose(target);
+}
+
+void crk_h5_dataset(crk_h5_writer *writer, const char *path, hid_t stored, hid_t given, const void *values,
+                    hsize_t rows, hsize_t columns)
+{
+    crk_h5_empty_dataset(writer, path, stored, rows, columns);
+    crk_h5_rows(writer, path, given, values, 0, rows);
+}
+
 void crk_h5_link(crk_h5_writer *writer, const char *path, const char *target)
 {
-    writer->failed |= H5Lcreate_soft(target, writer->file, path, H5P_DEFAULT, H5P_DEFAULT) < 0;
+    writer->failed |=
+        writer->file >= 0 && H5Lcreate_soft(target, writer->file, path, H5P_DEFAULT, H5P_DEFAULT) < 0;
 }

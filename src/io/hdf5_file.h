@@ -20,7 +20,8 @@ int crk_h5_numbers(hid_t file, const char *object, const char *name, double *val
 /* False if there is no such attribute of fixed-length text. */
 bool crk_h5_text(hid_t file, const char *object, const char *name, char *text, size_t size);
 
-/* Remembers whether any write has failed, so that a file is checked once, at its end. */
+/* Remembers whether any write has failed, so that a file is checked once, at its end. One whose file is
+   negative does nothing. */
 typedef struct {
     hid_t file;
     bool failed;
@@ -41,5 +42,11 @@ void crk_h5_text_attribute(crk_h5_writer *writer, const char *object, const char
 /* One column makes a one-dimensional dataset. HDF5 converts from `given` to `stored`. */
 void crk_h5_dataset(crk_h5_writer *writer, const char *path, hid_t stored, hid_t given, const void *values,
                     hsize_t rows, hsize_t columns);
+
+/* The same in pieces: an empty dataset, and some of its rows. */
+void crk_h5_empty_dataset(crk_h5_writer *writer, const char *path, hid_t stored, hsize_t rows,
+                          hsize_t columns);
+void crk_h5_rows(crk_h5_writer *writer, const char *path, hid_t given, const void *values, hsize_t first,
+                 hsize_t rows);
 
 void crk_h5_link(crk_h5_writer *writer, const char *path, const char *target);

@@ -72,7 +72,7 @@ bool crk_field_shape(const crk_input *in, crk_names field, hsize_t shape[2])
     return dataset >= 0 && H5Dclose(dataset) >= 0;
 }
 
-crksph_status crk_read_field(const crk_input *in, crk_names field, hid_t type, void *values, int64_t rows,
+crksph_status crk_read_field(const crk_input *in, crk_names field, hid_t type, void *values, crk_share rows,
                              int columns, bool *found)
 {
     hsize_t shape[2];
@@ -84,13 +84,13 @@ crksph_status crk_read_field(const crk_input *in, crk_names field, hid_t type, v
         return found != NULL ? CRKSPH_OK : CRK_REFUSE(in, "/PartType0/%s is missing", field.name);
     }
     crksph_status status = CRKSPH_OK;
-    if (shape[0] != (hsize_t)rows || shape[1] < (hsize_t)columns || shape[1] > 3) {
-        status =
-            CRK_REFUSE(in, "/PartType0/%s has the shape %llu x %llu, and should have %" PRId64 " x %d",
-                       field.name, (unsigned long long)shape[0], (unsigned long long)shape[1], rows, columns);
+    if (shape[0] != (hsize_t)rows.total || shape[1] < (hsize_t)columns || shape[1] > 3) {
+        status = CRK_REFUSE(in, "/PartType0/%s has the shape %llu x %llu, and should have %" PRId64 " x %d",
+                            field.name, (unsigned long long)shape[0], (unsigned long long)shape[1],
+                            rows.total, columns);
     } else {
-        const hsize_t start[2] = {0, 0};
-        const hsize_t wanted[2] = {(hsize_t)rows, (hsize_t)columns};
+        const hsize_t start[2] = {(hsize_t)rows.first, 0};
+        const hsize_t wanted[2] = {(hsize_t)rows.count, (hsize_t)columns};
         const hid_t source = H5Dget_space(dataset);
         const hid_t target = H5Screate_simple(H5Sget_simple_extent_ndims(source), wanted, NULL);
         if (H5Sselect_hyperslab(source, H5S_SELECT_SET, start, NULL, wanted, NULL) < 0 ||

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "base/share.h"
 #include "io/document.h"
 #include "io/hdf5_file.h"
 
@@ -30,8 +31,8 @@ typedef struct {
 /* Whether it is there. A shape that is no table has no columns. */
 bool crk_field_shape(const crk_input *in, crk_names field, hsize_t shape[2]);
 
-/* Reads the first `columns` columns. Without `found`, the field is required. */
-crksph_status crk_read_field(const crk_input *in, crk_names field, hid_t type, void *values, int64_t rows,
+/* Reads some rows of the first `columns` columns. Without `found`, the field is required. */
+crksph_status crk_read_field(const crk_input *in, crk_names field, hid_t type, void *values, crk_share rows,
                              int columns, bool *found);
 
 /* The dimensions, domain and materials of one of our snapshots, as in a problem file. The caller frees them,

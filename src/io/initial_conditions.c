@@ -6,10 +6,11 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { MOST_FILES = 100000 };
+enum { MOST_FILES = 100000, PIECE_ROWS = 1 << 16 };
 
 static crk_names position_names(const crk_input *in)
 {
@@ -185,44 +186,39 @@ crksph_status crk_read_initial_header(const char *path, crk_initial_header *head
 typedef struct {
     crk_particle_set *particles;
     double kernel_reach;
+    /* The rows that are wanted, counted from the start of the present file. */
+    int64_t first, end;
 } reading;
 
-static crksph_status add_positions(const crk_input *in, int64_t rows, void *context)
-{
-    crk_particle_set *particles = ((reading *)context)->particles;
-    const int64_t first = particles->count;
-    if (rows == 0) {
-        return CRKSPH_OK;
-    }
-    CRK_TRY(crk_particle_set_resize(particles, first + rows));
-    return crk_read_field(in, position_names(in), H5T_NATIVE_DOUBLE,
-                          particles->position + particles->dimensions * first, rows, particles->dimensions,
-                          NULL);
-}
-
-static crksph_status read_masses(const crk_input *in, double *mass, int64_t rows)
+static crksph_status read_masses(const crk_input *in, double *mass, crk_share rows)
 {
     const double common_mass = crk_number_or(in, "/Header", "MassTable", 0);
     bool found = true;
     CRK_TRY(crk_read_field(in, (crk_names){"Masses", "Mass"}, H5T_NATIVE_DOUBLE, mass, rows, 1,
                            common_mass > 0 ? &found : NULL));
-    for (int64_t i = 0; !found && i < rows; ++i) {
+    for (int64_t i = 0; !found && i < rows.count; ++i) {
         mass[i] = common_mass;
     }
     return CRKSPH_OK;
 }
 
-static crksph_status add_particles(const crk_input *in, int64_t rows, void *context)
+static crksph_status add_particles(const crk_input *in, int64_t file_rows, void *context)
 {
-    const reading *r = context;
-    const crk_particle_set *p = r->particles;
+    reading *r = context;
+    crk_particle_set *p = r->particles;
     const int64_t first = p->count;
     const hid_t real = H5T_NATIVE_DOUBLE;
     bool found = false;
-    if (rows == 0) {
+    crk_share rows = {.first = r->first > 0 ? r->first : 0, .total = file_rows};
+    rows.count = (r->end < file_rows ? r->end : file_rows) - rows.first;
+    r->first -= file_rows;
+    r->end -= file_rows;
+    if (rows.count <= 0) {
         return CRKSPH_OK;
     }
-    CRK_TRY(add_positions(in, rows, context));
+    CRK_TRY(crk_particle_set_resize(p, first + rows.count));
+    CRK_TRY(crk_read_field(in, position_names(in), real, p->position + p->dimensions * first, rows,
+                           p->dimensions, NULL));
     CRK_TRY(crk_read_field(in, (crk_names){"Velocities", "Velocity"}, real,
                            p->velocity + p->dimensions * first, rows, p->dimensions, NULL));
     CRK_TRY(read_masses(in, p->mass + first, rows));
@@ -245,44 +241,49 @@ static crksph_status add_particles(const crk_input *in, int64_t rows, void *cont
     return crk_read_field(in, (crk_names){"Densities", "Density"}, real, p->density + first, rows, 1, &found);
 }
 
-static bool is_flat(const crk_particle_set *particles)
-{
-    for (int64_t i = 1; i < particles->count; ++i) {
-        if (particles->position[3 * i + 2] != particles->position[2]) {
-            return false;
-        }
-    }
-    return true;
-}
-
-crksph_status crk_read_initial_particles(const char *path, bool dimensions_given, double kernel_reach,
+crksph_status crk_read_initial_particles(const char *path, crk_share share, double kernel_reach,
                                          crk_particle_set *particles)
 {
+    particles->first = share.first;
     CRK_TRY(crk_particle_set_resize(particles, 0));
-    CRK_TRY(visit_files(path, add_particles, &(reading){particles, kernel_reach}));
-    if (!dimensions_given && is_flat(particles)) {
-        return crk_fail(CRKSPH_BAD_INPUT,
-                        "%s: z is the same for all particles, and the file gives no Dimension; set "
-                        "`dimensions` in the problem",
-                        path);
+    CRK_TRY(visit_files(path, add_particles,
+                        &(reading){particles, kernel_reach, share.first, share.first + share.count}));
+    return particles->count == share.count
+               ? CRKSPH_OK
+               : crk_fail(CRKSPH_BAD_INPUT, "%s: it changed while it was being read", path);
+}
+
+typedef struct {
+    int dimensions;
+    double *lower, *upper, *piece;
+} bounds;
+
+static crksph_status widen_bounds(const crk_input *in, int64_t file_rows, void *context)
+{
+    const bounds *b = context;
+    for (crk_share rows = {.total = file_rows}; rows.first < file_rows; rows.first += rows.count) {
+        rows.count = file_rows - rows.first < PIECE_ROWS ? file_rows - rows.first : PIECE_ROWS;
+        CRK_TRY(
+            crk_read_field(in, position_names(in), H5T_NATIVE_DOUBLE, b->piece, rows, b->dimensions, NULL));
+        for (int64_t k = 0; k < b->dimensions * rows.count; ++k) {
+            const int64_t axis = k % b->dimensions;
+            b->lower[axis] = isfinite(b->piece[k]) ? fmin(b->lower[axis], b->piece[k]) : b->lower[axis];
+            b->upper[axis] = isfinite(b->piece[k]) ? fmax(b->upper[axis], b->piece[k]) : b->upper[axis];
+        }
     }
     return CRKSPH_OK;
 }
 
 crksph_status crk_read_initial_bounds(const char *path, int dimensions, double lower[3], double upper[3])
 {
-    crk_particle_set particles = {.dimensions = dimensions};
-    const crksph_status status = visit_files(path, add_positions, &(reading){&particles, 1});
     for (int axis = 0; axis < dimensions; ++axis) {
         lower[axis] = INFINITY;
         upper[axis] = -INFINITY;
-        for (int64_t i = 0; i < particles.count; ++i) {
-            const double x = particles.position[dimensions * i + axis];
-            lower[axis] = isfinite(x) ? fmin(lower[axis], x) : lower[axis];
-            upper[axis] = isfinite(x) ? fmax(upper[axis], x) : upper[axis];
-        }
     }
-    crk_particle_set_free(&particles);
+    bounds b = {dimensions, lower, upper, malloc(sizeof(double[PIECE_ROWS][3]))};
+    const crksph_status status =
+        b.piece != NULL ? visit_files(path, widen_bounds, &b) : CRK_OUT_OF_MEMORY(path);
+    free(b.piece);
     return status;
 }
 
@@ -291,5 +292,5 @@ crksph_status crk_read_snapshot_pressures(const char *path, double *pressures, i
     crk_input in;
     CRK_TRY(crk_open_input(&in, path));
     return crk_close_input(&in, crk_read_field(&in, (crk_names){"Pressures", "Pressure"}, H5T_NATIVE_DOUBLE,
-                                               pressures, count, 1, NULL));
+                                               pressures, crk_all_of(count), 1, NULL));
 }

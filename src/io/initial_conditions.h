@@ -25,9 +25,8 @@ typedef struct {
 /* `path` may be any one of name.0.hdf5, name.1.hdf5, ...; the whole set is read. */
 crksph_status crk_read_initial_header(const char *path, crk_initial_header *header);
 
-/* `dimensions_given` says whether the set's dimensions came from the user or the file, or are only assumed.
- */
-crksph_status crk_read_initial_particles(const char *path, bool dimensions_given, double kernel_reach,
+/* Makes the set, whose dimensions are given, of the files' particles in `share`. */
+crksph_status crk_read_initial_particles(const char *path, crk_share share, double kernel_reach,
                                          crk_particle_set *particles);
 
 /* The box around the particles, for a file that gives none. */

@@ -198,18 +198,26 @@ crksph_status crk_open_run_directory(crk_run_directory *run, const char *directo
 
 crksph_status crk_record_statistics(crk_run_directory *run, const crksph_statistics *now)
 {
+    if (run->statistics == NULL) {
+        return CRKSPH_OK;
+    }
     crk_put_statistics(run->statistics, now);
     return check_stream(run, run->statistics, statistics_name, true);
 }
 
 crksph_status crk_sync_statistics(crk_run_directory *run)
 {
-    return check_stream(run, run->statistics, statistics_name, crk_sync_stream(run->statistics));
+    return run->statistics != NULL
+               ? check_stream(run, run->statistics, statistics_name, crk_sync_stream(run->statistics))
+               : CRKSPH_OK;
 }
 
 crksph_status crk_record_snapshot(crk_run_directory *run, const char *path, const crk_snapshot_source *source)
 {
     CRK_TRY(crk_write_snapshot(path, source));
+    if (run->series == NULL) {
+        return CRKSPH_OK;
+    }
     crk_extend_series(run->series, name_in(path), crk_solver_statistics(source->solver)->time, source->count);
     return check_stream(run, run->series, series_name, true);
 }

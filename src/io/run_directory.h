@@ -1,4 +1,4 @@
-/* The files of a run's output directory. */
+/* The files of a run's output directory. Only the first rank opens it; the others' records do nothing. */
 #pragma once
 
 #include "io/files.h"

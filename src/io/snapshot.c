@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "io/files.h"
 #include "io/hdf5_file.h"
+#include "ranks/trade.h"
 
 #include <errno.h>
 #include <math.h>
@@ -19,7 +20,9 @@ static const double kernel_gamma = 1.936492;
 typedef struct {
     crk_h5_writer h5;
     const crk_snapshot_source *source;
-    /* Room for three numbers a particle. */
+    crk_ranks *ranks;
+    /* The particles of this rank's share, and room for three numbers each. */
+    int64_t own;
     double *values;
     /* The box that covers every particle. */
     double corner[3], size[3];
@@ -49,18 +52,35 @@ static void put_exponents(snapshot *s, const char *path, exponents units)
     }
 }
 
-static void put_values(snapshot *s, const char *path, hid_t type, int columns, exponents units)
+typedef struct {
+    crk_h5_writer *h5;
+    const char *path;
+    hid_t given;
+} open_dataset;
+
+static crksph_status put_rows(void *context, const void *values, crk_share rows)
 {
-    crk_h5_dataset(&s->h5, path, type, H5T_NATIVE_DOUBLE, s->values, (hsize_t)s->source->count,
-                   (hsize_t)columns);
+    const open_dataset *dataset = context;
+    crk_h5_rows(dataset->h5, dataset->path, dataset->given, values, (hsize_t)rows.first, (hsize_t)rows.count);
+    return CRKSPH_OK;
+}
+
+/* Of the snapshot's values, or of the IDs. */
+static crksph_status put_field(snapshot *s, const char *path, hid_t type, int columns, exponents units)
+{
+    const bool ids = type == H5T_STD_U64LE;
+    crk_h5_empty_dataset(&s->h5, path, type, (hsize_t)s->source->count, (hsize_t)columns);
     put_exponents(s, path, units);
+    return crk_funnel(s->ranks, ids ? (const void *)s->source->ids : s->values, s->own,
+                      (size_t)columns * sizeof(double), put_rows,
+                      &(open_dataset){&s->h5, path, ids ? H5T_NATIVE_UINT64 : H5T_NATIVE_DOUBLE});
 }
 
 static crksph_status read_vectors(snapshot *s, crksph_field field, double unused_axes)
 {
     const int dimensions = s->source->settings->backend.dimensions;
     CRK_TRY(crk_solver_read(s->source->solver, field, s->values));
-    for (int64_t i = s->source->count - 1; i >= 0; --i) {
+    for (int64_t i = s->own - 1; i >= 0; --i) {
         for (int axis = 2; axis >= 0; --axis) {
             s->values[3 * i + axis] = axis < dimensions ? s->values[dimensions * i + axis] : unused_axes;
         }
@@ -68,23 +88,26 @@ static crksph_status read_vectors(snapshot *s, crksph_field field, double unused
     return CRKSPH_OK;
 }
 
-static void find_box(snapshot *s, int axis)
+static crksph_status find_box(snapshot *s, int axis)
 {
     const crk_domain *domain = &s->source->settings->domain;
     const bool used = axis < s->source->settings->backend.dimensions;
-    double lower = used ? domain->lower[axis] : 0;
     double upper = used ? domain->upper[axis] : 1;
-    double highest = lower;
-    for (int64_t i = 0; i < s->source->count; ++i) {
-        lower = fmin(lower, s->values[3 * i + axis]);
-        highest = fmax(highest, s->values[3 * i + axis]);
+    double least[2] = {used ? domain->lower[axis] : 0, INFINITY};
+    for (int64_t i = 0; i < s->own; ++i) {
+        least[0] = fmin(least[0], s->values[3 * i + axis]);
+        least[1] = fmin(least[1], -s->values[3 * i + axis]);
     }
+    CRK_TRY(crk_combine(s->ranks, least, 0, 2));
+    const double lower = least[0];
+    const double highest = -least[1];
     /* Readers drop a particle that lies on the upper face. */
     if (highest >= upper) {
         upper = highest + 1e-6 * (highest - lower);
     }
     s->corner[axis] = lower;
     s->size[axis] = upper - lower;
+    return CRKSPH_OK;
 }
 
 static crksph_status write_positions(snapshot *s)
@@ -92,18 +115,17 @@ static crksph_status write_positions(snapshot *s)
     const exponents length = {0, 1, 0};
     CRK_TRY(read_vectors(s, CRKSPH_POSITION, 0.5));
     for (int axis = 0; axis < 3; ++axis) {
-        find_box(s, axis);
+        CRK_TRY(find_box(s, axis));
     }
     if (s->corner[0] == 0 && s->corner[1] == 0 && s->corner[2] == 0) {
         crk_h5_link(&s->h5, "/PartType0/Positions", "/PartType0/Coordinates");
     } else {
-        put_values(s, "/PartType0/Positions", H5T_IEEE_F64LE, 3, length);
-        for (int64_t k = 0; k < 3 * s->source->count; ++k) {
+        CRK_TRY(put_field(s, "/PartType0/Positions", H5T_IEEE_F64LE, 3, length));
+        for (int64_t k = 0; k < 3 * s->own; ++k) {
             s->values[k] = fmin(s->values[k] - s->corner[k % 3], nextafter(s->size[k % 3], 0));
         }
     }
-    put_values(s, "/PartType0/Coordinates", H5T_IEEE_F64LE, 3, length);
-    return CRKSPH_OK;
+    return put_field(s, "/PartType0/Coordinates", H5T_IEEE_F64LE, 3, length);
 }
 
 static crksph_status write_particles(snapshot *s)
@@ -127,18 +149,17 @@ static crksph_status write_particles(snapshot *s)
     crk_h5_group(&s->h5, "/PartType0");
     CRK_TRY(write_positions(s));
     CRK_TRY(read_vectors(s, CRKSPH_VELOCITY, 0));
-    put_values(s, "/PartType0/Velocities", H5T_IEEE_F64LE, 3, (exponents){0, 1, -1});
+    CRK_TRY(put_field(s, "/PartType0/Velocities", H5T_IEEE_F64LE, 3, (exponents){0, 1, -1}));
     for (int k = 0; k < CRK_LENGTH(scalars); ++k) {
         CRK_TRY(crk_solver_read(s->source->solver, scalars[k].field, s->values));
-        for (int64_t i = 0; i < count; ++i) {
+        for (int64_t i = 0; i < s->own; ++i) {
             s->values[i] *= scalars[k].factor;
         }
-        put_values(s, scalars[k].path, scalars[k].field == CRKSPH_MATERIAL ? H5T_STD_I32LE : H5T_IEEE_F64LE,
-                   1, scalars[k].units);
+        CRK_TRY(put_field(s, scalars[k].path,
+                          scalars[k].field == CRKSPH_MATERIAL ? H5T_STD_I32LE : H5T_IEEE_F64LE, 1,
+                          scalars[k].units));
     }
-    crk_h5_dataset(&s->h5, "/PartType0/ParticleIDs", H5T_STD_U64LE, H5T_NATIVE_UINT64, s->source->ids,
-                   (hsize_t)count, 1);
-    put_exponents(s, "/PartType0/ParticleIDs", (exponents){0, 0, 0});
+    CRK_TRY(put_field(s, "/PartType0/ParticleIDs", H5T_STD_U64LE, 1, (exponents){0, 0, 0}));
     crk_h5_link(&s->h5, "/PartType0/Density", "/PartType0/Densities");
     crk_h5_link(&s->h5, "/PartType0/InternalEnergy", "/PartType0/InternalEnergies");
 
@@ -270,13 +291,18 @@ crksph_status crk_write_snapshot(const char *path, const crk_snapshot_source *so
 {
     crk_path partial;
     CRK_TRY(crk_partial_path(&partial, path));
-    snapshot s = {.source = source, .values = malloc(3 * (size_t)source->count * sizeof(double))};
+    snapshot s = {.h5.file = -1,
+                  .source = source,
+                  .ranks = source->settings->ranks,
+                  .own = crk_solver_share(source->solver)->count};
+    s.values = malloc(3 * (size_t)(s.own + 1) * sizeof(double));
     if (s.values == NULL) {
         return CRK_OUT_OF_MEMORY("a snapshot");
     }
+    const bool writes = crk_is_first(s.ranks);
     const crk_h5_printing printing = crk_h5_silence();
-    const crksph_status status = write_file(&s, partial.text, path);
+    const crksph_status status = writes ? write_file(&s, partial.text, path) : write_particles(&s);
     crk_h5_restore(printing);
     free(s.values);
-    return crk_publish(&partial, path, NULL, status);
+    return writes ? crk_publish(&partial, path, NULL, status) : status;
 }

@@ -14,8 +14,10 @@ typedef struct {
     const crk_solver_settings *settings;
     const crk_node *parameters;
     const double *units;
+    /* Those of this rank's share. */
     const uint64_t *ids;
     int64_t count;
 } crk_snapshot_source;
 
+/* The first rank writes what all send it. */
 crksph_status crk_write_snapshot(const char *path, const crk_snapshot_source *source);

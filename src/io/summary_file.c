@@ -35,6 +35,7 @@ crksph_status crk_write_summary(const char *directory, const crksph_plan *plan, 
     crk_path path;
     CRK_TRY(crk_join_path(&path, directory, CRK_SUMMARY_NAME));
     const crksph_statistics *now = crk_solver_statistics(solver);
+    const crksph_share *share = crk_solver_share(solver);
     const bool failed = ending != CRKSPH_OK && ending != CRKSPH_STOPPED;
     const double rate = now->step > 0 ? (double)plan->particles * (double)now->step / now->step_seconds : 0;
     json_t *phases = json_object();
@@ -62,6 +63,12 @@ crksph_status crk_write_summary(const char *directory, const crksph_plan *plan, 
         {"particle_steps_per_second", number_or_null(rate)},
         {"peak_bytes", json_integer(now->peak_bytes)},
         {"phase_seconds", phases},
+        {"ranks", json_integer(share->ranks)},
+        {"pair_imbalance", number_or_null(share->pair_imbalance)},
+        {"time_imbalance", number_or_null(share->time_imbalance)},
+        {"bytes_per_step", number_or_null(share->bytes_per_step)},
+        {"messages_per_step", number_or_null(share->messages_per_step)},
+        {"collectives_per_step", number_or_null(share->collectives_per_step)},
         {"failure", failed ? any_text(message) : json_null()},
     };
     json_t *summary = json_object();

@@ -9,6 +9,7 @@
 static_assert(FIELD_COUNT(motion) == CRK_MOTION_FIELDS, "the solver sizes records by view.h");
 static_assert(FIELD_COUNT(fluid) == CRK_FLUID_FIELDS_PER_AXIS * CRK_DIM,
               "the solver sizes records by view.h");
+static_assert(FIELD_COUNT(sph_fluid) == CRK_SPH_FLUID_FIELDS, "the solver sizes records by view.h");
 static_assert(FIELD_COUNT(drive) == CRK_DRIVE_FIELDS, "the solver sizes records by view.h");
 static_assert(FIELD_COUNT(survey) == CRK_SURVEY_FIELDS, "the solver sizes records by view.h");
 static_assert(FIELD_COUNT(sph_fluid) <= FIELD_COUNT(fluid), "the one takes the other's room");

@@ -13,6 +13,13 @@ typedef struct {
     crksph_status (*available_bytes)(crk_backend *backend, size_t *bytes);
     crksph_status (*upload)(crk_backend *backend, void *target, const void *host, size_t bytes);
     crksph_status (*download)(crk_backend *backend, void *host, const void *source, size_t bytes);
+    /* Within the backend's memory. The two must not overlap. */
+    crksph_status (*copy)(crk_backend *backend, void *target, const void *source, size_t bytes);
+    /* Host memory that the backend copies to and from at full speed. NULL where its own memory is the host's.
+     */
+    crksph_status (*allocate_pinned)(crk_backend *backend, size_t bytes, void **memory);
+    void (*release_pinned)(crk_backend *backend, void *memory);
+    crksph_status (*wait)(crk_backend *backend);
 
     /* The room that `tally`, `sort` and `scan` need in view->workspace, for up to `count` items. */
     crksph_status (*workspace_bytes)(crk_backend *backend, int64_t count, size_t *bytes);
@@ -57,6 +64,8 @@ typedef struct {
     crk_vectors vectors;
     int device;
     crk_gpu_loop loop;
+    /* This process's place among those that share the machine, and the number of the others. */
+    int node_rank, node_peers;
 } crk_backend_request;
 
 static inline const char *crk_phase_name(crksph_phase phase)

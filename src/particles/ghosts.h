@@ -1,5 +1,5 @@
-/* Ghosts: periodic and mirror images of real particles. Along each axis, image k lies k boxes away;
-   between walls the odd ones are mirrored. */
+/* Ghosts: periodic and mirror images of real particles, this rank's or imported. Along each axis, image k
+   lies k boxes away; between walls the odd ones are mirrored. */
 #pragma once
 
 #include "particles/access.h"
@@ -54,7 +54,7 @@ CRK_INLINE image_range images_needed(const crk_view *view, const motion *record,
 CRK_INLINE void count_ghosts(const crk_view *view, int64_t i)
 {
     uint64_t images = 1;
-    if (i < view->count) {
+    if (i < view->count + view->halo.imports) {
         FOR_AXIS (a) {
             const image_range range = images_needed(view, RECORD(view, motion, i), a);
             images *= (uint64_t)(range.last - range.first + 1);
@@ -98,6 +98,11 @@ CRK_INLINE void list_ghosts(const crk_view *view, int64_t i)
     }
 }
 
+CRK_INLINE int64_t image_index(const crk_view *view, int64_t ghost)
+{
+    return view->count + view->halo.imports + ghost;
+}
+
 /* -1 along the axes that this ghost mirrors, and 1 along the others. */
 CRK_INLINE void ghost_signs(real sign[CRK_DIM], const crk_view *view, int64_t ghost)
 {
@@ -116,19 +121,21 @@ CRK_INLINE void ghost_motion(const crk_view *view, int64_t ghost)
                      image_position(view, a, image_in_key(view->keys[ghost], a), position_in(&copy, a)));
         copy.velocity[a] *= sign[a];
     }
-    *RECORD(view, motion, view->count + ghost) = copy;
+    *RECORD(view, motion, image_index(view, ghost)) = copy;
 }
 
 CRK_INLINE void ghost_volume(const crk_view *view, int64_t ghost)
 {
-    RECORD(view, motion, view->count + ghost)->volume = RECORD(view, motion, view->values[ghost])->volume;
+    RECORD(view, motion, image_index(view, ghost))->volume =
+        RECORD(view, motion, view->values[ghost])->volume;
 }
 
 CRK_INLINE void ghost_fluid(const crk_view *view, int64_t ghost)
 {
-    RECORD(view, motion, view->count + ghost)->entropy = RECORD(view, motion, view->values[ghost])->entropy;
+    RECORD(view, motion, image_index(view, ghost))->entropy =
+        RECORD(view, motion, view->values[ghost])->entropy;
     if (is_sph(view)) {
-        *sph_record(view, view->count + ghost) = *sph_record(view, view->values[ghost]);
+        *sph_record(view, image_index(view, ghost)) = *sph_record(view, view->values[ghost]);
         return;
     }
     real sign[CRK_DIM];
@@ -144,7 +151,7 @@ CRK_INLINE void ghost_fluid(const crk_view *view, int64_t ghost)
             }
         }
     }
-    *RECORD(view, fluid, view->count + ghost) = copy;
+    *RECORD(view, fluid, image_index(view, ghost)) = copy;
 }
 
 CRK_INLINE void ghost_half_velocity(const crk_view *view, int64_t ghost)
@@ -152,7 +159,7 @@ CRK_INLINE void ghost_half_velocity(const crk_view *view, int64_t ghost)
     real sign[CRK_DIM];
     ghost_signs(sign, view, ghost);
     FOR_AXIS (a) {
-        RECORD(view, motion, view->count + ghost)->half_velocity[a] =
+        RECORD(view, motion, image_index(view, ghost))->half_velocity[a] =
             sign[a] * RECORD(view, motion, view->values[ghost])->half_velocity[a];
     }
 }

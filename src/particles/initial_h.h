@@ -3,20 +3,31 @@
 
 #include "particles/midpoint.h"
 
-enum { GUESS_SPAN = 8 };
+/* Beyond this rank's own particles, those of the next ranks; NULL beyond the ends of the curve. */
+CRK_INLINE const double *position_on_curve(const crk_view *view, int64_t j)
+{
+    if (j >= 0 && j < view->count) {
+        return view->position + CRK_DIM * j;
+    }
+    if (view->halo.curve_ends == NULL) {
+        return NULL;
+    }
+    const double *x = view->halo.curve_ends + CRK_DIM * (CRK_GUESS_SPAN + (j < 0 ? j : j - view->count));
+    return fabs(x[0]) <= DBL_MAX ? x : NULL;
+}
 
 /* The distance that holds the next few particles along the curve in one direction; 0 if there are none. */
 CRK_INLINE double curve_radius(const crk_view *view, int64_t i, int direction)
 {
     double farthest2 = 0;
-    for (int64_t step = 1; step <= GUESS_SPAN; ++step) {
-        const int64_t j = i + direction * step;
-        if (j < 0 || j >= view->count) {
+    for (int64_t step = 1; step <= CRK_GUESS_SPAN; ++step) {
+        const double *other = position_on_curve(view, i + direction * step);
+        if (other == NULL) {
             return 0;
         }
         double distance2 = 0;
         FOR_AXIS (a) {
-            const double x = view->position[CRK_DIM * i + a] - view->position[CRK_DIM * j + a];
+            const double x = view->position[CRK_DIM * i + a] - other[a];
             distance2 += x * x;
         }
         farthest2 = greater(farthest2, distance2);
@@ -28,7 +39,7 @@ CRK_INLINE double curve_radius(const crk_view *view, int64_t i, int direction)
    that: one far too large would make every particle a neighbour of every other. */
 CRK_INLINE void guess_h(const crk_view *view, int64_t i)
 {
-    const double spacings_in_radius = CRK_DIM == 1 ? GUESS_SPAN : CRK_DIM == 2 ? 3 : 2.25;
+    const double spacings_in_radius = CRK_DIM == 1 ? CRK_GUESS_SPAN : CRK_DIM == 2 ? 3 : 2.25;
     const double behind = curve_radius(view, i, -1);
     const double ahead = curve_radius(view, i, 1);
     const double radius = behind > 0 && ahead > 0 ? lesser(behind, ahead) : behind + ahead;

@@ -4,6 +4,7 @@
 #include "particles/cells.h"
 #include "particles/diagnosis.h"
 #include "particles/ghosts.h"
+#include "particles/halo.h"
 #include "particles/initial_h.h"
 #include "particles/ordering.h"
 #include "particles/tallies.h"
@@ -20,6 +21,7 @@ CRK_INLINE bool task_is_skipped(crk_task task, const crk_view *view)
 {
     switch (task) {
     case CRK_TASK_RELAX_H:
+    case CRK_TASK_FIND_PART:
     case CRK_TASK_GHOST_FLUID:
     case CRK_TASK_SWITCH_VISCOSITY:
     case CRK_TASK_GHOST_HALF_VELOCITY:
@@ -59,6 +61,14 @@ CRK_INLINE bool run_task(crk_task task, const crk_view *view, int64_t i)
         ((double *)view->first_ghost)[i] = sph_record(view, i)->pressure;
         break;
     case CRK_TASK_EXPORT_LIMITS: ((double *)view->first_ghost)[i] = trouble_of(view, i); break;
+    case CRK_TASK_BOUND_ZONE: bound_zone(view, i); break;
+    case CRK_TASK_CHOOSE_EXPORTS: choose_exports(view, i); break;
+    case CRK_TASK_TOTAL_EXPORTS: total_exports(view, i); break;
+    case CRK_TASK_LIST_EXPORTS: list_exports(view, i); break;
+    case CRK_TASK_PACK: pack_parcel(view, i); break;
+    case CRK_TASK_UNPACK: unpack_parcel(view, i); break;
+    case CRK_TASK_FIND_PART: find_part(view, i); break;
+    case CRK_TASK_WEIGH: weigh(view, i); break;
     default: break;
     }
     return false;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/role.h"
-#include "particles/domain.h"
+#include "particles/zone.h"
 #include "physics/settings.h"
 
 #include <stddef.h>
@@ -16,6 +16,7 @@ enum {
     /* Record sizes, in reals. */
     CRK_MOTION_FIELDS = 16,
     CRK_FLUID_FIELDS_PER_AXIS = 8,
+    CRK_SPH_FLUID_FIELDS = 8,
     CRK_DRIVE_FIELDS = 4,
     CRK_SURVEY_FIELDS = 5,
     CRK_CELL_FIELDS = 8,
@@ -24,6 +25,8 @@ enum {
     /* Ghosts are sorted by this many bits, which tell the nearby images apart. */
     CRK_IMAGE_SORT_BITS = 8,
     CRK_FARTHEST_IMAGE = 32767,
+    /* The first guess at h looks this many particles along the curve. */
+    CRK_GUESS_SPAN = 8,
 };
 
 /* 32 candidate neighbours of a group, in ascending order. Bit c of reached[m] is set if member m and
@@ -85,6 +88,34 @@ typedef struct {
     unsigned int unsettled_h;
 } crk_board;
 
+/* The fields of a particle that go to other ranks before each pass. */
+typedef enum { CRK_PARCEL_MOTION, CRK_PARCEL_VOLUME, CRK_PARCEL_FLUID, CRK_PARCEL_HALF_VELOCITY } crk_parcel;
+
+/* The groups that a pass takes. Those of the interior have no ghost for a neighbour, so they need not wait
+   for other ranks. */
+typedef enum { CRK_ALL_GROUPS, CRK_INTERIOR, CRK_EDGE } crk_part;
+
+/* All zero in a process on its own. */
+typedef struct {
+    /* The ghosts that are other ranks' particles. They come before the images. */
+    int64_t imports;
+    int64_t peers;
+    /* This rank's smallest zones, and the peers' trees one after the other. */
+    crk_zone *zones, *peer_zones;
+    /* For each peer and group: a bit for each member that goes there, and where those start in `exports`. */
+    uint32_t *chosen;
+    uint64_t *first_export;
+    uint32_t *exports;
+    void *outbox, *inbox;
+    crk_parcel parcel;
+    int parcel_fields;
+    /* The crk_part of each group, and that of the running pass. */
+    uint32_t *parts;
+    crk_part part;
+    /* The positions just before this rank's stretch of the curve, then just after. NaN where it ends. */
+    double *curve_ends;
+} crk_halo_view;
+
 typedef struct {
     /* The state of the real particles. `place` is a particle's index in the caller's order. */
     double *position, *velocity, *energy, *h, *mass;
@@ -142,6 +173,8 @@ typedef struct {
     int level;
     uint32_t *field;
     int field_words;
+
+    crk_halo_view halo;
 } crk_view;
 
 static inline void crk_swap_sorted(crk_view *view)
@@ -193,5 +226,13 @@ typedef enum {
     CRK_TASK_EXPORT_DENSITY,
     CRK_TASK_EXPORT_SMOOTHED_PRESSURE,
     CRK_TASK_EXPORT_LIMITS,
+    CRK_TASK_BOUND_ZONE,
+    CRK_TASK_CHOOSE_EXPORTS,
+    CRK_TASK_TOTAL_EXPORTS,
+    CRK_TASK_LIST_EXPORTS,
+    CRK_TASK_PACK,
+    CRK_TASK_UNPACK,
+    CRK_TASK_FIND_PART,
+    CRK_TASK_WEIGH,
     CRK_TASK_COUNT
 } crk_task;

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 void crk_read_held(crk_section *root, crk_setup *setup)
 {
@@ -87,6 +88,31 @@ static crksph_status prescribe(crk_setup *setup, int course, crk_particle_set *p
     return CRKSPH_OK;
 }
 
+/* A particle may move to any rank, so all keep the starts of all that are prescribed. */
+static crksph_status pool_starts(crk_setup *setup, crk_particle_set *particles)
+{
+    crk_held *held = &setup->held;
+    crk_ranks *ranks = setup->solver.ranks;
+    crk_share own;
+    CRK_TRY(crk_line_up(ranks, held->prescribed, &own));
+    crk_course_start *starts = realloc(held->starts, (size_t)(own.total + 1) * sizeof *starts);
+    if (starts == NULL) {
+        return CRK_OUT_OF_MEMORY("the prescribed particles");
+    }
+    memmove(starts + own.first, starts, (size_t)own.count * sizeof *starts);
+    held->starts = starts;
+    held->prescribed = own.total;
+    for (int64_t i = 0; i < particles->count; ++i) {
+        particles->role[i] += particles->role[i] >= CRK_FIRST_PRESCRIBED ? (int32_t)own.first : 0;
+    }
+    for (int rank = 0; rank < ranks->size; ++rank) {
+        crk_share theirs = own;
+        CRK_TRY(crk_broadcast(ranks, &theirs, sizeof theirs, rank));
+        CRK_TRY(crk_broadcast(ranks, starts + theirs.first, (size_t)theirs.count * sizeof *starts, rank));
+    }
+    return CRKSPH_OK;
+}
+
 crksph_status crk_hold_particles(crk_setup *setup, crk_particle_set *particles)
 {
     const crk_place place = crk_place_in(setup);
@@ -104,5 +130,5 @@ crksph_status crk_hold_particles(crk_setup *setup, crk_particle_set *particles)
             }
         }
     }
-    return CRKSPH_OK;
+    return setup->solver.ranks != NULL && held->course_count > 0 ? pool_starts(setup, particles) : CRKSPH_OK;
 }

@@ -1,6 +1,7 @@
 /* Refuses particles that cannot be run, naming the first few of each kind. */
 #include "base/random.h"
 #include "base/text.h"
+#include "ranks/trade.h"
 #include "setup/setup.h"
 
 #include <inttypes.h>
@@ -33,13 +34,13 @@ enum { NAMED = 5 };
 
 typedef struct {
     int64_t count[FAULT_KINDS];
-    char ids[FAULT_KINDS][NAMED * 24];
+    uint64_t ids[FAULT_KINDS][NAMED];
 } findings;
 
 static void note_if(bool found, findings *all, fault kind, uint64_t id)
 {
     if (found && all->count[kind]++ < NAMED) {
-        crk_append(all->ids[kind], sizeof all->ids[kind], "%s%" PRIu64, all->count[kind] > 1 ? ", " : "", id);
+        all->ids[kind][all->count[kind] - 1] = id;
     }
 }
 
@@ -79,44 +80,112 @@ static uint64_t hash_of(const double *position, int dimensions)
     return hash;
 }
 
-static crksph_status find_coincident(const crk_particle_set *particles, findings *all)
+/* Positions and IDs, each some bytes after the last. */
+typedef struct {
+    int64_t count;
+    int dimensions;
+    const char *positions, *ids;
+    size_t position_stride, id_stride;
+} spots;
+
+static crksph_status find_coincident(spots among, findings *all)
 {
     /* An open hash table of particle numbers plus one. */
-    const uint64_t slots = 2 * (uint64_t)particles->count + 1;
+    const uint64_t slots = 2 * (uint64_t)among.count + 1;
     uint32_t *table = calloc(slots, sizeof *table);
     if (table == NULL) {
         return CRK_OUT_OF_MEMORY("checking the particles");
     }
-    const int64_t dimensions = particles->dimensions;
-    for (int64_t i = 0; i < particles->count; ++i) {
-        const double *x = particles->position + dimensions * i;
-        uint64_t slot = hash_of(x, particles->dimensions) % slots;
-        while (table[slot] != 0 && memcmp(x, particles->position + dimensions * (table[slot] - 1),
-                                          (size_t)dimensions * sizeof *x) != 0) {
+    for (size_t i = 0; i < (size_t)among.count; ++i) {
+        const double *x = (const double *)(among.positions + among.position_stride * i);
+        uint64_t slot = hash_of(x, among.dimensions) % slots;
+        while (table[slot] != 0 && memcmp(x, among.positions + among.position_stride * (table[slot] - 1),
+                                          (size_t)among.dimensions * sizeof *x) != 0) {
             slot = (slot + 1) % slots;
         }
-        note_if(table[slot] != 0, all, COINCIDENT, particles->id[i]);
+        note_if(table[slot] != 0, all, COINCIDENT, *(const uint64_t *)(among.ids + among.id_stride * i));
         table[slot] = (uint32_t)i + 1;
     }
     free(table);
     return CRKSPH_OK;
 }
 
-crksph_status crk_check_particles(const crk_setup *setup, const char *source, crk_particle_set *particles)
+typedef struct {
+    double position[3];
+    uint64_t id;
+} spot;
+
+typedef struct {
+    const crk_particle_set *particles;
+    int ranks;
+} spot_source;
+
+/* Equal positions go to one rank. */
+static int address_spot(const void *context, int64_t i, void *item)
 {
-    findings all = {0};
-    for (int64_t i = 0; i < particles->count; ++i) {
-        check_particle(setup, particles, i, &all);
+    const spot_source *source = context;
+    const int dimensions = source->particles->dimensions;
+    spot own = {.id = source->particles->id[i]};
+    memcpy(own.position, source->particles->position + dimensions * i, (size_t)dimensions * sizeof(double));
+    memcpy(item, &own, sizeof own);
+    return (int)((hash_of(own.position, dimensions) >> 32) % (uint64_t)source->ranks);
+}
+
+static crksph_status find_coincident_anywhere(crk_ranks *ranks, const crk_particle_set *particles,
+                                              findings *all)
+{
+    const int dimensions = particles->dimensions;
+    if (ranks == NULL) {
+        return find_coincident((spots){particles->count, dimensions, (const char *)particles->position,
+                                       (const char *)particles->id, (size_t)dimensions * sizeof(double),
+                                       sizeof(uint64_t)},
+                               all);
     }
-    CRK_TRY(find_coincident(particles, &all));
-    char report[4096] = "";
-    for (int kind = 0; kind < FAULT_KINDS; ++kind) {
-        const int64_t count = all.count[kind];
-        if (count > 0) {
-            crk_append(report, sizeof report, "%s%s: %" PRId64 " particle%s %s: ID%s %s%s",
-                       report[0] != '\0' ? "\n" : "", source, count, count > 1 ? "s" : "", fault_names[kind],
-                       count > 1 ? "s" : "", all.ids[kind], count > NAMED ? ", ..." : "");
+    spot *received = NULL;
+    int64_t count = 0;
+    const crk_letters letters = {particles->count, sizeof(spot), address_spot,
+                                 &(spot_source){particles, ranks->size}};
+    crksph_status status = crk_deliver(ranks, letters, &received, &count);
+    if (status == CRKSPH_OK) {
+        status = find_coincident((spots){count, dimensions, (const char *)received->position,
+                                         (const char *)&received->id, sizeof(spot), sizeof(spot)},
+                                 all);
+    }
+    free(received);
+    return status;
+}
+
+static void describe(char *report, size_t size, const char *source, const findings *each, int ranks,
+                     fault kind)
+{
+    int64_t count = 0;
+    char ids[NAMED * 24] = "";
+    for (int rank = 0; rank < ranks; count += each[rank++].count[kind]) {
+        for (int64_t k = 0; k < each[rank].count[kind] && count + k < NAMED; ++k) {
+            crk_append(ids, sizeof ids, "%s%" PRIu64, count + k > 0 ? ", " : "", each[rank].ids[kind][k]);
         }
     }
-    return report[0] == '\0' ? CRKSPH_OK : crk_fail(CRKSPH_BAD_INPUT, "%s", report);
+    if (count > 0) {
+        crk_append(report, size, "%s%s: %" PRId64 " particle%s %s: ID%s %s%s", report[0] != '\0' ? "\n" : "",
+                   source, count, count > 1 ? "s" : "", fault_names[kind], count > 1 ? "s" : "", ids,
+                   count > NAMED ? ", ..." : "");
+    }
+}
+
+crksph_status crk_check_particles(const crk_setup *setup, const char *source, crk_particle_set *particles)
+{
+    crk_ranks *ranks = setup->solver.ranks;
+    findings own = {0};
+    for (int64_t i = 0; i < particles->count; ++i) {
+        check_particle(setup, particles, i, &own);
+    }
+    CRK_TRY(find_coincident_anywhere(ranks, particles, &own));
+    findings *each = NULL;
+    const crksph_status status = crk_gather(ranks, &own, sizeof own, &each);
+    char report[4096] = "";
+    for (int kind = 0; kind < FAULT_KINDS && status == CRKSPH_OK; ++kind) {
+        describe(report, sizeof report, source, each, crk_size_of(ranks), kind);
+    }
+    free(each);
+    return report[0] == '\0' ? status : crk_fail(CRKSPH_BAD_INPUT, "%s", report);
 }

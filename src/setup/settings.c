@@ -119,9 +119,9 @@ static void read_compute(crk_section *root, crk_backend_request *backend)
     crk_close_section(&compute);
 }
 
-crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem)
+crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem, crk_ranks *ranks)
 {
-    *setup = (crk_setup){.name = problem->name, .initial.units = {1, 1, 1, 1, 1}};
+    *setup = (crk_setup){.name = problem->name, .solver.ranks = ranks, .initial.units = {1, 1, 1, 1, 1}};
     setup->used = crk_node_copy(NULL, NULL, problem->document);
     if (setup->used == NULL) {
         return CRK_OUT_OF_MEMORY("the problem's settings");

@@ -10,7 +10,11 @@ struct crksph_problem {
     crk_node *document;
     /* For messages, and for the paths in the file. */
     crk_path name, directory;
+    /* It has no dimensions unless arrays were given. */
     crk_particle_set particles;
+    bool ids_given;
+    bool has_communicator;
+    int communicator;
     /* For the problem.yml of a run that has started: the source of its particles no longer matters. */
     bool is_record;
     crk_path run_directory;
@@ -93,7 +97,7 @@ typedef struct {
 } crk_setup;
 
 /* Checks every setting. The setup must be freed even after a failure, and must not move. */
-crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem);
+crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem, crk_ranks *ranks);
 
 void crk_setup_free(crk_setup *setup);
 
@@ -119,10 +123,10 @@ static inline crk_place crk_place_in(const crk_setup *setup)
     return (crk_place){setup->name.text, &setup->site, setup->solver.backend.dimensions};
 }
 
-/* Places the regions' particles. A region of more than `most_sites` lattice sites is only sampled, and then
-   the plan's count and mass are estimates. */
+/* Places this rank's share of the regions' particles. A region of more than `most_sites` lattice sites is
+   only sampled, and then the plan's count and mass are estimates. */
 crksph_status crk_place_regions(crk_setup *setup, int64_t most_sites, crk_particle_set *particles,
-                                crksph_plan *plan);
+                                crksph_plan *plan, bool *sampled);
 
 crksph_status crk_add_spikes(const crk_setup *setup, crk_particle_set *particles);
 

@@ -58,11 +58,11 @@ bool crk_read_source(crk_section *root, crk_setup *setup, const crksph_problem *
         }
         return true;
     }
-    if (problem->particles.count > 0 && (file != NULL || regions != NULL)) {
+    if (problem->particles.dimensions > 0 && (file != NULL || regions != NULL)) {
         crk_complain(reader, file != NULL ? file : regions, "the particles are already given as arrays");
     } else if (file != NULL && regions != NULL) {
         crk_complain(reader, file, "give either this or regions, not both");
-    } else if (file == NULL && regions == NULL && problem->particles.count == 0) {
+    } else if (file == NULL && regions == NULL && problem->particles.dimensions == 0) {
         crk_complain(reader, root->node, "there are no particles; give regions or initial_conditions");
     }
     if (file == NULL) {
@@ -91,7 +91,7 @@ static crksph_status densities_to_masses(const crk_setup *setup, crk_particle_se
     crk_solver_settings settings = setup->solver;
     settings.physics.density = CRK_DENSITY_VOLUME;
     double *densities = particles->mass;
-    particles->mass = malloc((size_t)particles->count * sizeof *particles->mass);
+    particles->mass = malloc((size_t)(particles->count + 1) * sizeof *particles->mass);
     crksph_status status = particles->mass != NULL ? CRKSPH_OK : CRK_OUT_OF_MEMORY("the masses");
     for (int64_t i = 0; status == CRKSPH_OK && i < particles->count; ++i) {
         particles->mass[i] = 1;
@@ -120,7 +120,7 @@ crksph_status crk_convert_imported(const crk_setup *setup, bool rough, crk_parti
     if (setup->masses_are_densities && rough) {
         const crk_domain *domain = &setup->solver.domain;
         for (int64_t i = 0; i < particles->count; ++i) {
-            particles->mass[i] /= (double)particles->count;
+            particles->mass[i] /= (double)setup->initial.count;
             for (int axis = 0; axis < particles->dimensions; ++axis) {
                 particles->mass[i] *= domain->upper[axis] - domain->lower[axis];
             }

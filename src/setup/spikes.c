@@ -29,10 +29,12 @@ static crksph_status add_spike(const crk_setup *setup, int number, crk_particle_
     for (int64_t i = 0; i < particles->count; ++i) {
         nearest = fmin(nearest, distance_to(particles, i, spike->at));
     }
+    CRK_TRY(crk_combine(setup->solver.ranks, &nearest, 0, 1));
     double mass = 0;
     for (int64_t i = 0; i < particles->count; ++i) {
         mass += weight_of(setup, spike, distance_to(particles, i, spike->at), nearest) * particles->mass[i];
     }
+    CRK_TRY(crk_add_up(setup->solver.ranks, &mass, 1));
     if (!(mass > 0)) {
         return crk_fail(CRKSPH_BAD_INPUT,
                         "%s: spikes.%d.radius: it holds no particle; the nearest is %g away",

@@ -24,23 +24,49 @@ static bool is_worse(double trouble, double than)
     return trouble < 0 || than < 0 ? trouble < than : trouble > than;
 }
 
-static crksph_status find_worst(crk_solver *solver, int64_t *worst, crk_bad_field *field)
+typedef struct {
+    /* As trouble_of gives it. */
+    double trouble, position[3];
+    /* In the caller's order; -1 for a rank that has no particles. */
+    int64_t place;
+} culprit;
+
+static crksph_status find_own_worst(crk_solver *solver, double *troubles, culprit *worst)
 {
-    const int64_t count = solver->view.count;
-    CRK_TRY(crk_run_task(solver, CRK_TASK_EXPORT_LIMITS, count));
-    double *troubles = malloc((size_t)count * sizeof *troubles);
-    if (troubles == NULL) {
-        return CRK_OUT_OF_MEMORY("the report of a failed step");
+    const crk_view *view = &solver->view;
+    const int dimensions = solver->settings.backend.dimensions;
+    if (view->count == 0) {
+        return CRKSPH_OK;
     }
-    const crksph_status status =
-        crk_download(solver, troubles, solver->view.first_ghost, (size_t)count * sizeof *troubles);
-    for (int64_t i = 0; status == CRKSPH_OK && i < count; ++i) {
-        if (i == 0 || is_worse(troubles[i], troubles[*worst])) {
-            *worst = i;
-            *field = (crk_bad_field)(CRK_ALL_FINITE + (int)fmin(troubles[i], 0));
+    CRK_TRY(crk_run_task(solver, CRK_TASK_EXPORT_LIMITS, view->count));
+    CRK_TRY(crk_download(solver, troubles, view->first_ghost, (size_t)view->count * sizeof *troubles));
+    int64_t found = 0;
+    for (int64_t i = 1; i < view->count; ++i) {
+        found = is_worse(troubles[i], troubles[found]) ? i : found;
+    }
+    uint32_t place = 0;
+    CRK_TRY(crk_download(solver, &place, view->place + found, sizeof place));
+    *worst = (culprit){.trouble = troubles[found], .place = place};
+    return crk_download(solver, worst->position, view->position + dimensions * found,
+                        (size_t)dimensions * sizeof(double));
+}
+
+static crksph_status find_worst(crk_solver *solver, culprit *worst)
+{
+    culprit own = {.place = -1};
+    culprit *all = NULL;
+    double *troubles = malloc((size_t)(solver->view.count + 1) * sizeof *troubles);
+    crksph_status status = troubles != NULL ? find_own_worst(solver, troubles, &own)
+                                            : CRK_OUT_OF_MEMORY("the report of a failed step");
+    status = status == CRKSPH_OK ? crk_gather(solver->ranks, &own, sizeof own, &all) : status;
+    *worst = (culprit){.place = -1};
+    for (int rank = 0; status == CRKSPH_OK && rank < solver->share.ranks; ++rank) {
+        if (all[rank].place >= 0 && (worst->place < 0 || is_worse(all[rank].trouble, worst->trouble))) {
+            *worst = all[rank];
         }
     }
     free(troubles);
+    free(all);
     return status;
 }
 
@@ -50,18 +76,16 @@ static const char *const criteria[] = {"the signal speed (sound, closing and vis
 crksph_status crk_blame_particle(crk_solver *solver, const char *trouble)
 {
     const int dimensions = solver->settings.backend.dimensions;
-    int64_t i = 0;
-    uint32_t place = 0;
-    double position[3];
-    crk_bad_field field = CRK_ALL_FINITE;
-    CRK_TRY(find_worst(solver, &i, &field));
-    CRK_TRY(crk_download(solver, &place, solver->view.place + i, sizeof place));
-    CRK_TRY(crk_download(solver, position, solver->view.position + dimensions * i,
-                         (size_t)dimensions * sizeof(double)));
+    culprit worst;
+    CRK_TRY(find_worst(solver, &worst));
+    const int holder = crk_holder_of(solver, worst.place);
+    uint64_t id = holder == solver->share.rank ? solver->ids[worst.place - solver->share.first] : 0;
+    CRK_TRY(crk_broadcast(solver->ranks, &id, sizeof id, holder));
+    const crk_bad_field field = (crk_bad_field)(CRK_ALL_FINITE + (int)fmin(worst.trouble, 0));
     char where[128] = "";
     for (int axis = 0; axis < dimensions; ++axis) {
         crk_append(where, sizeof where, "%s%.9g", axis > 0 ? ", " : "",
-                   position[axis] * solver->frame.units.length);
+                   worst.position[axis] * solver->frame.units.length);
     }
     char cause[192] = "";
     if (field != CRK_ALL_FINITE) {
@@ -73,7 +97,7 @@ crksph_status crk_blame_particle(crk_solver *solver, const char *trouble)
     } else {
         crk_append(cause, sizeof cause, "no time step is possible");
     }
-    return crk_fail(
-        CRKSPH_RUN_FAILED, "%s after step %" PRId64 ", t = %.9g, at particle %" PRIu64 ", position (%s); %s",
-        trouble, solver->statistics.step, solver->statistics.time, solver->ids[place], where, cause);
+    return crk_fail(CRKSPH_RUN_FAILED,
+                    "%s after step %" PRId64 ", t = %.9g, at particle %" PRIu64 ", position (%s); %s",
+                    trouble, solver->statistics.step, solver->statistics.time, id, where, cause);
 }

@@ -21,7 +21,18 @@ typedef enum {
     STORED,
     MATERIAL,
     WORKSPACE,
-    ONE
+    ONE,
+    /* What images are made of: particles and imports. */
+    SOURCE,
+    /* These are empty in a process on its own. */
+    ZONE,
+    PEER_ZONE,
+    PEER_AND_GROUP,
+    SHARED_GROUP,
+    EXPORT,
+    OUTBOX,
+    INBOX,
+    CURVE_END
 } extent;
 
 typedef struct {
@@ -56,7 +67,7 @@ static const buffer table[] = {
     {IN_VIEW(drive), PARTICLE, REAL, CRK_DRIVE_FIELDS, 0},
     {IN_VIEW(survey), PARTICLE, REAL, CRK_SURVEY_FIELDS, 0},
     {IN_VIEW(work), PARTICLE, REAL, 1, 0},
-    {IN_VIEW(first_ghost), PARTICLE, sizeof(uint64_t), 1, 0},
+    {IN_VIEW(first_ghost), SOURCE, sizeof(uint64_t), 1, 0},
     {IN_VIEW(keys), SORTED, sizeof(uint64_t), 1, 0},
     {IN_VIEW(spare_keys), SORTED, sizeof(uint64_t), 1, 0},
     {IN_VIEW(values), SORTED, sizeof(uint32_t), 1, 0},
@@ -71,6 +82,15 @@ static const buffer table[] = {
     {IN_VIEW(gammas), MATERIAL, sizeof(double), 1, 0},
     {IN_VIEW(lattice_sums), ONE, sizeof(double), CRK_LATTICE_ENTRIES, 0},
     {IN_VIEW(board), ONE, sizeof(crk_board), 1, 0},
+    {IN_VIEW(halo.zones), ZONE, sizeof(crk_zone), 1, 0},
+    {IN_VIEW(halo.peer_zones), PEER_ZONE, sizeof(crk_zone), 1, 0},
+    {IN_VIEW(halo.chosen), PEER_AND_GROUP, sizeof(uint32_t), 1, 0},
+    {IN_VIEW(halo.first_export), PEER_AND_GROUP, sizeof(uint64_t), 1, 0},
+    {IN_VIEW(halo.exports), EXPORT, sizeof(uint32_t), 1, 0},
+    {IN_VIEW(halo.outbox), OUTBOX, 1, 1, 0},
+    {IN_VIEW(halo.inbox), INBOX, 1, 1, 0},
+    {IN_VIEW(halo.parts), SHARED_GROUP, sizeof(uint32_t), 1, 0},
+    {IN_VIEW(halo.curve_ends), CURVE_END, sizeof(double), 0, 1},
 };
 _Static_assert(CRK_LENGTH(table) <= CRK_MOST_BUFFERS, "crk_buffers keeps a size for each buffer");
 
@@ -90,6 +110,10 @@ int crk_cell_levels(int64_t level_start[CRK_MOST_LEVELS + 1], int64_t particles)
 static int64_t item_count(extent kind, const crk_capacity *capacity)
 {
     int64_t level_start[CRK_MOST_LEVELS + 1];
+    const int64_t records = capacity->particles + capacity->imports + capacity->ghosts;
+    if (kind >= ZONE && !capacity->shared) {
+        return 0;
+    }
     switch (kind) {
     case STATE: return capacity->particles;
     case CARRIED: return capacity->carries_density ? capacity->particles : 0;
@@ -98,14 +122,24 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
     case PRESCRIBED: return capacity->prescribed;
     /* Whole groups, and room for the total that ends a scan. */
     case PARTICLE: return crk_groups_in(capacity->particles + 1) * CRK_GROUP;
-    case PARTICLE_OR_GHOST: return crk_groups_in(capacity->particles + capacity->ghosts) * CRK_GROUP;
+    case PARTICLE_OR_GHOST: return crk_groups_in(records) * CRK_GROUP;
     case SORTED: return capacity->particles > capacity->ghosts ? capacity->particles : capacity->ghosts;
-    case CELL: return level_start[crk_cell_levels(level_start, capacity->particles + capacity->ghosts)];
+    case CELL: return level_start[crk_cell_levels(level_start, records)];
+    case SHARED_GROUP:
     case GROUP: return crk_groups_in(capacity->particles);
     case CHUNK: return capacity->chunks;
     case STORED: return capacity->stored;
     case MATERIAL: return capacity->materials;
     case WORKSPACE: return (int64_t)capacity->workspace_bytes;
+    case SOURCE: return crk_groups_in(capacity->particles + capacity->imports + 1) * CRK_GROUP;
+    case ZONE: return crk_zones_in(capacity->particles);
+    case PEER_ZONE: return capacity->peer_zones;
+    /* With the total, and then each peer's. */
+    case PEER_AND_GROUP: return capacity->peers * (crk_groups_in(capacity->particles) + 1) + 1;
+    case EXPORT: return capacity->exports;
+    case OUTBOX: return capacity->outbox_bytes;
+    case INBOX: return capacity->inbox_bytes;
+    case CURVE_END: return 2 * CRK_GUESS_SPAN;
     default: return 1;
     }
 }
@@ -153,28 +187,48 @@ static void release_one(crk_buffers *buffers, crk_backend *backend, crk_view *vi
     }
 }
 
+static crksph_status reallocate(crk_buffers *buffers, crk_backend *backend, crk_view *view, int k)
+{
+    const size_t bytes = buffer_bytes(&table[k], &buffers->capacity);
+    const bool holds_state = table[k].extent <= HELD && buffers->bytes[k] > 0 && view->count > 0;
+    if (!holds_state) {
+        release_one(buffers, backend, view, k);
+    }
+    void *memory = NULL;
+    CRK_TRY(backend->calls->allocate(backend, bytes, &memory));
+    const crksph_status status =
+        holds_state ? backend->calls->copy(backend, memory, memory_of(view, &table[k]),
+                                           (size_t)view->count * item_bytes(&table[k], &buffers->capacity))
+                    : CRKSPH_OK;
+    release_one(buffers, backend, view, k);
+    set_memory(view, &table[k], memory);
+    buffers->bytes[k] = bytes;
+    buffers->held_bytes += bytes;
+    buffers->peak_bytes =
+        buffers->held_bytes > buffers->peak_bytes ? buffers->held_bytes : buffers->peak_bytes;
+    return status;
+}
+
+static int64_t longest_sort_or_scan(const crk_capacity *capacity)
+{
+    const int64_t own = item_count(SORTED, capacity) + 1 + capacity->imports;
+    const int64_t exports = item_count(PEER_AND_GROUP, capacity);
+    return own > exports ? own : exports;
+}
+
 crksph_status crk_buffers_reserve(crk_buffers *buffers, crk_backend *backend, crk_view *view,
                                   crk_capacity capacity)
 {
-    CRK_TRY(backend->calls->workspace_bytes(backend, item_count(SORTED, &capacity) + 1,
-                                            &capacity.workspace_bytes));
+    CRK_TRY(
+        backend->calls->workspace_bytes(backend, longest_sort_or_scan(&capacity), &capacity.workspace_bytes));
     if (capacity.chunks > CRK_NO_CHUNK) {
         return crk_fail(CRKSPH_OUT_OF_MEMORY, "the neighbour lists would pass their limit of a terabyte");
     }
     buffers->capacity = capacity;
     for (int k = 0; k < CRK_LENGTH(table); ++k) {
-        const size_t bytes = buffer_bytes(&table[k], &capacity);
-        if (bytes == buffers->bytes[k]) {
-            continue;
+        if (buffer_bytes(&table[k], &capacity) != buffers->bytes[k]) {
+            CRK_TRY(reallocate(buffers, backend, view, k));
         }
-        release_one(buffers, backend, view, k);
-        void *memory = NULL;
-        CRK_TRY(backend->calls->allocate(backend, bytes, &memory));
-        set_memory(view, &table[k], memory);
-        buffers->bytes[k] = bytes;
-        buffers->held_bytes += bytes;
-        buffers->peak_bytes =
-            buffers->held_bytes > buffers->peak_bytes ? buffers->held_bytes : buffers->peak_bytes;
     }
     view->chunk_capacity = capacity.chunks;
     view->stored_capacity = capacity.stored;
@@ -195,7 +249,8 @@ int crk_state_arrays(const crk_buffers *buffers, const crk_view *view,
     int count = 0;
     for (int k = 0; table[k].extent <= HELD; ++k) {
         if (buffers->bytes[k] > 0) {
-            arrays[count++] = (crk_state_array){table[k].name, memory_of(view, &table[k]), buffers->bytes[k]};
+            arrays[count++] = (crk_state_array){table[k].name, memory_of(view, &table[k]),
+                                                item_bytes(&table[k], &buffers->capacity)};
         }
     }
     return count;
@@ -205,9 +260,9 @@ crksph_status crk_buffers_reorder(const crk_buffers *buffers, crk_backend *backe
 {
     crk_state_array arrays[CRK_MOST_BUFFERS];
     const int count = crk_state_arrays(buffers, view, arrays);
-    for (int k = 0; k < count; ++k) {
+    for (int k = 0; k < count && view->count > 0; ++k) {
         view->field = arrays[k].memory;
-        view->field_words = (int)(arrays[k].bytes / sizeof(uint32_t) / (size_t)view->count);
+        view->field_words = (int)(arrays[k].item_bytes / sizeof(uint32_t));
         CRK_TRY(backend->calls->task(backend, view, CRK_TASK_PERMUTE, view->count));
         CRK_TRY(backend->calls->task(backend, view, CRK_TASK_RESTORE, view->count * view->field_words));
     }

@@ -11,9 +11,12 @@ typedef struct {
     bool carries_density, switches_viscosity, holds_particles;
     int64_t particles, prescribed, ghosts, chunks, stored;
     size_t workspace_bytes;
+    /* For a run that other ranks share. */
+    bool shared;
+    int64_t peers, peer_zones, imports, exports, outbox_bytes, inbox_bytes;
 } crk_capacity;
 
-enum { CRK_MOST_BUFFERS = 40 };
+enum { CRK_MOST_BUFFERS = 48 };
 
 typedef struct {
     crk_capacity capacity;
@@ -23,7 +26,7 @@ typedef struct {
 
 size_t crk_capacity_bytes(const crk_capacity *capacity);
 
-/* Reallocates the buffers whose size changes, and loses their contents. */
+/* Reallocates the buffers whose size changes, and loses their contents, but for the state. */
 crksph_status crk_buffers_reserve(crk_buffers *buffers, crk_backend *backend, crk_view *view,
                                   crk_capacity capacity);
 
@@ -32,7 +35,7 @@ void crk_buffers_release(crk_buffers *buffers, crk_backend *backend, crk_view *v
 typedef struct {
     const char *name;
     void *memory;
-    size_t bytes;
+    size_t item_bytes;
 } crk_state_array;
 
 /* Lists the buffers that last from step to step, and returns their number. */
@@ -48,6 +51,11 @@ int crk_cell_levels(int64_t level_start[CRK_MOST_LEVELS + 1], int64_t particles)
 static inline int64_t crk_groups_in(int64_t count)
 {
     return (count + CRK_GROUP - 1) / CRK_GROUP;
+}
+
+static inline int64_t crk_zones_in(int64_t count)
+{
+    return (count + CRK_ZONE_PARTICLES - 1) / CRK_ZONE_PARTICLES;
 }
 
 static inline size_t crk_real_bytes(crk_precision precision)

@@ -9,7 +9,7 @@
 
 crk_saved_numbers crk_solver_numbers(const crk_solver *solver)
 {
-    crk_saved_numbers numbers = {.particles = solver->view.count,
+    crk_saved_numbers numbers = {.particles = solver->total,
                                  .criterion = solver->criterion,
                                  .frame = solver->frame,
                                  .reference_density = solver->view.physics.reference_density,
@@ -19,6 +19,11 @@ crk_saved_numbers crk_solver_numbers(const crk_solver *solver)
                                  .statistics = solver->statistics};
     memcpy(numbers.phase_seconds, solver->phase_seconds, sizeof numbers.phase_seconds);
     return numbers;
+}
+
+int64_t crk_solver_own_count(const crk_solver *solver)
+{
+    return solver->view.count;
 }
 
 static bool all_at_least(const double *values, size_t bytes, double least)
@@ -59,48 +64,87 @@ static bool is_permutation(uint32_t *places, int64_t count)
     return all_seen;
 }
 
-static bool is_possible(const crk_solver *solver, const crk_state_array *array, void *data)
+static crksph_status refuse_array(const char *name)
+{
+    return crk_fail(CRKSPH_BAD_INPUT, "its array '%s' holds impossible values", name);
+}
+
+typedef struct {
+    const crk_solver *solver;
+    const uint32_t *places;
+} place_list;
+
+static int address_place(const void *context, int64_t i, void *item)
+{
+    const place_list *list = context;
+    const int holder = crk_holder_of(list->solver, list->places[i]);
+    memcpy(item, &(uint32_t){list->places[i] - (uint32_t)list->solver->share_starts[holder]},
+           sizeof(uint32_t));
+    return holder;
+}
+
+/* Each rank checks the places of its own share. */
+static crksph_status check_places(crk_solver *solver, uint32_t *places)
+{
+    if (solver->ranks == NULL) {
+        return is_permutation(places, solver->total) ? CRKSPH_OK : refuse_array("place");
+    }
+    uint32_t *received = NULL;
+    int64_t count = 0;
+    const crk_letters letters = {solver->view.count, sizeof *places, address_place,
+                                 &(place_list){solver, places}};
+    crksph_status status = crk_deliver(solver->ranks, letters, &received, &count);
+    if (status == CRKSPH_OK && (count != solver->share.count || !is_permutation(received, count))) {
+        status = refuse_array("place");
+    }
+    free(received);
+    return status;
+}
+
+static bool is_possible(const crk_solver *solver, const void *memory, const void *data, size_t bytes)
 {
     const crk_view *view = &solver->view;
-    const void *memory = array->memory;
-    if (memory == view->place) {
-        return is_permutation(data, view->count);
-    }
     if (memory == view->material || memory == view->role) {
         return all_below(data, view->count,
                          memory == view->role ? CRK_FIRST_PRESCRIBED + solver->prescription.count
                                               : solver->settings.materials);
     }
     if (memory == view->h || memory == view->mass) {
-        return all_at_least(data, array->bytes, DBL_MIN);
+        return all_at_least(data, bytes, DBL_MIN);
     }
     /* A step refuses any other value that is not finite. */
-    return memory != view->position || all_at_least(data, array->bytes, -DBL_MAX);
+    return memory != view->position || all_at_least(data, bytes, -DBL_MAX);
 }
 
-static crksph_status pass_array(crk_solver *solver, const crk_state_array *array, void *staging,
-                                bool restoring, crk_array_visitor visit, void *context)
+static crksph_status pass_array(crk_solver *solver, const crk_state_array *array, crk_share rows,
+                                void *staging, bool restoring, crk_array_visitor visit, void *context)
 {
+    const size_t bytes = array->item_bytes * (size_t)rows.count;
     if (!restoring) {
-        CRK_TRY(crk_download(solver, staging, array->memory, array->bytes));
-        return visit(context, array->name, staging, array->bytes);
+        CRK_TRY(crk_download(solver, staging, array->memory, bytes));
+        return visit(context, array->name, staging, array->item_bytes, rows);
     }
-    CRK_TRY(visit(context, array->name, staging, array->bytes));
-    if (!is_possible(solver, array, staging)) {
-        return crk_fail(CRKSPH_BAD_INPUT, "its array '%s' holds impossible values", array->name);
-    }
-    return solver->backend->calls->upload(solver->backend, array->memory, staging, array->bytes);
+    CRK_TRY(visit(context, array->name, staging, array->item_bytes, rows));
+    CRK_TRY(array->memory == solver->view.place ? check_places(solver, staging) : CRKSPH_OK);
+    return is_possible(solver, array->memory, staging, bytes)
+               ? crk_upload(solver, array->memory, staging, bytes)
+               : refuse_array(array->name);
 }
 
 static crksph_status pass_arrays(crk_solver *solver, bool restoring, crk_array_visitor visit, void *context)
 {
+    crk_share rows;
+    CRK_TRY(crk_line_up(solver->ranks, solver->view.count, &rows));
+    if (rows.total != solver->total) {
+        return crk_fail(CRKSPH_BAD_INPUT, "its header holds impossible counts");
+    }
     crk_state_array arrays[CRK_MOST_BUFFERS];
     const int count = crk_state_arrays(&solver->buffers, &solver->view, arrays);
     for (int k = 0; k < count; ++k) {
-        void *staging = malloc(arrays[k].bytes);
-        const crksph_status status = staging != NULL
-                                         ? pass_array(solver, &arrays[k], staging, restoring, visit, context)
-                                         : CRK_OUT_OF_MEMORY("a checkpoint");
+        void *staging = malloc(arrays[k].item_bytes * (size_t)(rows.count + 1));
+        const crksph_status status =
+            staging != NULL ? pass_array(solver, &arrays[k], rows, staging, restoring, visit, context)
+                            : CRK_OUT_OF_MEMORY("a checkpoint");
         free(staging);
         CRK_TRY(status);
     }
@@ -112,8 +156,9 @@ crksph_status crk_solver_save(crk_solver *solver, crk_array_visitor write, void 
     return pass_arrays(solver, false, write, context);
 }
 
-crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *numbers, const uint64_t *ids,
-                                 crk_prescription prescription, crk_array_visitor read, void *context)
+crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *numbers, int64_t own_count,
+                                 const uint64_t *ids, crk_prescription prescription, crk_array_visitor read,
+                                 void *context)
 {
     const crk_units *units = &numbers->frame.units;
     const double scales[] = {units->length, units->mass,           units->speed,
@@ -122,7 +167,9 @@ crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *nu
         numbers->criterion >= CRK_LIMITS_END - CRK_SIGNAL_LIMIT) {
         return crk_fail(CRKSPH_BAD_INPUT, "its header holds impossible values");
     }
-    CRK_TRY(crk_set_up_solver(solver, &numbers->frame, numbers->particles, ids, prescription));
+    const crk_share share = crk_even_share(solver->ranks, numbers->particles);
+    CRK_TRY(crk_set_up_solver(solver, &numbers->frame, own_count >= 0 ? own_count : share.count, share, ids,
+                              prescription));
     solver->view.physics.reference_density = numbers->reference_density;
     solver->allowed_dt = numbers->allowed_dt;
     solver->criterion = (int)numbers->criterion;
@@ -131,6 +178,7 @@ crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *nu
     solver->statistics = numbers->statistics;
     memcpy(solver->phase_seconds, numbers->phase_seconds, sizeof solver->phase_seconds);
     CRK_TRY(pass_arrays(solver, true, read, context));
+    CRK_TRY(own_count < 0 && solver->ranks != NULL ? crk_balance(solver, false) : CRKSPH_OK);
     /* Unlike the start's evaluation, this one leaves the state alone. */
     return crk_choose_gpu_loop(solver, CRK_FIND_DENSITY);
 }

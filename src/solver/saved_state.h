@@ -15,11 +15,17 @@ typedef struct {
 
 crk_saved_numbers crk_solver_numbers(const crk_solver *solver);
 
-/* Takes or gives the contents of one array. */
-typedef crksph_status (*crk_array_visitor)(void *context, const char *name, void *data, size_t bytes);
+/* Takes or gives this rank's rows of one array. */
+typedef crksph_status (*crk_array_visitor)(void *context, const char *name, void *data, size_t row_bytes,
+                                           crk_share rows);
+
+/* The particles that this rank evolves. */
+int64_t crk_solver_own_count(const crk_solver *solver);
 
 crksph_status crk_solver_save(crk_solver *solver, crk_array_visitor write, void *context);
 
-/* Instead of crk_solver_start. Values that no run could have saved are refused as bad input. */
-crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *numbers, const uint64_t *ids,
-                                 crk_prescription prescription, crk_array_visitor read, void *context);
+/* Instead of crk_solver_start. Values that no run could have saved are refused as bad input. `ids` are those
+   of an even share. `own_count` is what this rank had, or -1 if there were more or fewer ranks. */
+crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *numbers, int64_t own_count,
+                                 const uint64_t *ids, crk_prescription prescription, crk_array_visitor read,
+                                 void *context);

@@ -21,6 +21,12 @@ static double points_near_cube(int dimensions, double side, double reach)
     }
 }
 
+/* In spacings. */
+static double reach_of(const crk_solver_settings *settings)
+{
+    return crk_kernel_reach(settings->physics.kernel) * settings->physics.points_per_h;
+}
+
 static int64_t expected_ghosts(const crk_domain *domain, int dimensions, int64_t particles, double reach)
 {
     /* In logarithms, since the domain's volume may overflow. */
@@ -38,10 +44,12 @@ static int64_t expected_ghosts(const crk_domain *domain, int dimensions, int64_t
 }
 
 crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const crk_backend *backend,
-                                   int64_t particles)
+                                   int64_t all_particles)
 {
+    const int ranks = crk_size_of(settings->ranks);
+    const int64_t particles = all_particles / ranks;
     const int dimensions = settings->backend.dimensions;
-    const double reach = crk_kernel_reach(settings->physics.kernel) * settings->physics.points_per_h;
+    const double reach = reach_of(settings);
     /* Fitted to the counts of disordered boxes. */
     const double group_side = dimensions == 1 ? 31 : dimensions == 2 ? 5.5 : 2.6;
     const double chunks_per_group = points_near_cube(dimensions, group_side, reach) / CRK_GROUP + 0.5;
@@ -57,16 +65,32 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
         .carries_density = settings->holds_particles || settings->physics.density == CRK_DENSITY_CONTINUITY,
         .switches_viscosity = settings->physics.cullen_dehnen.on,
         .holds_particles = settings->holds_particles,
-        .particles = particles,
-        .ghosts = crk_with_spare(expected_ghosts(&settings->domain, dimensions, particles, reach)),
+        .shared = ranks > 1,
+        .particles = ranks > 1 ? crk_with_spare(particles) : particles,
+        .ghosts =
+            crk_with_spare(expected_ghosts(&settings->domain, dimensions, all_particles, reach) / ranks),
         .chunks = crk_with_spare((int64_t)(chunks_per_group * (double)crk_groups_in(particles))),
         .stored = stores ? crk_with_spare((int64_t)(stored_pairs * dimensions * (double)particles)) : 0,
     };
 }
 
-static size_t needed_bytes(const crk_solver_settings *settings, const crk_backend *backend, int64_t particles)
+/* A rank's particles are taken for a cube. */
+static void add_halo(crk_capacity *capacity, const crk_solver_settings *settings, int64_t all_particles)
 {
-    const crk_capacity capacity = crk_expected_capacity(settings, backend, particles);
+    const int dimensions = capacity->dimensions;
+    const double own = (double)all_particles / crk_size_of(settings->ranks);
+    const double around = points_near_cube(dimensions, pow(own, 1.0 / dimensions), reach_of(settings)) - own;
+    capacity->imports = capacity->exports = (int64_t)fmin(around, (double)all_particles - own);
+    capacity->outbox_bytes = capacity->inbox_bytes =
+        capacity->imports * crk_widest_parcel(dimensions) * (int64_t)crk_real_bytes(capacity->precision);
+}
+
+size_t crk_needed_bytes(const crk_solver_settings *settings, const crk_backend *backend, int64_t particles)
+{
+    crk_capacity capacity = crk_expected_capacity(settings, backend, particles);
+    if (capacity.shared) {
+        add_halo(&capacity, settings, particles);
+    }
     return crk_capacity_bytes(&capacity);
 }
 
@@ -74,20 +98,21 @@ crksph_status crk_check_fit(const crk_solver_settings *settings, crk_backend *ba
 {
     size_t available = 0;
     CRK_TRY(backend->calls->available_bytes(backend, &available));
-    const size_t needed = needed_bytes(settings, backend, particles);
+    const size_t needed = crk_needed_bytes(settings, backend, particles);
     if (needed <= available) {
         return CRKSPH_OK;
     }
     int64_t fitting = 0;
     for (int64_t stride = particles; stride > 0; stride /= 2) {
-        while (needed_bytes(settings, backend, fitting + stride) <= available) {
+        while (crk_needed_bytes(settings, backend, fitting + stride) <= available) {
             fitting += stride;
         }
     }
     return crk_fail(CRKSPH_OUT_OF_MEMORY,
                     "%" PRId64
-                    " particles need about %.4g GB on the %s backend, and %.4g GB are free; about %" PRId64
+                    " particles need about %.4g GB%s on the %s backend, and %.4g GB are free; about %" PRId64
                     " particles would fit%s",
-                    particles, (double)needed / 1e9, backend->name, (double)available / 1e9, fitting,
+                    particles, (double)needed / 1e9, settings->ranks != NULL ? " a rank" : "", backend->name,
+                    (double)available / 1e9, fitting,
                     settings->pair_work == CRK_STORE ? ", or more with hydro.pair_work: recompute" : "");
 }

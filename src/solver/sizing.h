@@ -4,12 +4,30 @@
 #include "solver/buffers.h"
 #include "solver/solver.h"
 
-/* For particles that fill the domain evenly. */
+/* One rank's, for `particles` in all that fill the domain evenly. */
 crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const crk_backend *backend,
                                    int64_t particles);
 
+/* With the halo, whose room is otherwise found as the run goes. */
+size_t crk_needed_bytes(const crk_solver_settings *settings, const crk_backend *backend, int64_t particles);
+
+/* In reals. */
+static inline int crk_widest_parcel(int dimensions)
+{
+    const int fluid = 1 + CRK_FLUID_FIELDS_PER_AXIS * dimensions;
+    return fluid > CRK_MOTION_FIELDS ? fluid : CRK_MOTION_FIELDS;
+}
+
 /* `needed`, and enough more that a steady run does not grow again. */
 int64_t crk_with_spare(int64_t needed);
+
+/* Raises `*room` to hold `needed`, and returns whether it had to. */
+static inline bool crk_make_room(int64_t *room, int64_t needed)
+{
+    const bool short_of_room = needed > *room;
+    *room = short_of_room ? crk_with_spare(needed) : *room;
+    return short_of_room;
+}
 
 /* Refuses a run that the backend cannot hold, and says what would fit. */
 crksph_status crk_check_fit(const crk_solver_settings *settings, crk_backend *backend, int64_t particles);

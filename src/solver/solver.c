@@ -4,8 +4,8 @@
 #include "cpu/cpu.h"
 #include "gpu/gpu.h"
 #include "solver/lattice.h"
+#include "solver/mail.h"
 #include "solver/sizing.h"
-#include "solver/state.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -35,11 +35,16 @@ crksph_status crk_solver_open(const crk_solver_settings *settings, int64_t parti
         return CRK_OUT_OF_MEMORY("the solver");
     }
     (*solver)->settings = *settings;
+    crk_ranks *ranks = (*solver)->ranks = settings->ranks;
+    crk_backend_request request = settings->backend;
+    if (ranks != NULL) {
+        request.node_rank = ranks->node_rank;
+        request.node_peers = ranks->node_size - 1;
+    }
     char why[sizeof plan->hardware] = "";
-    CRK_TRY(open_backend(&settings->backend, &(*solver)->backend, why, sizeof why));
+    CRK_TRY(open_backend(&request, &(*solver)->backend, why, sizeof why));
     crk_backend *backend = (*solver)->backend;
-    const crk_capacity capacity = crk_expected_capacity(settings, backend, particles);
-    plan->needed_bytes = (int64_t)crk_capacity_bytes(&capacity);
+    plan->needed_bytes = (int64_t)crk_needed_bytes(settings, backend, particles);
     crk_append(plan->backend, sizeof plan->backend, "%s", backend->name);
     crk_append(plan->hardware, sizeof plan->hardware, "%s%s", backend->hardware, why);
     return crk_check_fit(settings, backend, particles);
@@ -61,6 +66,7 @@ static crksph_status upload_tables(crk_solver *solver)
 /* Not converging is no error: at a steep density jump h alternates between two values. */
 static crksph_status solve_for_h(crk_solver *solver)
 {
+    CRK_TRY(solver->ranks != NULL ? crk_share_curve_ends(solver) : CRKSPH_OK);
     CRK_TRY(crk_run_task(solver, CRK_TASK_GUESS_H, solver->view.count));
     for (int round = 0; round < MOST_H_ROUNDS; ++round) {
         CRK_TRY(crk_evaluate(solver, 0, CRK_RELAX_H));
@@ -71,49 +77,81 @@ static crksph_status solve_for_h(crk_solver *solver)
     return CRKSPH_OK;
 }
 
+static void use_loop(crk_backend *backend, crk_gpu_loop loop)
+{
+    backend->loop = backend->loop == CRK_LOOP_AUTO ? CRK_LOOP_AUTO : loop;
+}
+
+/* Ranks go by the slowest, and all take part if any has the choice. */
 crksph_status crk_choose_gpu_loop(crk_solver *solver, crk_goal goal)
 {
-    if (solver->backend->loop == CRK_LOOP_AUTO || solver->settings.backend.loop != CRK_LOOP_AUTO) {
+    double choosers =
+        solver->backend->loop != CRK_LOOP_AUTO && solver->settings.backend.loop == CRK_LOOP_AUTO;
+    CRK_TRY(crk_add_up(solver->ranks, &choosers, 1));
+    if (choosers == 0) {
         return CRKSPH_OK;
     }
     double best[] = {[CRK_LOOP_WALK] = INFINITY, [CRK_LOOP_TILE] = INFINITY};
     for (int trial = 0; trial < 2 * LOOP_TRIALS; ++trial) {
         const crk_gpu_loop loop = trial % 2 == 0 ? CRK_LOOP_WALK : CRK_LOOP_TILE;
-        solver->backend->loop = loop;
+        use_loop(solver->backend, loop);
         const double start = crk_wall_seconds();
         CRK_TRY(crk_evaluate(solver, 0, goal));
-        best[loop] = fmin(best[loop], crk_wall_seconds() - start);
+        double minus_seconds = start - crk_wall_seconds();
+        CRK_TRY(crk_combine(solver->ranks, &minus_seconds, 0, 1));
+        best[loop] = fmin(best[loop], -minus_seconds);
         /* A long evaluation needs no repeat to rise above the noise. */
         if (loop == CRK_LOOP_TILE && best[loop] > 0.05) {
             break;
         }
     }
-    solver->backend->loop = best[CRK_LOOP_WALK] <= best[CRK_LOOP_TILE] ? CRK_LOOP_WALK : CRK_LOOP_TILE;
+    use_loop(solver->backend, best[CRK_LOOP_WALK] <= best[CRK_LOOP_TILE] ? CRK_LOOP_WALK : CRK_LOOP_TILE);
     return CRKSPH_OK;
 }
 
-crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int64_t count,
+static crksph_status take_share(crk_solver *solver, crk_share share)
+{
+    const int ranks = crk_size_of(solver->ranks);
+    solver->total = share.total;
+    solver->share = (crksph_share){.rank = crk_rank_of(solver->ranks),
+                                   .ranks = ranks,
+                                   .first = share.first,
+                                   .count = share.count,
+                                   .pair_imbalance = 1,
+                                   .time_imbalance = 1};
+    solver->mail.routes.list = calloc((size_t)ranks, sizeof *solver->mail.routes.list);
+    return solver->mail.routes.list != NULL
+               ? crk_gather(solver->ranks, &share.first, sizeof share.first, &solver->share_starts)
+               : CRK_OUT_OF_MEMORY("the solver");
+}
+
+crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int64_t count, crk_share share,
                                 const uint64_t *ids, crk_prescription prescription)
 {
     solver->ids = ids;
     solver->prescription = prescription;
     solver->frame = *frame;
     solver->view.count = count;
+    CRK_TRY(take_share(solver, share));
     crk_scale_settings(&solver->view, &solver->settings, frame);
-    crk_capacity capacity = crk_expected_capacity(&solver->settings, solver->backend, count);
+    crk_capacity capacity = crk_expected_capacity(&solver->settings, solver->backend, share.total);
     capacity.prescribed = prescription.count;
-    CRK_TRY(crk_buffers_reserve(&solver->buffers, solver->backend, &solver->view, capacity));
+    crk_make_room(&capacity.particles, count);
+    CRK_TRY(crk_reserve(solver, capacity));
     return upload_tables(solver);
 }
 
 static crksph_status take_particles(crk_solver *solver, const crk_particle_set *particles,
                                     const uint64_t *ids, crk_prescription prescription)
 {
-    const crk_frame frame = crk_choose_frame(particles, &solver->settings);
+    crk_share share;
+    crk_frame frame;
+    CRK_TRY(crk_line_up(solver->ranks, particles->count, &share));
+    CRK_TRY(crk_choose_frame(particles, share, &solver->settings, &frame));
     solver->statistics.time = solver->settings.start_time;
-    CRK_TRY(crk_set_up_solver(solver, &frame, particles->count, ids, prescription));
+    CRK_TRY(crk_set_up_solver(solver, &frame, particles->count, share, ids, prescription));
     CRK_TRY(crk_upload_particles(solver, particles));
-    CRK_TRY(crk_sort_particles(solver));
+    CRK_TRY(solver->ranks != NULL ? crk_balance(solver, false) : crk_sort_particles(solver));
     return solver->settings.initial_h == CRK_SOLVE_H ? solve_for_h(solver) : CRKSPH_OK;
 }
 
@@ -126,7 +164,9 @@ crksph_status crk_find_densities(crk_solver_settings settings, crk_particle_set 
     }
     crksph_plan plan = {0};
     crk_solver *solver = NULL;
-    crksph_status status = crk_solver_open(&settings, particles->count, &plan, &solver);
+    crk_share share;
+    CRK_TRY(crk_line_up(settings.ranks, particles->count, &share));
+    crksph_status status = crk_solver_open(&settings, share.total, &plan, &solver);
     status = status == CRKSPH_OK ? take_particles(solver, particles, particles->id, (crk_prescription){0})
                                  : status;
     status = status == CRKSPH_OK ? crk_solver_read(solver, CRKSPH_DENSITY, particles->density) : status;
@@ -143,14 +183,19 @@ crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *parti
     CRK_TRY(crk_check_finite(solver));
     CRK_TRY(crk_choose_gpu_loop(solver, CRK_KEEP_RATES));
     solver->view.physics.reference_density =
-        solver->board.tally[CRK_TALLY_RATES].value[CRK_DENSITY_TOTAL] / (double)particles->count;
-    crk_take_results(solver);
-    return CRKSPH_OK;
+        solver->board.tally[CRK_TALLY_RATES].value[CRK_DENSITY_TOTAL] / (double)solver->total;
+    CRK_TRY(solver->ranks != NULL ? crk_balance(solver, true) : CRKSPH_OK);
+    return crk_take_results(solver);
 }
 
 const crksph_statistics *crk_solver_statistics(const crk_solver *solver)
 {
     return &solver->statistics;
+}
+
+const crksph_share *crk_solver_share(const crk_solver *solver)
+{
+    return &solver->share;
 }
 
 double crk_solver_phase_seconds(const crk_solver *solver, crksph_phase phase)
@@ -169,9 +214,11 @@ void crk_solver_free(crk_solver *solver)
         return;
     }
     if (solver->backend != NULL) {
+        crk_free_mail(solver);
         crk_buffers_release(&solver->buffers, solver->backend, &solver->view);
         solver->backend->calls->close(solver->backend);
     }
+    free(solver->share_starts);
     free(solver->prescribed);
     free(solver);
 }
@@ -180,4 +227,5 @@ void crk_describe_backends(char *text, size_t size)
 {
     crk_cpu_describe(text, size);
     crk_gpu_describe(text, size);
+    crk_describe_mpi(text, size);
 }

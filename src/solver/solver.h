@@ -1,9 +1,11 @@
 /* The solver: the order of the passes and the time step, on any backend. Its interface is in the user's
-   units; inside, everything is scaled to near one. */
+   units; inside, everything is scaled to near one. Particles come in and go out as each rank's share of the
+   caller's order, whichever rank evolves them. */
 #pragma once
 
 #include "base/particle_set.h"
 #include "particles/backend.h"
+#include "ranks/ranks.h"
 
 typedef enum { CRK_RECOMPUTE, CRK_STORE, CRK_FUSED } crk_pair_work;
 typedef enum { CRK_SOLVE_H, CRK_KEEP_H } crk_initial_h;
@@ -11,6 +13,8 @@ typedef enum { CRK_SOLVE_H, CRK_KEEP_H } crk_initial_h;
 enum { CRK_MOST_MATERIALS = 256 };
 
 typedef struct {
+    /* NULL for a process on its own. */
+    crk_ranks *ranks;
     crk_backend_request backend;
     crk_domain domain;
     /* In the kernel's own h, as the paper has it. An h_max of 0 stands for the extent of the particles or the
@@ -57,6 +61,8 @@ int crk_field_width(crksph_field field, int dimensions);
 crksph_status crk_solver_read(crk_solver *solver, crksph_field field, double *values);
 
 const crksph_statistics *crk_solver_statistics(const crk_solver *solver);
+
+const crksph_share *crk_solver_share(const crk_solver *solver);
 
 double crk_solver_phase_seconds(const crk_solver *solver, crksph_phase phase);
 

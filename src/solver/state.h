@@ -2,9 +2,22 @@
 #pragma once
 
 #include "base/error.h"
+#include "ranks/trade.h"
 #include "solver/buffers.h"
 #include "solver/solver.h"
 #include "solver/units.h"
+
+/* The host's side of the trades between backends. */
+typedef struct {
+    crk_routes routes;
+    /* Copies of the outbox and the inbox, where MPI cannot reach the backend's memory. */
+    void *staged[2];
+    int64_t staged_bytes[2];
+    size_t item_bytes;
+    bool under_way;
+    /* The parcels that the peers still expect in the running evaluation. */
+    int due;
+} crk_mail;
 
 struct crk_solver {
     crk_solver_settings settings;
@@ -29,22 +42,48 @@ struct crk_solver {
     double initial_energy;
     crksph_statistics statistics;
     double phase_seconds[CRKSPH_PHASE_COUNT];
+
+    crk_ranks *ranks;
+    int64_t total;
+    crksph_share share;
+    /* Where each rank's share starts. */
+    int64_t *share_starts;
+    crk_mail mail;
+    /* This rank's, in the last evaluation. */
+    double own_pairs;
+    /* This rank's, over the steps that this process has taken. */
+    crk_traffic traffic;
+    double steps_taken, seconds_taken;
 };
 
 /* How far an evaluation goes, and what it does with the result. */
 typedef enum { CRK_RELAX_H, CRK_FIND_DENSITY, CRK_KEEP_RATES, CRK_ADVANCE } crk_goal;
 
-/* Scales the settings, and allocates the buffers. */
-crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int64_t count,
+/* Scales the settings, and allocates the buffers for `count` particles. `ids` are those of `share`. */
+crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int64_t count, crk_share share,
                                 const uint64_t *ids, crk_prescription prescription);
 
 /* Where that is left open: times both on this problem, since the faster depends on the card's caches. */
 crksph_status crk_choose_gpu_loop(crk_solver *solver, crk_goal goal);
 
+/* Along the curve through all ranks' particles. It leaves the sorted keys. */
 crksph_status crk_sort_particles(crk_solver *solver);
+
+/* Sorts, cuts the curve into stretches of equal cost, and moves each particle to the rank of its stretch. The
+   cost is a particle's pairs if they have just been counted, and else one. */
+crksph_status crk_balance(crk_solver *solver, bool by_pairs);
+
+/* Tells each rank of the particles next to its stretch, so that the first h does not depend on the cuts. */
+crksph_status crk_share_curve_ends(crk_solver *solver);
+
+/* The rank whose share has this place in the caller's order. */
+int crk_holder_of(const crk_solver *solver, int64_t place);
 
 /* Evaluates at the midpoint of a step of `dt`, in solver units, and fetches the board. */
 crksph_status crk_evaluate(crk_solver *solver, double dt, crk_goal goal);
+
+/* Host memory for any one field of the state. */
+void *crk_allocate_staging(const crk_solver *solver);
 
 crksph_status crk_upload_particles(crk_solver *solver, const crk_particle_set *particles);
 
@@ -52,7 +91,7 @@ crksph_status crk_upload_particles(crk_solver *solver, const crk_particle_set *p
 crksph_status crk_upload_prescribed(crk_solver *solver);
 
 /* Sets allowed_dt and the statistics from the board. */
-void crk_take_results(crk_solver *solver);
+crksph_status crk_take_results(crk_solver *solver);
 
 crksph_status crk_check_finite(crk_solver *solver);
 
@@ -64,7 +103,36 @@ static inline crksph_status crk_run_task(crk_solver *solver, crk_task task, int6
     return count > 0 ? solver->backend->calls->task(solver->backend, &solver->view, task, count) : CRKSPH_OK;
 }
 
+static inline crksph_status crk_run_tally(crk_solver *solver, crk_tally tally)
+{
+    return solver->backend->calls->tally(solver->backend, &solver->view, tally);
+}
+
+static inline crksph_status crk_enter(crk_solver *solver, crksph_phase phase)
+{
+    return solver->backend->calls->enter_phase(solver->backend, phase);
+}
+
+static inline crksph_status crk_reserve(crk_solver *solver, crk_capacity capacity)
+{
+    return crk_buffers_reserve(&solver->buffers, solver->backend, &solver->view, capacity);
+}
+
+/* A growth that failed earlier may have left buffers missing. */
+static inline crksph_status crk_restore_buffers(crk_solver *solver)
+{
+    return solver->buffers.held_bytes == crk_capacity_bytes(&solver->buffers.capacity)
+               ? CRKSPH_OK
+               : crk_reserve(solver, solver->buffers.capacity);
+}
+
+/* A rank may have no particles, and so nothing to copy. */
+static inline crksph_status crk_upload(crk_solver *solver, void *target, const void *host, size_t bytes)
+{
+    return bytes > 0 ? solver->backend->calls->upload(solver->backend, target, host, bytes) : CRKSPH_OK;
+}
+
 static inline crksph_status crk_download(crk_solver *solver, void *host, const void *source, size_t bytes)
 {
-    return solver->backend->calls->download(solver->backend, host, source, bytes);
+    return bytes > 0 ? solver->backend->calls->download(solver->backend, host, source, bytes) : CRKSPH_OK;
 }

@@ -32,7 +32,27 @@ static void take_totals(crk_solver *solver)
     now->energy_drift = change == 0 ? 0 : fabs(change / solver->initial_energy);
 }
 
-void crk_take_results(crk_solver *solver)
+/* The greatest of each is found as the least of its negative. */
+static crksph_status take_loads(crk_solver *solver)
+{
+    const crk_traffic *own = &solver->traffic;
+    const double working = solver->seconds_taken - own->waiting_seconds;
+    const double steps = fmax(solver->steps_taken, 1);
+    double values[] = {working,     -working,       -solver->own_pairs, -(double)solver->buffers.peak_bytes,
+                       -own->bytes, -own->messages, -own->collectives};
+    CRK_TRY(crk_combine(solver->ranks, values, 1, CRK_LENGTH(values)));
+    crksph_share *share = &solver->share;
+    const double pairs = solver->board.tally[CRK_TALLY_RATES].value[CRK_PAIRS];
+    share->time_imbalance = values[0] > 0 ? -values[1] * share->ranks / values[0] : 1;
+    share->pair_imbalance = pairs > 0 ? -values[2] * share->ranks / pairs : 1;
+    solver->statistics.peak_bytes = (int64_t)-values[3];
+    share->bytes_per_step = -values[4] / steps;
+    share->messages_per_step = -values[5] / steps;
+    share->collectives_per_step = -values[6] / steps;
+    return CRKSPH_OK;
+}
+
+crksph_status crk_take_results(crk_solver *solver)
 {
     const double *rates = solver->board.tally[CRK_TALLY_RATES].value;
     const double *limits = rates + CRK_SIGNAL_LIMIT;
@@ -43,11 +63,11 @@ void crk_take_results(crk_solver *solver)
     const double rate2 = -limits[solver->criterion];
     solver->allowed_dt =
         rate2 > 0 ? solver->settings.cfl / sqrt(rate2) * crk_time_unit(&solver->frame.units) : INFINITY;
-    solver->statistics.mean_neighbours = rates[CRK_PAIRS] / (double)solver->view.count;
+    solver->statistics.mean_neighbours = rates[CRK_PAIRS] / (double)solver->total;
     solver->statistics.zeroth_order_particles = (int64_t)rates[CRK_SINGULAR];
     solver->statistics.guarded_particles = (int64_t)rates[CRK_GUARDED];
-    solver->statistics.peak_bytes = (int64_t)solver->buffers.peak_bytes;
     take_totals(solver);
+    return take_loads(solver);
 }
 
 crksph_status crk_check_finite(crk_solver *solver)
@@ -63,9 +83,24 @@ static double natural_dt(const crk_solver *solver)
                                         : fmin(solver->allowed_dt, 2 * solver->statistics.dt);
 }
 
-crksph_status crk_solver_step(crk_solver *solver, double until)
+static bool is_time_to_sort(const crk_solver *solver)
 {
-    const double start = crk_wall_seconds();
+    return solver->statistics.step % STEPS_BETWEEN_SORTS == STEPS_BETWEEN_SORTS - 1;
+}
+
+/* Ranks sort after a step instead of before the next, since no checkpoint keeps the counts of pairs. The step
+   stands even if memory runs out here; the next will say so if it lasts. */
+static crksph_status balance_if_due(crk_solver *solver)
+{
+    if (solver->ranks == NULL || !is_time_to_sort(solver)) {
+        return CRKSPH_OK;
+    }
+    const crksph_status status = crk_conclude(solver->ranks, crk_balance(solver, true));
+    return status == CRKSPH_OUT_OF_MEMORY ? CRKSPH_OK : status;
+}
+
+static crksph_status take_step(crk_solver *solver, double until)
+{
     crksph_statistics *now = &solver->statistics;
     const double remaining = until - now->time;
     double dt = natural_dt(solver);
@@ -81,7 +116,7 @@ crksph_status crk_solver_step(crk_solver *solver, double until)
     /* Two equal steps, rather than a full one and a sliver. */
     dt = lands ? remaining : fmin(dt, remaining / 2);
 
-    if (now->step % STEPS_BETWEEN_SORTS == STEPS_BETWEEN_SORTS - 1) {
+    if (solver->ranks == NULL && is_time_to_sort(solver)) {
         CRK_TRY(crk_sort_particles(solver));
     }
     CRK_TRY(crk_evaluate(solver, dt / crk_time_unit(&solver->frame.units), CRK_ADVANCE));
@@ -90,7 +125,27 @@ crksph_status crk_solver_step(crk_solver *solver, double until)
     now->dt = dt;
     now->time = lands ? until : now->time + dt;
     solver->longest_dt = fmax(solver->longest_dt, dt);
-    crk_take_results(solver);
-    now->step_seconds += crk_wall_seconds() - start;
+    return balance_if_due(solver);
+}
+
+static crk_traffic traffic_so_far(const crk_solver *solver)
+{
+    return solver->ranks != NULL ? solver->ranks->traffic : (crk_traffic){0};
+}
+
+crksph_status crk_solver_step(crk_solver *solver, double until)
+{
+    const double start = crk_wall_seconds();
+    const crk_traffic before = traffic_so_far(solver);
+    CRK_TRY(take_step(solver, until));
+    const crk_traffic after = traffic_so_far(solver);
+    solver->traffic.messages += after.messages - before.messages;
+    solver->traffic.bytes += after.bytes - before.bytes;
+    solver->traffic.collectives += after.collectives - before.collectives;
+    solver->traffic.waiting_seconds += after.waiting_seconds - before.waiting_seconds;
+    solver->seconds_taken += crk_wall_seconds() - start;
+    ++solver->steps_taken;
+    CRK_TRY(crk_take_results(solver));
+    solver->statistics.step_seconds += crk_wall_seconds() - start;
     return CRKSPH_OK;
 }

@@ -14,43 +14,48 @@ static double power_of_two_near(double value)
 }
 
 /* Where most of the particles are along one axis, whatever a few strays do. */
-static void find_bulk(const crk_particle_set *particles, int axis, double *centre, double *width)
+static crksph_status find_bulk(const crk_particle_set *particles, crk_share share, crk_ranks *ranks, int axis,
+                               double *centre, double *width)
 {
     double sample[SAMPLE];
-    const int64_t count = particles->count < SAMPLE ? particles->count : SAMPLE;
+    const int64_t count = share.total < SAMPLE ? share.total : SAMPLE;
     for (int64_t k = 0; k < count; ++k) {
         /* A prime stride does not fall in step with the rows of a lattice. */
-        const int64_t i = count < SAMPLE ? k : k * INT64_C(2147483659) % particles->count;
-        sample[k] = particles->position[particles->dimensions * i + axis];
+        const int64_t i = (count < SAMPLE ? k : k * INT64_C(2147483659) % share.total) - share.first;
+        sample[k] = i >= 0 && i < share.count ? particles->position[particles->dimensions * i + axis] : 0;
     }
+    CRK_TRY(crk_add_up(ranks, sample, (int)count));
     qsort(sample, (size_t)count, sizeof sample[0], crk_ascending);
     *centre = sample[count / 2];
     *width = 2 * (sample[3 * count / 4] - sample[count / 4]);
+    return CRKSPH_OK;
 }
 
-static double axis_extent(const crk_particle_set *particles, const crk_domain *domain, int axis)
+/* The frame's extent and velocity along one axis, and the fastest motion against that frame. The velocity is
+   the centre of mass's; there is none across a wall, which mirrors velocities about zero. */
+static crksph_status survey_axis(const crk_particle_set *particles, const crk_solver_settings *settings,
+                                 int axis, double mass, crk_frame *frame, double *speed)
 {
-    double lowest = INFINITY;
-    double highest = -INFINITY;
+    enum { VELOCITY, LOWEST, MINUS_HIGHEST, SLOWEST, MINUS_FASTEST, COUNT };
+    const crk_domain *domain = &settings->domain;
+    double found[COUNT] = {0, INFINITY, INFINITY, INFINITY, INFINITY};
     for (int64_t i = 0; i < particles->count; ++i) {
-        lowest = fmin(lowest, particles->position[particles->dimensions * i + axis]);
-        highest = fmax(highest, particles->position[particles->dimensions * i + axis]);
+        const double x = particles->position[particles->dimensions * i + axis];
+        const double v = particles->velocity[particles->dimensions * i + axis];
+        found[VELOCITY] += particles->mass[i] / mass * v;
+        found[LOWEST] = fmin(found[LOWEST], x);
+        found[MINUS_HIGHEST] = fmin(found[MINUS_HIGHEST], -x);
+        found[SLOWEST] = fmin(found[SLOWEST], v);
+        found[MINUS_FASTEST] = fmin(found[MINUS_FASTEST], -v);
     }
-    return fmax(highest - lowest, domain->upper[axis] - domain->lower[axis]);
-}
-
-/* The centre of mass's velocity; none across a wall, which mirrors velocities about zero. */
-static double bulk_velocity(const crk_particle_set *particles, const crk_domain *domain, int axis,
-                            double mass)
-{
-    if (domain->boundary[axis][0] == CRK_REFLECTING || domain->boundary[axis][1] == CRK_REFLECTING) {
-        return 0;
-    }
-    double velocity = 0;
-    for (int64_t i = 0; i < particles->count; ++i) {
-        velocity += particles->mass[i] / mass * particles->velocity[particles->dimensions * i + axis];
-    }
-    return velocity;
+    CRK_TRY(crk_combine(settings->ranks, found, 1, COUNT));
+    const bool walled =
+        domain->boundary[axis][0] == CRK_REFLECTING || domain->boundary[axis][1] == CRK_REFLECTING;
+    const double velocity = frame->velocity[axis] = walled ? 0 : found[VELOCITY];
+    frame->extent = fmax(frame->extent, fmax(-found[MINUS_HIGHEST] - found[LOWEST],
+                                             domain->upper[axis] - domain->lower[axis]));
+    *speed = fmax(*speed, fmax(fabs(found[SLOWEST] - velocity), fabs(-found[MINUS_FASTEST] - velocity)));
+    return CRKSPH_OK;
 }
 
 /* About what a fall across `extent` gives. */
@@ -60,36 +65,34 @@ static double falling_speed(const crk_gravity *gravity, double extent)
     return sqrt(uniform * extent + gravity->gm / extent);
 }
 
-crk_frame crk_choose_frame(const crk_particle_set *particles, const crk_solver_settings *settings)
+crksph_status crk_choose_frame(const crk_particle_set *particles, crk_share share,
+                               const crk_solver_settings *settings, crk_frame *frame)
 {
-    const crk_domain *domain = &settings->domain;
     const int dimensions = particles->dimensions;
-    double mass = 0;
-    double speed = 0;
+    double mass_and_minus_speed[2] = {0, 0};
     for (int64_t i = 0; i < particles->count; ++i) {
-        mass += particles->mass[i];
-        speed = fmax(speed, sqrt(fabs(particles->energy[i])));
+        mass_and_minus_speed[0] += particles->mass[i];
+        mass_and_minus_speed[1] = fmin(mass_and_minus_speed[1], -sqrt(fabs(particles->energy[i])));
     }
-    crk_frame frame = {0};
+    CRK_TRY(crk_combine(settings->ranks, mass_and_minus_speed, 1, 2));
+    const double mass = mass_and_minus_speed[0];
+    double speed = -mass_and_minus_speed[1];
+    *frame = (crk_frame){0};
     double bulk = 0;
     for (int axis = 0; axis < dimensions; ++axis) {
         double width = 0;
-        find_bulk(particles, axis, &frame.origin[axis], &width);
+        CRK_TRY(find_bulk(particles, share, settings->ranks, axis, &frame->origin[axis], &width));
         bulk = fmax(bulk, width);
-        frame.extent = fmax(frame.extent, axis_extent(particles, domain, axis));
-        frame.velocity[axis] = bulk_velocity(particles, domain, axis, mass);
-        for (int64_t i = 0; i < particles->count; ++i) {
-            speed = fmax(speed, fabs(particles->velocity[dimensions * i + axis] - frame.velocity[axis]));
-        }
+        CRK_TRY(survey_axis(particles, settings, axis, mass, frame, &speed));
     }
     /* Smoothing lengths lie between the spacing and the extent; the unit goes half way, in the logarithm. */
-    const double spacing = (bulk > 0 ? bulk : frame.extent) / pow((double)particles->count, 1.0 / dimensions);
-    frame.units.length = power_of_two_near(sqrt(spacing) * sqrt(frame.extent));
-    frame.units.mass =
-        power_of_two_near(mass / (double)particles->count * pow(frame.units.length / spacing, dimensions));
-    frame.units.speed = power_of_two_near(fmax(speed, falling_speed(&settings->gravity, frame.extent)));
-    frame.units.h = frame.units.length * CRK_KERNEL_SUPPORT / crk_kernel_reach(settings->physics.kernel);
-    return frame;
+    const double spacing = (bulk > 0 ? bulk : frame->extent) / pow((double)share.total, 1.0 / dimensions);
+    crk_units *units = &frame->units;
+    units->length = power_of_two_near(sqrt(spacing) * sqrt(frame->extent));
+    units->mass = power_of_two_near(mass / (double)share.total * pow(units->length / spacing, dimensions));
+    units->speed = power_of_two_near(fmax(speed, falling_speed(&settings->gravity, frame->extent)));
+    units->h = units->length * CRK_KERNEL_SUPPORT / crk_kernel_reach(settings->physics.kernel);
+    return CRKSPH_OK;
 }
 
 /* The solver's h is the user's over `stretch`. The viscosity's mu goes as h, so its constants take up that.

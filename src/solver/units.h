@@ -19,7 +19,8 @@ typedef struct {
     double extent;
 } crk_frame;
 
-crk_frame crk_choose_frame(const crk_particle_set *particles, const crk_solver_settings *settings);
+crksph_status crk_choose_frame(const crk_particle_set *particles, crk_share share,
+                               const crk_solver_settings *settings, crk_frame *frame);
 
 /* The settings in solver units, and for the stretched kernel. */
 void crk_scale_settings(crk_view *view, const crk_solver_settings *settings, const crk_frame *frame);

@@ -12,6 +12,13 @@ int device_architecture(void)
     return setting != NULL ? (int)strtol(setting, NULL, 10) : newest_ptx();
 }
 
+/* They all have one memory: enough to see which of them a program takes. */
+static int device_count(void)
+{
+    const char *setting = getenv("GPUSIM_DEVICES");
+    return setting != NULL ? (int)strtol(setting, NULL, 10) : 1;
+}
+
 cudaError_t cudaDriverGetVersion(int *driverVersion)
 {
     const char *setting = getenv("GPUSIM_DRIVER");
@@ -25,7 +32,7 @@ cudaError_t cudaGetDeviceCount(int *count)
     if (cudaDriverGetVersion(&driver) != cudaSuccess || driver / 1000 < CUDART_VERSION / 1000) {
         return result(cudaErrorInsufficientDriver);
     }
-    *count = 1;
+    *count = device_count();
     return cudaSuccess;
 }
 
@@ -37,7 +44,11 @@ cudaError_t cudaGetDevice(int *device)
 
 cudaError_t cudaSetDevice(int device)
 {
-    return result(device == 0 ? cudaSuccess : cudaErrorInvalidDevice);
+    const char *busy = getenv("GPUSIM_BUSY_DEVICE");
+    if (busy != NULL && strtol(busy, NULL, 10) == device) {
+        return result(cudaErrorDevicesUnavailable);
+    }
+    return result(device >= 0 && device < device_count() ? cudaSuccess : cudaErrorInvalidDevice);
 }
 
 cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *prop, int device)
@@ -77,13 +88,13 @@ cudaError_t cudaOccupancyMaxActiveBlocksPerMultiprocessorWithFlags(int *numBlock
 
 static int open_handles;
 
-static void *open_handle(void)
+void *open_handle(size_t bytes)
 {
     ++open_handles;
-    return allocate(1, sizeof(struct timespec));
+    return allocate(1, bytes);
 }
 
-static cudaError_t close_handle(void *handle)
+cudaError_t close_handle(void *handle)
 {
     --open_handles;
     free(handle);
@@ -93,7 +104,7 @@ static cudaError_t close_handle(void *handle)
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t *pStream, unsigned flags)
 {
     (void)flags;
-    *pStream = open_handle();
+    *pStream = open_handle(sizeof(struct timespec));
     return cudaSuccess;
 }
 
@@ -111,7 +122,7 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream)
 
 cudaError_t cudaEventCreate(cudaEvent_t *event)
 {
-    *event = open_handle();
+    *event = open_handle(sizeof(struct timespec));
     return cudaSuccess;
 }
 
@@ -138,7 +149,7 @@ cudaError_t cudaEventElapsedTime(float *ms, cudaEvent_t start, cudaEvent_t end)
 __attribute__((destructor)) static void check_for_leaks(void)
 {
     if (device_bytes_in_use() > 0 || open_handles != 0) {
-        (void)fprintf(stderr, "gpusim: leak of %zu bytes, and of %d streams or events\n",
+        (void)fprintf(stderr, "gpusim: leak of %zu bytes, and of %d streams, events or pinned blocks\n",
                       device_bytes_in_use(), open_handles);
         (void)fflush(NULL);
         _Exit(EXIT_FAILURE);

@@ -11,6 +11,10 @@ cudaError_t result(cudaError_t error);
 /* Runs `work` unless the device has faulted, and turns a fault in it into an error. */
 cudaError_t guarded(cudaError_t (*work)(void *context), void *context);
 
+/* Host memory that must be given back before the program ends. */
+void *open_handle(size_t bytes);
+cudaError_t close_handle(void *handle);
+
 /* The compute capability, as in 86. */
 int device_architecture(void);
 

@@ -16,6 +16,18 @@ cudaError_t cudaFree(void *devPtr)
     return result(devPtr == NULL || device_free((uintptr_t)devPtr) ? cudaSuccess : cudaErrorInvalidValue);
 }
 
+cudaError_t cudaMallocHost(void **ptr, size_t size)
+{
+    *ptr = open_handle(size);
+    ++gpusim_host()->allocations;
+    return cudaSuccess;
+}
+
+cudaError_t cudaFreeHost(void *ptr)
+{
+    return close_handle(ptr);
+}
+
 cudaError_t cudaMemGetInfo(size_t *free, size_t *total)
 {
     *total = device_capacity();
@@ -31,9 +43,26 @@ typedef struct {
     int fill;
 } transfer;
 
+static cudaError_t copy_within(const transfer *t)
+{
+    const allocation from = device_range((uintptr_t)t->source, t->bytes);
+    const allocation to = device_range((uintptr_t)t->target, t->bytes);
+    if ((uintptr_t)t->source < (uintptr_t)t->target + t->bytes &&
+        (uintptr_t)t->target < (uintptr_t)t->source + t->bytes) {
+        fault("a copy overlaps itself");
+    }
+    check_initialised(from, t->bytes);
+    memcpy(to.bytes, from.bytes, t->bytes);
+    mark_written(to, t->bytes);
+    return cudaSuccess;
+}
+
 static cudaError_t copy(void *context)
 {
     const transfer *t = context;
+    if (t->kind == cudaMemcpyDeviceToDevice) {
+        return copy_within(t);
+    }
     const bool to_device = t->kind == cudaMemcpyHostToDevice;
     if (!to_device && t->kind != cudaMemcpyDeviceToHost) {
         fault("this kind of copy is not implemented");

@@ -1,0 +1,150 @@
+/* Particles that other ranks need: choosing them, and packing their records. A peer keeps them after its own,
+   where they are the sources of images like any other. */
+#pragma once
+
+#include "particles/access.h"
+
+/* A predicted position may lie just behind a wall; its image is then the one that counts. */
+CRK_INLINE crk_zone zone_of_particle(const crk_view *view, int64_t i)
+{
+    const motion *record = RECORD(view, motion, i);
+    crk_zone zone = {{0, 0, 0}, {0, 0, 0}, (double)support_of(record), 1};
+    FOR_AXIS (a) {
+        const double x = position_in(record, a);
+        const double lower = view->domain.lower[a] - view->origin[a];
+        const double upper = view->domain.upper[a] - view->origin[a];
+        zone.centre[a] = view->domain.boundary[a][0] == CRK_REFLECTING && x < lower   ? 2 * lower - x
+                         : view->domain.boundary[a][1] == CRK_REFLECTING && x > upper ? 2 * upper - x
+                                                                                      : x;
+    }
+    return zone;
+}
+
+CRK_INLINE crk_zone zone_of_run(const crk_view *view, int64_t first, int64_t most)
+{
+    crk_zone zone = zone_of_particle(view, first);
+    for (int64_t i = first + 1; i < first + most && i < view->count; ++i) {
+        const crk_zone part = zone_of_particle(view, i);
+        crk_widen_zone(&view->domain, CRK_DIM, &zone, &part);
+    }
+    return zone;
+}
+
+CRK_INLINE void bound_zone(const crk_view *view, int64_t number)
+{
+    view->halo.zones[number] = zone_of_run(view, number * CRK_ZONE_PARTICLES, CRK_ZONE_PARTICLES);
+}
+
+CRK_INLINE int64_t own_groups(const crk_view *view)
+{
+    return (view->count + CRK_GROUP - 1) / CRK_GROUP;
+}
+
+/* Adds a bit for each member that touches the zone. */
+CRK_INLINE uint32_t members_near(const crk_view *view, int64_t group, const crk_zone *zone, uint32_t bits)
+{
+    for (int m = 0; m < CRK_GROUP && group * CRK_GROUP + m < view->count; ++m) {
+        if ((bits >> m & 1U) == 0) {
+            const crk_zone member = zone_of_particle(view, group * CRK_GROUP + m);
+            bits |= (uint32_t)crk_zones_touch(&view->domain, CRK_DIM, &member, zone) << m;
+        }
+    }
+    return bits;
+}
+
+CRK_INLINE int bits_in(uint32_t bits)
+{
+    int count = 0;
+    for (; bits != 0; bits &= bits - 1) {
+        ++count;
+    }
+    return count;
+}
+
+/* Runs one past the last group, for the place where the scan leaves the total. */
+CRK_INLINE void choose_exports(const crk_view *view, int64_t group)
+{
+    const int64_t groups = own_groups(view);
+    if (group == groups) {
+        view->halo.first_export[view->halo.peers * groups] = 0;
+        return;
+    }
+    const crk_zone own = zone_of_run(view, group * CRK_GROUP, CRK_GROUP);
+    const crk_zone *zone = view->halo.peer_zones;
+    for (int64_t peer = 0; peer < view->halo.peers; ++peer) {
+        uint32_t bits = 0;
+        for (const crk_zone *end = zone + zone->span; zone < end;) {
+            const bool touches = crk_zones_touch(&view->domain, CRK_DIM, &own, zone);
+            bits = touches && zone->span == 1 ? members_near(view, group, zone, bits) : bits;
+            zone += touches ? 1 : zone->span;
+        }
+        view->halo.chosen[peer * groups + group] = bits;
+        view->halo.first_export[peer * groups + group] = (uint64_t)bits_in(bits);
+    }
+}
+
+/* Puts the number of exports up to each peer's last in a row, for the host. */
+CRK_INLINE void total_exports(const crk_view *view, int64_t peer)
+{
+    uint64_t *first = view->halo.first_export;
+    first[view->halo.peers * own_groups(view) + 1 + peer] = first[(peer + 1) * own_groups(view)];
+}
+
+/* An item is one group's exports to one peer. */
+CRK_INLINE void list_exports(const crk_view *view, int64_t item)
+{
+    uint64_t place = view->halo.first_export[item];
+    uint32_t bits = view->halo.chosen[item];
+    for (uint32_t i = (uint32_t)item % (uint32_t)own_groups(view) * CRK_GROUP; bits != 0; bits >>= 1, ++i) {
+        if ((bits & 1U) != 0) {
+            view->halo.exports[place++] = i;
+        }
+    }
+}
+
+CRK_INLINE real *parcel_field(const crk_view *view, int64_t i, int k)
+{
+    motion *record = RECORD(view, motion, i);
+    switch (view->halo.parcel) {
+    case CRK_PARCEL_MOTION: return (real *)record + k;
+    case CRK_PARCEL_VOLUME: return &record->volume;
+    case CRK_PARCEL_FLUID: return k == 0 ? &record->entropy : (real *)RECORD(view, fluid, i) + (k - 1);
+    default: return record->half_velocity + k;
+    }
+}
+
+/* An evaluation that overflowed has left its records unwritten, and every rank will repeat it. */
+CRK_INLINE void pack_parcel(const crk_view *view, int64_t item)
+{
+    const int width = view->halo.parcel_fields;
+    const bool blank = overflowed(view);
+    for (int k = 0; k < width; ++k) {
+        ((real *)view->halo.outbox)[width * item + k] =
+            blank ? 0 : *parcel_field(view, view->halo.exports[item], k);
+    }
+}
+
+CRK_INLINE void unpack_parcel(const crk_view *view, int64_t item)
+{
+    const int width = view->halo.parcel_fields;
+    for (int k = 0; k < width; ++k) {
+        *parcel_field(view, view->count + item, k) = ((const real *)view->halo.inbox)[width * item + k];
+    }
+}
+
+/* A group's candidates ascend, so the last tells whether any is a ghost. */
+CRK_INLINE void find_part(const crk_view *view, int64_t group)
+{
+    uint32_t last = 0;
+    for (uint32_t next = view->first_chunk[group]; next != CRK_NO_CHUNK; next = view->next_chunk[next]) {
+        last = view->chunks[next].candidate[CRK_GROUP - 1];
+    }
+    view->halo.parts[group] = last < view->count ? CRK_INTERIOR : CRK_EDGE;
+}
+
+/* What a particle costs, in the order of the keys. It runs one past the last, like count_ghosts. */
+CRK_INLINE void weigh(const crk_view *view, int64_t i)
+{
+    view->first_ghost[i] =
+        i < view->count ? (uint64_t)(RECORD(view, survey, view->values[i])->neighbours + 1) : 0;
+}

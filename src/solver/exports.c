@@ -1,0 +1,139 @@
+/* Which particles go to which rank. All ranks learn each other's outermost zone; those that touch are peers,
+   and trade their trees of zones. Each then picks its own particles that touch a peer's smallest zones. */
+#include "solver/halo.h"
+#include "solver/sizing.h"
+
+#include <stdlib.h>
+
+enum { BRANCHES = 8 };
+
+/* On the host. */
+typedef struct {
+    crk_zone *leaves, *tree, *roots, *peer_trees;
+    /* For each peer: how many particles go there, and then how many come. */
+    int64_t *counts;
+} zone_lists;
+
+// NOLINTNEXTLINE(misc-no-recursion): at most 8 deep
+static void grow_tree(const crk_solver *solver, crk_zone *node, const crk_zone *leaves, int64_t count)
+{
+    *node = leaves[0];
+    int64_t each = 1;
+    while (each * BRANCHES < count) {
+        each *= BRANCHES;
+    }
+    for (int64_t first = 0; count > 1 && first < count; first += each) {
+        crk_zone *branch = node + node->span;
+        grow_tree(solver, branch, leaves + first, count - first < each ? count - first : each);
+        crk_widen_zone(&solver->view.domain, solver->settings.backend.dimensions, node, branch);
+        node->span += branch->span;
+    }
+}
+
+static crksph_status find_own_tree(crk_solver *solver, zone_lists *zones)
+{
+    const int64_t count = crk_zones_in(solver->view.count);
+    zones->leaves = malloc((size_t)(count + 1) * sizeof(crk_zone));
+    zones->tree = malloc((size_t)(2 * count + 1) * sizeof(crk_zone));
+    if (zones->leaves == NULL || zones->tree == NULL) {
+        return CRK_OUT_OF_MEMORY("the zones");
+    }
+    zones->leaves[0] = (crk_zone){.support = -1, .span = 1};
+    CRK_TRY(crk_run_task(solver, CRK_TASK_BOUND_ZONE, count));
+    CRK_TRY(crk_download(solver, zones->leaves, solver->view.halo.zones, (size_t)count * sizeof(crk_zone)));
+    grow_tree(solver, zones->tree, zones->leaves, count);
+    return CRKSPH_OK;
+}
+
+/* The lower rank's zone goes first, so that both reach one answer whatever the numbers are. */
+static bool is_peer(const crk_solver *solver, const crk_zone *roots, int other)
+{
+    const int own = solver->ranks->rank;
+    return other != own &&
+           crk_zones_touch(&solver->view.domain, solver->settings.backend.dimensions,
+                           &roots[own < other ? own : other], &roots[own < other ? other : own]);
+}
+
+static crksph_status trade_trees(crk_solver *solver, zone_lists *zones)
+{
+    crk_routes *routes = &solver->mail.routes;
+    CRK_TRY(crk_gather(solver->ranks, zones->tree, sizeof(crk_zone), &zones->roots));
+    *routes = (crk_routes){.list = routes->list};
+    for (int other = 0; other < solver->ranks->size; ++other) {
+        if (is_peer(solver, zones->roots, other)) {
+            /* Every peer gets the same tree. */
+            routes->out_total = 0;
+            crk_add_route(routes, other, zones->tree->span, zones->roots[other].span);
+        }
+    }
+    zones->peer_trees = malloc((size_t)(routes->in_total + 1) * sizeof(crk_zone));
+    zones->counts = malloc((2 * (size_t)routes->count + 1) * sizeof *zones->counts);
+    if (zones->peer_trees == NULL || zones->counts == NULL) {
+        return CRK_OUT_OF_MEMORY("the zones");
+    }
+    return crk_trade(solver->ranks, routes, sizeof(crk_zone), zones->tree, zones->peer_trees);
+}
+
+static crksph_status count_exports(crk_solver *solver, const zone_lists *zones)
+{
+    crk_view *view = &solver->view;
+    const int64_t peers = view->halo.peers = solver->mail.routes.count;
+    const int64_t peer_zones = solver->mail.routes.in_total;
+    const int64_t groups = crk_groups_in(view->count);
+    if (peers == 0) {
+        return CRKSPH_OK;
+    }
+    crk_capacity capacity = solver->buffers.capacity;
+    capacity.peers = peers > capacity.peers ? peers : capacity.peers;
+    crk_make_room(&capacity.peer_zones, peer_zones);
+    CRK_TRY(crk_reserve(solver, capacity));
+    CRK_TRY(
+        crk_upload(solver, view->halo.peer_zones, zones->peer_trees, (size_t)peer_zones * sizeof(crk_zone)));
+    CRK_TRY(crk_run_task(solver, CRK_TASK_CHOOSE_EXPORTS, groups + 1));
+    crk_view scanned = *view;
+    scanned.first_ghost = view->halo.first_export;
+    CRK_TRY(solver->backend->calls->scan(solver->backend, &scanned, peers * groups + 1));
+    CRK_TRY(crk_run_task(solver, CRK_TASK_TOTAL_EXPORTS, peers));
+    CRK_TRY(crk_download(solver, zones->counts, view->halo.first_export + peers * groups + 1,
+                         (size_t)peers * sizeof *zones->counts));
+    for (int64_t peer = peers - 1; peer > 0; --peer) {
+        zones->counts[peer] -= zones->counts[peer - 1];
+    }
+    return CRKSPH_OK;
+}
+
+/* Gives the same peers other counts; one each if there are none. */
+static void reroute(crk_routes *routes, const int64_t *counts)
+{
+    const int peers = routes->count;
+    *routes = (crk_routes){.list = routes->list};
+    for (int k = 0; k < peers; ++k) {
+        crk_add_route(routes, routes->list[k].peer, counts != NULL ? counts[k] : 1,
+                      counts != NULL ? counts[peers + k] : 1);
+    }
+}
+
+static crksph_status choose_with(crk_solver *solver, zone_lists *zones)
+{
+    crk_routes *routes = &solver->mail.routes;
+    CRK_TRY(find_own_tree(solver, zones));
+    CRK_TRY(trade_trees(solver, zones));
+    CRK_TRY(count_exports(solver, zones));
+    reroute(routes, NULL);
+    CRK_TRY(crk_trade(solver->ranks, routes, sizeof *zones->counts, zones->counts,
+                      zones->counts + routes->count));
+    reroute(routes, zones->counts);
+    return CRKSPH_OK;
+}
+
+crksph_status crk_choose_exports(crk_solver *solver)
+{
+    zone_lists zones = {0};
+    const crksph_status status = choose_with(solver, &zones);
+    free(zones.leaves);
+    free(zones.tree);
+    free(zones.roots);
+    free(zones.peer_trees);
+    free(zones.counts);
+    return status;
+}

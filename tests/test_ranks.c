@@ -1,0 +1,401 @@
+/* The API on several ranks, against one process. Every rank runs this program. */
+#include "failing_memory.h"
+#include "support.h"
+
+#include "api/simulation.h"
+#include "solver/state.h"
+
+#include <math.h>
+#include <mpi.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static int rank, ranks;
+
+static crksph_problem *shared(const char *source, const char *const *settings)
+{
+    crksph_problem *problem = make_problem(source, settings);
+    crksph_problem_set_communicator(problem, MPI_Comm_c2f(MPI_COMM_WORLD));
+    return problem;
+}
+
+/* The comparison is on the CPU, which is quick whatever the ranks run on. */
+static crksph_problem *alone(const char *source, const char *const *settings)
+{
+    crksph_problem *problem = make_problem(source, settings);
+    apply_settings(problem, SETTINGS("compute.backend=cpu"));
+    return problem;
+}
+
+static void assert_same_state(crksph_simulation *part, crksph_simulation *whole)
+{
+    const crksph_share *share = crksph_share_of(part);
+    for (crksph_field field = CRKSPH_POSITION; field <= CRKSPH_MATERIAL; ++field) {
+        const int64_t width = crk_field_width(field, crksph_plan_of(whole)->dimensions);
+        double *expected = field_of(whole, field);
+        double *found = field_of(whole, field);
+        assert_ok(crksph_read(part, field, found + width * share->first, (size_t)(width * share->count)));
+        if (field != CRKSPH_ACCELERATION &&
+            memcmp(found, expected, (size_t)(width * count_of(whole)) * sizeof *found) != 0) {
+            assert_below(relative_error(found, expected, width * count_of(whole)), 1e-10);
+        }
+        free(expected);
+        free(found);
+    }
+    assert_true(memcmp(crksph_ids(part), crksph_ids(whole) + share->first,
+                       (size_t)share->count * sizeof(uint64_t)) == 0);
+    const crksph_statistics *ours = crksph_statistics_of(part);
+    const crksph_statistics *theirs = crksph_statistics_of(whole);
+    assert_below(fabs(ours->time / theirs->time - 1), 1e-10);
+    assert_below(fabs(ours->mass / theirs->mass - 1), 1e-13);
+    assert_below(fabs(ours->total_energy / theirs->total_energy - 1), 1e-12);
+    assert_below(fabs(ours->mean_neighbours - theirs->mean_neighbours), 0.05 * theirs->mean_neighbours);
+}
+
+/* Nine steps take in a migration. */
+static void compare(crksph_problem *on_ranks, crksph_problem *on_one)
+{
+    apply_settings(on_ranks, SETTINGS("hydro.precision=double"));
+    apply_settings(on_one, SETTINGS("hydro.precision=double"));
+    crksph_simulation *part = start(on_ranks);
+    crksph_simulation *whole = start(on_one);
+    assert_int_equal(crksph_share_of(part)->ranks, ranks);
+    assert_int_equal(count_of(part), count_of(whole));
+    take_steps(part, 9);
+    take_steps(whole, 9);
+    assert_same_state(part, whole);
+    crksph_free(part);
+    crksph_free(whole);
+}
+
+static void compare_file(const char *source, const char *const *settings)
+{
+    compare(shared(source, settings), alone(source, settings));
+}
+
+/* Without h, so that the first guess counts too. The first rank gives no particles. */
+static void compare_gas(int dimensions, int side, const char *boundaries, const char *const *settings)
+{
+    crk_particle_set gas = disordered_gas(dimensions, side, 7);
+    const int64_t first = rank == 0 ? 0 : gas.count * (rank - 1) / (ranks - 1);
+    const int64_t count = gas.count * rank / (ranks - 1) - first;
+    crksph_problem *problems[2];
+    for (int k = 0; k < 2; ++k) {
+        const int64_t from = k == 0 ? first : 0;
+        problems[k] = (k == 0 ? shared : alone)(unit_box(dimensions, boundaries), settings);
+        const crksph_particles arrays = {k == 0 ? count : gas.count,
+                                         dimensions,
+                                         gas.position + dimensions * from,
+                                         gas.velocity + dimensions * from,
+                                         gas.mass + from,
+                                         gas.energy + from,
+                                         NULL,
+                                         gas.material + from,
+                                         NULL};
+        assert_ok(crksph_problem_set_particles(problems[k], &arrays));
+    }
+    crk_particle_set_free(&gas);
+    compare(problems[0], problems[1]);
+}
+
+static void every_scheme_and_strategy_agrees_with_one_process(void **state)
+{
+    (void)state;
+    static const char *const choices[][3] = {
+        {"hydro.pair_work=store"},
+        {"hydro.scheme=psph"},
+        {"hydro.pair_work=fused"},
+        {"hydro.energy=total", "hydro.kernel=wendland_c4"},
+        {"hydro.density=continuity"},
+        {"hydro.scheme=compsph", "hydro.viscosity.switch=cullen_dehnen"},
+        {"hydro.scheme=compsph", "hydro.pair_work=store"},
+    };
+    for (int k = 0; k < (on_cuda() ? 2 : COUNT(choices)); ++k) {
+        compare_gas(2, on_cuda() ? 9 : 24, "{x: periodic, y: [reflecting, open]}", choices[k]);
+    }
+}
+
+static void images_of_remote_particles_count(void **state)
+{
+    (void)state;
+    compare_gas(1, on_cuda() ? 40 : 3000, "periodic", NULL);
+    if (!on_cuda()) {
+        compare_gas(2, 64, "periodic", NULL);
+        compare_gas(2, 24, "reflecting", NULL);
+        compare_gas(3, 6, "{x: periodic, y: reflecting, z: open}", NULL);
+    }
+}
+
+static void smoothing_lengths_may_differ_a_hundredfold_across_a_cut(void **state)
+{
+    (void)state;
+    /* The box is periodic, so that the first and the last rank meet at a jump. */
+    compare_file("domain: {upper: [2]}\ntime: {end: 1}\nregions:\n"
+                 "  - {upper: [1], lattice: [3000], density: 100, pressure: 1}\n"
+                 "  - {lower: [1], lattice: [30], density: 1, pressure: 1}\n",
+                 NULL);
+}
+
+static void a_rank_may_have_no_particles(void **state)
+{
+    (void)state;
+    static const char lone[] = "domain: {upper: [1, 1]}\ntime: {end: 100}\nregions: [{lattice: [1, 1], "
+                               "pressure: 1, velocity: [1, 2]}]";
+    compare_file(lone, NULL);
+    crksph_simulation *simulation = start(shared(lone, NULL));
+    int empty = crk_solver_own_count(simulation->solver) == 0;
+    MPI_Allreduce(MPI_IN_PLACE, &empty, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+    assert_int_equal(empty, ranks - 1);
+    crksph_free(simulation);
+}
+
+static void held_particles_gravity_and_measures_work(void **state)
+{
+    (void)state;
+    compare_file("kidder", NULL);
+    compare_file("rayleigh_taylor", SETTINGS("constants.n=12"));
+    compare_file("yee", SETTINGS("constants.n=8"));
+    crksph_simulation *part = start(shared(
+        "sod_1d", SETTINGS("measures={top: {max: x * rho}, mean: {mean: u}}", "hydro.precision=double")));
+    crksph_simulation *whole = start(alone(
+        "sod_1d", SETTINGS("measures={top: {max: x * rho}, mean: {mean: u}}", "hydro.precision=double")));
+    static const char *const names[] = {"density.l1", "top", "mean"};
+    for (int k = 0; k < COUNT(names); ++k) {
+        assert_below(fabs(measure_of(part, names[k]) / measure_of(whole, names[k]) - 1), 1e-10);
+    }
+    crksph_free(part);
+    crksph_free(whole);
+}
+
+static int64_t most_of(int64_t own)
+{
+    MPI_Allreduce(MPI_IN_PLACE, &own, 1, MPI_INT64_T, MPI_MAX, MPI_COMM_WORLD);
+    return own;
+}
+
+/* The wind takes particles across the cuts, and round the periodic box. */
+static void a_rank_holds_its_share_and_a_thin_halo(void **state)
+{
+    (void)state;
+    crksph_simulation *simulation = start(shared(
+        "domain: {upper: [8, 0.5]}\ntime: {end: 1}\n"
+        "regions: [{lattice: [1024, 16], upper: [32, 0.5], where: x < 8, pressure: 1, velocity: [20, 0]}]\n",
+        NULL));
+    const int64_t fair = count_of(simulation) / ranks;
+    assert_below((double)most_of(crksph_share_of(simulation)->count), 1.05 * (double)fair);
+    for (int step = 0; step < 18; ++step) {
+        take_steps(simulation, 1);
+        assert_below((double)most_of(crk_solver_own_count(simulation->solver)), 1.1 * (double)fair);
+        assert_below((double)most_of(simulation->solver->view.halo.imports), 0.75 * (double)fair);
+    }
+    assert_below(crksph_share_of(simulation)->pair_imbalance, 1.05);
+    crksph_free(simulation);
+}
+
+static void the_cuts_follow_the_pairs(void **state)
+{
+    (void)state;
+    /* At its least h, the dense half has several times the neighbours of the other. */
+    crksph_simulation *simulation =
+        start(shared("domain: {upper: [2]}\ntime: {end: 1}\nhydro: {h_min: 0.002}\nregions:\n"
+                     "  - {upper: [1], lattice: [2000], pressure: 1}\n"
+                     "  - {lower: [1], lattice: [500], pressure: 1}\n",
+                     NULL));
+    take_steps(simulation, 1);
+    assert_below(crksph_share_of(simulation)->pair_imbalance, 1.02);
+    assert_below(1.1 * 2500 / ranks, (double)most_of(crk_solver_own_count(simulation->solver)));
+    crksph_free(simulation);
+}
+
+static void one_full_pool_makes_all_repeat(void **state)
+{
+    (void)state;
+    const char *const *settings =
+        SETTINGS("constants.n=20", "hydro.pair_work=store", "hydro.precision=double");
+    crksph_simulation *part = start(shared("sod_1d", settings));
+    crksph_simulation *whole = start(alone("sod_1d", settings));
+    for (int step = 0; step < 2; ++step) {
+        crk_capacity capacity = part->solver->buffers.capacity;
+        *(step == 0 ? &capacity.chunks : &capacity.stored) = 1;
+        assert_ok(rank == 1 ? crk_reserve(part->solver, capacity) : CRKSPH_OK);
+        take_steps(part, 1);
+    }
+    take_steps(whole, 2);
+    assert_same_state(part, whole);
+    crksph_free(part);
+    crksph_free(whole);
+}
+
+static void bad_input_reads_the_same_on_all(void **state)
+{
+    (void)state;
+    expect_refusal(shared("domain: {upper: [1]}\ntime: {end: 1}\nregions: [{lattice: [64]}, {lattice: [64], "
+                          "where: x < 0.02}]",
+                          NULL),
+                   "1 particle coincident with another particle: ID 65");
+    expect_refusal(shared("sod_1d", SETTINGS("regions.1.density=0.499 - x")), "must be above 0");
+}
+
+static void a_failed_step_names_the_particle_and_moves_none(void **state)
+{
+    (void)state;
+    crksph_simulation *simulation = start(shared("sound_wave", SETTINGS("hydro.precision=mixed")));
+    take_steps(simulation, 1);
+    double before[100];
+    double after[100];
+    const size_t count = (size_t)crksph_share_of(simulation)->count;
+    assert_ok(crksph_read(simulation, CRKSPH_POSITION, before, count));
+    uint32_t place = 0;
+    if (rank == 1) {
+        crk_solver *solver = simulation->solver;
+        assert_ok(crk_upload(solver, solver->view.energy + 5, &(double){1e300}, sizeof(double)));
+        assert_ok(crk_download(solver, &place, solver->view.place + 5, sizeof place));
+    }
+    assert_int_equal(crksph_step(simulation, 1), CRKSPH_RUN_FAILED);
+    char expected[64];
+    (void)snprintf(expected, sizeof expected, "at particle %d,", (int)most_of(place) + 1);
+    assert_contains(crksph_error_message(), expected);
+    assert_ok(crksph_read(simulation, CRKSPH_POSITION, after, count));
+    assert_memory_equal(before, after, count * sizeof(double));
+    crksph_free(simulation);
+}
+
+static crk_backend_calls real_calls;
+static int calls_left;
+
+static crksph_status failing_task(crk_backend *backend, const crk_view *view, crk_task task, int64_t count)
+{
+    return calls_left-- == 0 ? crk_fail(CRKSPH_DEVICE_ERROR, "the card fell out")
+                             : real_calls.task(backend, view, task, count);
+}
+
+/* So also in the midst of the trades, which no meeting guards. */
+static void a_device_may_fail_at_any_task(void **state)
+{
+    (void)state;
+    static const char *const schemes[][3] = {
+        {"hydro.scheme=crksph"}, {"hydro.scheme=compsph", "hydro.viscosity.switch=cullen_dehnen"}};
+    for (int k = 0; k < COUNT(schemes); ++k) {
+        crksph_simulation *simulation = start(shared("sound_wave", schemes[k]));
+        crk_backend *backend = crk_solver_backend(simulation->solver);
+        crk_backend_calls failing = real_calls = *backend->calls;
+        failing.task = rank == 1 ? failing_task : failing.task;
+        backend->calls = &failing;
+        int failures = 0;
+        for (calls_left = 0; crksph_step(simulation, 1) != CRKSPH_OK; calls_left = ++failures) {
+            assert_contains(crksph_error_message(), "rank 1 of ");
+            assert_contains(crksph_error_message(), "the card fell out");
+        }
+        assert_in_range(failures, 15, 40);
+        crksph_free(simulation);
+    }
+}
+
+static crksph_status run_and_resume(const crksph_problem *problem, const crksph_problem *reopened)
+{
+    crksph_simulation *simulation = NULL;
+    crksph_status status =
+        reopened != NULL ? crksph_resume(reopened, &simulation) : crksph_create(problem, &simulation);
+    status = status == CRKSPH_OK ? crksph_run(simulation, NULL, NULL) : status;
+    crksph_free(simulation);
+    return status;
+}
+
+static void fail_each_allocation(int failing_rank, const crksph_problem *problem,
+                                 const crksph_problem *reopened)
+{
+    const int before = living_allocations();
+    long number = 0;
+    /* Hundreds are for reading the settings, which no other rank has a part in. */
+    for (bool failed = true; failed; number += strstr(crksph_error_message(), "setting") != NULL ? 12 : 1) {
+        fail_allocation(rank == failing_rank ? number : -1);
+        const crksph_status status = run_and_resume(problem, reopened);
+        failed = most_of(allocation_has_failed());
+        fail_allocation(-1);
+        assert_int_equal(status, failed ? CRKSPH_OUT_OF_MEMORY : CRKSPH_OK);
+        assert_int_equal(living_allocations(), before);
+    }
+    assert_below(100, (double)number);
+}
+
+static void any_allocation_of_any_rank_may_fail(void **state)
+{
+    (void)state;
+    crksph_problem *problem =
+        shared("{domain: {upper: [1]}, regions: [{lattice: [16], pressure: 1}], prescribed: [{where: x > "
+               "0.9, position: x}],"
+               " time: {end: 1, max_steps: 1}, hydro: {initial_h: keep}, output: {overwrite: true}}",
+               NULL);
+    for (int failing_rank = 0; failing_rank < 2; ++failing_rank) {
+        fail_each_allocation(failing_rank, problem, NULL);
+        crksph_problem *reopened = NULL;
+        assert_ok(crksph_problem_reopen("out", &reopened));
+        crksph_problem_set_communicator(reopened, MPI_Comm_c2f(MPI_COMM_WORLD));
+        fail_each_allocation(failing_rank, NULL, reopened);
+        crksph_problem_free(reopened);
+    }
+    crksph_problem_free(problem);
+}
+
+static int enter_common_directory(void **state)
+{
+    char path[4096] = "";
+    const bool made = rank != 0 || (enter_scratch_directory(state) == 0 && getcwd(path, sizeof path) != NULL);
+    MPI_Bcast(path, sizeof path, MPI_CHAR, 0, MPI_COMM_WORLD);
+    return made ? chdir(path) : -1;
+}
+
+static int leave_common_directory(void **state)
+{
+    MPI_Barrier(MPI_COMM_WORLD);
+    return rank == 0 ? leave_scratch_directory(state) : chdir("/");
+}
+
+static void part_of_the_world_may_run_alone(void **state)
+{
+    (void)state;
+    MPI_Comm part = MPI_COMM_NULL;
+    MPI_Comm_split(MPI_COMM_WORLD, rank == 0, rank, &part);
+    crksph_problem *problem = make_problem(rank == 0 ? "sod_1d" : "sound_wave", NULL);
+    crksph_problem_set_communicator(problem, MPI_Comm_c2f(part));
+    crksph_simulation *simulation = start(problem);
+    take_steps(simulation, rank == 0 ? 1 : 2);
+    assert_int_equal(crksph_share_of(simulation)->ranks, rank == 0 ? 1 : ranks - 1);
+    crksph_free(simulation);
+    MPI_Comm_free(&part);
+    problem = make_problem("sod_1d", NULL);
+    crksph_problem_set_communicator(problem, MPI_Comm_c2f(MPI_COMM_NULL));
+    expect_refusal(problem, "is not a communicator");
+}
+
+int main(int argc, char **argv)
+{
+    MPI_Init(&argc, &argv);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    read_test_arguments(argc, argv);
+    const struct CMUnitTest on_any_backend[] = {
+        cmocka_unit_test(every_scheme_and_strategy_agrees_with_one_process),
+        cmocka_unit_test(images_of_remote_particles_count),
+        cmocka_unit_test(a_rank_may_have_no_particles),
+        cmocka_unit_test(one_full_pool_makes_all_repeat),
+        cmocka_unit_test(a_failed_step_names_the_particle_and_moves_none),
+    };
+    const struct CMUnitTest on_the_cpu[] = {
+        cmocka_unit_test(smoothing_lengths_may_differ_a_hundredfold_across_a_cut),
+        cmocka_unit_test(held_particles_gravity_and_measures_work),
+        cmocka_unit_test(a_rank_holds_its_share_and_a_thin_halo),
+        cmocka_unit_test(the_cuts_follow_the_pairs),
+        cmocka_unit_test(bad_input_reads_the_same_on_all),
+        cmocka_unit_test(a_device_may_fail_at_any_task),
+        cmocka_unit_test(part_of_the_world_may_run_alone),
+        cmocka_unit_test_setup_teardown(any_allocation_of_any_rank_may_fail, enter_common_directory,
+                                        leave_common_directory),
+    };
+    int failed = cmocka_run_group_tests(on_any_backend, NULL, NULL);
+    failed += on_cuda() ? 0 : cmocka_run_group_tests(on_the_cpu, NULL, NULL);
+    MPI_Finalize();
+    return failed;
+}
