@@ -1,9 +1,13 @@
 cmake_minimum_required(VERSION 3.25)
-project(crksph VERSION 0.1.0 LANGUAGES C)
+project(crksph VERSION 0.1.0 LANGUAGES C
+    DESCRIPTION "Conservative reproducing-kernel SPH for compressible flow, on GPUs and CPUs")
 
 set(CRKSPH_CUDA AUTO CACHE STRING "Build the CUDA backend: ON, OFF, or AUTO for wherever nvcc is found")
 set(CRKSPH_MPI AUTO CACHE STRING "Build for several processes: ON, OFF, or AUTO for wherever MPI is found")
 option(CRKSPH_TESTS "Build the tests, where cmocka is found" ${PROJECT_IS_TOP_LEVEL})
+set(CRKSPH_TEST_PYTHON "" CACHE FILEPATH "A Python that has python/tests/requirements.txt, to run those tests with")
+option(CRKSPH_INSTALL "Add the rules to install and to package" ${PROJECT_IS_TOP_LEVEL})
+option(CRKSPH_STATIC_CUDA "Link the CUDA runtime in, so that running needs no toolkit; the simulator then cannot run it" OFF)
 option(CRKSPH_WERROR "Treat compiler warnings as errors" OFF)
 option(CRKSPH_SANITIZE "Build the C code with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -20,6 +24,7 @@ include(cmake/find_cuda.cmake)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(ZLIB REQUIRED)
+find_package(PNG REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(YAML REQUIRED IMPORTED_TARGET yaml-0.1)
 pkg_check_modules(MUPARSER REQUIRED IMPORTED_TARGET muparser)
@@ -33,6 +38,9 @@ target_compile_options(crksph_flags INTERFACE
     "$<$<COMPILE_LANGUAGE:C>:-Wall;-Wextra;-Wshadow;-Wstrict-prototypes;-Wvla;-Wfloat-conversion;-fno-math-errno>"
     "$<$<AND:$<COMPILE_LANGUAGE:C>,$<BOOL:${CRKSPH_WERROR}>>:-Werror>")
 
+# A project that takes this one in may have chosen no build type, and would get a very slow solver.
+target_compile_options(crksph_flags INTERFACE "$<$<AND:$<COMPILE_LANGUAGE:C>,$<CONFIG:>>:-O2>")
+
 if(CRKSPH_SANITIZE)
     set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
     add_compile_options("$<$<COMPILE_LANGUAGE:C>:${sanitizers};-g1>")
@@ -40,13 +48,15 @@ if(CRKSPH_SANITIZE)
 endif()
 
 # The library's objects, which the tests link directly so that they can reach inside.
-file(GLOB sources CONFIGURE_DEPENDS src/analysis/*.c src/api/*.c src/base/*.c src/io/*.c src/setup/*.c src/solver/*.c)
+file(GLOB sources CONFIGURE_DEPENDS src/analysis/*.c src/api/*.c src/base/*.c src/io/*.c src/picture/*.c
+    src/setup/*.c src/solver/*.c)
 list(FILTER sources EXCLUDE REGEX "api/version.c$")
 add_library(crksph_core STATIC ${sources} src/cpu/cpu.c src/cpu/host.c src/cpu/sort.c src/ranks/ranks.c
     src/ranks/trade.c)
 target_link_libraries(crksph_core PUBLIC crksph_flags OpenMP::OpenMP_C HDF5::HDF5 PkgConfig::YAML
-    PkgConfig::MUPARSER PkgConfig::JANSSON ZLIB::ZLIB m)
+    PkgConfig::MUPARSER PkgConfig::JANSSON ZLIB::ZLIB PNG::PNG m)
 
+include(cmake/problems.cmake)
 include(cmake/variants.cmake)
 include(cmake/cuda.cmake)
 include(cmake/mpi.cmake)
@@ -54,7 +64,8 @@ include(cmake/mpi.cmake)
 add_library(crksph SHARED src/api/version.c)
 target_link_libraries(crksph PRIVATE "$<LINK_LIBRARY:WHOLE_ARCHIVE,crksph_core>")
 target_include_directories(crksph PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-set_target_properties(crksph PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+target_link_options(crksph PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+set_target_properties(crksph PROPERTIES SOVERSION 0)
 add_library(crksph::crksph ALIAS crksph)
 
 file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c)
@@ -62,7 +73,17 @@ add_executable(crksph_command ${command_sources})
 target_link_libraries(crksph_command PRIVATE crksph crksph_flags PkgConfig::JANSSON m)
 set_target_properties(crksph_command PROPERTIES OUTPUT_NAME crksph)
 
-if(CRKSPH_TESTS)
+if(SKBUILD)
+    include(cmake/wheel.cmake)
+else()
+    set_target_properties(crksph PROPERTIES VERSION ${PROJECT_VERSION})
+    include(cmake/python_in_place.cmake)
+    if(CRKSPH_INSTALL)
+        include(cmake/install.cmake)
+    endif()
+endif()
+
+if(CRKSPH_TESTS AND NOT CRKSPH_STATIC_CUDA)
     enable_testing()
     add_subdirectory(tests)
 endif()

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # ./build.sh        installs what is missing, and builds into build/
-# ./build.sh run    then runs a small 3D Sedov blast
+# ./build.sh run    then runs a small 3D Sedov blast, and draws it
 # ./build.sh test   then runs the tests
 # CMAKE_ARGS holds further arguments for CMake.
 set -euo pipefail
@@ -15,19 +15,35 @@ build | run | test) ;;
     ;;
 esac
 
-packages=(build-essential cmake pkgconf libhdf5-dev libyaml-dev libmuparser-dev libjansson-dev zlib1g-dev
-    libpng-dev libopenmpi-dev openmpi-bin)
+read -r -d '' -a packages <cmake/packages.txt || true
+read -r -a arguments <<<"${CMAKE_ARGS:-}"
+python=$PWD/build/python-env/bin/python
 if [ "$action" = test ]; then
-    packages+=(libcmocka-dev bsdutils locales)
+    packages+=(libcmocka-dev bsdutils locales python3-venv)
+    arguments+=("-DCRKSPH_TEST_PYTHON=$python")
 fi
 cmake/install-packages "${packages[@]}"
 
+install_python_tools() {
+    if [ "$action" = test ] && ! cmp -s python/tests/requirements.txt build/python-env/requirements.txt; then
+        echo "Installing the Python packages for the tests into build/python-env"
+        python3 -m venv build/python-env
+        "$python" -m pip install --quiet --no-compile --requirement python/tests/requirements.txt
+        cp python/tests/requirements.txt build/python-env
+    fi
+}
+
 jobs=$(getconf _NPROCESSORS_ONLN)
-# shellcheck disable=SC2086 # the arguments are meant to be split
-cmake -S . -B build ${CMAKE_ARGS:-}
+install_python_tools &
+cmake -S . -B build "${arguments[@]}"
 cmake --build build --parallel "$jobs"
+wait $!
 
 case $action in
-run) build/crksph run problems/sedov_3d.yml --set constants.n=24 --output build/sedov_3d --overwrite ;;
+run)
+    build/crksph run sedov_3d --set constants.n=24 --output build/sedov_3d --overwrite
+    build/crksph verify build/sedov_3d
+    build/crksph plot build/sedov_3d/snapshot_0001.hdf5 --at 0
+    ;;
 test) ctest --test-dir build --parallel "$jobs" --output-on-failure --no-tests=error ;;
 esac

@@ -38,6 +38,13 @@ CRKSPH_API void crksph_describe_machine(char *text, size_t size);
 
 typedef struct crksph_problem crksph_problem;
 
+/* The problems that come with crksph, in alphabetical order from 0; NULL after the last. */
+CRKSPH_API const char *crksph_problem_name(int number);
+
+/* The text of one of them, or NULL. */
+CRKSPH_API const char *crksph_problem_text(const char *name);
+
+/* From a file; or, where there is no file at `path`, the problem of that name. */
 CRKSPH_API crksph_status crksph_problem_load(const char *path, crksph_problem **problem);
 
 /* From the text of a problem file. Its paths are relative to the working directory. */
@@ -120,6 +127,9 @@ typedef enum {
 CRKSPH_API crksph_status crksph_read(crksph_simulation *simulation, crksph_field field, double *values,
                                      size_t capacity);
 
+/* The support radius of the simulation's kernel, over h. */
+CRKSPH_API double crksph_kernel_reach(const crksph_simulation *simulation);
+
 /* The particles' IDs, in the same order. Valid until the simulation is freed. */
 CRKSPH_API const uint64_t *crksph_ids(const crksph_simulation *simulation);
 
@@ -198,6 +208,61 @@ CRKSPH_API crksph_status crksph_verify(const char *directory, crksph_report repo
 
 /* Reports once, on the present state. */
 CRKSPH_API crksph_status crksph_examine(crksph_simulation *simulation, crksph_report report, void *context);
+
+typedef struct {
+    int64_t count;
+    int dimensions;
+    const double *positions;  /* count x dimensions */
+    const int32_t *materials; /* or NULL for material 0; a solution in formulas needs their gamma */
+    /* The results, of which any may be NULL. They are NaN outside the solution's `where`. */
+    double *densities, *velocities, *pressures, *internal_energies;
+} crksph_probes;
+
+/* The problem's `solution` at these places. It makes no particles, and needs no other rank. */
+CRKSPH_API crksph_status crksph_problem_solution(const crksph_problem *problem, double time,
+                                                 const crksph_probes *probes);
+
+/* ---- Pictures ---- */
+
+/* A field on particles, in two or three dimensions. */
+typedef struct {
+    int64_t count;
+    int dimensions;
+    const double *positions; /* count x dimensions */
+    const double *supports;  /* the radii of their kernels */
+    const double *volumes, *values;
+} crksph_samples;
+
+/* Pixels over a box, seen along one axis. The columns run along the first of the other two. */
+typedef struct {
+    int axis; /* 2 in 2D */
+    /* Where the two are equal along `axis`, it is a slice. Otherwise the field is integrated between them. */
+    double lower[3], upper[3];
+    int columns, rows;
+} crksph_grid;
+
+/* By reproducing kernels, so that a linear field comes back exactly between the particles. `pixels` takes
+   rows x columns values, from the lower corner on; they are NaN where there is no gas. */
+CRKSPH_API crksph_status crksph_interpolate(const crksph_samples *samples, const crksph_grid *grid,
+                                            double *pixels);
+
+/* All zeros give a slice of the density through the middle of the domain. */
+typedef struct {
+    const char *field;  /* as for `crksph plot --field` */
+    const char *output; /* the picture's path, or for a run a directory; NULL for beside the snapshots */
+    char axis;          /* 'x', 'y' or 'z': the line of sight in 3D */
+    const double *at;   /* where the slice cuts that axis */
+    int projection, logarithmic;
+    const double *range; /* the two ends of the scale */
+    const double *box;   /* left, right, bottom and top */
+    int size;            /* pixels along the longer side of the field */
+} crksph_plot_options;
+
+typedef void (*crksph_plotted)(const char *picture, void *context);
+
+/* Writes a PNG of a snapshot, or of each one in a run's directory on one scale. `plotted` may be NULL. */
+CRKSPH_API crksph_status crksph_plot(const char *source, const crksph_plot_options *options,
+                                     crksph_plotted plotted, void *context);
 
 /* ---- Several processes, with MPI ---- */
 

@@ -44,10 +44,12 @@ foreach(dimensions 1 2 3)
     add_run(physics_${dimensions}d test_physics_${dimensions}d)
 endforeach()
 
-foreach(name problem_files file_variants initial_conditions placement analysis cpu command interruptions)
+foreach(name problem_files file_variants initial_conditions placement analysis cpu command interruptions pictures manual)
     add_test_program(${name} test_${name}.c)
     add_run(${name} test_${name})
 endforeach()
+
+target_link_options(test_manual PRIVATE LINKER:--wrap=crk_close_section)
 
 # One suite, run on every backend.
 foreach(name forces neighbours conservation solver sph methods driven hdf5 reference_runs
@@ -90,10 +92,24 @@ foreach(name accuracy interpolation)
 endforeach()
 
 # The manual's example, against the shared library. The exact density there is 2.354.
-add_executable(example example.c)
+add_executable(example ${PROJECT_SOURCE_DIR}/examples/tube.c)
 target_link_libraries(example PRIVATE crksph::crksph)
 add_run(example example)
 set_tests_properties(example PROPERTIES PASS_REGULAR_EXPRESSION "behind the shock: 2\\.3[4-6]\n")
+
+add_library(other_examples OBJECT ${PROJECT_SOURCE_DIR}/examples/blast/blast.c)
+target_link_libraries(other_examples PRIVATE crksph::crksph)
+
+# Programs outside this build cannot load a library that has the sanitizers in it.
+if(CRKSPH_INSTALL AND NOT CRKSPH_SANITIZE)
+    add_run(installed sh -c [[prefix="$PWD/a prefix" && rm -rf "$prefix" && "$0" --install "$1" --prefix "$prefix" >/dev/null && "$2" "$prefix"]]
+        ${CMAKE_COMMAND} ${PROJECT_BINARY_DIR} ${PROJECT_SOURCE_DIR}/packaging/test-prefix)
+endif()
+if(CRKSPH_TEST_PYTHON AND NOT CRKSPH_SANITIZE)
+    add_run(python ${CRKSPH_TEST_PYTHON} -B -m pytest -q ${PROJECT_SOURCE_DIR}/python/tests)
+    set_property(TEST python APPEND PROPERTY ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+    set_tests_properties(python PROPERTIES COST 20)
+endif()
 
 # Only so that the fuzzers' entry points keep compiling; tests/fuzz/run builds and runs them.
 add_library(fuzz_targets OBJECT fuzz/problem_file.c fuzz/checkpoint.c)

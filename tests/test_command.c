@@ -191,6 +191,36 @@ static void a_terminal_gets_a_progress_bar(void **state)
     assert_contains(output, " left");
 }
 
+static void problems_are_found_by_name(void **state)
+{
+    (void)state;
+    assert_int_equal(shell(CRKSPH "problems"), 0);
+    assert_contains(output, "The blob test of Agertz et al. (2007)\nblob_3d ");
+    assert_int_equal(shell("for file in '" SOURCE_DIRECTORY "'/problems/*.yml; do " CRKSPH
+                           "problems $(basename \"$file\" .yml) | cmp - \"$file\" || exit; done"),
+                     0);
+    /* A directory of that name does not hide the problem, but a file does. */
+    assert_int_equal(shell("mkdir sod_1d && " CRKSPH "run sod_1d --dry-run"), 0);
+    assert_contains(output, "500 particles");
+    assert_int_equal(
+        shell(CRKSPH "problems sound_wave > kidder && " CRKSPH "run kidder --set constants.n=77 --dry-run"),
+        0);
+    assert_contains(output, "77 particles in 1D, total mass 1,");
+    assert_int_equal(shell(CRKSPH "run sedov_4d"), 2);
+    assert_contains(output, "'crksph problems' lists them");
+    assert_int_equal(shell(CRKSPH "problems sedov_4d"), 2);
+}
+
+static void a_launcher_needs_a_build_with_mpi(void **state)
+{
+    (void)state;
+    if (HAS_MPI) {
+        skip();
+    }
+    assert_int_equal(shell("OMPI_COMM_WORLD_SIZE=2 " SOD), 2);
+    assert_contains(output, "built without MPI");
+}
+
 static void info_names_the_version_and_the_hardware(void **state)
 {
     (void)state;
@@ -254,6 +284,8 @@ int main(void)
         IN_SCRATCH(a_failed_run_exits_with_1_and_leaves_its_last_state),
         IN_SCRATCH(a_dry_run_predicts_the_memory_and_writes_nothing),
         IN_SCRATCH(a_terminal_gets_a_progress_bar),
+        IN_SCRATCH(problems_are_found_by_name),
+        IN_SCRATCH(a_launcher_needs_a_build_with_mpi),
         IN_SCRATCH(info_names_the_version_and_the_hardware),
         IN_SCRATCH(bench_sweeps_and_reports),
         IN_SCRATCH(an_unusable_gpu_is_explained),

@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static crksph_status wrap_document(crk_node *document, const char *name, size_t directory_length,
@@ -25,7 +26,16 @@ crksph_status crksph_problem_load(const char *path, crksph_problem **problem)
 {
     *problem = NULL;
     crk_node *document = NULL;
-    CRK_TRY(crk_yaml_load(path, &document));
+    struct stat about;
+    const bool is_there = stat(path, &about) == 0;
+    /* A run's directory often bears its problem's name. */
+    const char *text = is_there && !S_ISDIR(about.st_mode) ? NULL : crksph_problem_text(path);
+    if (text == NULL && !is_there && strpbrk(path, "/.") == NULL) {
+        return crk_fail(CRKSPH_BAD_INPUT,
+                        "%s: No such file, nor a problem of that name; 'crksph problems' lists them", path);
+    }
+    CRK_TRY(text != NULL ? crk_yaml_parse(path, text, strlen(text), false, &document)
+                         : crk_yaml_load(path, &document));
     const char *slash = strrchr(path, '/');
     return wrap_document(document, path, slash != NULL ? (size_t)(slash - path) + 1 : 0, problem);
 }

@@ -128,6 +128,11 @@ const crksph_share *crksph_share_of(const crksph_simulation *simulation)
     return crk_solver_share(simulation->solver);
 }
 
+double crksph_kernel_reach(const crksph_simulation *simulation)
+{
+    return crk_kernel_reach(simulation->setup.solver.physics.kernel);
+}
+
 const uint64_t *crksph_ids(const crksph_simulation *simulation)
 {
     return simulation->ids;

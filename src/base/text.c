@@ -36,12 +36,12 @@ bool crk_is_utf8(const char *text)
     return valid;
 }
 
-crk_number_text crk_number(double value)
+static crk_number_text with_digits(double value, int fewest, int most)
 {
     const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     const locale_t callers = uselocale(plain);
     crk_number_text number;
-    for (int digits = 15; digits <= 17; ++digits) {
+    for (int digits = fewest; digits <= most; ++digits) {
         (void)snprintf(number.text, sizeof number.text, "%.*g", digits, value);
         if (strtod(number.text, NULL) == value) {
             break;
@@ -52,6 +52,16 @@ crk_number_text crk_number(double value)
         freelocale(plain);
     }
     return number;
+}
+
+crk_number_text crk_number(double value)
+{
+    return with_digits(value, 15, 17);
+}
+
+crk_number_text crk_rounded_number(double value, int digits)
+{
+    return with_digits(value, digits, digits);
 }
 
 bool crk_read_decimal(const char *text, double *value)

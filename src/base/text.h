@@ -17,5 +17,8 @@ typedef struct {
 /* The shortest of 15, 16 or 17 digits that reads back exactly, with a decimal point. */
 crk_number_text crk_number(double value);
 
+/* To at most this many digits. */
+crk_number_text crk_rounded_number(double value, int digits);
+
 /* Whether all of the text is one finite decimal number. */
 bool crk_read_decimal(const char *text, double *value);

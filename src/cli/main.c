@@ -10,10 +10,12 @@
 int print_help(void)
 {
     (void)fputs(
-        "usage: crksph run PROBLEM.yml [options]   run a problem file\n"
+        "usage: crksph run PROBLEM [options]       run a problem file, or a built-in problem by name\n"
         "       crksph resume DIR [options]        go on from the newest checkpoint\n"
         "       crksph verify DIR [--csv]          print a run's errors against its solution, and its "
         "measures\n"
+        "       crksph plot SNAPSHOT|DIR [options] draw a snapshot, or all of a run's on one scale, as PNG\n"
+        "       crksph problems [NAME]             list the built-in problems, or print one to start from\n"
         "       crksph bench [options]             measure throughput and memory\n"
         "       crksph info                        show the version, devices and vector instructions\n"
         "\n"
@@ -25,6 +27,20 @@ int print_help(void)
         "  --overwrite               replace an earlier run in that directory\n"
         "  --dry-run                 check the input and print the size of the run; write nothing\n"
         "\n"
+        "options of plot:\n"
+        "  --field NAME              density (default), pressure, internal_energy, speed, velocity_x, "
+        "velocity_y,\n"
+        "                            velocity_z, mass, support, material or id\n"
+        "  --log                     a logarithmic scale\n"
+        "  --range LOW,HIGH          the ends of the scale (default: those of the data)\n"
+        "  --axis x|y|z              the line of sight in 3D (default: z)\n"
+        "  --at POSITION             where the slice cuts it (default: the middle)\n"
+        "  --project                 integrate along it instead\n"
+        "  --box LEFT,RIGHT,BOTTOM,TOP   the part to draw (default: the domain)\n"
+        "  --size N                  pixels along the longer side (default 640)\n"
+        "  --output PATH             the picture, or a directory for a run's (default: beside the "
+        "snapshots)\n"
+        "\n"
         "options of bench (a LIST is separated by commas):\n"
         "  --backend LIST            cpu, cuda (default: all that work)\n"
         "  --pair-work LIST          recompute, store, fused (default: all)\n"
@@ -35,6 +51,7 @@ int print_help(void)
         "  --threads N, --set KEY=VALUE   as for run\n"
         "  --output FILE             the JSON report (default: crksph_bench.json)\n"
         "\n"
+        "run, resume and bench also work under mpirun.\n"
         "exit status: 0 finished, 1 the run failed, 2 bad input or usage, 75 stopped early with a "
         "checkpoint\n",
         stdout);
@@ -100,34 +117,39 @@ int apply_setting(crksph_problem *problem, const char *assignment)
                                                                      : report_failure(EXIT_BAD_INPUT);
 }
 
-static int command_info(void)
+static int command_info(int argc, char **argv)
 {
+    if (argc > 1) {
+        return usage_error("%s takes no arguments", argv[0]);
+    }
     char machine[8192];
     crksph_describe_machine(machine, sizeof machine);
     printf("crksph %s\n%s", crksph_version(), machine);
     return EXIT_SUCCESS;
 }
 
+static const struct {
+    const char *name;
+    int (*run)(int argc, char **argv);
+    /* The others are left to the first rank. */
+    bool on_all_ranks;
+} commands[] = {
+    {"run", command_run, true},     {"resume", command_resume, true},
+    {"bench", command_bench, true}, {"verify", command_verify, false},
+    {"plot", command_plot, false},  {"problems", command_problems, false},
+    {"info", command_info, false},
+};
+
 static int dispatch(int argc, char **argv)
 {
     if (argc < 2) {
-        return usage_error("a command is needed: run, resume, verify, bench or info");
+        return usage_error("a command is needed: run, resume, verify, plot, problems, bench or info");
     }
     const char *command = argv[1];
-    if (strcmp(command, "run") == 0) {
-        return command_run(argc - 1, argv + 1);
-    }
-    if (strcmp(command, "resume") == 0) {
-        return command_resume(argc - 1, argv + 1);
-    }
-    if (strcmp(command, "verify") == 0) {
-        return speaks() ? command_verify(argc - 1, argv + 1) : EXIT_SUCCESS;
-    }
-    if (strcmp(command, "bench") == 0) {
-        return command_bench(argc - 1, argv + 1);
-    }
-    if (strcmp(command, "info") == 0) {
-        return argc == 2 ? command_info() : usage_error("info takes no arguments");
+    for (size_t k = 0; k < sizeof commands / sizeof commands[0]; ++k) {
+        if (strcmp(command, commands[k].name) == 0) {
+            return commands[k].on_all_ranks || speaks() ? commands[k].run(argc - 1, argv + 1) : EXIT_SUCCESS;
+        }
     }
     if (strcmp(command, "--version") == 0) {
         printf("crksph %s\n", crksph_version());

@@ -134,6 +134,7 @@ crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem, cr
     read_constants(&root, &setup->scope);
     if (crk_read_source(&root, setup, problem)) {
         crk_read_domain(&root, setup, problem->particles.dimensions);
+        crk_read_units(&root, setup);
         read_materials(&root, setup);
         crk_read_hydro(&root, &setup->solver);
         crk_read_gravity(&root, &setup->solver);

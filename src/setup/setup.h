@@ -105,6 +105,7 @@ void crk_setup_free(crk_setup *setup);
 /* Returns false if the file that the other settings depend on cannot be read. */
 bool crk_read_source(crk_section *root, crk_setup *setup, const crksph_problem *problem);
 void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions);
+void crk_read_units(crk_section *root, crk_setup *setup);
 void crk_read_hydro(crk_section *root, crk_solver_settings *solver);
 void crk_read_gravity(crk_section *root, crk_solver_settings *solver);
 void crk_read_regions(crk_section *root, crk_setup *setup);

@@ -1,0 +1,4 @@
+# In a wheel, the library and the command lie inside the Python package. It can hold no links.
+
+set_target_properties(crksph crksph_command PROPERTIES INSTALL_RPATH $ORIGIN INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS crksph crksph_command LIBRARY DESTINATION crksph NAMELINK_SKIP RUNTIME DESTINATION crksph)

@@ -1,0 +1,38 @@
+"""Conservative reproducing-kernel SPH for compressible flow, on GPUs and CPUs."""
+
+from ._library import machine, version
+from .errors import BadInput, DeviceError, Error, NoDevice, OutOfMemory, RunFailed, Stopped, WriteError
+from .findings import Findings, Norms, verify
+from .gas import Flow, Gas, load_snapshot
+from .plotting import Image, interpolate, plot_profile, plot_slice
+from .problem import Plan, Problem, problem_names
+from .simulation import Simulation, Statistics
+
+__version__ = version()
+
+__all__ = [
+    "BadInput",
+    "DeviceError",
+    "Error",
+    "Findings",
+    "Flow",
+    "Gas",
+    "Image",
+    "NoDevice",
+    "Norms",
+    "OutOfMemory",
+    "Plan",
+    "Problem",
+    "RunFailed",
+    "Simulation",
+    "Statistics",
+    "Stopped",
+    "WriteError",
+    "interpolate",
+    "load_snapshot",
+    "machine",
+    "plot_profile",
+    "plot_slice",
+    "problem_names",
+    "verify",
+]

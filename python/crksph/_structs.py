@@ -1,0 +1,91 @@
+"""The structures of crksph.h."""
+
+import ctypes
+from ctypes import POINTER, c_char, c_char_p, c_double, c_int, c_int64, c_void_p
+from typing import Any
+
+
+def _fields(*groups: tuple[Any, str]) -> list[tuple[str, Any]]:
+    return [(name, kind) for kind, names in groups for name in names.split()]
+
+
+def as_dict(struct: ctypes.Structure) -> dict[str, Any]:
+    """With text for bytes, and tuples for arrays."""
+    values = {field[0]: getattr(struct, field[0]) for field in struct._fields_}
+    for name, value in values.items():
+        if isinstance(value, bytes):
+            values[name] = value.decode(errors="replace")
+        elif isinstance(value, ctypes.Array):
+            values[name] = tuple(value)
+    return values
+
+
+class Particles(ctypes.Structure):
+    _fields_ = _fields(
+        (c_int64, "count"),
+        (c_int, "dimensions"),
+        (c_void_p, "positions velocities masses internal_energies smoothing_lengths materials ids"),
+    )
+
+
+class Plan(ctypes.Structure):
+    _fields_ = _fields(
+        (c_int64, "particles"),
+        (c_int, "dimensions"),
+        (c_double, "start_time end_time"),
+        (c_int64, "max_steps"),
+        (c_double, "total_mass mean_density"),
+        (c_int64, "needed_bytes"),
+        (c_char * 8, "backend"),
+        (c_char * 512, "hardware"),
+    )
+
+
+class Statistics(ctypes.Structure):
+    _fields_ = _fields(
+        (c_int64, "step"),
+        (c_double, "time dt mass kinetic_energy thermal_energy potential_energy total_energy"),
+        (c_double * 3, "momentum angular_momentum"),
+        (c_double, "energy_drift mean_neighbours"),
+        (c_int64, "zeroth_order_particles"),
+        (c_double, "step_seconds"),
+        (c_int64, "peak_bytes guarded_particles"),
+    )
+
+
+class Measure(ctypes.Structure):
+    _fields_ = _fields((c_char_p, "name"), (c_double, "value"))
+
+
+class Findings(ctypes.Structure):
+    _fields_ = _fields(
+        (c_double, "time"),
+        (c_int64, "particles"),
+        (c_int, "has_solution"),
+        (c_int64, "compared"),
+        (c_double * 3, "density velocity pressure internal_energy"),
+        (c_int, "measure_count"),
+        (POINTER(Measure), "measures"),
+    )
+
+
+class Probes(ctypes.Structure):
+    _fields_ = _fields(
+        (c_int64, "count"),
+        (c_int, "dimensions"),
+        (c_void_p, "positions materials densities velocities pressures internal_energies"),
+    )
+
+
+class Samples(ctypes.Structure):
+    _fields_ = _fields(
+        (c_int64, "count"), (c_int, "dimensions"), (c_void_p, "positions supports volumes values")
+    )
+
+
+class Grid(ctypes.Structure):
+    _fields_ = _fields((c_int, "axis"), (c_double * 3, "lower upper"), (c_int, "columns rows"))
+
+
+Progress = ctypes.CFUNCTYPE(None, c_void_p, c_char_p, c_void_p)
+Report = ctypes.CFUNCTYPE(None, POINTER(Findings), c_void_p)

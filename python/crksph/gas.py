@@ -1,0 +1,77 @@
+"""The state of the gas, as arrays with a row for each particle."""
+
+from dataclasses import dataclass
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from ._library import Floats, PathLike
+from .errors import BadInput
+
+SNAPSHOT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """Vectors have a column for each dimension, in 1D too."""
+
+    time: float
+    position: Floats
+    velocity: Floats
+    density: Floats
+    pressure: Floats
+    internal_energy: Floats
+
+    @property
+    def dimensions(self) -> int:
+        return int(self.position.shape[1])
+
+    def field(self, name: str) -> Floats:
+        """A number for each particle: any such attribute, or speed, velocity_x, x, r and the like."""
+        scalars = {key: value for key, value in vars(self).items() if np.ndim(value) == 1}
+        for axis, letter in enumerate("xyz"[: self.dimensions]):
+            scalars |= {letter: self.position[:, axis], f"velocity_{letter}": self.velocity[:, axis]}
+        lengths = {"r": self.position, "speed": self.velocity}
+        if name in lengths:
+            return np.asarray(np.linalg.norm(lengths[name], axis=1))
+        if name not in scalars:
+            raise BadInput(f"there is no field '{name}'; choose from {', '.join([*scalars, *lengths])}")
+        return np.asarray(scalars[name], dtype=np.float64)
+
+
+@dataclass(frozen=True, eq=False)
+class Gas(Flow):
+    """Particles, in the order in which they were first given."""
+
+    mass: Floats
+    support: Floats
+    """The radius of each one's kernel."""
+    material: NDArray[np.int32]
+    id: NDArray[np.uint64]
+
+
+def load_snapshot(path: PathLike) -> Gas:
+    """Positions are in the problem's own frame."""
+    try:
+        with h5py.File(path, "r") as file:
+            header, gas = file["Header"].attrs, file["PartType0"]
+            if header["FormatVersion"][0] > SNAPSHOT_VERSION:
+                raise BadInput(f"{path}: a newer crksph wrote this snapshot; upgrade to read it")
+            dimensions = file["HydroScheme"].attrs["Dimension"][0]
+            return Gas(
+                time=float(header["Time"][0]),
+                position=gas["Positions"][:, :dimensions],
+                velocity=gas["Velocities"][:, :dimensions],
+                density=gas["Densities"][:],
+                pressure=gas["Pressures"][:],
+                internal_energy=gas["InternalEnergies"][:],
+                mass=gas["Masses"][:],
+                support=gas["SmoothingLength"][:],
+                material=gas["MaterialIDs"][:],
+                id=gas["ParticleIDs"][:],
+            )
+    except FileNotFoundError as failure:
+        raise BadInput(f"{path}: No such file or directory") from failure
+    except (OSError, KeyError) as failure:
+        raise BadInput(f"{path} is not a snapshot of crksph: {failure}") from failure

@@ -1,0 +1,190 @@
+"""A problem under way."""
+
+import ctypes
+import os
+import threading
+import warnings
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from . import _structs
+from ._library import Floats, PathLike, address, encoded, library
+from ._signals import held_interrupt
+from .errors import BadInput, Error
+from .findings import Findings, collect
+from .gas import Gas
+from .problem import Plan, Problem, Settings
+
+# In the order of crksph_field.
+Field = Literal[
+    "position",
+    "velocity",
+    "acceleration",
+    "mass",
+    "internal_energy",
+    "smoothing_length",
+    "density",
+    "pressure",
+    "material",
+]
+FIELDS: tuple[str, ...] = get_args(Field)
+VECTORS = FIELDS[:3]
+REQUEST_STOP = 2
+
+
+@dataclass(frozen=True)
+class Statistics:
+    step: int
+    time: float
+    dt: float
+    mass: float
+    kinetic_energy: float
+    thermal_energy: float
+    potential_energy: float
+    total_energy: float
+    momentum: tuple[float, float, float]
+    angular_momentum: tuple[float, float, float]
+    energy_drift: float
+    mean_neighbours: float
+    zeroth_order_particles: int
+    step_seconds: float
+    peak_bytes: int
+    guarded_particles: int
+
+
+class Simulation:
+    """Its memory goes back when it is closed or collected. Threads that share one take turns."""
+
+    plan: Plan
+
+    def __init__(self, problem: Problem | PathLike) -> None:
+        """Places the particles, and evaluates their forces."""
+        self._start(library.crksph_create, problem if isinstance(problem, Problem) else Problem(problem))
+
+    @classmethod
+    def resume(cls, directory: PathLike, settings: Settings | None = None) -> "Simulation":
+        """From the newest checkpoint of a run."""
+        return cls.__new__(cls)._start(library.crksph_resume, Problem.from_run(directory, settings))
+
+    def _start(self, how: Any, problem: Problem) -> "Simulation":
+        self._handle = ctypes.c_void_p()
+        self._turn = threading.RLock()
+        self._running = False
+        # Set first, since Ctrl-C may come just as the call returns.
+        self._free = weakref.finalize(self, library.crksph_free, self._handle)
+        # A daemon thread may still be stepping then.
+        self._free.atexit = False
+        how(problem._handle, ctypes.byref(self._handle))
+        self.plan = Plan(**_structs.as_dict(library.crksph_plan_of(self._handle).contents))
+        for note in os.fsdecode(library.crksph_notes(self._handle)).splitlines():
+            warnings.warn(note, stacklevel=3)
+        return self
+
+    @contextmanager
+    def _held(self, changes: bool = False) -> Iterator[ctypes.c_void_p]:
+        with self._turn:
+            if not self._free.alive:
+                raise Error("the simulation is closed")
+            if changes and self._running:
+                raise Error("the simulation is running; its progress function may only read it")
+            yield self._handle
+
+    def close(self) -> None:
+        if self._free.alive:
+            with self._held(changes=True):
+                self._free()
+
+    def __enter__(self) -> "Simulation":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def statistics(self) -> Statistics:
+        with self._held() as handle:
+            return Statistics(**_structs.as_dict(library.crksph_statistics_of(handle).contents))
+
+    @property
+    def time(self) -> float:
+        with self._held() as handle:
+            return float(library.crksph_statistics_of(handle).contents.time)
+
+    def step(self, until: float | None = None) -> None:
+        """One step toward that time, or toward the problem's end."""
+        with self._held(changes=True) as handle:
+            library.crksph_step(handle, self.plan.end_time if until is None else until)
+
+    def advance(self, until: float | None = None) -> None:
+        """To that time, or to the problem's end. It writes nothing. Ctrl-C stops it between two steps."""
+        until = self.plan.end_time if until is None else until
+        while self.time != until:
+            self.step(until)
+
+    def run(self, progress: Callable[["Simulation", Path | None], object] | None = None) -> None:
+        """To the end, writing the output directory. Ctrl-C leaves a checkpoint, and another call goes on.
+
+        `progress` is called after every step, with the path of any snapshot just written.
+        """
+        failures: list[BaseException] = []
+
+        def stop() -> None:
+            library.crksph_ask(self._handle, REQUEST_STOP)
+
+        def report(_: Any, snapshot: bytes | None, __: Any) -> None:
+            try:
+                if progress is not None and not failures:
+                    progress(self, Path(os.fsdecode(snapshot)) if snapshot else None)
+            except BaseException as failure:
+                failures.append(failure)
+                stop()
+
+        with self._held(changes=True) as handle, held_interrupt(stop):
+            self._running = True
+            try:
+                library.crksph_run(handle, _structs.Progress(report), None)
+            finally:
+                self._running = False
+                if failures:
+                    raise failures[0]
+
+    def read(self, field: Field) -> Floats:
+        """A copy, in the order in which the particles were given."""
+        if field not in FIELDS:
+            raise BadInput(f"there is no field '{field}'; choose from {', '.join(FIELDS)}")
+        values = np.empty(
+            (self.plan.particles, self.plan.dimensions) if field in VECTORS else self.plan.particles
+        )
+        with self._held() as handle:
+            library.crksph_read(handle, FIELDS.index(field), address(values), values.size)
+        return values
+
+    def gas(self) -> Gas:
+        """A copy of all that a snapshot would hold."""
+        with self._held() as handle:
+            return Gas(
+                time=self.time,
+                position=self.read("position"),
+                velocity=self.read("velocity"),
+                density=self.read("density"),
+                pressure=self.read("pressure"),
+                internal_energy=self.read("internal_energy"),
+                mass=self.read("mass"),
+                support=self.read("smoothing_length") * library.crksph_kernel_reach(handle),
+                material=self.read("material").astype(np.int32),
+                id=np.ctypeslib.as_array(library.crksph_ids(handle), (self.plan.particles,)).copy(),
+            )
+
+    def examine(self) -> Findings:
+        with self._held() as handle:
+            return collect(library.crksph_examine, handle)[0]
+
+    def write_snapshot(self, path: PathLike) -> None:
+        with self._held() as handle:
+            library.crksph_write_snapshot(handle, encoded(path))

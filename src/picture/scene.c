@@ -1,0 +1,123 @@
+#include "picture/scene.h"
+
+#include "base/text.h"
+#include "io/initial_conditions.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef enum {
+    DENSITY,
+    PRESSURE,
+    ENERGY,
+    SPEED,
+    VELOCITY_X,
+    VELOCITY_Y,
+    VELOCITY_Z,
+    MASS,
+    SUPPORT,
+    MATERIAL,
+    ID,
+    FIELDS
+} field;
+
+static const char *const field_names[FIELDS] = {
+    "density",    "pressure", "internal_energy", "speed",    "velocity_x", "velocity_y",
+    "velocity_z", "mass",     "support",         "material", "id"};
+
+static crksph_status find_field(const char *name, field *found)
+{
+    char known[256] = "";
+    for (*found = 0; *found < FIELDS; ++*found) {
+        if (strcmp(name, field_names[*found]) == 0) {
+            return CRKSPH_OK;
+        }
+        crk_append(known, sizeof known, "%s%s", *found > 0 ? ", " : "", field_names[*found]);
+    }
+    return crk_fail(CRKSPH_BAD_INPUT, "there is no field '%s'; choose from %s", name, known);
+}
+
+static double value_of(const crk_particle_set *particles, field wanted, int64_t i)
+{
+    double v[3] = {0, 0, 0};
+    memcpy(v, particles->velocity + particles->dimensions * i, (size_t)particles->dimensions * sizeof *v);
+    switch (wanted) {
+    case DENSITY: return particles->density[i];
+    case ENERGY: return particles->energy[i];
+    case SPEED: return hypot(v[0], hypot(v[1], v[2]));
+    case MASS: return particles->mass[i];
+    case SUPPORT: return particles->h[i];
+    case MATERIAL: return particles->material[i];
+    case ID: return (double)particles->id[i];
+    default: return v[wanted - VELOCITY_X];
+    }
+}
+
+static bool read_number(const crk_node *node, double *value)
+{
+    return node != NULL && node->kind == CRK_SCALAR && crk_read_decimal(node->text, value);
+}
+
+static bool read_corner(const crk_node *node, int dimensions, double corner[3])
+{
+    node = node != NULL && node->kind == CRK_LIST ? node->first : node;
+    for (int axis = 0; axis < dimensions; ++axis, node = node->next) {
+        if (!read_number(node, &corner[axis])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static crksph_status read_domain(crk_scene *scene, const char *path, const crk_node *settings)
+{
+    const crk_node *domain = crk_node_find(settings, "domain");
+    double dimensions = 0;
+    if (!read_number(crk_node_find(settings, "dimensions"), &dimensions) || dimensions < 1 ||
+        dimensions > 3 || !read_corner(crk_node_find(domain, "lower"), (int)dimensions, scene->lower) ||
+        !read_corner(crk_node_find(domain, "upper"), (int)dimensions, scene->upper)) {
+        return crk_fail(CRKSPH_BAD_INPUT,
+                        "%s is not a snapshot of crksph; to draw initial conditions, run them with --set "
+                        "time.max_steps=0",
+                        path);
+    }
+    scene->particles.dimensions = (int)dimensions;
+    return CRKSPH_OK;
+}
+
+crksph_status crk_load_scene(crk_scene *scene, const char *path, const char *name)
+{
+    *scene = (crk_scene){0};
+    field wanted = DENSITY;
+    CRK_TRY(find_field(name, &wanted));
+    crk_initial_header header = {0};
+    crksph_status status = crk_read_initial_header(path, &header);
+    status = status == CRKSPH_OK ? read_domain(scene, path, header.settings) : status;
+    crk_node_free(header.settings);
+    CRK_TRY(status);
+    crk_particle_set *particles = &scene->particles;
+    /* With a reach of 1, h is the support. */
+    CRK_TRY(crk_read_initial_particles(path, crk_all_of(header.count), 1, particles));
+    scene->time = header.time;
+    scene->values = malloc((size_t)header.count * sizeof *scene->values);
+    if (scene->values == NULL) {
+        return CRK_OUT_OF_MEMORY(path);
+    }
+    CRK_TRY(wanted == PRESSURE ? crk_read_snapshot_pressures(path, scene->values, header.count) : CRKSPH_OK);
+    double *volumes = particles->mass;
+    for (int64_t i = 0; i < header.count; ++i) {
+        scene->values[i] = wanted == PRESSURE ? scene->values[i] : value_of(particles, wanted, i);
+        volumes[i] = particles->mass[i] / particles->density[i];
+    }
+    scene->samples = (crksph_samples){header.count, particles->dimensions, particles->position, particles->h,
+                                      volumes,      scene->values};
+    return CRKSPH_OK;
+}
+
+void crk_free_scene(crk_scene *scene)
+{
+    crk_particle_set_free(&scene->particles);
+    free(scene->values);
+    scene->values = NULL;
+}

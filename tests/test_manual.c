@@ -1,0 +1,213 @@
+/* The manual against the product. The linker lets this see every key that the parser asks for. */
+#include "shell.h"
+
+#include "base/text.h"
+#include "setup/setup.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    int count;
+    char keys[256][64];
+} key_set;
+
+static key_set parsed, documented;
+
+static bool has_key(const key_set *set, const char *key)
+{
+    for (int k = 0; k < set->count; ++k) {
+        if (strcmp(set->keys[k], key) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* With the sections above it. */
+static void add_key(key_set *set, char *key)
+{
+    for (char *end = key + strlen(key); end != NULL; end = strrchr(key, '.')) {
+        *end = '\0';
+        if (!has_key(set, key)) {
+            assert_true(set->count < COUNT(set->keys));
+            crk_append(set->keys[set->count++], sizeof set->keys[0], "%s", key);
+        }
+    }
+}
+
+/* As the manual has it: N for an item of a list, and NAME for a measure. */
+static void append_path(const crk_node *node, char *path, size_t size) // NOLINT(misc-no-recursion)
+{
+    if (node->parent != NULL) {
+        append_path(node->parent, path, size);
+        crk_append(path, size, "%s.",
+                   node->key == NULL                ? "N"
+                   : strcmp(path, "measures.") == 0 ? "NAME"
+                                                    : node->key);
+    }
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier): the linker chooses these names
+void __real_crk_close_section(const crk_section *section);
+
+void __wrap_crk_close_section(const crk_section *section)
+{
+    for (int k = 0; section->node != NULL && k < section->asked; ++k) {
+        char key[64] = "";
+        append_path(section->node, key, sizeof key);
+        crk_append(key, sizeof key, "%s", section->keys[k]);
+        add_key(&parsed, key);
+    }
+    __real_crk_close_section(section);
+}
+// NOLINTEND(bugprone-reserved-identifier)
+
+static void parse(crksph_problem *problem)
+{
+    static crk_setup setup;
+    assert_ok(crk_read_setup(&setup, problem, NULL));
+    crk_setup_free(&setup);
+    crksph_problem_free(problem);
+}
+
+/* In a row's first cell, `.upper` after `domain.lower` stands for `domain.upper`. */
+static void read_row(const char *row)
+{
+    char section[64] = "";
+    const char *end = strchr(row + 1, '|');
+    for (const char *at = strchr(row, '`'); at != NULL && at < end;
+         at = strchr(strchr(at + 1, '`') + 1, '`')) {
+        char key[64] = "";
+        crk_append(key, sizeof key, "%s%.*s", at[1] == '.' ? section : "", (int)strcspn(at + 1, "`"), at + 1);
+        const char *dot = strrchr(key, '.');
+        (void)snprintf(section, sizeof section, "%.*s", dot != NULL ? (int)(dot - key) : 0, key);
+        add_key(&documented, key);
+    }
+}
+
+static int report_missing(const key_set *set, const key_set *from, const char *where)
+{
+    int missing = 0;
+    for (int k = 0; k < set->count; ++k) {
+        if (!has_key(from, set->keys[k])) {
+            print_error("%s is not in the %s\n", set->keys[k], where);
+            ++missing;
+        }
+    }
+    return missing;
+}
+
+static void the_manual_lists_the_keys_of_the_parser(void **state)
+{
+    (void)state;
+    for (int number = 0; crksph_problem_name(number) != NULL; ++number) {
+        parse(make_problem(crksph_problem_name(number), NULL));
+    }
+    parse(make_problem("sod_1d", SETTINGS("hydro.scheme=psph", "units.time=2")));
+    parse(make_problem(
+        "{initial_conditions: '" SOURCE_DIRECTORY "/tests/data/snapshot_v1.hdf5', time: {end: 9}}", NULL));
+    char *page = read_text(SOURCE_DIRECTORY "/docs/problem-files.md");
+    for (const char *row = page; (row = strstr(row, "\n| `")) != NULL;) {
+        read_row(++row);
+    }
+    free(page);
+    assert_below(100, parsed.count);
+    assert_int_equal(
+        report_missing(&parsed, &documented, "manual") + report_missing(&documented, &parsed, "parser"), 0);
+}
+
+static void every_option_is_in_the_manual_the_man_page_and_the_completion(void **state)
+{
+    (void)state;
+    assert_int_equal(
+        shell("sed 's/\\\\-/-/g' '" SOURCE_DIRECTORY "/packaging/crksph.1' > man.txt && " CRKSPH "--help"),
+        0);
+    static const char *const pages[] = {SOURCE_DIRECTORY "/docs/command-line.md", "man.txt",
+                                        SOURCE_DIRECTORY "/packaging/completion.bash"};
+    int options = 0;
+    for (const char *at = output; (at = strstr(at, "--")) != NULL; at += 2, ++options) {
+        char option[32] = "";
+        crk_append(option, sizeof option, "%.*s", (int)strspn(at, "-abcdefghijklmnopqrstuvwxyz"), at);
+        for (int k = 0; k < COUNT(pages); ++k) {
+            if (occurrences(pages[k], option) == 0) {
+                fail_msg("%s lacks %s", pages[k], option);
+            }
+        }
+    }
+    assert_below(20, options);
+}
+
+static void the_examples_in_the_manual_are_the_ones_that_are_run(void **state)
+{
+    (void)state;
+    static const char *const quoted[][2] = {
+        {"library.md", "tube.c"},   {"library.md", "blast/CMakeLists.txt"}, {"python.md", "sod.py"},
+        {"python.md", "arrays.py"}, {"several-gpus.md", "slurm.sh"},        {"tutorial.md", "bubble.yml"},
+    };
+    for (int k = 0; k < COUNT(quoted); ++k) {
+        char page[4096] = "";
+        char example[4096] = "";
+        crk_append(page, sizeof page, "%s/docs/%s", SOURCE_DIRECTORY, quoted[k][0]);
+        crk_append(example, sizeof example, "%s/examples/%s", SOURCE_DIRECTORY, quoted[k][1]);
+        char *text = read_text(example);
+        if (occurrences(page, text) != 1) {
+            fail_msg("%s does not quote %s as it is", page, example);
+        }
+        free(text);
+    }
+}
+
+static double tutorial_error(const char *size)
+{
+    char *text = read_text(SOURCE_DIRECTORY "/examples/bubble.yml");
+    const double error = final_measure(text, SETTINGS(size, "time.end=0.1"), "density.l1");
+    free(text);
+    return error;
+}
+
+static void the_tutorial_runs_and_converges(void **state)
+{
+    (void)state;
+    assert_int_equal(shell(CRKSPH "run '" SOURCE_DIRECTORY
+                                  "/examples/bubble.yml' --set constants.n=16 && " CRKSPH
+                                  "plot out --size 64 --box -0.4,1.2,-0.5,0.5"),
+                     0);
+    assert_contains(output, "wrote out/snapshot_0008_density.png");
+    assert_in_range(100 * tutorial_error("constants.n=60") / tutorial_error("constants.n=30"), 40, 65);
+}
+
+/* The table of folders in the manual gives the order. */
+static void folders_include_only_those_below_them(void **state)
+{
+    (void)state;
+    assert_int_equal(shell("cd '" SOURCE_DIRECTORY "' && grep -r '^#include \"[a-z]*/' src cuda |"
+                           " sed -E 's|^(src/)?([a-z]*)/.*\"([a-z]*)/.*|\\2 \\3|' | sort -u"),
+                     0);
+    char *page = read_text(SOURCE_DIRECTORY "/docs/architecture.md");
+    int pairs = 0;
+    for (char *line = strtok(output, "\n"); line != NULL; line = strtok(NULL, "\n"), ++pairs) {
+        char user[32] = "";
+        char used[32] = "";
+        crk_append(user, sizeof user, "%.*s/`", (int)strcspn(line, " "), line);
+        crk_append(used, sizeof used, "%s/`", strchr(line, ' ') + 1);
+        if (strstr(page, user) == NULL || strstr(page, used) == NULL ||
+            strstr(page, used) < strstr(page, user)) {
+            fail_msg("this includes upward: %s", line);
+        }
+    }
+    free(page);
+    assert_below(20, pairs);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_manual_lists_the_keys_of_the_parser),
+        IN_SCRATCH(every_option_is_in_the_manual_the_man_page_and_the_completion),
+        cmocka_unit_test(the_examples_in_the_manual_are_the_ones_that_are_run),
+        IN_SCRATCH(the_tutorial_runs_and_converges),
+        IN_SCRATCH(folders_include_only_those_below_them),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
