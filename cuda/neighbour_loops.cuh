@@ -54,7 +54,11 @@ CRK_INLINE void walk_neighbours(const crk_view *view, Visit visit)
 {
     uint32_t next = view->first_chunk[warp_number()];
     const uint32_t *candidates = nullptr;
-    const uint32_t own_row = offsetof(crk_chunk, reached) / sizeof(uint32_t) + lane_number();
+    // In PTX, or the compiler works it out again for every chunk.
+    uint32_t own_row = 0;
+    asm volatile("{ .reg .u32 t; mov.u32 t, %%tid.x; and.b32 t, t, 31; add.u32 %0, t, %1; }"
+                 : "=r"(own_row)
+                 : "n"(offsetof(crk_chunk, reached) / sizeof(uint32_t)));
     uint32_t bits = 0;
 #pragma unroll 1
     for (uint32_t left = count_neighbours(view); left > 0; --left) {

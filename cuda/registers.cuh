@@ -37,9 +37,8 @@ CRK_INLINE int64_t particle_after_loop()
 // Beside a tile there is room for three.
 template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP>
 constexpr int PARKED_PIECES = RESIDENT_BLOCKS<FORM> <= 4 || CRK_DIM < 3 || PASS == CRK_PASS_ENERGY_STORED ? 0
-                              : LOOP == CRK_LOOP_TILE || (ARCHITECTURE == 900 && PASS == CRK_PASS_FORCE_FUSED)
-                                  ? 3
-                                  : 4;
+                              : LOOP == CRK_LOOP_TILE                                                     ? 3
+                                                                                                          : 4;
 
 template <int PIECES>
 struct parked_fields {

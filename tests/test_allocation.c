@@ -4,8 +4,9 @@
 
 #include "base/error.h"
 
+/* In a checkpoint's header, the long constant's key ends just where the JSON parser doubles its buffer. */
 static const char problem_text[] =
-    "constants: {n: 4}\ndomain: {upper: [4, 1], boundaries: {y: open}}\n"
+    "constants: {n: 4, twenty_letters_exact: 0}\ndomain: {upper: [4, 1], boundaries: {y: open}}\n"
     "regions: [{lattice: [n, 1], equal_mass: x, density: 1 + x, pressure: 1}, {rings: 1, radius: 0.1}]\n"
     "prescribed: [{where: x > 3, position: [x, y + t]}]\nspikes: [{at: [1, 1], energy: 1}]\n"
     "time: {end: 1, max_steps: 1}\noutput: {times: [0.5], overwrite: true}\n"
@@ -105,6 +106,7 @@ static void every_failed_allocation_is_reported_and_leaks_nothing(void **state)
 int main(int argc, char **argv)
 {
     read_test_arguments(argc, argv);
+    watch_json_allocations();
     const struct CMUnitTest tests[] = {
         IN_SCRATCH(every_failed_allocation_is_reported_and_leaks_nothing),
     };

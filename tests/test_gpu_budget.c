@@ -10,11 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char box[] =
-    "domain: {upper: [1, 1, 1]}\ntime: {end: 1}\nregions:\n"
-    "  - {lattice: [24, 24, 24], jitter: 0.25, pressure: 1,\n"
-    "     velocity: [0.1 * sin(2 * pi * y), 0.1 * sin(2 * pi * z), 0.1 * sin(2 * pi * x)]}\n";
-
 typedef struct {
     double instructions, double_instructions, pair_loop_doubles, least_useful_share;
 } totals;
@@ -22,7 +17,9 @@ typedef struct {
 /* The CPU solves for h, which would take the simulator longer than the step. */
 static crksph_simulation *start_settled(void)
 {
-    crksph_simulation *cpu = start(make_problem(box, SETTINGS("compute.backend=cpu")));
+    char *box = read_text(SOURCE_DIRECTORY "/bench/uniform_box.yml");
+    crksph_simulation *cpu = start(make_problem(box, SETTINGS("constants.n=24", "compute.backend=cpu")));
+    free(box);
     crk_particle_set gas = {.count = count_of(cpu),
                             .dimensions = 3,
                             .position = field_of(cpu, CRKSPH_POSITION),

@@ -197,6 +197,16 @@ static void an_error_on_one_rank_is_printed_once(void **state)
     assert_int_equal(times_printed("crksph: cannot write"), 1);
 }
 
+static void separate_runs_under_one_launcher_must_say_so(void **state)
+{
+    (void)state;
+#define TWO_RUNS ON(1) SOD "--output a : -n 1 " SOD "--output b --set hydro.pair_work=fused"
+    assert_int_equal(shell(TWO_RUNS), 2);
+    assert_int_equal(times_printed("set CRKSPH_ALONE=1"), 1);
+    assert_int_equal(shell("CRKSPH_ALONE=1 " TWO_RUNS), 0);
+    assert_true(exists("a/snapshot_0001.hdf5") && exists("b/snapshot_0001.hdf5"));
+}
+
 static void the_slurm_script_submits_itself_until_the_end(void **state)
 {
     (void)state;
@@ -233,6 +243,7 @@ int main(int argc, char **argv)
         IN_SCRATCH(a_signal_to_one_rank_checkpoints_all),
         IN_SCRATCH(killing_one_rank_leaves_a_whole_checkpoint),
         IN_SCRATCH(an_error_on_one_rank_is_printed_once),
+        IN_SCRATCH(separate_runs_under_one_launcher_must_say_so),
         IN_SCRATCH(the_slurm_script_submits_itself_until_the_end),
         IN_SCRATCH(the_benchmark_runs_on_ranks),
     };

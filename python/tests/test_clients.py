@@ -125,7 +125,7 @@ def test_yt(run):
         velocity=cgs("Velocities", "PartType0"),
         mass=cgs("mass"),
         density=cgs("density"),
-        energy=cgs("specific_thermal_energy"),
+        energy=cgs("specific_thermal_energy", "PartType0"),
     )
 
 

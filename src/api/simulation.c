@@ -5,6 +5,32 @@
 
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+static crksph_status add_to_checksum(void *checksum, const char *key, const char *text, const crk_node *node)
+{
+    (void)node;
+    if (strncmp(key, "compute.", strlen("compute.")) != 0) {
+        *(uLong *)checksum = crc32_z(*(uLong *)checksum, (const Bytef *)key, strlen(key) + 1);
+        *(uLong *)checksum = crc32_z(*(uLong *)checksum, (const Bytef *)text, strlen(text) + 1);
+    }
+    return CRKSPH_OK;
+}
+
+/* Ranks with different physics would give a wrong answer, or wait for each other for ever. */
+static crksph_status check_ranks_agree(crk_ranks *ranks, const crk_node *settings)
+{
+    uLong checksum = 0;
+    CRK_TRY(crk_visit_settings(settings, add_to_checksum, &checksum));
+    double least[2] = {(double)checksum, -(double)checksum};
+    CRK_TRY(crk_combine(ranks, least, 0, 2));
+    return least[0] == -least[1]
+               ? CRKSPH_OK
+               : crk_fail(CRKSPH_BAD_INPUT,
+                          "the ranks were given different problems or settings, and only those under "
+                          "`compute` may differ; to launch separate runs, set CRKSPH_ALONE=1");
+}
 
 crksph_status crk_new_simulation(const crksph_problem *problem, crksph_simulation **simulation)
 {
@@ -21,6 +47,7 @@ crksph_status crk_new_simulation(const crksph_problem *problem, crksph_simulatio
     (*simulation)->created = crk_wall_seconds();
     crk_setup *setup = &(*simulation)->setup;
     CRK_TRY(crk_read_setup(setup, problem, ranks));
+    CRK_TRY(ranks != NULL ? check_ranks_agree(ranks, setup->used) : CRKSPH_OK);
     (*simulation)->plan = (crksph_plan){.dimensions = setup->solver.backend.dimensions,
                                         .start_time = setup->solver.start_time,
                                         .end_time = setup->schedule.end_time,

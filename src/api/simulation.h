@@ -44,3 +44,6 @@ crksph_status crk_record_gpu_loop(crksph_simulation *simulation);
 crk_snapshot_source crk_snapshot_source_of(crksph_simulation *simulation);
 
 crksph_status crk_write_checkpoint(crksph_simulation *simulation);
+
+/* `whole` says whether the file passed its checksum, so that a failure is not the file's fault. */
+crksph_status crk_take_up_checkpoint(crksph_simulation *simulation, const char *path, bool *whole);

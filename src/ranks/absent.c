@@ -4,8 +4,9 @@
 
 static crksph_status refuse(void)
 {
-    return crk_fail(CRKSPH_BAD_INPUT, "this crksph was built without MPI, so it runs as one process only; "
-                                      "install MPI, and build again with -DCRKSPH_MPI=ON");
+    return crk_fail(CRKSPH_BAD_INPUT,
+                    "this crksph was built without MPI, so it runs as one process only; "
+                    "build again with -DCRKSPH_MPI=ON, or for separate runs set CRKSPH_ALONE=1");
 }
 
 crksph_status crk_open_ranks(int communicator, crk_ranks **ranks)

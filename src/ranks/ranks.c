@@ -6,6 +6,9 @@
 
 int crk_launched_ranks(void)
 {
+    if (getenv("CRKSPH_ALONE") != NULL) {
+        return 0;
+    }
     static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"};
     for (int k = 0; k < CRK_LENGTH(sizes); ++k) {
         const char *size = getenv(sizes[k]);

@@ -26,5 +26,6 @@ struct crk_transport {
     void (*close)(crk_ranks *ranks);
 };
 
-/* How many processes a launcher such as mpirun or srun says it has started; 0 without one. */
+/* How many processes a launcher such as mpirun or srun says it has started; 0 without one, or with
+ * CRKSPH_ALONE set. */
 int crk_launched_ranks(void);

@@ -143,9 +143,42 @@ static inline uint64_t element_at(const unsigned char *place, type t)
     return extend(value, t);
 }
 
+static bool all_equal(const uint64_t *values, uint32_t lanes)
+{
+    const uint64_t first = values[__builtin_ctz(lanes)];
+    uint64_t differing = 0;
+    for (uint64_t lane = 0; lane < WARP; ++lane) {
+        differing |= (uint64_t)(values[lane] != first) << lane;
+    }
+    return (differing & lanes) == 0;
+}
+
+/* For lanes that all read one place. The first and the last stand for them in the checks: whichever thread
+   writes there, one of the two is another. */
+static void broadcast(warp *w, const instruction *in, uint32_t lanes)
+{
+    const uint32_t first = (uint32_t)__builtin_ctz(lanes);
+    const uint32_t last = WARP - 1 - (uint32_t)__builtin_clz(lanes);
+    row values;
+    find_addresses(values, w, in, in->operands[in->vector], 1U << first);
+    const unsigned char *place = place_to_read(w, in, first, values[first]);
+    (void)place_to_read(w, in, last, values[first]);
+    for (int k = 0; k < in->vector; ++k) {
+        const uint64_t value = element_at(place + element_bytes(in) * (size_t)k, in->type);
+        for (int lane = 0; lane < WARP; ++lane) {
+            values[lane] = value;
+        }
+        write_row(w, in->operands[k], values, lanes);
+    }
+}
+
 static void load(warp *w, const instruction *given, uint32_t lanes)
 {
     const instruction in = *given;
+    if (all_equal(row_of(w, in.operands[in.vector]), lanes)) {
+        broadcast(w, &in, lanes);
+        return;
+    }
     row addresses;
     const unsigned char *places[WARP];
     find_addresses(addresses, w, &in, in.operands[in.vector], lanes);
@@ -154,6 +187,13 @@ static void load(warp *w, const instruction *given, uint32_t lanes)
     }
     for (int k = 0; k < in.vector; ++k) {
         uint64_t *target = w->registers[in.operands[k]];
+        /* The commonest case, with nothing to decide for each lane. */
+        if (lanes == ALL_LANES && in.type.bits == 32 && in.type.kind != 's') {
+            for (int lane = 0; lane < WARP; ++lane) {
+                target[lane] = element_at(places[lane] + 4 * (size_t)k, (type){.kind = 'u', .bits = 32});
+            }
+            continue;
+        }
         FOR_LANES (lane, lanes) {
             target[lane] = element_at(places[lane] + element_bytes(&in) * (size_t)k, in.type);
         }

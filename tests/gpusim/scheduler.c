@@ -162,6 +162,8 @@ static bool pass_barrier(int warp_count)
 static void start_warp(warp *w, unsigned threads)
 {
     w->live = w->waiting = 0;
+    /* An operand that is left out reads as this. */
+    memset(w->registers[SINK], 0, sizeof(row));
     for (unsigned lane = 0; lane < WARP; ++lane) {
         unsigned thread = (unsigned)w->number * WARP + lane;
         w->live |= (uint32_t)(thread < threads) << lane;
@@ -195,6 +197,18 @@ static void run_block(unsigned threads, int warp_count)
     } while (pass_barrier(warp_count));
 }
 
+/* They last from launch to launch, as a card's do; fresh pages would take a sixth of the time. */
+static row *registers_for(size_t count)
+{
+    static row *registers;
+    static size_t room;
+    if (count > room) {
+        free(registers);
+        registers = allocate(room = count, sizeof(row));
+    }
+    return registers;
+}
+
 void run_launch(const program *kernel, const launch *request, gpusim_kernel_counts *counts)
 {
     static uint32_t next_serial = FIRST_BLOCK_SERIAL;
@@ -211,9 +225,10 @@ void run_launch(const program *kernel, const launch *request, gpusim_kernel_coun
     }
     const unsigned threads = current.shape[0] * current.shape[1] * current.shape[2];
     const int warp_count = (int)(threads + WARP - 1) / WARP;
+    row *registers = registers_for((size_t)warp_count * (size_t)kernel->registers);
     for (int k = 0; k < warp_count; ++k) {
-        warps[k] = (warp){
-            .block = &current, .number = k, .registers = allocate((size_t)kernel->registers, sizeof(row))};
+        warps[k] =
+            (warp){.block = &current, .number = k, .registers = registers + (ptrdiff_t)k * kernel->registers};
     }
     ++counts->launches;
     for (current.index[2] = 0; current.index[2] < current.grid[2]; ++current.index[2]) {
@@ -228,10 +243,6 @@ void run_launch(const program *kernel, const launch *request, gpusim_kernel_coun
 
 void end_launch(void)
 {
-    for (size_t k = 0; k < sizeof warps / sizeof warps[0]; ++k) {
-        free(warps[k].registers);
-        warps[k].registers = NULL;
-    }
     free(current.shared);
     free(current.history);
     free(current.parameters);

@@ -116,9 +116,13 @@ int __wrap_cudaFree(void *memory)
 
 // NOLINTEND(bugprone-reserved-identifier)
 
-void fail_allocation(long number)
+void watch_json_allocations(void)
 {
     json_set_alloc_funcs(__wrap_malloc, __wrap_free);
+}
+
+void fail_allocation(long number)
+{
     countdown = number;
     has_failed = false;
 }
