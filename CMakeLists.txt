@@ -43,7 +43,7 @@ target_compile_options(crksph_flags INTERFACE "$<$<AND:$<COMPILE_LANGUAGE:C>,$<C
 
 if(CRKSPH_SANITIZE)
     set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-    add_compile_options("$<$<COMPILE_LANGUAGE:C>:${sanitizers};-g1>")
+    add_compile_options("$<$<AND:$<COMPILE_LANGUAGE:C>,$<NOT:$<BOOL:$<TARGET_PROPERTY:UNSANITIZED>>>>:${sanitizers};-g1>")
     add_link_options(${sanitizers})
 endif()
 
