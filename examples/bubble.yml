@@ -1,6 +1,6 @@
 # A shock runs into a bubble of light gas, and turns it into a pair of vortices.
 constants:
-  n: 96       # particles across the channel
+  n: 64       # particles across the channel
   mach: 1.5
   gamma: 1.4
   # The air ahead of the shock has density 1 and sound speed 1. These are the jumps across it.

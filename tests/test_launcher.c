@@ -84,7 +84,8 @@ static void ranks_agree_with_one_process(void **state)
             CRKSPH "run " PROBLEM("%s") QUICK
             "--overwrite --set compute.gpu_loop=walk --set output.times=[] "
             "--set output.interval=0 --set time.end=1000 --set constants.n=%d --set time.max_steps=%d",
-            problems[k].name, (on_cuda() ? problems[k].simulated_size : problems[k].size) * (slow ? 2 : 1),
+            problems[k].name,
+            (on_cuda() ? problems[k].simulated_size : problems[k].size) * (slow ? 3 : 2) / 2,
             on_cuda() && !slow ? 8 : 50);
         (void)snprintf(command, sizeof command, "%s --output one", run);
         assert_int_equal(shell(command), 0);

@@ -307,9 +307,10 @@ static void fail_each_allocation(int failing_rank, const crksph_problem *problem
                                  const crksph_problem *reopened)
 {
     const int before = living_allocations();
-    long number = 0;
-    /* Hundreds are for reading the settings, which no other rank has a part in. */
-    for (bool failed = true; failed; number += strstr(crksph_error_message(), "setting") != NULL ? 12 : 1) {
+    /* The same few kinds recur all through a run, so a sample is enough but for the slow tests. */
+    const long stride = getenv("CRKSPH_SLOW_TESTS") != NULL ? 1 : 7;
+    long number = failing_rank % stride;
+    for (bool failed = true; failed; number += stride) {
         fail_allocation(rank == failing_rank ? number : -1);
         const crksph_status status = run_and_resume(problem, reopened);
         failed = most_of(allocation_has_failed());
