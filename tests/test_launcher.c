@@ -148,6 +148,14 @@ static void each_rank_reads_its_part_of_a_file(void **state)
     assert_below(snapshot_difference("out", "one", 1), 1e-10);
 }
 
+static void a_share_of_several_megabytes_is_written_in_pieces(void **state)
+{
+    (void)state;
+#define LONG_WAVE ENDLESS "--set constants.n=360000 --set hydro.initial_h=keep --set time.max_steps=0 "
+    assert_int_equal(shell(LONG_WAVE "--output one && " ON(2) LONG_WAVE), 0);
+    assert_below(snapshot_difference("out", "one", 0), 1e-10);
+}
+
 static void signal_second_rank(int number)
 {
     char *text = read_text("pid.1");
@@ -241,6 +249,7 @@ int main(int argc, char **argv)
         IN_SCRATCH(ranks_agree_with_one_process),
         IN_SCRATCH(a_checkpoint_resumes_on_any_number_of_ranks),
         IN_SCRATCH(each_rank_reads_its_part_of_a_file),
+        IN_SCRATCH(a_share_of_several_megabytes_is_written_in_pieces),
         IN_SCRATCH(a_signal_to_one_rank_checkpoints_all),
         IN_SCRATCH(killing_one_rank_leaves_a_whole_checkpoint),
         IN_SCRATCH(an_error_on_one_rank_is_printed_once),
