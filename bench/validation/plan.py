@@ -10,7 +10,11 @@ SCHEMES: dict[str, Settings] = {
 }
 THREE_SCHEMES = ("CRKSPH", "compSPH", "compSPH + CD")
 INVISCID: Settings = {"hydro.scheme": "compsph", "hydro.viscosity.linear": 0, "hydro.viscosity.quadratic": 0}
+# The same scheme as the default, and quicker on a CPU.
+STORE: Settings = {"hydro.pair_work": "store"}
 KERNELS = ("bspline3", "bspline5", "bspline7", "wendland_c2", "wendland_c4", "wendland_c6")
+# For the problems whose own studies have run the default.
+OTHER_KERNELS = tuple(kernel for kernel in KERNELS if kernel != "bspline7")
 
 # Each label has its runs, from coarse to fine.
 Plan = dict[str, list[Run]]
@@ -24,8 +28,8 @@ def by_scheme(problem: str, sizes: tuple[int, ...], labels: tuple[str, ...], *se
     return {label: series(problem, sizes, SCHEMES[label], *settings) for label in labels}
 
 
-def by_kernel(problem: str, n: int) -> Plan:
-    return {k: [Run(problem, n, {} if k == "bspline7" else {"hydro.kernel": k})] for k in KERNELS}
+def by_kernel(problem: str, n: int, kernels: tuple[str, ...], *settings: Settings) -> Plan:
+    return {k: [Run(problem, n, {} if k == "bspline7" else {"hydro.kernel": k}, *settings)] for k in kernels}
 
 
 WAVE_SIZES = (20, 31, 50, 79, 126, 200, 316, 502, 796, 1261, 2000)
@@ -50,10 +54,10 @@ PLANS: dict[str, Plan] = {
         "Noh 1D": series("noh_1d", LINE_SIZES),
         "Sedov 2D": series("sedov_2d", (50, 100, 200)),
         "Noh 2D": series("noh_2d", (25, 50, 100)),
-        "Sedov 3D": series("sedov_3d", (16, 32, 48)),
-        "Noh 3D": series("noh_3d", (16, 32, 48)),
+        "Sedov 3D": series("sedov_3d", (16, 32, 64), STORE),
+        "Noh 3D": series("noh_3d", (16, 32, 64)),
     },
-    "sedov_kernels": by_kernel("sedov_2d", 100),
+    "sedov_kernels": by_kernel("sedov_2d", 100, KERNELS),
     "sound_wave": by_scheme("sound_wave", WAVE_SIZES, THREE_SCHEMES)
     | {
         "inviscid compSPH": series("sound_wave", WAVE_SIZES, INVISCID),
@@ -71,19 +75,20 @@ PLANS: dict[str, Plan] = {
     "yee": {"CRKSPH": series("yee", (16, 32, 64, 128))},
     "noh_cost": {
         f"{label}, {d}D": series(f"noh_{d}d", sizes, SCHEMES[label])
-        for d, sizes in ((2, (32, 64, 128)), (3, (16, 24, 32)))
+        for d, sizes in ((2, (32, 64, 128, 256)), (3, (16, 32, 64)))
         for label in ("CRKSPH", "compSPH")
     },
     "sod_3d": {"CRKSPH": [Run("sod_3d", 100)]},
     "kelvin_helmholtz": {"CRKSPH": series("kelvin_helmholtz", (64, 128, 256))},
     "rayleigh_taylor": {"CRKSPH": series("rayleigh_taylor", (64, 128))},
     "rotating_cloud": {"CRKSPH": series("rotating_cloud", (14, 20, 28))},
-    "blob_2d": {
-        "CRKSPH": series("blob_2d", (32, 64, 128)),
-        "compSPH": series("blob_2d", (32, 64, 128), SCHEMES["compSPH"]),
-    },
+    "blob_2d": by_scheme("blob_2d", (32, 64, 128), ("CRKSPH", "compSPH"), STORE),
     "blob_3d": by_scheme("blob_3d", (16, 24, 32), ("CRKSPH", "compSPH")),
-    "triple_point": {"CRKSPH": series("triple_point", (24, 72))},
-    "kelvin_helmholtz_kernels": by_kernel("kelvin_helmholtz", 128),
-    "rayleigh_taylor_kernels": by_kernel("rayleigh_taylor", 64),
+    "triple_point": {"CRKSPH": series("triple_point", (24, 96), STORE)},
+    "kelvin_helmholtz_kernels": by_kernel("kelvin_helmholtz", 128, KERNELS),
+    "rayleigh_taylor_kernels": by_kernel("rayleigh_taylor", 64, KERNELS),
+    "kelvin_helmholtz_kernels_fine": by_kernel(
+        "kelvin_helmholtz", 256, OTHER_KERNELS, STORE, {"time.end": 1.5}
+    ),
+    "rayleigh_taylor_kernels_fine": by_kernel("rayleigh_taylor", 128, OTHER_KERNELS, STORE, {"time.end": 3}),
 }
