@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/order.h"
+#include "base/random.h"
 #include "solver/lattice.h"
 
 #include <inttypes.h>
@@ -45,8 +46,7 @@ double crk_fine_spacing(const crksph_samples *samples)
     double spacings[1000];
     const int64_t count = samples->count < CRK_LENGTH(spacings) ? samples->count : CRK_LENGTH(spacings);
     for (int64_t k = 0; k < count; ++k) {
-        /* A prime stride does not fall in step with the rows of a lattice. */
-        spacings[k] = spacing_of(samples, k * INT64_C(2147483659) % samples->count);
+        spacings[k] = spacing_of(samples, crk_sampled_index(k, samples->count));
     }
     qsort(spacings, (size_t)count, sizeof spacings[0], crk_ascending);
     return spacings[count / 10];

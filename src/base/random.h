@@ -17,3 +17,10 @@ static inline double crk_random_uniform(uint64_t seed, uint64_t index)
 {
     return (double)(crk_random_bits(seed, index) >> 11) * 0x1p-53;
 }
+
+/* The k-th of a sample from `count` items. A prime stride does not fall in step with the rows of a lattice.
+ */
+static inline int64_t crk_sampled_index(int64_t k, int64_t count)
+{
+    return k * INT64_C(2147483659) % count;
+}

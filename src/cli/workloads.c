@@ -142,10 +142,11 @@ crksph_status workload_problem(const workload *work, crksph_problem **problem)
     (void)snprintf(text, sizeof text, "time: {end: 1e100}\n%s%s",
                    work->kind == WORKLOAD_CLUMP ? open_box : periodic_box,
                    work->kind == WORKLOAD_CLUMP ? "hydro: {density: volume}" : "hydro: {initial_h: keep}");
-    const crksph_status status = crksph_problem_parse(text, problem);
-    return share_problem(*problem, status) == CRKSPH_OK
+    const crksph_status parsed = crksph_problem_parse(text, problem);
+    const crksph_status shared = share_problem(*problem, parsed);
+    return shared == CRKSPH_OK
                ? crksph_agree(the_world(), crksph_problem_set_particles(*problem, &work->particles))
-               : CRKSPH_OUT_OF_MEMORY;
+               : shared;
 }
 
 void free_workload(workload *work)

@@ -1,6 +1,7 @@
 #include "solver/units.h"
 
 #include "base/order.h"
+#include "base/random.h"
 #include "solver/lattice.h"
 
 #include <math.h>
@@ -20,8 +21,7 @@ static crksph_status find_bulk(const crk_particle_set *particles, crk_share shar
     double sample[SAMPLE];
     const int64_t count = share.total < SAMPLE ? share.total : SAMPLE;
     for (int64_t k = 0; k < count; ++k) {
-        /* A prime stride does not fall in step with the rows of a lattice. */
-        const int64_t i = (count < SAMPLE ? k : k * INT64_C(2147483659) % share.total) - share.first;
+        const int64_t i = (count < SAMPLE ? k : crk_sampled_index(k, share.total)) - share.first;
         sample[k] = i >= 0 && i < share.count ? particles->position[particles->dimensions * i + axis] : 0;
     }
     CRK_TRY(crk_add_up(ranks, sample, (int)count));
