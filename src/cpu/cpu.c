@@ -80,7 +80,9 @@ static crksph_status available_bytes(crk_backend *backend, size_t *bytes)
 static crksph_status copy(crk_backend *backend, void *target, const void *source, size_t bytes)
 {
     (void)backend;
-    memcpy(target, source, bytes);
+    if (bytes > 0) {
+        memcpy(target, source, bytes);
+    }
     return CRKSPH_OK;
 }
 

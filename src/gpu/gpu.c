@@ -67,6 +67,9 @@ static crksph_status available_bytes(crk_backend *backend, size_t *bytes)
 static crksph_status copy(crk_backend *backend, void *target, const void *source, size_t bytes,
                           enum cudaMemcpyKind kind)
 {
+    if (bytes == 0) {
+        return CRKSPH_OK;
+    }
     gpu_backend *gpu = NULL;
     CRK_TRY(claim(backend, &gpu));
     CUDA_TRY(cudaMemcpyAsync(target, source, bytes, kind, gpu->stream), "copying data");

@@ -11,6 +11,7 @@ typedef struct {
     crksph_status (*allocate)(crk_backend *backend, size_t bytes, void **memory);
     void (*release)(crk_backend *backend, void *memory);
     crksph_status (*available_bytes)(crk_backend *backend, size_t *bytes);
+    /* These two take 0 bytes and any pointer, since a rank may have no particles. */
     crksph_status (*upload)(crk_backend *backend, void *target, const void *host, size_t bytes);
     crksph_status (*download)(crk_backend *backend, void *host, const void *source, size_t bytes);
     /* Within the backend's memory. The two must not overlap. */

@@ -90,19 +90,25 @@ static crksph_status fill_tries(const tries *own, int64_t first, int64_t end, cr
     return crk_particle_set_resize(particles, next);
 }
 
+/* Adds the number of particles that fill_tries would give. */
+static crksph_status count_tries(const tries *own, int64_t first, int64_t end, double *count)
+{
+    for (int64_t k = first > 0 ? first : 0; k < end && k < own->count; ++k) {
+        bool inside = false;
+        CRK_TRY(try_site(own, k, &inside));
+        *count += inside;
+    }
+    return CRKSPH_OK;
+}
+
 /* Counts the particles in every rank's turn of the blocks. */
 static crksph_status count_blocks(const placement *p, int blocks, int64_t block_size, double *counts)
 {
     crk_ranks *ranks = p->setup->solver.ranks;
-    const tries *own = p->regions;
     for (int block = ranks->rank; block < blocks; block += ranks->size) {
-        for (int64_t k = block * block_size; k < (block + 1) * block_size && k < p->total; ++k) {
-            while (k >= own->first + own->count) {
-                ++own;
-            }
-            bool inside = false;
-            CRK_TRY(try_site(own, k - own->first, &inside));
-            counts[block] += inside;
+        for (const tries *own = p->regions; own < p->regions + p->setup->region_count; ++own) {
+            const int64_t first = block * block_size - own->first;
+            CRK_TRY(count_tries(own, first, first + block_size, &counts[block]));
         }
     }
     return crk_add_up(ranks, counts, blocks);

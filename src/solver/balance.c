@@ -96,9 +96,9 @@ static crksph_status plan_moves(crk_solver *solver, bool by_pairs, crk_share *ke
 {
     const size_t particles = (size_t)solver->view.count + 1;
     const size_t ranks = (size_t)solver->ranks->size;
-    const cutting c = {malloc(particles * sizeof(uint64_t)), malloc(particles * sizeof(uint64_t)),
-                       calloc(ranks, sizeof(uint64_t)),      calloc(ranks, sizeof(double)),
-                       calloc(ranks, sizeof(double)),        calloc(ranks, sizeof(int64_t))};
+    const cutting c = {calloc(particles, sizeof(uint64_t)), calloc(particles, sizeof(uint64_t)),
+                       calloc(ranks, sizeof(uint64_t)),     calloc(ranks, sizeof(double)),
+                       calloc(ranks, sizeof(double)),       calloc(ranks, sizeof(int64_t))};
     const bool allocated = c.keys != NULL && c.cost_before != NULL && c.cuts != NULL && c.settled != NULL &&
                            c.tried != NULL && c.leaving != NULL;
     const crksph_status status =

@@ -169,7 +169,7 @@ static crksph_status read_across_ranks(crk_solver *solver, crksph_field field, d
 {
     const int64_t count = solver->view.count;
     const int width = crk_field_width(field, solver->settings.backend.dimensions);
-    double *own = malloc((size_t)(width * count + 1) * sizeof *own);
+    double *own = calloc((size_t)(width * count + 1), sizeof *own);
     for (int64_t i = 0; i < count; ++i) {
         places[i] = (uint32_t)i;
     }
@@ -185,7 +185,7 @@ static crksph_status read_across_ranks(crk_solver *solver, crksph_field field, d
 
 crksph_status crk_solver_read(crk_solver *solver, crksph_field field, double *values)
 {
-    uint32_t *places = malloc((size_t)(solver->view.count + 1) * sizeof *places);
+    uint32_t *places = calloc((size_t)solver->view.count + 1, sizeof *places);
     if (places == NULL) {
         return CRK_OUT_OF_MEMORY("reading a field");
     }

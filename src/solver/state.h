@@ -126,13 +126,12 @@ static inline crksph_status crk_restore_buffers(crk_solver *solver)
                : crk_reserve(solver, solver->buffers.capacity);
 }
 
-/* A rank may have no particles, and so nothing to copy. */
 static inline crksph_status crk_upload(crk_solver *solver, void *target, const void *host, size_t bytes)
 {
-    return bytes > 0 ? solver->backend->calls->upload(solver->backend, target, host, bytes) : CRKSPH_OK;
+    return solver->backend->calls->upload(solver->backend, target, host, bytes);
 }
 
 static inline crksph_status crk_download(crk_solver *solver, void *host, const void *source, size_t bytes)
 {
-    return bytes > 0 ? solver->backend->calls->download(solver->backend, host, source, bytes) : CRKSPH_OK;
+    return solver->backend->calls->download(solver->backend, host, source, bytes);
 }

@@ -202,7 +202,7 @@ static row *registers_for(size_t count)
 {
     static row *registers;
     static size_t room;
-    if (count > room) {
+    if (registers == NULL || count > room) {
         free(registers);
         registers = allocate(room = count, sizeof(row));
     }
