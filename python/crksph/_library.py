@@ -4,7 +4,7 @@ import ctypes
 import os
 from ctypes import POINTER, c_char_p, c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -61,6 +61,15 @@ _declare("ask", None, c_void_p, c_int)
 _declare("examine", Error, c_void_p, _structs.Report, c_void_p)
 _declare("verify", Error, c_char_p, _structs.Report, c_void_p)
 _declare("interpolate", Error, POINTER(_structs.Samples), POINTER(_structs.Grid), c_void_p)
+
+
+class Owner:
+    """Of memory in the library. A copy would share it, and be left with nothing when this is collected."""
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            f"a {type(self).__name__} cannot be copied or pickled; make another from its settings"
+        )
 
 
 def version() -> str:

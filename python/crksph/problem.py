@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _structs
-from ._library import PathLike, address, as_positions, encoded, library, shaped
+from ._library import Owner, PathLike, address, as_positions, encoded, library, shaped
 from .errors import BadInput
 from .gas import Flow
 
@@ -51,7 +51,7 @@ def _plain(value: object) -> object:
     raise BadInput(f"a setting cannot be a {type(value).__name__}")
 
 
-class Problem:
+class Problem(Owner):
     """The settings of a problem file. They are checked when the problem is used."""
 
     def __init__(self, source: PathLike, settings: Settings | None = None) -> None:

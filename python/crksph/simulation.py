@@ -14,7 +14,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from . import _structs
-from ._library import Floats, PathLike, address, encoded, library
+from ._library import Floats, Owner, PathLike, address, encoded, library
 from ._signals import held_interrupt
 from .errors import BadInput, Error
 from .findings import Findings, collect
@@ -58,7 +58,7 @@ class Statistics:
     guarded_particles: int
 
 
-class Simulation:
+class Simulation(Owner):
     """Its memory goes back when it is closed or collected. Threads that share one take turns."""
 
     plan: Plan

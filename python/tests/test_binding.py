@@ -1,4 +1,6 @@
+import copy
 import os
+import pickle
 import runpy
 import signal
 import subprocess
@@ -30,6 +32,14 @@ def test_the_command_comes_with_the_package():
     printed = subprocess.check_output([sys.executable, "-m", "crksph", "problems"], text=True)
     assert [line.split()[0] for line in printed.splitlines()] == crksph.problem_names()
     assert "sedov_3d" in crksph.problem_names()
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, pickle.dumps])
+def test_no_copy_shares_the_memory_of_another(duplicate):
+    problem = crksph.Problem("sod_1d", {"constants.n": 10})
+    for original in (problem, crksph.Simulation(problem)):
+        with pytest.raises(TypeError, match="cannot be copied or pickled"):
+            duplicate(original)
 
 
 def test_arrays_of_any_layout_come_back_as_given():
