@@ -151,7 +151,16 @@ def ranks(runner: Runner) -> list[Figure]:
         (one,), (two,) = (runner.bench(size=64, ranks=count) for count in (1, 2))
         speed.values.append(two["particle_steps_per_second"] / one["particle_steps_per_second"])
         backend.values.append(two["bytes_per_particle"] / 2 / one["bytes_per_particle"])
-    return [speed, backend]
+    # A run of 4^3 shows what the libraries take, which no rank can share.
+    bare, full = ([runner.run_box(size, 3, count)[1] for count in (1, 2)] for size in (4, 64))
+    print(f"  peak MB of a process: {full[0] / 1e6:.0f} alone, {full[1] / 1e6:.0f} as one of two")
+    print(f"  and with hardly any particles: {bare[0] / 1e6:.0f}, {bare[1] / 1e6:.0f}")
+    growth = (full[1] - bare[1]) / (full[0] - bare[0])
+    return [
+        speed,
+        backend,
+        Figure("the same for all that a process holds for its particles", [growth], most=0.65),
+    ]
 
 
 def balance(runner: Runner) -> list[Figure]:
