@@ -49,12 +49,7 @@ def interpolation(_: Plan, sheet: Sheet) -> None:
 
 def kernel_row(plan: Plan, sheet: Sheet, what: str, key: str, paper: str, time: float | None = None) -> None:
     runs = [run for (run,) in plan.values()]
-    which = "Six kernels" if "bspline7" in plan else "The other five kernels"
-    sheet.row(f"{which}, {what}, {sizes(runs[:1])}", listed(run.at(key, time) for run in runs), paper)
-
-
-def kernel_figure(problem: str, plan: Plan) -> str:
-    return f"{problem}_kernels" if "bspline7" in plan else f"{problem}_kernels_fine"
+    sheet.row(f"Six kernels, {what}, {sizes(runs[:1])}", listed(run.at(key, time) for run in runs), paper)
 
 
 def sedov_kernels(plan: Plan, sheet: Sheet) -> None:
@@ -74,15 +69,14 @@ def kelvin_helmholtz_kernels(plan: Plan, sheet: Sheet) -> None:
         "alike; bspline7 the largest",
         1.5,
     )
-    with sheet.figure(kernel_figure("kelvin_helmholtz", plan), len(plan), panel=(1.5, 1.7)) as axes:
+    with sheet.figure("kelvin_helmholtz_kernels", len(plan), panel=(1.5, 1.7)) as axes:
         for panel, (kernel, (run,)) in zip(axes, plan.items(), strict=True):
             plot_density(panel, run, kernel, (1, 2))
 
 
 def rayleigh_taylor_kernels(plan: Plan, sheet: Sheet) -> None:
-    end = plan["bspline3"][0].at("time")
-    kernel_row(plan, sheet, f"Rayleigh-Taylor, tip of the spikes at t = {end:g}", "spike_tip", "alike")
-    with sheet.figure(kernel_figure("rayleigh_taylor", plan), len(plan), panel=(1.4, 2.8)) as axes:
+    kernel_row(plan, sheet, "Rayleigh-Taylor, tip of the spikes at t = 4", "spike_tip", "alike")
+    with sheet.figure("rayleigh_taylor_kernels", len(plan), panel=(1.4, 2.8)) as axes:
         for panel, (kernel, (run,)) in zip(axes, plan.items(), strict=True):
             plot_density(panel, run, kernel, (0.9, 2.1))
             panel.set_ylim(0, 1)

@@ -13,8 +13,6 @@ INVISCID: Settings = {"hydro.scheme": "compsph", "hydro.viscosity.linear": 0, "h
 # The same scheme as the default, and quicker on a CPU.
 STORE: Settings = {"hydro.pair_work": "store"}
 KERNELS = ("bspline3", "bspline5", "bspline7", "wendland_c2", "wendland_c4", "wendland_c6")
-# For the problems whose own studies have run the default.
-OTHER_KERNELS = tuple(kernel for kernel in KERNELS if kernel != "bspline7")
 
 # Each label has its runs, from coarse to fine.
 Plan = dict[str, list[Run]]
@@ -28,8 +26,8 @@ def by_scheme(problem: str, sizes: tuple[int, ...], labels: tuple[str, ...], *se
     return {label: series(problem, sizes, SCHEMES[label], *settings) for label in labels}
 
 
-def by_kernel(problem: str, n: int, kernels: tuple[str, ...], *settings: Settings) -> Plan:
-    return {k: [Run(problem, n, {} if k == "bspline7" else {"hydro.kernel": k}, *settings)] for k in kernels}
+def by_kernel(problem: str, n: int, *settings: Settings) -> Plan:
+    return {k: [Run(problem, n, {} if k == "bspline7" else {"hydro.kernel": k}, *settings)] for k in KERNELS}
 
 
 WAVE_SIZES = (20, 31, 50, 79, 126, 200, 316, 502, 796, 1261, 2000)
@@ -57,7 +55,7 @@ PLANS: dict[str, Plan] = {
         "Sedov 3D": series("sedov_3d", (16, 32, 64), STORE),
         "Noh 3D": series("noh_3d", (16, 32, 64)),
     },
-    "sedov_kernels": by_kernel("sedov_2d", 100, KERNELS),
+    "sedov_kernels": by_kernel("sedov_2d", 100),
     "sound_wave": by_scheme("sound_wave", WAVE_SIZES, THREE_SCHEMES)
     | {
         "inviscid compSPH": series("sound_wave", WAVE_SIZES, INVISCID),
@@ -81,14 +79,10 @@ PLANS: dict[str, Plan] = {
     "sod_3d": {"CRKSPH": [Run("sod_3d", 100)]},
     "kelvin_helmholtz": {"CRKSPH": series("kelvin_helmholtz", (64, 128, 256))},
     "rayleigh_taylor": {"CRKSPH": series("rayleigh_taylor", (64, 128))},
-    "rotating_cloud": {"CRKSPH": series("rotating_cloud", (14, 20, 28))},
+    "rotating_cloud": {"CRKSPH": series("rotating_cloud", (14, 20, 32), STORE)},
     "blob_2d": by_scheme("blob_2d", (32, 64, 128), ("CRKSPH", "compSPH"), STORE),
-    "blob_3d": by_scheme("blob_3d", (16, 24, 32), ("CRKSPH", "compSPH")),
+    "blob_3d": by_scheme("blob_3d", (16, 24, 36), ("CRKSPH", "compSPH"), STORE),
     "triple_point": {"CRKSPH": series("triple_point", (24, 96), STORE)},
-    "kelvin_helmholtz_kernels": by_kernel("kelvin_helmholtz", 128, KERNELS),
-    "rayleigh_taylor_kernels": by_kernel("rayleigh_taylor", 64, KERNELS),
-    "kelvin_helmholtz_kernels_fine": by_kernel(
-        "kelvin_helmholtz", 256, OTHER_KERNELS, STORE, {"time.end": 1.5}
-    ),
-    "rayleigh_taylor_kernels_fine": by_kernel("rayleigh_taylor", 128, OTHER_KERNELS, STORE, {"time.end": 3}),
+    "kelvin_helmholtz_kernels": by_kernel("kelvin_helmholtz", 256, STORE),
+    "rayleigh_taylor_kernels": by_kernel("rayleigh_taylor", 128, STORE),
 }

@@ -31,4 +31,3 @@ REPORTS: dict[str, Callable[[Plan, Sheet], None]] = {
         appendices.noh_cost,
     )
 }
-REPORTS |= {f"{name}_fine": REPORTS[name] for name in ("kelvin_helmholtz_kernels", "rayleigh_taylor_kernels")}
