@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Reruns the tests of the CRKSPH paper, draws their figures, and sets our results beside the paper's.
 
-It needs NumPy, h5py and matplotlib. All studies together take about four hours of processor time.
+It needs NumPy, h5py and matplotlib. All studies together take several hours of processor time.
 """
 
 import argparse
