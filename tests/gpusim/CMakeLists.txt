@@ -22,9 +22,12 @@ add_library(gpusim_counts INTERFACE)
 target_include_directories(gpusim_counts INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_options(gpusim_counts INTERFACE LINKER:-z,dynamic-undefined-weak)
 
-add_executable(gpusim_self_test self_test.cu)
-target_compile_options(gpusim_self_test PRIVATE ${CRKSPH_CUDA_OPTIONS})
-target_link_libraries(gpusim_self_test PRIVATE gpusim_counts)
+foreach(name self_test model_test)
+    add_executable(gpusim_${name} ${name}.cu)
+    target_compile_options(gpusim_${name} PRIVATE ${CRKSPH_CUDA_OPTIONS})
+    target_link_libraries(gpusim_${name} PRIVATE gpusim_counts)
+endforeach()
+add_test(NAME gpusim.model COMMAND ${PROJECT_BINARY_DIR}/with-gpusim $<TARGET_FILE:gpusim_model_test>)
 
 function(expect name pattern)
     add_test(NAME gpusim.${name}

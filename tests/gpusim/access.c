@@ -1,11 +1,10 @@
-/* Loads, stores and atomics, with their checks and their counts. */
+/* Loads, stores and atomics, with their checks. */
 #include "decode.h"
 #include "device_memory.h"
 #include "races.h"
+#include "traffic.h"
 
 #include <inttypes.h>
-
-enum { SECTOR_BYTES = 32, BANKS = 32 };
 
 static size_t element_bytes(const instruction *in)
 {
@@ -15,47 +14,6 @@ static size_t element_bytes(const instruction *in)
 static size_t access_bytes(const instruction *in)
 {
     return element_bytes(in) * (size_t)in->vector;
-}
-
-static void count_sectors(gpusim_kernel_counts *counts, const row addresses, uint32_t lanes)
-{
-    /* An open hash table that is never more than half full. */
-    uint64_t seen[2 * WARP] = {0};
-    FOR_LANES (lane, lanes) {
-        const uint64_t sector = addresses[lane] / SECTOR_BYTES;
-        uint64_t slot = (sector * UINT64_C(0x9e3779b97f4a7c15)) >> 58;
-        while (seen[slot] != 0 && seen[slot] != sector) {
-            slot = (slot + 1) % (2 * (uint64_t)WARP);
-        }
-        counts->sectors += seen[slot] == 0;
-        seen[slot] = sector;
-    }
-    ++counts->global_requests;
-}
-
-/* The banks serve 128 bytes a pass, so wide accesses go a half or a quarter of a warp at a time. */
-static void count_conflicts(gpusim_kernel_counts *counts, const row addresses, uint32_t lanes, size_t size)
-{
-    const uint32_t words = size < 4 ? 1 : (uint32_t)size / 4;
-    const uint32_t together = WARP / words;
-    for (uint32_t first = 0; first < WARP; first += together) {
-        uint64_t wanted[BANKS][WARP];
-        int depth[BANKS] = {0};
-        int deepest = 1;
-        FOR_LANES (lane, lanes & ((ALL_LANES >> (WARP - together)) << first)) {
-            const uint64_t word = addresses[lane] / 4;
-            const uint64_t bank = word % BANKS;
-            int k = 0;
-            while (k < depth[bank] && wanted[bank][k] != word) {
-                ++k;
-            }
-            wanted[bank][k] = word;
-            depth[bank] += k == depth[bank];
-            deepest = depth[bank] > deepest ? depth[bank] : deepest;
-        }
-        counts->bank_conflicts += (uint64_t)deepest - 1;
-    }
-    ++counts->shared_requests;
 }
 
 static void find_addresses(row addresses, const warp *w, const instruction *in, operand base, uint32_t lanes)
@@ -69,10 +27,14 @@ static void find_addresses(row addresses, const warp *w, const instruction *in, 
             fault("misaligned access of %zu bytes at 0x%" PRIx64, size, addresses[lane]);
         }
     }
-    if (in->space == GLOBAL) {
-        count_sectors(w->block->counts, addresses, lanes);
-    } else if (in->space == SHARED) {
-        count_conflicts(w->block->counts, addresses, lanes, size);
+}
+
+static void count_traffic(const warp *w, const instruction *in, operand base, uint32_t lanes, bool writes)
+{
+    if (counts_traffic) {
+        row addresses;
+        find_addresses(addresses, w, in, base, lanes);
+        count_access(w, in->space, writes, addresses, lanes, access_bytes(in));
     }
 }
 
@@ -175,6 +137,7 @@ static void broadcast(warp *w, const instruction *in, uint32_t lanes)
 static void load(warp *w, const instruction *given, uint32_t lanes)
 {
     const instruction in = *given;
+    count_traffic(w, &in, in.operands[in.vector], lanes, false);
     if (all_equal(row_of(w, in.operands[in.vector]), lanes)) {
         broadcast(w, &in, lanes);
         return;
@@ -203,6 +166,7 @@ static void load(warp *w, const instruction *given, uint32_t lanes)
 static void store(warp *w, const instruction *in, uint32_t lanes)
 {
     row addresses;
+    count_traffic(w, in, in->operands[0], lanes, true);
     find_addresses(addresses, w, in, in->operands[0], lanes);
     FOR_LANES (lane, lanes) {
         unsigned char value[40];
@@ -217,6 +181,7 @@ static void store(warp *w, const instruction *in, uint32_t lanes)
 static void atomic_add(warp *w, const instruction *in, uint32_t lanes)
 {
     row addresses;
+    count_traffic(w, in, in->operands[1], lanes, true);
     find_addresses(addresses, w, in, in->operands[1], lanes);
     FOR_LANES (lane, lanes) {
         const uint64_t old = element_at(place_to_read(w, in, lane, addresses[lane]), in->type);
@@ -235,7 +200,7 @@ handler decode_memory(opcode *op, instruction *in)
     in->space = named_space < 0 ? GLOBAL : (space)named_space;
     in->vector = 1 << (1 + TAKE_ONE_OF(op, "v2", "v4"));
     in->coherent = TAKE_ONE_OF(op, "volatile", "relaxed", "acquire", "release") >= 0 || is(op, "atom");
-    /* Scopes and cache hints change nothing where there is no cache. */
+    /* Scopes and cache hints change no result, and the model of the caches ignores them. */
     (void)TAKE_ONE_OF(op, "cta", "gpu", "sys");
     (void)TAKE_ONE_OF(op, "nc", "ca", "cg", "cs");
     if (is(op, "ld")) {

@@ -32,6 +32,8 @@ static void shuffle(warp *w, const instruction *in, uint32_t lanes)
     const uint64_t *values = row_of(w, in->operands[1]);
     row results = {0};
     row in_range = {0};
+    /* It passes through the same crossbar as shared memory. */
+    ++w->block->counts->shared_wavefronts;
     FOR_LANES (lane, lanes) {
         const int own = (int)lane;
         const int step = (int)(row_of(w, in->operands[2])[lane] % WARP);

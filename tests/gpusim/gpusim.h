@@ -1,4 +1,4 @@
-/* What a test can ask the simulator. These are counts, not times: it models no cache and no latency. */
+/* What a test can ask the simulator. These are counts and a model, not times. */
 #pragma once
 
 #include <stdint.h>
@@ -14,7 +14,17 @@ typedef struct {
     uint64_t global_requests, sectors;
     /* Warp-wide accesses to shared memory, and the extra passes that their bank conflicts cost. */
     uint64_t shared_requests, bank_conflicts;
+    /* The cycles for which accesses of each kind occupy the L1 cache and shared memory. */
+    uint64_t global_wavefronts, shared_wavefronts;
+    /* What passes between L1 and L2, and between L2 and DRAM. */
+    uint64_t l2_bytes, dram_bytes;
 } gpusim_kernel_counts;
+
+/* The cycles of one multiprocessor, and the name of the limit that sets them. */
+typedef struct {
+    double cycles;
+    const char *limit;
+} gpusim_bound;
 
 typedef struct {
     uint64_t bytes_to_device, bytes_to_host, synchronisations, allocations;
@@ -27,9 +37,13 @@ typedef struct {
 #define GPUSIM_API __attribute__((weak, visibility("default")))
 #endif
 
+/* Accesses to memory are counted only from the first such call on. */
 GPUSIM_API void gpusim_reset_counts(void);
 
 /* NULL past the last kernel. */
 GPUSIM_API const gpusim_kernel_counts *gpusim_kernel(int index);
+
+/* For an architecture such as 89. DRAM is left out, since it differs from card to card. */
+GPUSIM_API gpusim_bound gpusim_bound_of(const gpusim_kernel_counts *counts, int architecture);
 
 GPUSIM_API gpusim_host_counts *gpusim_host(void);

@@ -1,5 +1,6 @@
 /* The entry points through which nvcc's code registers and launches kernels. */
 #include "runtime.h"
+#include "traffic.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -234,4 +235,5 @@ void gpusim_reset_counts(void)
         kernels[k].counts = (gpusim_kernel_counts){.name = kernels[k].counts.name};
     }
     *gpusim_host() = (gpusim_host_counts){0};
+    counts_traffic = true;
 }

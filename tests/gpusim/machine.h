@@ -31,7 +31,7 @@ struct warp {
     uint32_t live, waiting;
     /* Of the lanes that are not running now. */
     int pc[WARP];
-    uint32_t last_sync;
+    uint32_t last_sync, issued;
 };
 
 static inline uint64_t *row_of(const warp *w, operand number)

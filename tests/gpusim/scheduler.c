@@ -1,8 +1,10 @@
 /* Runs a launch: blocks in ascending order, each block's warps in turn from barrier to barrier, and in a warp
    always the lanes with the lowest program counter, which brings diverged lanes back together. */
+#include "caches.h"
 #include "decode.h"
 #include "device_memory.h"
 #include "races.h"
+#include "traffic.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -88,6 +90,7 @@ static void run_lanes(warp *w, uint32_t active, int pc, int others)
             return;
         }
         count(current.counts, in, active);
+        ++w->issued;
         if (lanes == 0) {
             ++pc;
         } else if (in->flow == PLAIN || in->flow == WARP_SYNC) {
@@ -168,7 +171,7 @@ static bool pass_barrier(int warp_count)
 
 static void start_warp(warp *w, unsigned threads)
 {
-    w->live = w->waiting = 0;
+    w->live = w->waiting = w->issued = 0;
     /* An operand that is left out reads as this. */
     memset(w->registers[SINK], 0, sizeof(row));
     for (unsigned lane = 0; lane < WARP; ++lane) {
@@ -238,11 +241,15 @@ void run_launch(const program *kernel, const launch *request, gpusim_kernel_coun
             (warp){.block = &current, .number = k, .registers = registers + (ptrdiff_t)k * kernel->registers};
     }
     ++counts->launches;
+    uint64_t blocks_left = (uint64_t)current.grid[0] * current.grid[1] * current.grid[2];
     for (current.index[2] = 0; current.index[2] < current.grid[2]; ++current.index[2]) {
         for (current.index[1] = 0; current.index[1] < current.grid[1]; ++current.index[1]) {
             for (current.index[0] = 0; current.index[0] < current.grid[0]; ++current.index[0]) {
                 current.serial = next_serial++;
                 run_block(threads, warp_count);
+                if (counts_traffic) {
+                    note_block_end(&current, warp_count, --blocks_left == 0);
+                }
             }
         }
     }
