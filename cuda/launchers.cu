@@ -112,6 +112,7 @@ static cudaError_t launch_pass_in(const crk_view *view, crk_pass pass, cudaStrea
 {
     switch (crk_form_of(&view->physics, pass)) {
     case CRK_FORM_DEFAULT: return launch_pass_with<CRK_FORM_DEFAULT, LOOP>(view, pass, stream);
+    case CRK_FORM_FAST: return launch_pass_with<CRK_FORM_FAST, LOOP>(view, pass, stream);
     case CRK_FORM_ANY_KERNEL: return launch_pass_with<CRK_FORM_ANY_KERNEL, LOOP>(view, pass, stream);
     default: return launch_pass_with<CRK_FORM_SPH, LOOP>(view, pass, stream);
     }

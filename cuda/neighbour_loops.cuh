@@ -4,7 +4,7 @@
 #include "particles/access.h"
 #include "particles/backend.h"
 #include "physics/passes.h"
-#include "warp.cuh"
+#include "tile.cuh"
 
 namespace VARIANT_NAMESPACE
 {
@@ -81,49 +81,52 @@ CRK_INLINE void walk_neighbours(const crk_view *view, Visit visit)
     }
 }
 
-// The warp loads a chunk's candidates into shared memory once, and each lane takes its neighbours from
-// there. Loads are few, but lanes wait at the end of every chunk.
-template <crk_pass PASS, crk_form FORM, typename Visit>
-CRK_INLINE void tile_neighbours(const crk_view *view, Visit visit)
+// The tile is a ring of two hands, each half a chunk. A lane that has finished the older hand goes on to the
+// newer, and the older is replaced once all have finished it. So each candidate is loaded once for the warp,
+// and lanes seldom wait.
+template <crk_pass PASS, crk_form FORM, typename Visit, typename Turn>
+CRK_INLINE void tile_neighbours(const crk_view *view, Visit visit, Turn start_round)
 {
-    constexpr pass_reads reads = reads_of(PASS, FORM == CRK_FORM_SPH);
-    constexpr int MOTION_PIECES = reads.motion_count / PIECE_FIELDS;
-    constexpr int PIECES = MOTION_PIECES + reads.fluid_count / PIECE_FIELDS;
-    __shared__ piece tiles[WARPS_PER_BLOCK][PIECES][CRK_GROUP];
-    piece(*tile)[CRK_GROUP] = tiles[warp_in_block()];
+    constexpr uint32_t HAND_BITS = (1U << HAND) - 1;
+    const tile<PASS, FORM> ring;
 
-    for (uint32_t next = view->first_chunk[warp_number()]; next != CRK_NO_CHUNK;
-         next = view->next_chunk[next]) {
-        const int64_t index = view->chunks[next].candidate[lane_number()];
-        const piece *motion_pieces =
-            reinterpret_cast<const piece *>(RECORD(view, motion, index)) + reads.first_motion / PIECE_FIELDS;
-        const piece *fluid_pieces = reinterpret_cast<const piece *>(RECORD(view, fluid, index));
-        FOR_UNROLLED (k, PIECES) {
-            tile[k][lane_number()] =
-                __ldg(k < MOTION_PIECES ? motion_pieces + k : fluid_pieces + (k - MOTION_PIECES));
+    uint32_t chunk = view->first_chunk[warp_number()];
+    // This lane's neighbours, with those of the older hand in the upper bits.
+    uint32_t bits = 0;
+    // The first place of the newer hand, in the chunk and in the ring.
+    uint32_t newer = 0;
+    do {
+        newer ^= HAND;
+        bits <<= HAND;
+        if (chunk != CRK_NO_CHUNK) {
+            const uint32_t *candidates = word_at<crk_chunk>(view->chunks->candidate, chunk);
+            bits |= (__ldg(word_at<uint32_t>(candidates, find_own_row())) >> newer) & HAND_BITS;
+            __syncwarp();
+            ring.fill_hand(view, candidates, newer);
+            __syncwarp();
+            chunk = newer == 0 ? __ldg(word_at<uint32_t>(view->next_chunk, chunk)) : chunk;
         }
-        __syncwarp();
-        for (uint32_t bits = view->chunks[next].reached[lane_number()]; bits != 0;) {
-            const uint32_t candidate = take_a_bit(&bits);
-            particle other;
-            FOR_UNROLLED (k, PIECES) {
-                unpack_piece(
-                    k < MOTION_PIECES
-                        ? reinterpret_cast<real *>(&other.motion) + reads.first_motion + k * PIECE_FIELDS
-                        : reinterpret_cast<real *>(&other.fluid) + (k - MOTION_PIECES) * PIECE_FIELDS,
-                    tile[k][candidate]);
+        if (!__any_sync(ALL_LANES, bits > HAND_BITS)) {
+            continue;
+        }
+#pragma unroll 1
+        do {
+            start_round(bits != 0);
+            if (bits != 0) {
+                particle other;
+                ring.read(&other, take_a_bit(&bits) ^ newer);
+                visit(&other);
             }
-            visit(&other);
-        }
-        __syncwarp();
-    }
+        } while (__any_sync(ALL_LANES, bits > HAND_BITS));
+    } while (__any_sync(ALL_LANES, bits != 0 || chunk != CRK_NO_CHUNK));
 }
 
-template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP, typename Visit>
-CRK_INLINE void for_neighbours(const crk_view *view, Visit visit)
+// In `tile` all lanes call start_round together, with whether they have a neighbour in that round.
+template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP, typename Visit, typename Turn>
+CRK_INLINE void for_neighbours(const crk_view *view, Visit visit, Turn start_round)
 {
     if constexpr (LOOP == CRK_LOOP_TILE) {
-        tile_neighbours<PASS, FORM>(view, visit);
+        tile_neighbours<PASS, FORM>(view, visit, start_round);
     } else {
         walk_neighbours<PASS, FORM>(view, visit);
     }

@@ -17,7 +17,7 @@ constexpr int ARCHITECTURE = 0;
 // or 32. On sm_100 the force needs more than the 80 registers that this leaves, and so do the other forms.
 template <crk_form FORM>
 constexpr int RESIDENT_BLOCKS = CRK_DOUBLE                                   ? 2
-                                : FORM != CRK_FORM_DEFAULT                   ? 4
+                                : FORM > CRK_FORM_FAST                       ? 4
                                 : ARCHITECTURE == 800 || ARCHITECTURE == 900 ? 6
                                 : ARCHITECTURE / 100 == 10                   ? 5
                                                                              : 4;
@@ -32,14 +32,13 @@ CRK_INLINE int64_t particle_after_loop()
     return block * BLOCK_THREADS + thread;
 }
 
-// Two particles' records do not quite fit 80 registers. There, a lane's own correction waits in shared
-// memory, and is read again for every pair. These are the amounts at which ptxas spills nothing;
+// Two particles' records do not quite fit 80 registers. There, some of a lane's own fluid record waits in
+// shared memory, and is read again for every pair. These are the amounts at which ptxas spills nothing;
 // tests/check-registers checks.
-// Beside a tile there is room for three.
 template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP>
 constexpr int PARKED_PIECES = RESIDENT_BLOCKS<FORM> <= 4 || CRK_DIM < 3 || PASS == CRK_PASS_ENERGY_STORED ? 0
-                              : LOOP == CRK_LOOP_TILE                                                     ? 3
-                                                                                                          : 4;
+                              : LOOP == CRK_LOOP_WALK &&ARCHITECTURE == 800                               ? 6
+                                                                                                          : 3;
 
 template <int PIECES>
 struct parked_fields {

@@ -1,54 +1,45 @@
-// The neighbour search. A warp walks the cells with a lane to each child, queues the particles near its
-// group's box, tests 32 of them at a time against every member, and packs the ones reached into chunks.
+// The neighbour search. A warp walks the cells with a lane to each child, lists the particles near its
+// group's cell, tests them against every member, and packs the ones reached into chunks.
 #pragma once
 
-#include "particles/search.h"
+#include "particles/cells.h"
 #include "warp.cuh"
 
 namespace VARIANT_NAMESPACE
 {
 
-// Up to 63 items in shared memory, in the order of the lanes that pushed them.
-template <typename Item>
-struct warp_queue {
-    Item *items;
-    uint32_t *indices;
-    int count;
+// Room for all that is near a group at the paper's settings. More than that is dealt in several parts.
+constexpr int MOST_NEAR = 1792;
+constexpr int MOST_NEAR_CELLS = 128;
 
-    __device__ void push(bool wanted, const Item &item, uint32_t index)
-    {
-        const unsigned pushing = __ballot_sync(ALL_LANES, wanted);
-        if (wanted) {
-            const int place = count + __popc(pushing & ((1U << lane_number()) - 1));
-            items[place] = item;
-            indices[place] = index;
-        }
-        count += __popc(pushing);
-        __syncwarp();
-    }
-
-    // Gives each lane one of the first 32 items. A lane beyond the last gets that one again, and false.
-    __device__ bool pop(Item *item, uint32_t *index)
-    {
-        const int lane = lane_number();
-        const bool present = lane < count;
-        *item = items[present ? lane : count - 1];
-        *index = indices[present ? lane : count - 1];
-        count = count > CRK_GROUP ? count - CRK_GROUP : 0;
-        if (lane < count) {
-            items[lane] = items[lane + CRK_GROUP];
-            indices[lane] = indices[lane + CRK_GROUP];
-        }
-        __syncwarp();
-        return present;
-    }
-};
+// Each member that is read from shared memory serves this many candidates in every lane.
+constexpr int TESTED_TOGETHER = 2;
 
 struct search_memory {
     point members[CRK_GROUP];
-    point near[2 * CRK_GROUP];
-    uint32_t near_index[2 * CRK_GROUP], kept[2 * CRK_GROUP], kept_index[2 * CRK_GROUP];
+    // A particle near the group is 32 times its cell's place in near_cells, plus its own in that cell.
+    uint16_t near[MOST_NEAR];
+    uint32_t near_cells[MOST_NEAR_CELLS];
+    // Those that wait for a chunk, each with a bit for every member that reaches it.
+    uint32_t kept[2 * CRK_GROUP], kept_members[2 * CRK_GROUP];
 };
+
+// Steps of this length round a circle of `count` places meet each once, and any run of steps is spread evenly
+// over the circle, since the length is near its golden section.
+CRK_INLINE uint32_t dealing_stride(uint32_t count)
+{
+    for (uint32_t stride = (count * 25033 + 32768) >> 16;; ++stride) {
+        uint32_t divisor = count;
+        for (uint32_t rest = stride; rest != 0;) {
+            const uint32_t next = divisor % rest;
+            divisor = rest;
+            rest = next;
+        }
+        if (divisor == 1) {
+            return stride;
+        }
+    }
+}
 
 // Bit c of lane m's result is bit m of lane c's word.
 CRK_INLINE uint32_t transpose_bits(uint32_t word)
@@ -76,14 +67,12 @@ CRK_INLINE uint32_t append_sign(uint32_t bits, real value)
 
 struct searcher {
     const crk_view *view;
-    const point *members;
+    search_memory *memory;
     uint32_t member_bits;
-    cell own, box;
+    cell own;
     motion origin;
     real slack;
-    warp_queue<point> near;
-    // Each item has a bit for every member that reaches the particle.
-    warp_queue<uint32_t> kept;
+    int near_count = 0, near_cell_count = 0, kept_count = 0;
     uint32_t *link;
 
     __device__ point point_at(int64_t index) const
@@ -93,69 +82,118 @@ struct searcher {
         return point_of(&record, &origin, slack);
     }
 
-    __device__ searcher(const crk_view *searched, int64_t group, search_memory *memory)
-        : view(searched), members(memory->members), member_bits(low_bits(group_size(searched, group))),
-          own(static_cast<const cell *>(searched->cells)[group]), box(), origin(),
-          slack(frame_slack(&own)), near{memory->near, memory->near_index, 0}, kept{memory->kept,
-                                                                                    memory->kept_index, 0},
+    __device__ searcher(const crk_view *searched, int64_t group, search_memory *room)
+        : view(searched), memory(room), member_bits(low_bits(group_size(searched, group))),
+          own(static_cast<const cell *>(searched->cells)[group]), origin(), slack(frame_slack(&own)),
           link(searched->first_chunk + group)
     {
-        const auto lowest = [](real left, real right) { return lane_min(left, right); };
-        const auto highest = [](real left, real right) { return lane_max(left, right); };
         load_fields<0, FIELD_INDEX(motion, velocity)>(&origin, view->motion, group * CRK_GROUP);
-        const point member = point_at(group * CRK_GROUP + min(lane_number(), group_size(view, group) - 1));
-        FOR_AXIS (a) {
-            box.lower[a] = across_warp(member.x[a], lowest);
-            box.upper[a] = across_warp(member.x[a], highest);
-        }
-        box.support = across_warp(member.inside, lowest);
-        memory->members[lane_number()] = member;
+        memory->members[lane_number()] =
+            point_at(group * CRK_GROUP + min(lane_number(), group_size(view, group) - 1));
         __syncwarp();
     }
 
+    // Takes the first 32 that were kept. A chunk that is not full repeats its last, and no member reaches
+    // that.
     __device__ void emit_chunk()
     {
-        uint32_t reached_by = 0;
-        uint32_t index = 0;
-        const bool present = kept.pop(&reached_by, &index);
-        const uint32_t reached = transpose_bits(present ? reached_by : 0);
+        const int lane = lane_number();
+        const int last = CRK_GROUP - 1;
+        const uint32_t first_choice = memory->kept[min(lane, kept_count - 1)];
+        const uint32_t highest =
+            across_warp(first_choice, [](uint32_t left, uint32_t right) { return max(left, right); });
+        const int holder = __ffs(static_cast<int>(__ballot_sync(ALL_LANES, first_choice == highest))) - 1;
+        const int place = lane == last ? holder : lane == holder ? last : lane;
+        const uint32_t index = memory->kept[min(place, kept_count - 1)];
+        const uint32_t reached = transpose_bits(place < kept_count ? memory->kept_members[place] : 0);
+        __syncwarp();
+        kept_count = max(kept_count - CRK_GROUP, 0);
+        if (lane < kept_count) {
+            memory->kept[lane] = memory->kept[lane + CRK_GROUP];
+            memory->kept_members[lane] = memory->kept_members[lane + CRK_GROUP];
+        }
+        __syncwarp();
+
         const int64_t number = take_from_pool(&view->board->chunks_used, 1);
         if (number < view->chunk_capacity) {
-            view->chunks[number].candidate[lane_number()] = index;
-            view->chunks[number].reached[lane_number()] = reached;
-            if (lane_number() == 0) {
+            view->chunks[number].candidate[lane] = index;
+            view->chunks[number].reached[lane] = reached;
+            if (lane == 0) {
                 *link = static_cast<uint32_t>(number);
             }
             link = view->next_chunk + number;
         }
     }
 
-    __device__ void test_queued()
+    __device__ void keep(uint32_t index, uint32_t reached_by)
     {
-        point candidate;
-        uint32_t index = 0;
-        const bool present = near.pop(&candidate, &index);
-        uint32_t reached_by = 0;
-        FOR_UNROLLED (m, CRK_GROUP) {
-            const point member = members[CRK_GROUP - 1 - m];
-            reached_by = append_sign(reached_by, points_gap(&member, &candidate));
+        const unsigned keeping = __ballot_sync(ALL_LANES, reached_by != 0);
+        if (reached_by != 0) {
+            memory->kept[kept_count + lanes_before(keeping)] = index;
+            memory->kept_members[kept_count + lanes_before(keeping)] = reached_by;
         }
-        reached_by &= present ? member_bits : 0;
-        kept.push(reached_by != 0, reached_by, index);
-        if (kept.count >= CRK_GROUP) {
+        kept_count += __popc(keeping);
+        __syncwarp();
+        if (kept_count >= CRK_GROUP) {
             emit_chunk();
         }
     }
 
-    __device__ void queue_cell(uint32_t number)
+    // In the order of the curve a chunk would lie on one side of the group, and the lanes on the other side
+    // would have nothing to do. Dealt out, every member reaches about the same share of every chunk.
+    __device__ void deal_near()
+    {
+        __syncwarp();
+        const uint32_t count = near_count;
+        const uint32_t stride = dealing_stride(count);
+        const uint32_t warp_stride = stride * CRK_GROUP % count;
+        uint32_t place = stride * lane_number() % count;
+        for (uint32_t dealt = 0; dealt < count; dealt += TESTED_TOGETHER * CRK_GROUP) {
+            uint32_t index[TESTED_TOGETHER];
+            point candidates[TESTED_TOGETHER];
+            uint32_t reached_by[TESTED_TOGETHER] = {};
+            FOR_UNROLLED (k, TESTED_TOGETHER) {
+                const uint32_t entry = memory->near[place];
+                index[k] = memory->near_cells[entry / CRK_GROUP] * CRK_GROUP + entry % CRK_GROUP;
+                candidates[k] = point_at(index[k]);
+                place = min(place + warp_stride, place + warp_stride - count);
+            }
+            FOR_UNROLLED (m, CRK_GROUP) {
+                const point member = memory->members[CRK_GROUP - 1 - m];
+                FOR_UNROLLED (k, TESTED_TOGETHER) {
+                    reached_by[k] = append_sign(reached_by[k], points_gap(&member, &candidates[k]));
+                }
+            }
+            FOR_UNROLLED (k, TESTED_TOGETHER) {
+                keep(index[k],
+                     dealt + k * CRK_GROUP + lane_number() < count ? reached_by[k] & member_bits : 0);
+            }
+        }
+        near_count = near_cell_count = 0;
+    }
+
+    __device__ bool is_full() const
+    {
+        return near_count > MOST_NEAR - CRK_GROUP || near_cell_count == MOST_NEAR_CELLS;
+    }
+
+    __device__ void list_cell(uint32_t number)
     {
         const uint32_t last = static_cast<uint32_t>(view->count + view->ghosts - 1);
         const uint32_t index = number * CRK_GROUP + lane_number();
-        const point candidate = point_at(min(index, last));
-        near.push(index <= last && point_near_group(&box, &candidate), candidate, index);
-        if (near.count >= CRK_GROUP) {
-            test_queued();
+        motion record;
+        load_fields<0, FIELD_INDEX(motion, x_low)>(&record, view->motion, min(index, last));
+        const cell bounds = cell_of_particle(&record);
+        const bool near = index <= last && cells_touch(&own, &bounds);
+        const unsigned listing = __ballot_sync(ALL_LANES, near);
+        if (near) {
+            memory->near[near_count + lanes_before(listing)] = near_cell_count * CRK_GROUP + lane_number();
         }
+        if (lane_number() == 0) {
+            memory->near_cells[near_cell_count] = number;
+        }
+        near_count += __popc(listing);
+        near_cell_count += listing != 0 ? 1 : 0;
     }
 
     // A bit for each of the 32 cells from `first` on that the group may reach.
@@ -176,20 +214,24 @@ struct searcher {
         uint32_t first = 0;
         unsigned remembered = 0;
         unsigned pending = touched_cells(level, first);
-        while (pending != 0 || level < view->levels - 1) {
+        for (bool finished = false; !finished;) {
             if (pending == 0) {
+                finished = level == view->levels - 1;
                 pending = __shfl_sync(ALL_LANES, remembered, ++level);
                 first = first / CRK_GROUP / CRK_GROUP * CRK_GROUP;
-                continue;
-            }
-            const uint32_t number = first + __ffs(static_cast<int>(pending)) - 1;
-            pending &= pending - 1;
-            if (level == 0) {
-                queue_cell(number);
             } else {
-                remembered = lane_number() == level ? pending : remembered;
-                first = number * CRK_GROUP;
-                pending = touched_cells(--level, first);
+                const uint32_t number = first + __ffs(static_cast<int>(pending)) - 1;
+                pending &= pending - 1;
+                if (level == 0) {
+                    list_cell(number);
+                } else {
+                    remembered = lane_number() == level ? pending : remembered;
+                    first = number * CRK_GROUP;
+                    pending = touched_cells(--level, first);
+                }
+            }
+            if (finished ? near_count > 0 : is_full()) {
+                deal_near();
             }
         }
     }
@@ -203,10 +245,7 @@ __global__ void __launch_bounds__(BLOCK_THREADS) search_kernel(VIEW_PARAMETER vi
     }
     searcher search(&view, warp_number(), &memory[warp_in_block()]);
     search.walk_cells();
-    if (search.near.count > 0) {
-        search.test_queued();
-    }
-    if (search.kept.count > 0) {
+    if (search.kept_count > 0) {
         search.emit_chunk();
     }
     if (lane_number() == 0) {

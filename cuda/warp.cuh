@@ -38,6 +38,14 @@ static unsigned blocks_for(int64_t threads)
     return static_cast<unsigned>((threads + BLOCK_THREADS - 1) / BLOCK_THREADS);
 }
 
+// How many of these lanes come before this one.
+CRK_INLINE int lanes_before(unsigned lanes)
+{
+    unsigned earlier = 0;
+    asm("mov.u32 %0, %%lanemask_lt;" : "=r"(earlier));
+    return __popc(lanes & earlier);
+}
+
 // Every lane gets the result.
 template <typename Value, typename Combine>
 CRK_INLINE Value across_warp(Value value, Combine combine)
@@ -65,16 +73,6 @@ using piece = double2;
 using piece = float4;
 #endif
 constexpr int PIECE_FIELDS = sizeof(piece) / sizeof(real);
-
-CRK_INLINE void unpack_piece(real *fields, piece value)
-{
-    fields[0] = value.x;
-    fields[1] = value.y;
-#if !CRK_DOUBLE
-    fields[2] = value.z;
-    fields[3] = value.w;
-#endif
-}
 
 // Through the read-only cache. That is safe because no pass writes a field that it uses. __ldg would do, but
 // it cannot take a constant offset.

@@ -104,6 +104,10 @@ CRKSPH_API void crksph_free(crksph_simulation *simulation);
 
 CRKSPH_API const crksph_plan *crksph_plan_of(const crksph_simulation *simulation);
 
+/* The text of a setting in effect, given or default, under a dotted key such as "hydro.kernel". NULL if this
+   simulation has no such setting, or if the key names a list or a map. It lasts as long as the simulation. */
+CRKSPH_API const char *crksph_setting(const crksph_simulation *simulation, const char *key);
+
 /* What the user should know of how the simulation began, such as particles that were left out or a checkpoint
    that was passed over. One note to a line, or empty. */
 CRKSPH_API const char *crksph_notes(const crksph_simulation *simulation);

@@ -44,7 +44,7 @@ foreach(dimensions 1 2 3)
     add_run(physics_${dimensions}d test_physics_${dimensions}d)
 endforeach()
 
-foreach(name problem_files typing file_variants initial_conditions hdf5_failures placement analysis cpu command interruptions pictures manual)
+foreach(name problem_files typing file_variants initial_conditions hdf5_failures placement analysis cpu command bench presets interruptions pictures manual)
     add_test_program(${name} test_${name}.c)
     add_run(${name} test_${name})
 endforeach()
@@ -85,9 +85,16 @@ if(CRKSPH_HAS_CUDA)
     add_custom_target(check_registers VERBATIM USES_TERMINAL COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check-registers
         ${CMAKE_CUDA_COMPILER} ${CRKSPH_CUDA_OPTIONS} -I${PROJECT_SOURCE_DIR}/src -I${PROJECT_SOURCE_DIR}/include
         ${PROJECT_SOURCE_DIR}/cuda/launchers.cu)
+    # The budgets are for sm_89, whatever the library is built for. These kernels take the place of its own.
+    add_library(kernels_sm89 OBJECT ${PROJECT_SOURCE_DIR}/cuda/launchers.cu)
+    target_compile_definitions(kernels_sm89 PRIVATE CRK_DIM=3 CRK_DOUBLE=0)
+    target_compile_options(kernels_sm89 PRIVATE ${CRKSPH_CUDA_OPTIONS})
+    target_link_libraries(kernels_sm89 PRIVATE crksph_flags)
+    set_target_properties(kernels_sm89 PROPERTIES CUDA_ARCHITECTURES 89-virtual)
     add_test_program(gpu_budget test_gpu_budget.c)
-    target_link_libraries(test_gpu_budget PRIVATE gpusim_counts)
-    add_run(gpu_budget ${PROJECT_BINARY_DIR}/with-gpusim $<TARGET_FILE:test_gpu_budget> cuda)
+    target_link_libraries(test_gpu_budget PRIVATE kernels_sm89 gpusim_counts)
+    add_run(gpu_budget env GPUSIM_ARCH=89 ${PROJECT_BINARY_DIR}/with-gpusim $<TARGET_FILE:test_gpu_budget> cuda)
+    set_tests_properties(gpu_budget PROPERTIES COST 10)
 endif()
 
 if(CRKSPH_HAS_MPI)

@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include "cpu/cpu.h"
+#include "cpu/tile_room.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -36,6 +37,39 @@ static void threads_do_not_change_a_bit(void **state)
             crksph_free(more);
         }
     }
+}
+
+/* Many threads get a larger pool, so their waves end elsewhere. The huge particle gives to every group. */
+static void waves_do_not_change_a_bit(void **state)
+{
+    (void)state;
+    crk_particle_set gas = disordered_gas(3, 24, 3);
+    gas.h = malloc((size_t)gas.count * sizeof *gas.h);
+    assert_non_null(gas.h);
+    for (int64_t i = 0; i < gas.count; ++i) {
+        gas.h[i] = i == 0 ? 0.5 : 1.0 / 24;
+    }
+    static const char *const threads[] = {"compute.threads=1", "compute.threads=64"};
+    assert_true(crk_tile_room_for(gas.count, 64, 4).blocks > 4 * crk_tile_room_for(gas.count, 1, 4).blocks);
+    crksph_simulation *runs[2];
+    for (int k = 0; k < 2; ++k) {
+        runs[k] = start_with(
+            &gas, unit_box(3, "reflecting"),
+            SETTINGS(threads[k], "hydro.initial_h=keep", "hydro.h_max=1", "hydro.pair_work=store"));
+        take_steps(runs[k], 2);
+    }
+    assert_true(state_difference(runs[1], runs[0]) == 0);
+    crksph_free(runs[0]);
+    crksph_free(runs[1]);
+    crk_particle_set_free(&gas);
+}
+
+static void a_modest_run_has_work_for_64_cores(void **state)
+{
+    (void)state;
+    const crk_tile_room room = crk_tile_room_for(100000, 64, sizeof(float));
+    assert_in_range(room.tiles / 64, 6, 100);
+    assert_in_range(room.blocks / room.tiles, 64, 100);
 }
 
 static void compare_vectors(const char *vectors, const char *strategy, const char *precision,
@@ -81,8 +115,9 @@ static void the_caller_keeps_its_denormals(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(threads_do_not_change_a_bit),
-                                       cmocka_unit_test(every_instruction_set_agrees),
-                                       cmocka_unit_test(the_caller_keeps_its_denormals)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(threads_do_not_change_a_bit), cmocka_unit_test(waves_do_not_change_a_bit),
+        cmocka_unit_test(a_modest_run_has_work_for_64_cores), cmocka_unit_test(every_instruction_set_agrees),
+        cmocka_unit_test(the_caller_keeps_its_denormals)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

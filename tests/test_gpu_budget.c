@@ -1,24 +1,45 @@
-/* Holds the simulator's counts for a 3D step in mixed precision, on a disordered periodic box of 24^3
-   particles with 268 neighbours each. They repeat exactly, and they are counts, not times. */
+/* Holds the simulator's model of a 3D step in mixed precision, compiled for sm_89, on a disordered periodic
+   box of 24^3 particles. Its figures repeat exactly, and they are not times. */
 #include "support.h"
 
 #include "api/simulation.h"
 #include "gpusim.h"
 #include "solver/state.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+/* A card's published bandwidth, over its multiprocessors and its boost clock. */
 typedef struct {
-    double instructions, double_instructions, pair_loop_doubles, least_useful_share;
-} totals;
+    const char *name;
+    int architecture;
+    double dram_bytes_a_cycle;
+} card;
+
+enum { RTX_4090, A100, CARDS };
+static const card cards[CARDS] = {{"RTX 4090", 89, 1008 / 128.0 / 2.52}, {"A100", 80, 1555 / 108.0 / 1.41}};
+
+/* For each real particle. */
+typedef struct {
+    double cycles, instructions, l2_bytes, dram_bytes, useful_share, conflicts;
+    /* With DRAM as a further limit. */
+    double cycles_on[CARDS];
+} cost;
+
+typedef struct {
+    cost step, force;
+    double double_instructions, pair_loop_doubles, neighbours;
+    gpusim_host_counts host;
+} model;
 
 /* The CPU solves for h, which would take the simulator longer than the step. */
-static crksph_simulation *start_settled(void)
+static crksph_simulation *start_settled(const char *preset, const char *pair_work, const char *loop)
 {
     char *box = read_text(SOURCE_DIRECTORY "/bench/uniform_box.yml");
-    crksph_simulation *cpu = start(make_problem(box, SETTINGS("constants.n=24", "compute.backend=cpu")));
+    crksph_simulation *cpu =
+        start(make_problem(box, SETTINGS("constants.n=24", "compute.backend=cpu", preset)));
     free(box);
     crk_particle_set gas = {.count = count_of(cpu),
                             .dimensions = 3,
@@ -27,70 +48,131 @@ static crksph_simulation *start_settled(void)
                             .mass = field_of(cpu, CRKSPH_MASS),
                             .energy = field_of(cpu, CRKSPH_INTERNAL_ENERGY),
                             .h = field_of(cpu, CRKSPH_SMOOTHING_LENGTH)};
-    crksph_simulation *gpu = start_with(&gas, unit_box(3, "periodic"), SETTINGS("hydro.initial_h=keep"));
+    crksph_simulation *gpu =
+        start_with(&gas, unit_box(3, "periodic"), SETTINGS("hydro.initial_h=keep", preset, pair_work, loop));
     crk_particle_set_free(&gas);
     crksph_free(cpu);
     return gpu;
 }
 
-static totals report(double particles)
+static cost cost_of(const gpusim_kernel_counts *k, double particles)
 {
-    totals sum = {.least_useful_share = 1};
-    const gpusim_kernel_counts *k = NULL;
-    for (int index = 0; (k = gpusim_kernel(index)) != NULL; ++index) {
-        const bool exchanges = strstr(k->name, "exchange_kernel") != NULL;
-        const bool pairs =
-            exchanges || strstr(k->name, "gather_kernel") != NULL || strstr(k->name, "search_kernel") != NULL;
-        sum.instructions += (double)k->instructions / particles;
-        sum.double_instructions += (double)k->double_instructions / particles;
-        if (pairs && k->launches > 0) {
-            /* A lane does floating-point work in these kernels only when it has a pair. */
-            const double useful = (double)k->float_lanes / (32 * (double)k->float_instructions);
-            sum.pair_loop_doubles += (double)k->double_instructions;
-            sum.least_useful_share =
-                exchanges && useful < sum.least_useful_share ? useful : sum.least_useful_share;
-            print_message("%.*s: %.0f instructions, %.0f%% useful lanes, %.1f sectors a request, %.2f "
-                          "conflicts a shared request\n",
-                          (int)strcspn(k->name, ">"), k->name, (double)k->instructions / particles,
-                          100 * useful, (double)k->sectors / (double)k->global_requests,
-                          k->shared_requests > 0 ? (double)k->bank_conflicts / (double)k->shared_requests
-                                                 : 0);
-        }
+    cost c = {.cycles = gpusim_bound_of(k, 89).cycles / particles,
+              .instructions = (double)k->instructions / particles,
+              .l2_bytes = (double)k->l2_bytes / particles,
+              .dram_bytes = (double)k->dram_bytes / particles,
+              /* In a pair kernel a lane does floating-point work only when it has a pair. */
+              .useful_share = (double)k->float_lanes / fmax(32 * (double)k->float_instructions, 1),
+              .conflicts = (double)k->bank_conflicts};
+    for (int n = 0; n < CARDS; ++n) {
+        c.cycles_on[n] = fmax(gpusim_bound_of(k, cards[n].architecture).cycles / particles,
+                              c.dram_bytes / cards[n].dram_bytes_a_cycle);
     }
-    return sum;
+    return c;
 }
 
-static void a_step_stays_within_its_budget(void **state)
+static void add_kernel(model *m, const gpusim_kernel_counts *k, double particles)
 {
-    (void)state;
+    const cost c = cost_of(k, particles);
+    const bool exchanges = strstr(k->name, "exchange_kernel") != NULL;
+    const bool pairs =
+        exchanges || strstr(k->name, "gather_kernel") != NULL || strstr(k->name, "search_kernel") != NULL;
+    m->step.cycles += c.cycles;
+    m->step.instructions += c.instructions;
+    m->step.dram_bytes += c.dram_bytes;
+    for (int n = 0; n < CARDS; ++n) {
+        m->step.cycles_on[n] += c.cycles_on[n];
+    }
+    m->double_instructions += (double)k->double_instructions / particles;
+    m->pair_loop_doubles += pairs ? (double)k->double_instructions : 0;
+    m->force = exchanges && c.cycles > m->force.cycles ? c : m->force;
+    if (pairs && k->launches > 0) {
+        print_message(
+            "%5.0f cycles by %-12s %5.0f instructions, %3.0f%% useful, %4.0f wavefronts, %5.0f B from "
+            "L2, %4.0f B from DRAM: %.*s\n",
+            c.cycles, gpusim_bound_of(k, 89).limit, c.instructions, 100 * c.useful_share,
+            (double)(k->global_wavefronts + k->shared_wavefronts) / particles, c.l2_bytes, c.dram_bytes,
+            (int)strcspn(k->name, ">") + 1, k->name);
+    }
+}
+
+/* The dearest kind of step: one that sorts. */
+static model model_step(const char *preset, const char *pair_work, const char *loop)
+{
     assert_non_null(gpusim_host);
-    crksph_simulation *simulation = start_settled();
-    const double particles = (double)count_of(simulation);
-    /* The dearest kind of step: one that sorts. */
+    crksph_simulation *simulation = start_settled(preset, pair_work, loop);
     gpusim_reset_counts();
     assert_ok(crk_sort_particles(simulation->solver));
     take_steps(simulation, 1);
-    const gpusim_host_counts host = *gpusim_host();
-    const totals sum = report(particles);
-    const double neighbours = crksph_statistics_of(simulation)->mean_neighbours;
+    model m = {.host = *gpusim_host(), .neighbours = crksph_statistics_of(simulation)->mean_neighbours};
+    const gpusim_kernel_counts *k = NULL;
+    for (int index = 0; (k = gpusim_kernel(index)) != NULL; ++index) {
+        add_kernel(&m, k, (double)count_of(simulation));
+    }
     crksph_free(simulation);
     print_message(
-        "per particle: %.0f warp instructions, %.2f%% FP64, %.1f neighbours; per step: %d waits, %d bytes\n",
-        sum.instructions, 100 * sum.double_instructions / sum.instructions, neighbours,
-        (int)host.synchronisations, (int)(host.bytes_to_device + host.bytes_to_host));
-    assert_in_range(neighbours, 265, 271);
-    assert_in_range(sum.instructions, 1000, 8700);
-    assert_true(sum.pair_loop_doubles == 0);
-    assert_below(sum.double_instructions / sum.instructions, 0.01);
-    assert_below(0.9, sum.least_useful_share);
-    assert_in_range(host.synchronisations, 1, 2);
-    assert_in_range(host.bytes_to_device + host.bytes_to_host, 1, 1000);
-    assert_int_equal(host.allocations, 0);
+        "%s %s %s, for each particle: %.0f cycles, %.0f instructions, %.2f%% FP64, %.0f B from DRAM, "
+        "%.1f neighbours; with DRAM, %.0f cycles on an %s and %.0f on an %s\n",
+        preset, pair_work, loop, m.step.cycles, m.step.instructions,
+        100 * m.double_instructions / m.step.instructions, m.step.dram_bytes, m.neighbours,
+        m.step.cycles_on[RTX_4090], cards[RTX_4090].name, m.step.cycles_on[A100], cards[A100].name);
+    assert_true(m.pair_loop_doubles == 0);
+    assert_below(m.double_instructions / m.step.instructions, 0.01);
+    assert_in_range(m.host.synchronisations, 1, 2);
+    assert_in_range(m.host.bytes_to_device + m.host.bytes_to_host, 1, 1000);
+    assert_int_equal(m.host.allocations, 0);
+    return m;
+}
+
+static void recompute_stays_within_its_budget(void **state)
+{
+    (void)state;
+    const model m = model_step("hydro.preset=paper", "hydro.pair_work=recompute", "compute.gpu_loop=tile");
+    assert_in_range(m.neighbours, 265, 271);
+    assert_in_range(m.force.cycles, 100, 750);
+    assert_in_range(m.force.instructions, 400, 3000);
+    assert_below(0.75, m.force.useful_share);
+    assert_true(m.force.conflicts == 0);
+    assert_in_range(m.step.cycles, 400, 2800);
+}
+
+static void the_fast_preset_stays_within_its_budget(void **state)
+{
+    (void)state;
+    const model m = model_step("hydro.preset=fast", "hydro.pair_work=fused", "compute.gpu_loop=tile");
+    assert_in_range(m.neighbours, 110, 115);
+    assert_in_range(m.step.cycles, 200, 1000);
+}
+
+static void store_stays_within_its_budget(void **state)
+{
+    (void)state;
+    const model m = model_step("hydro.preset=paper", "hydro.pair_work=store", "compute.gpu_loop=tile");
+    assert_in_range(m.step.cycles, 400, 2800);
+}
+
+/* For the manual's table. */
+static void print_the_other_cases(void **state)
+{
+    (void)state;
+    if (getenv("CRKSPH_SLOW_TESTS") == NULL) {
+        skip();
+    }
+    (void)model_step("hydro.preset=paper", "hydro.pair_work=fused", "compute.gpu_loop=tile");
+    (void)model_step("hydro.preset=paper", "hydro.pair_work=recompute", "compute.gpu_loop=walk");
+    (void)model_step("hydro.preset=paper", "hydro.pair_work=store", "compute.gpu_loop=walk");
+    (void)model_step("hydro.preset=paper", "hydro.pair_work=fused", "compute.gpu_loop=walk");
+    (void)model_step("hydro.preset=fast", "hydro.pair_work=fused", "compute.gpu_loop=walk");
 }
 
 int main(int argc, char **argv)
 {
     read_test_arguments(argc, argv);
-    const struct CMUnitTest tests[] = {cmocka_unit_test(a_step_stays_within_its_budget)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(recompute_stays_within_its_budget),
+        cmocka_unit_test(the_fast_preset_stays_within_its_budget),
+        cmocka_unit_test(store_stays_within_its_budget),
+        cmocka_unit_test(print_the_other_cases),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -154,7 +154,7 @@ static void the_velocity_gradient_of_a_linear_flow_is_exact(void **state)
         lane strain[SYMMETRIC2] = {0};
         for (int j = 0; j < POINTS; ++j) {
             const sample s = sample_of(i, &points[j], true, &k);
-            strain_add(strain, &c, &s);
+            strain_add(strain, &c, &s, i, &points[j]);
         }
         FOR_AXIS (a) {
             FOR_AXIS (b) {

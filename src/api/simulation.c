@@ -98,6 +98,19 @@ crksph_status crk_record_gpu_loop(crksph_simulation *simulation)
                : CRK_OUT_OF_MEMORY("a setting");
 }
 
+const char *crksph_setting(const crksph_simulation *simulation, const char *key)
+{
+    const crk_node *node = simulation != NULL && key != NULL ? simulation->setup.used : NULL;
+    while (node != NULL && *key != '\0') {
+        const size_t length = strcspn(key, ".");
+        char part[64];
+        (void)snprintf(part, sizeof part, "%.*s", (int)length, key);
+        node = node->kind == CRK_MAP ? crk_node_find(node, part) : NULL;
+        key += length + (key[length] == '.');
+    }
+    return node != NULL ? node->text : NULL;
+}
+
 void crksph_free(crksph_simulation *simulation)
 {
     if (simulation != NULL) {

@@ -19,6 +19,7 @@ static const method methods[] = {
     {.name = "small crksph store", .settings = {STORE}},
     {.name = "small crksph fused", .settings = {FUSED}},
     {.name = "small crksph total-energy", .settings = {"hydro.energy=total"}},
+    {.name = "small crksph fast", .settings = {"hydro.preset=fast"}},
     {.name = "small wendland recompute", .settings = {WENDLAND}},
     {.name = "small wendland store", .settings = {WENDLAND, STORE}},
     {.name = "small wendland fused", .settings = {WENDLAND, FUSED}},

@@ -5,6 +5,7 @@
 #include "cpu/host.h"
 #include "cpu/loops.h"
 #include "cpu/sort.h"
+#include "cpu/tile_room.h"
 
 #include <omp.h>
 #include <stdlib.h>
@@ -39,6 +40,7 @@ typedef struct {
     const crk_particle_loops *particles;
     const crk_pair_loops *pairs;
     int threads, node_peers;
+    size_t real_bytes;
     crksph_phase phase;
     double phase_start, seconds[CRKSPH_PHASE_COUNT];
 } cpu_backend;
@@ -94,8 +96,11 @@ static crksph_status wait_for_work(crk_backend *backend)
 
 static crksph_status workspace_bytes(crk_backend *backend, int64_t count, size_t *bytes)
 {
-    *bytes = crk_cpu_sort_bytes(cpu_of(backend)->threads) +
-             (size_t)(count / CRK_TALLY_BLOCK + 1) * sizeof(crk_summary);
+    const cpu_backend *cpu = cpu_of(backend);
+    const size_t for_sums =
+        crk_cpu_sort_bytes(cpu->threads) + (size_t)(count / CRK_TALLY_BLOCK + 1) * sizeof(crk_summary);
+    const size_t for_tiles = crk_tile_room_for(count, cpu->threads, cpu->real_bytes).bytes;
+    *bytes = for_sums > for_tiles ? for_sums : for_tiles;
     return CRKSPH_OK;
 }
 
@@ -248,6 +253,7 @@ crksph_status crk_cpu_open(const crk_backend_request *request, crk_backend **bac
                          .threads =
                              request->threads > 0 ? request->threads : default_threads(request->node_peers),
                          .node_peers = request->node_peers,
+                         .real_bytes = request->precision == CRK_MIXED ? sizeof(float) : sizeof(double),
                          .phase = CRKSPH_PHASE_COUNT};
     crk_host_processor(cpu->backend.hardware, sizeof cpu->backend.hardware);
     crk_append(cpu->backend.hardware, sizeof cpu->backend.hardware, ", %d thread%s, %s", cpu->threads,

@@ -28,6 +28,15 @@ CRK_INLINE void total_sums(crk_pass pass, sum_row totals, const lane sums[MOST_S
     }
 }
 
+CRK_INLINE void add_to_totals(crk_pass pass, sum_row totals, const lane sums[MOST_SUMS])
+{
+    FOR_UNROLLED (four, padded_sum_count(pass) / 4) {
+        real part[4];
+        lane_sum_quad(part, sums + 4 * four);
+        *(quad *)(totals + 4 * four) += *(const quad *)part;
+    }
+}
+
 CRK_INLINE void sum_neighbours(crk_pass pass, sum_row *totals, const crk_view *view, const constants *k,
                                team members)
 {
@@ -38,13 +47,13 @@ CRK_INLINE void sum_neighbours(crk_pass pass, sum_row *totals, const crk_view *v
         broadcast_particle(&own[m], reads_of(pass, k->sph), view, member_of(view, members, m));
     }
     for (uint32_t next = view->first_chunk[members.first / CRK_GROUP]; next != CRK_NO_CHUNK;) {
-        uint32_t list[BATCH_ROOM];
-        const int count = unpack_all(list, view, &next, members);
-        for (int n = 0; n < count; n += LANES) {
+        neighbour_list list;
+        unpack(&list, view, &next, members, 0);
+        for (int n = 0; n < list.count; n += LANES) {
             particle others;
-            gather_particles(&others, reads_of(pass, k->sph), view, list + n);
+            gather_particles(&others, reads_of(pass, k->sph), view, list.index + n);
             FOR_UNROLLED (m, members.size) {
-                gather_add(pass, sums[m], &own[m], &others, lane_first(count - n), k);
+                gather_add(pass, sums[m], &own[m], &others, lane_first(list.count - n), k);
             }
         }
     }
@@ -53,53 +62,185 @@ CRK_INLINE void sum_neighbours(crk_pass pass, sum_row *totals, const crk_view *v
     }
 }
 
-/* The corrections and density passes run back to back on a team, so that each pair's kernel is evaluated
- * once. */
-typedef struct {
-    int vectors;
-    sample samples[BATCH_ROOM / LANES][SMALL_TEAM];
-} sample_batch;
-
-CRK_INLINE void take_samples(sample_batch *batch, const crk_view *view, const constants *k, uint32_t *next,
-                             team members)
+/* The distances first and the kernels after, since the two together are too long a chain to overlap. */
+CRK_INLINE void sum_volumes(sum_row *totals, const crk_view *view, const constants *k, team members)
 {
-    const pass_reads reads = reads_of(CRK_PASS_DENSITY, false);
-    uint32_t list[BATCH_ROOM];
-    const int count = unpack_all(list, view, next, members);
-    particle own[SMALL_TEAM];
+    const crk_pass pass = CRK_PASS_VOLUME;
+    particle own[LARGEST_TEAM];
     FOR_UNROLLED (m, members.size) {
-        broadcast_particle(&own[m], reads, view, member_of(view, members, m));
+        broadcast_particle(&own[m], reads_of(pass, false), view, member_of(view, members, m));
+        *(quad *)totals[m] = (quad){0};
     }
-    batch->vectors = (count + LANES - 1) / LANES;
-    for (int v = 0; v < batch->vectors; ++v) {
-        particle others;
-        gather_particles(&others, reads, view, list + v * LANES);
-        FOR_UNROLLED (m, members.size) {
-            batch->samples[v][m] =
-                sample_of(&own[m].motion, &others.motion, lane_first(count - v * LANES), k);
+    for (uint32_t next = view->first_chunk[members.first / CRK_GROUP]; next != CRK_NO_CHUNK;) {
+        neighbour_list list;
+        unpack(&list, view, &next, members, 0);
+        const ptrdiff_t vectors = vectors_for(list.count);
+        lane distances[LARGEST_TEAM][BATCH_ROOM / LANES];
+        lane inverse_h[BATCH_ROOM / LANES];
+        for (ptrdiff_t v = 0; v < vectors; ++v) {
+            particle others;
+            gather_particles(&others, reads_of(pass, false), view, list.index + v * LANES);
+            inverse_h[v] = others.motion.inverse_h;
+            FOR_UNROLLED (m, members.size) {
+                lane x[CRK_DIM];
+                separation(x, &own[m].motion, &others.motion);
+                distances[m][v] = length(x);
+            }
+        }
+        for (int m = 0; m < members.size && vectors > 0; ++m) {
+            lane *last = &distances[m][vectors - 1];
+            *last = lane_select(lane_first(list.count - (int)(vectors - 1) * LANES), *last,
+                                lane_of(OUT_OF_SIGHT));
+            lane sums[MOST_SUMS];
+            clear_sums(pass, sums);
+            for (ptrdiff_t v = 0; v < vectors; ++v) {
+                const sighting s = sighting_at(distances[m][v], own[m].motion.inverse_h, inverse_h[v], k);
+                volume_add((volume_sums *)sums, &s);
+            }
+            add_to_totals(pass, totals[m], sums);
         }
     }
 }
 
-CRK_INLINE void sum_samples(crk_pass pass, sum_row *totals, const sample_batch *batch, const crk_view *view,
-                            team members)
+/* The corrections and density passes run back to back on a team, so that each pair's kernel is evaluated
+   once. Each loop over a batch is short, so that the processor overlaps its rounds and its sums stay in
+   registers. */
+enum { MOST_VECTORS = BATCH_ROOM / LANES + 1 };
+
+typedef struct {
+    int vectors;
+    struct {
+        lane inverse_h, volume, mass, material, velocity[CRK_DIM];
+    } others[MOST_VECTORS];
+    sample samples[SMALL_TEAM][MOST_VECTORS];
+} sample_batch;
+
+CRK_INLINE void load_list(sample_batch *batch, const neighbour_list *list, const crk_view *view,
+                          const particle *own, int size)
+{
+    const int vectors = vectors_for(list->count);
+    for (ptrdiff_t v = 0; v < vectors; ++v) {
+        particle others;
+        gather_particles(&others, reads_of(CRK_PASS_DENSITY, false), view, list->index + v * LANES);
+        FOR_UNROLLED (m, size) {
+            separation(batch->samples[m][v].x, &own[m].motion, &others.motion);
+        }
+        batch->others[v].inverse_h = others.motion.inverse_h;
+        batch->others[v].volume = others.motion.volume;
+        batch->others[v].mass = others.motion.mass;
+        batch->others[v].material = others.motion.material;
+        FOR_AXIS (a) {
+            batch->others[v].velocity[a] = others.motion.velocity[a];
+        }
+    }
+    if (vectors > 0) {
+        lane *volume = &batch->others[vectors - 1].volume;
+        *volume = lane_select(lane_first(list->count - (vectors - 1) * LANES), *volume, lane_of(0));
+    }
+    batch->vectors = vectors;
+}
+
+/* The root and the quotient are slow, so they are started a round ahead. */
+CRK_INLINE void weigh_samples(sample_batch *batch, const particle *own, int size, const constants *k)
+{
+    const ptrdiff_t end = batch->vectors;
+    smoothing own_smoothing[SMALL_TEAM];
+    displacement ahead[SMALL_TEAM];
+    FOR_UNROLLED (m, size) {
+        own_smoothing[m] = smoothing_of(own[m].motion.inverse_h, k);
+        FOR_AXIS (a) {
+            batch->samples[m][end].x[a] = lane_of(0);
+        }
+        ahead[m] = displacement_along(batch->samples[m][0].x);
+    }
+    for (ptrdiff_t v = 0; v < end; ++v) {
+        const smoothing others = smoothing_of(batch->others[v].inverse_h, k);
+        FOR_UNROLLED (m, size) {
+            sample *taken = &batch->samples[m][v];
+            const displacement apart = ahead[m];
+            ahead[m] = displacement_along(taken[1].x);
+            const pair p = pair_across(&apart, &own_smoothing[m], &others, k);
+            const sample s = sample_of_pair(&p, batch->others[v].volume);
+            taken->weight = s.weight;
+            taken->slope = s.slope;
+        }
+    }
+}
+
+CRK_INLINE void take_samples(sample_batch *batch, const crk_view *view, const constants *k, uint32_t *next,
+                             team members)
+{
+    neighbour_list list;
+    unpack(&list, view, next, members, 0);
+    particle own[SMALL_TEAM];
+    FOR_UNROLLED (m, members.size) {
+        broadcast_particle(&own[m], reads_of(CRK_PASS_DENSITY, false), view, member_of(view, members, m));
+    }
+    load_list(batch, &list, view, own, members.size);
+    weigh_samples(batch, own, members.size, k);
+}
+
+/* Finds the sums from `first` to before `end`. The compiler drops the others. */
+CRK_INLINE void sum_some_moments(lane sums[MOST_SUMS], int first, int end, const sample_batch *batch, int m)
+{
+    lane all[MOST_SUMS];
+    clear_sums(CRK_PASS_CORRECTIONS, all);
+    for (ptrdiff_t v = 0; v < batch->vectors; ++v) {
+        moments_add((moment_sums *)all, &batch->samples[m][v]);
+    }
+    FOR_UNROLLED (k, end - first) {
+        sums[first + k] = all[first + k];
+    }
+}
+
+CRK_INLINE void sum_moments(sum_row *totals, const sample_batch *batch, team members)
+{
+    const int all = padded_sum_count(CRK_PASS_CORRECTIONS);
+    for (int m = 0; m < members.size; ++m) {
+        lane sums[MOST_SUMS];
+        if (CRK_DIM < 3) {
+            sum_some_moments(sums, 0, all, batch, m);
+        } else {
+            sum_some_moments(sums, 0, FIELD_INDEX(moment_sums, n1), batch, m);
+            sum_some_moments(sums, FIELD_INDEX(moment_sums, n1), FIELD_INDEX(moment_sums, n3), batch, m);
+            sum_some_moments(sums, FIELD_INDEX(moment_sums, n3), all, batch, m);
+        }
+        add_to_totals(CRK_PASS_CORRECTIONS, totals[m], sums);
+    }
+}
+
+CRK_INLINE motion kept_of(const sample_batch *batch, ptrdiff_t v)
+{
+    motion other = {.volume = batch->others[v].volume};
+    other.mass = batch->others[v].mass;
+    other.material = batch->others[v].material;
+    FOR_AXIS (a) {
+        other.velocity[a] = batch->others[v].velocity[a];
+    }
+    return other;
+}
+
+CRK_INLINE void sum_state(sum_row *totals, const sample_batch *batch, const crk_view *view, team members)
 {
     for (int m = 0; m < members.size; ++m) {
-        correction own;
-        if (pass == CRK_PASS_DENSITY) {
-            broadcast_fields((lane *)&own, FIELD_COUNT(correction),
-                             (const real *)view->fluid + FIELD_COUNT(fluid) * member_of(view, members, m));
-        }
+        const int64_t i = member_of(view, members, m);
+        particle own;
+        broadcast_particle(&own, reads_of(CRK_PASS_DENSITY, false), view, i);
+        broadcast_fields((lane *)&own.fluid.correction, FIELD_COUNT(correction),
+                         (const real *)view->fluid + FIELD_COUNT(fluid) * i);
         lane sums[MOST_SUMS];
-        clear_sums(pass, sums);
-        for (int v = 0; v < batch->vectors; ++v) {
-            sample_add(pass, sums, &own, &batch->samples[v][m]);
+        clear_sums(CRK_PASS_DENSITY, sums);
+        for (ptrdiff_t v = 0; v < batch->vectors; ++v) {
+            const motion other = kept_of(batch, v);
+            density_add(&((state_sums *)sums)->density, &own.fluid.correction, &batch->samples[m][v],
+                        &own.motion, &other);
         }
-        sum_row part = {0};
-        total_sums(pass, part, sums);
-        for (int k = 0; k < padded_sum_count(pass); ++k) {
-            totals[m][k] += part[k];
+        for (ptrdiff_t v = 0; v < batch->vectors; ++v) {
+            const motion other = kept_of(batch, v);
+            strain_add(((state_sums *)sums)->strain, &own.fluid.correction, &batch->samples[m][v],
+                       &own.motion, &other);
         }
+        add_to_totals(CRK_PASS_DENSITY, totals[m], sums);
     }
 }
 
@@ -138,7 +279,7 @@ CRK_INLINE void correct_and_sum(sum_row *totals, const crk_view *view, const con
     for (uint32_t next = first_chunk; next != CRK_NO_CHUNK;) {
         take_samples(&batch, view, k, &next, members);
         if (!corrected) {
-            sum_samples(CRK_PASS_CORRECTIONS, moments, &batch, view, members);
+            sum_moments(moments, &batch, members);
             ++batches;
             if (next != CRK_NO_CHUNK) {
                 continue;
@@ -150,7 +291,7 @@ CRK_INLINE void correct_and_sum(sum_row *totals, const crk_view *view, const con
                 continue;
             }
         }
-        sum_samples(CRK_PASS_DENSITY, totals, &batch, view, members);
+        sum_state(totals, &batch, view, members);
     }
 }
 
@@ -160,11 +301,13 @@ CRK_INLINE void gather_group(crk_pass pass, crk_form form, const crk_view *view,
 {
     const int64_t first = group * CRK_GROUP;
     const int members = group_size(view, group);
-    const int team_size = pass == CRK_PASS_VOLUME && form == CRK_FORM_DEFAULT ? LARGEST_TEAM : SMALL_TEAM;
+    const int team_size = pass == CRK_PASS_VOLUME && form <= CRK_FORM_FAST ? LARGEST_TEAM : SMALL_TEAM;
     sum_row totals[CRK_GROUP];
     for (int m = 0; m < members; m += team_size) {
         if (pass == CRK_PASS_CORRECTIONS_AND_DENSITY) {
             correct_and_sum(totals + m, view, k, (team){first + m, team_size});
+        } else if (pass == CRK_PASS_VOLUME) {
+            sum_volumes(totals + m, view, k, (team){first + m, team_size});
         } else {
             sum_neighbours(pass, totals + m, view, k, (team){first + m, team_size});
         }

@@ -35,46 +35,44 @@ CRK_INLINE uint32_t reached_by(const crk_chunk *chunk, team members)
     return bits;
 }
 
-/* Fills the last vector with a valid index; the passes give those lanes no weight. */
-CRK_INLINE int pad_batch(uint32_t *list, size_t count, team members)
+/* In ascending order. The last vector is filled with a valid index, and the passes give those lanes no
+ * weight. */
+typedef struct {
+    int count;
+    uint32_t index[BATCH_ROOM];
+} neighbour_list;
+
+CRK_INLINE int vectors_for(int count)
 {
-    lane_word_store(list + count, (lane_word){0} + (uint32_t)members.first);
-    return (int)count;
+    return (count + LANES - 1) / LANES;
 }
 
-/* Advances `next` past the chunks that it takes, and returns the number of neighbours in them. */
-CRK_INLINE int unpack_all(uint32_t list[BATCH_ROOM], const crk_view *view, uint32_t *next, team members)
+/* The bits of the chunk's candidates from `least` on. */
+CRK_INLINE uint32_t candidates_from(const crk_chunk *chunk, int64_t least)
 {
-    size_t count = 0;
-    for (; *next != CRK_NO_CHUNK && count < BATCH; *next = view->next_chunk[*next]) {
-        const crk_chunk *chunk = view->chunks + *next;
-        count += pack_words(list + count, chunk->candidate, reached_by(chunk, members));
+    uint32_t earlier = 0;
+    for (int c = 0; chunk->candidate[0] < least && c < CRK_GROUP; c += LANES) {
+        const lane_mask less =
+            lane_word_less(lane_word_load(chunk->candidate + c), (lane_word){0} + (uint32_t)least);
+        earlier |= lane_bits(less) << c;
     }
-    return pad_batch(list, count, members);
+    return ~earlier;
 }
 
-/* The same without the particles from `visited` up to the team. */
-CRK_INLINE int unpack_unvisited(uint32_t list[BATCH_ROOM], const crk_view *view, uint32_t *next, team members,
-                                int64_t visited)
+/* Lists the neighbours from `least` on, and advances `next` past the chunks that it takes. */
+CRK_INLINE void unpack(neighbour_list *list, const crk_view *view, uint32_t *next, team members,
+                       int64_t least)
 {
     size_t count = 0;
-    for (; *next != CRK_NO_CHUNK && count < BATCH; *next = view->next_chunk[*next]) {
-        const crk_chunk *chunk = view->chunks + *next;
-        const int64_t lowest = chunk->candidate[0];
-        const int64_t highest = chunk->candidate[CRK_GROUP - 1];
-        uint32_t bits = reached_by(chunk, members);
-        if (highest >= visited && lowest < members.first) {
-            if (lowest >= visited && highest < members.first) {
-                continue;
-            }
-            const lane_word span = (lane_word){0} + (uint32_t)(members.first - visited);
-            for (int c = 0; c < CRK_GROUP; c += LANES) {
-                bits &= ~(
-                    lane_bits(lane_word_less(lane_word_load(chunk->candidate + c) - (uint32_t)visited, span))
-                    << c);
-            }
+    uint32_t number = *next;
+    for (; number != CRK_NO_CHUNK && count < BATCH; number = view->next_chunk[number]) {
+        const crk_chunk *chunk = view->chunks + number;
+        if (chunk->candidate[CRK_GROUP - 1] >= least) {
+            const uint32_t bits = reached_by(chunk, members) & candidates_from(chunk, least);
+            count += pack_words(list->index + count, chunk->candidate, bits);
         }
-        count += pack_words(list + count, chunk->candidate, bits);
     }
-    return pad_batch(list, count, members);
+    *next = number;
+    list->count = (int)count;
+    lane_word_store(list->index + count, (lane_word){0} + (uint32_t)members.first);
 }

@@ -5,6 +5,8 @@
 #include "cpu/loops.h"
 #include "cpu/search.h"
 
+#include <omp.h>
+
 enum { GROUPS_PER_TURN = 4 };
 
 static int64_t group_count(const crk_view *view)
@@ -31,69 +33,125 @@ static void search(const crk_view *view, int threads)
     }
 }
 
+/* What a thread takes at a time. The passes that gather use only its particles. */
+typedef struct {
+    tile sums;
+    pair_store store;
+} turn;
+
 CRK_INLINE void run_part(crk_pass pass, crk_pass compiled, crk_form form, const crk_view *shared_view,
-                         tile span)
+                         turn *work)
 {
     /* Copies of its own tell the compiler that no store changes these. */
     const crk_view view = *shared_view;
+    const tile sums = work->sums;
     const constants given = constants_of(&view.physics);
     const constants k = constants_for(form, &given);
     if (compiled >= CRK_PASS_FORCE) {
-        exchange_tile(form == CRK_FORM_DEFAULT ? compiled : pass, compiled, form, &view, &k, span);
+        exchange_tile(form <= CRK_FORM_FAST ? compiled : pass, compiled, form, &view, &k, &sums,
+                      &work->store);
         return;
     }
-    for (int64_t first = span.first; first < span.end; first += CRK_GROUP) {
+    for (int64_t first = sums.particles.first; first < sums.particles.end; first += CRK_GROUP) {
         gather_group(compiled, form, &view, &k, first / CRK_GROUP);
     }
 }
 
+/* Each loop: its name, the pass that it is compiled as, and its form. */
+#define LOOPS(X)                                                                                             \
+    X(volume, VOLUME, DEFAULT)                                                                               \
+    X(corrections, CORRECTIONS_AND_DENSITY, DEFAULT)                                                         \
+    X(force, FORCE, DEFAULT)                                                                                 \
+    X(force_storing, FORCE_STORING, DEFAULT)                                                                 \
+    X(force_fused, FORCE_FUSED, DEFAULT)                                                                     \
+    X(energy, ENERGY, DEFAULT)                                                                               \
+    X(energy_stored, ENERGY_STORED, DEFAULT)                                                                 \
+    X(fast_volume, VOLUME, FAST)                                                                             \
+    X(fast_corrections, CORRECTIONS_AND_DENSITY, FAST)                                                       \
+    X(fast_force, FORCE_FUSED, FAST)                                                                         \
+    X(any_kernel_volume, VOLUME, ANY_KERNEL)                                                                 \
+    X(any_kernel_corrections, CORRECTIONS_AND_DENSITY, ANY_KERNEL)                                           \
+    X(any_kernel_force, FORCE_FUSED, ANY_KERNEL)                                                             \
+    X(sph_density, SPH_DENSITY, SPH)                                                                         \
+    X(shock_detector, SHOCK_DETECTOR, SPH)                                                                   \
+    X(sph_force, FORCE_FUSED, SPH)
+
 /* A function per loop, so that each has its own registers and its own name in a profile. */
 #define DEFINE_PART(name, compiled, form)                                                                    \
-    static void name(const crk_view *view, crk_pass pass, tile span)                                         \
+    static void name##_part(const crk_view *view, crk_pass pass, turn *work)                                 \
     {                                                                                                        \
-        run_part(pass, compiled, form, view, span);                                                          \
+        run_part(pass, CRK_PASS_##compiled, CRK_FORM_##form, view, work);                                    \
     }
-DEFINE_PART(volume_part, CRK_PASS_VOLUME, CRK_FORM_DEFAULT)
-DEFINE_PART(corrections_part, CRK_PASS_CORRECTIONS_AND_DENSITY, CRK_FORM_DEFAULT)
-DEFINE_PART(force_part, CRK_PASS_FORCE, CRK_FORM_DEFAULT)
-DEFINE_PART(force_storing_part, CRK_PASS_FORCE_STORING, CRK_FORM_DEFAULT)
-DEFINE_PART(force_fused_part, CRK_PASS_FORCE_FUSED, CRK_FORM_DEFAULT)
-DEFINE_PART(energy_part, CRK_PASS_ENERGY, CRK_FORM_DEFAULT)
-DEFINE_PART(energy_stored_part, CRK_PASS_ENERGY_STORED, CRK_FORM_DEFAULT)
-DEFINE_PART(any_kernel_volume_part, CRK_PASS_VOLUME, CRK_FORM_ANY_KERNEL)
-DEFINE_PART(any_kernel_corrections_part, CRK_PASS_CORRECTIONS_AND_DENSITY, CRK_FORM_ANY_KERNEL)
-DEFINE_PART(any_kernel_force_part, CRK_PASS_FORCE_FUSED, CRK_FORM_ANY_KERNEL)
-DEFINE_PART(sph_density_part, CRK_PASS_SPH_DENSITY, CRK_FORM_SPH)
-DEFINE_PART(shock_detector_part, CRK_PASS_SHOCK_DETECTOR, CRK_FORM_SPH)
-DEFINE_PART(sph_force_part, CRK_PASS_FORCE_FUSED, CRK_FORM_SPH)
+LOOPS(DEFINE_PART)
 
-static void (*const parts[CRK_FORM_COUNT][CRK_PASS_COUNT])(const crk_view *, crk_pass, tile) = {
-    [CRK_FORM_DEFAULT][CRK_PASS_VOLUME] = volume_part,
-    [CRK_FORM_DEFAULT][CRK_PASS_CORRECTIONS_AND_DENSITY] = corrections_part,
-    [CRK_FORM_DEFAULT][CRK_PASS_FORCE] = force_part,
-    [CRK_FORM_DEFAULT][CRK_PASS_FORCE_STORING] = force_storing_part,
-    [CRK_FORM_DEFAULT][CRK_PASS_FORCE_FUSED] = force_fused_part,
-    [CRK_FORM_DEFAULT][CRK_PASS_ENERGY] = energy_part,
-    [CRK_FORM_DEFAULT][CRK_PASS_ENERGY_STORED] = energy_stored_part,
-    [CRK_FORM_ANY_KERNEL][CRK_PASS_VOLUME] = any_kernel_volume_part,
-    [CRK_FORM_ANY_KERNEL][CRK_PASS_CORRECTIONS_AND_DENSITY] = any_kernel_corrections_part,
-    [CRK_FORM_ANY_KERNEL][CRK_PASS_FORCE_FUSED] = any_kernel_force_part,
-    [CRK_FORM_SPH][CRK_PASS_SPH_DENSITY] = sph_density_part,
-    [CRK_FORM_SPH][CRK_PASS_SHOCK_DETECTOR] = shock_detector_part,
-    [CRK_FORM_SPH][CRK_PASS_FORCE_FUSED] = sph_force_part,
-};
+typedef void (*part_function)(const crk_view *view, crk_pass pass, turn *work);
+#define LIST_PART(name, compiled, form) [CRK_FORM_##form][CRK_PASS_##compiled] = name##_part,
+static const part_function parts[CRK_FORM_COUNT][CRK_PASS_COUNT] = {LOOPS(LIST_PART)};
 
 /* A run of groups is of the edge if any of them is. */
-static bool is_in_running_part(const crk_view *view, int64_t first_group, int64_t end_group)
+static bool is_in_running_part(const crk_view *view, stretch particles)
 {
     if (view->halo.part == CRK_ALL_GROUPS) {
         return true;
     }
-    int64_t group = first_group;
-    while (group < end_group && view->halo.parts[group] == CRK_INTERIOR) {
-        ++group;
+    int64_t first = particles.first;
+    while (first < particles.end && view->halo.parts[first / CRK_GROUP] == CRK_INTERIOR) {
+        first += CRK_GROUP;
     }
-    return (group == end_group) == (view->halo.part == CRK_INTERIOR);
+    return (first >= particles.end) == (view->halo.part == CRK_INTERIOR);
+}
+
+/* All threads call these two together. */
+
+static void share_gathering(const crk_view *view, crk_pass pass, part_function part, turn *work)
+{
+    const int64_t size = (int64_t)GROUPS_PER_TURN * CRK_GROUP;
+#pragma omp for schedule(dynamic) nowait
+    for (int64_t first = 0; first < view->count; first += size) {
+        work->sums = (tile){.particles = {first, first + size < view->count ? first + size : view->count}};
+        if (is_in_running_part(view, work->sums.particles)) {
+            part(view, pass, work);
+        }
+    }
+}
+
+static void share_exchanging(const crk_view *view, crk_pass pass, part_function part, turn *work)
+{
+    tile_pool pool = open_pool(view, omp_get_num_threads(), omp_get_thread_num());
+    int64_t *before = pool.blocks_before;
+#pragma omp for schedule(dynamic, 2)
+    for (int64_t number = 0; number < pool.room.tiles; ++number) {
+        const stretch particles = particles_of_tile(view, number);
+        before[number + 1] =
+            is_in_running_part(view, particles) ? draw_tickets(&pool, view, particles, NULL) : 0;
+        /* The edge comes after the interior, and adds to what that gave it. */
+        if (view->halo.part != CRK_EDGE) {
+            clear_blocks(pass, view->drive, view->work, particles.first / CRK_GROUP,
+                         (particles.end - particles.first + CRK_GROUP - 1) / CRK_GROUP);
+        }
+    }
+#pragma omp single
+    {
+        before[0] = 0;
+        for (int64_t number = 0; number < pool.room.tiles; ++number) {
+            before[number + 1] += before[number];
+        }
+    }
+    for (int64_t wave = 0, end = 0; wave < pool.room.tiles; wave = end) {
+        end = end_of_wave(&pool, wave);
+#pragma omp for schedule(dynamic)
+        for (int64_t number = wave; number < end; ++number) {
+            if (before[number + 1] > before[number]) {
+                work->sums = open_tile(&pool, view, pass, number, wave);
+                part(view, pass, work);
+            }
+        }
+        add_blocks(&pool, view, pass, before[end] - before[wave], omp_get_num_threads(),
+                   omp_get_thread_num());
+        if (end < pool.room.tiles) {
+#pragma omp barrier
+        }
+    }
 }
 
 static void run_pass(const crk_view *view, crk_pass pass, int threads)
@@ -102,17 +160,16 @@ static void run_pass(const crk_view *view, crk_pass pass, int threads)
         return;
     }
     const crk_form form = crk_form_of(&view->physics, pass);
-    const int64_t size =
-        pass >= CRK_PASS_FORCE ? tile_size(view->count) : (int64_t)GROUPS_PER_TURN * CRK_GROUP;
+    const part_function part = parts[form][compiled_as(pass, form)];
 #pragma omp parallel num_threads(threads) if (worth_threads(view))
     {
         const uint64_t saved = flush_denormals();
-#pragma omp for schedule(dynamic) nowait
-        for (int64_t first = 0; first < view->count; first += size) {
-            const tile span = {first, first + size < view->count ? first + size : view->count};
-            if (is_in_running_part(view, first / CRK_GROUP, (span.end + CRK_GROUP - 1) / CRK_GROUP)) {
-                parts[form][compiled_as(pass, form)](view, pass, span);
-            }
+        turn work;
+        work.store.next = work.store.end = 0;
+        if (pass >= CRK_PASS_FORCE) {
+            share_exchanging(view, pass, part, &work);
+        } else {
+            share_gathering(view, pass, part, &work);
         }
         restore_denormals(saved);
     }

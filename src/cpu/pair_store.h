@@ -1,5 +1,5 @@
-/* The pair forces of one tile, in the order of its visits: a chain of blocks from the common pool. Each block
-   starts with the place of the next. */
+/* The pair forces of a tile, in the order of its visits. Each thread fills a chain of blocks from the common
+   pool, tile after tile, and each block starts with the place of the next. */
 #pragma once
 
 #include "cpu/neighbours.h"
@@ -7,18 +7,40 @@
 enum { STORE_HEADER = 16, STORE_BLOCK = 32768 };
 
 typedef struct {
-    int64_t *link;
-    real *next, *end;
+    /* Places in the pool. Both are 0 before the first block. */
+    int64_t next, end;
     /* Takes the forces once the pool is full. */
     real overflow[CRK_DIM * SMALL_TEAM * BATCH_ROOM];
-    bool full;
 } pair_store;
 
-CRK_INLINE void open_store(pair_store *store, const crk_view *view, int64_t group)
+static void enter_next_block(pair_store *store, const crk_view *view, bool writing)
 {
-    store->link = view->first_stored + group;
-    store->next = store->end = view->stored;
-    store->full = false;
+    const bool linked = store->end > 0 && store->end <= view->stored_capacity;
+    real *link = (real *)view->stored + (linked ? store->end - STORE_BLOCK : 0);
+    int64_t block = 0;
+    if (!writing) {
+        memcpy(&block, link, sizeof block);
+    } else {
+        block = (int64_t)__atomic_fetch_add(&view->board->stored_used, STORE_BLOCK, __ATOMIC_RELAXED);
+        if (linked) {
+            memcpy(link, &block, sizeof block);
+        }
+    }
+    store->next = block + STORE_HEADER;
+    store->end = block + STORE_BLOCK;
+}
+
+static void open_store(pair_store *store, const crk_view *view, int64_t group, bool writing)
+{
+    if (!writing) {
+        store->next = view->first_stored[group];
+        store->end = (store->next + STORE_BLOCK - 1) / STORE_BLOCK * STORE_BLOCK;
+        return;
+    }
+    if (store->end == 0) {
+        enter_next_block(store, view, true);
+    }
+    view->first_stored[group] = store->next;
 }
 
 /* Room for the forces of one batch. Writing and reading ask for the same sizes, so they find the same places.
@@ -28,23 +50,10 @@ CRK_INLINE real *take_from_store(pair_store *store, const crk_view *view, int co
 {
     const int reals = CRK_DIM * members * ((count + LANES - 1) / LANES * LANES);
     if (store->end - store->next < reals) {
-        if (writing) {
-            const int64_t block =
-                (int64_t)__atomic_fetch_add(&view->board->stored_used, STORE_BLOCK, __ATOMIC_RELAXED);
-            store->full = block + STORE_BLOCK > view->stored_capacity;
-            memcpy(store->link, &block, sizeof block);
-        }
-        int64_t block = 0;
-        if (!store->full) {
-            memcpy(&block, store->link, sizeof block);
-            store->link = (int64_t *)((real *)view->stored + block);
-        }
-        store->next = (real *)view->stored + block + STORE_HEADER;
-        store->end = store->next + (STORE_BLOCK - STORE_HEADER);
+        enter_next_block(store, view, writing);
     }
-    real *taken = store->next;
     store->next += reals;
-    return store->full ? store->overflow : taken;
+    return store->end > view->stored_capacity ? store->overflow : (real *)view->stored + store->next - reals;
 }
 
 CRK_INLINE void write_forces(real *stored, const lane force[CRK_DIM])

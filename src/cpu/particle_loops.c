@@ -1,7 +1,7 @@
 #include "cpu/loops.h"
 #include "particles/tasks.h"
 
-enum { TASK_BLOCK = 256 };
+enum { LONGEST_BLOCK = 256 };
 
 /* Whether only pair forces act. The midpoint step has loops of its own for that case. */
 CRK_INLINE bool is_plain(const crk_view *view)
@@ -52,9 +52,11 @@ static void for_each(const crk_view *view, crk_task task, int64_t count, int thr
         return;
     }
     unsigned unsettled = 0;
+    /* Tasks on whole groups have few items, and every thread should still get some. */
+    const int64_t block = count / threads < LONGEST_BLOCK ? count / threads + 1 : LONGEST_BLOCK;
 #pragma omp parallel for num_threads(threads) if (count > CRK_SERIAL_ITEMS) reduction(+ : unsettled)
-    for (int64_t first = 0; first < count; first += TASK_BLOCK) {
-        unsettled += run_block(task, view, first, first + TASK_BLOCK < count ? first + TASK_BLOCK : count);
+    for (int64_t first = 0; first < count; first += block) {
+        unsettled += run_block(task, view, first, first + block < count ? first + block : count);
     }
     view->board->unsettled_h += unsettled;
 }

@@ -4,6 +4,8 @@
 #include "particles/search.h"
 #include "physics/passes.h"
 
+#define FOR_ROLLED(k, count) _Pragma("GCC unroll 1") for (int k = 0; k < (count); ++k)
+
 /* first, first + 1, ..., repeating the last of `count` in the places beyond it. */
 CRK_INLINE void consecutive_group(uint32_t index[CRK_GROUP], int64_t first, int64_t count)
 {
@@ -37,4 +39,19 @@ CRK_INLINE void gather_particles(particle *p, pass_reads reads, const crk_view *
     lane_gather((lane *)&p->motion + first, reads.first_motion + reads.motion_count - first,
                 (const real *)view->motion + first, FIELD_COUNT(motion), index);
     lane_gather((lane *)&p->fluid, reads.fluid_count, view->fluid, FIELD_COUNT(fluid), index);
+}
+
+CRK_INLINE void prefetch_particles(const crk_view *view, const uint32_t *index)
+{
+    enum { LINE = 64 / sizeof(real) };
+    FOR_UNROLLED (k, LANES) {
+        FOR_UNROLLED (line, FIELD_COUNT(motion) / LINE) {
+            __builtin_prefetch((const real *)view->motion + FIELD_COUNT(motion) * (size_t)index[k] +
+                               line * LINE);
+        }
+        FOR_UNROLLED (line, (FIELD_COUNT(fluid) + LINE - 1) / LINE) {
+            __builtin_prefetch((const real *)view->fluid + FIELD_COUNT(fluid) * (size_t)index[k] +
+                               line * LINE);
+        }
+    }
 }

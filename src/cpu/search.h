@@ -30,20 +30,14 @@ typedef struct {
 
 enum { GROUP_VECTORS = CRK_GROUP / LANES };
 
-static const uint32_t member_bit[CRK_GROUP] = {
-    1U << 0,  1U << 1,  1U << 2,  1U << 3,  1U << 4,  1U << 5,  1U << 6,  1U << 7,
-    1U << 8,  1U << 9,  1U << 10, 1U << 11, 1U << 12, 1U << 13, 1U << 14, 1U << 15,
-    1U << 16, 1U << 17, 1U << 18, 1U << 19, 1U << 20, 1U << 21, 1U << 22, 1U << 23,
-    1U << 24, 1U << 25, 1U << 26, 1U << 27, 1U << 28, 1U << 29, 1U << 30, 1U << 31};
-
-/* Bit k is set if words[k] has any of `bits`. */
-CRK_INLINE uint32_t words_with(const lane_word words[GROUP_VECTORS], uint32_t bits)
+/* Shifts in a 1 from the right where the gap is negative. */
+CRK_INLINE lane_word append_sign(lane_word bits, lane gap)
 {
-    uint32_t found = 0;
-    FOR_UNROLLED (v, GROUP_VECTORS) {
-        found |= lane_word_test(words[v], bits) << (v * LANES);
-    }
-    return found;
+#if CRK_DOUBLE
+    return lane_word_select(lane_less(gap, lane_of(0)), bits + bits + 1, bits + bits);
+#else
+    return (bits + bits) | ((lane_word)gap >> 31);
+#endif
 }
 
 static void emit_chunk(searcher *s)
@@ -59,11 +53,7 @@ static void emit_chunk(searcher *s)
     }
     crk_chunk *chunk = view->chunks + number;
     memcpy(chunk->candidate, s->kept_index, sizeof chunk->candidate);
-    lane_word members[GROUP_VECTORS];
-    memcpy(members, s->kept_members, sizeof members);
-    for (int m = 0; m < CRK_GROUP; ++m) {
-        chunk->reached[m] = words_with(members, member_bit[m]);
-    }
+    transpose_words(chunk->reached, s->kept_members);
     *s->link = (uint32_t)number;
     s->link = view->next_chunk + number;
 }
@@ -71,30 +61,36 @@ static void emit_chunk(searcher *s)
 /* Tests `count` queued particles, at most 32, against every member. */
 CRK_INLINE void test_block(searcher *s, int first, int count)
 {
-    point candidates[GROUP_VECTORS];
-    lane_word members[GROUP_VECTORS];
-    FOR_UNROLLED (v, GROUP_VECTORS) {
-        const int at = first + v * LANES;
-        FOR_AXIS (a) {
-            candidates[v].x[a] = lane_load(s->x[a] + at);
-        }
-        candidates[v].inside = lane_load(s->inside + at);
-        members[v] = (lane_word){0};
-    }
-    for (int m = 0; m < s->members; ++m) {
-        point member;
-        FOR_AXIS (a) {
-            member.x[a] = lane_of(s->member_x[a][m]);
-        }
-        member.inside = lane_of(s->member_inside[m]);
-        FOR_UNROLLED (v, GROUP_VECTORS) {
-            members[v] = lane_word_select(lane_less(points_gap(&member, &candidates[v]), lane_of(0)),
-                                          members[v] | member_bit[m], members[v]);
-        }
-    }
-    const uint32_t reached = words_with(members, UINT32_MAX) & low_bits(count);
+    /* As many as stay in registers beside a member. */
+    enum { TOGETHER = 2 };
     uint32_t words[CRK_GROUP];
-    memcpy(words, members, sizeof words);
+    for (int part = 0; part < CRK_GROUP; part += TOGETHER * LANES) {
+        point candidates[TOGETHER];
+        lane_word members[TOGETHER];
+        FOR_UNROLLED (v, TOGETHER) {
+            const int at = first + part + v * LANES;
+            FOR_AXIS (a) {
+                candidates[v].x[a] = lane_load(s->x[a] + at);
+            }
+            candidates[v].inside = lane_load(s->inside + at);
+            members[v] = (lane_word){0};
+        }
+        _Pragma("GCC unroll 2") for (ptrdiff_t m = CRK_GROUP - 1; m >= 0; --m)
+        {
+            point member;
+            FOR_AXIS (a) {
+                member.x[a] = lane_of(s->member_x[a][m]);
+            }
+            member.inside = lane_of(s->member_inside[m]);
+            FOR_UNROLLED (v, TOGETHER) {
+                members[v] = append_sign(members[v], points_gap(&member, &candidates[v]));
+            }
+        }
+        FOR_UNROLLED (v, TOGETHER) {
+            lane_word_store(words + part + v * LANES, members[v] & low_bits(s->members));
+        }
+    }
+    const uint32_t reached = words_with(words, UINT32_MAX) & low_bits(count);
     pack_words(s->kept_members + s->kept, words, reached);
     s->kept += (int)pack_words(s->kept_index + s->kept, s->index + first, reached);
     if (s->kept >= CRK_GROUP) {

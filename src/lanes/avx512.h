@@ -142,11 +142,4 @@ CRK_INLINE void lane_gather(lane *out, int fields, const real *first, size_t str
     }
 }
 
-/* targets[index[k]] += value[k] where `mask` is set. Lanes that share an index must add zero. */
-CRK_INLINE void lane_scatter_add(real *targets, lane_word index, lane value, lane_mask mask)
-{
-    const lane old = X86(mask_i32gather)(lane_of(0), mask, (x86_words)index, targets, sizeof(real));
-    X86(mask_i32scatter)(targets, mask, (x86_words)index, old + value, sizeof(real));
-}
-
 #include "lanes/vector_math.h"

@@ -42,6 +42,14 @@ CRK_INLINE size_t pack_words(uint32_t *target, const uint32_t words[32], uint32_
     return count;
 }
 
+CRK_INLINE void lane_pack(real *target, lane value, uint32_t bits)
+{
+    FOR_UNROLLED (k, LANES) {
+        *target = value[k];
+        target += (bits >> k) & 1U;
+    }
+}
+
 CRK_INLINE void lane_gather(lane *out, int fields, const real *first, size_t stride, const uint32_t *index)
 {
     FOR_UNROLLED (field, fields) {

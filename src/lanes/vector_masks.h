@@ -39,20 +39,3 @@ CRK_INLINE lane_word lane_word_select(lane_mask mask, lane_word chosen, lane_wor
     const lane_word bits = __builtin_convertvector(mask, lane_word);
     return (bits & chosen) | (~bits & otherwise);
 }
-
-CRK_INLINE void lane_pack(real *target, lane value, uint32_t bits)
-{
-    FOR_UNROLLED (k, LANES) {
-        *target = value[k];
-        target += (bits >> k) & 1U;
-    }
-}
-
-CRK_INLINE void lane_scatter_add(real *targets, lane_word index, lane value, lane_mask mask)
-{
-    const lane masked = lane_select(mask, value, lane_of(0));
-    const lane_word places = lane_word_select(mask, index, lane_numbers());
-    FOR_UNROLLED (k, LANES) {
-        targets[places[k]] += masked[k];
-    }
-}

@@ -12,6 +12,26 @@ CRK_INLINE bool lane_any(lane_mask mask)
     return lane_bits(mask) != 0;
 }
 
+/* Bit k is set if word k has any of `bits`. */
+CRK_INLINE uint32_t words_with(const uint32_t words[32], uint32_t bits)
+{
+    uint32_t found = 0;
+    FOR_UNROLLED (v, 32 / LANES) {
+        found |= lane_word_test(lane_word_load(words + (ptrdiff_t)v * LANES), bits) << (v * LANES);
+    }
+    return found;
+}
+
+#ifndef HAS_TRANSPOSE_WORDS
+/* Bit c of out[m] is bit m of words[c]. */
+CRK_INLINE void transpose_words(uint32_t out[restrict 32], const uint32_t words[restrict 32])
+{
+    for (int m = 0; m < 32; ++m) {
+        out[m] = words_with(words, 1U << m);
+    }
+}
+#endif
+
 /* exp(-z^2). In floats it stops at 2^-120. */
 CRK_INLINE lane lane_gaussian(lane z)
 {
@@ -73,21 +93,25 @@ CRK_INLINE real lane_largest(lane value)
     return values[0];
 }
 
-/* records[index[k]] += the four fields of lane k, where `mask` is set. To spare a branch a lane, the others
-   add zero to one of the first records, which must exist. */
-CRK_INLINE void lane_scatter_add_quad(real *records, lane_word index, const lane fields[4], lane_mask mask)
+/* These add each lane to a place of its own, one after the other, so places may repeat. Reading the lanes
+   back from memory is cheaper than the shuffles that a compiler would choose. */
+
+CRK_INLINE void lane_scatter_add(real *targets, const uint32_t places[LANES], lane value)
 {
-    lane masked[4];
-    FOR_UNROLLED (field, 4) {
-        masked[field] = lane_select(mask, fields[field], lane_of(0));
-    }
-    real rows[4 * LANES];
-    uint32_t offsets[LANES];
-    lane_to_quads(rows, masked);
-    lane_word_store(offsets, 4 * lane_word_select(mask, index, lane_numbers()));
-    /* Reading the lanes back from memory is cheaper than the shuffles that a compiler would choose. */
-    __asm__("" : "+m"(rows), "+m"(offsets), "+r"(records));
+    real values[LANES];
+    lane_store(values, value);
+    __asm__("" : "+m"(values));
     FOR_UNROLLED (k, LANES) {
-        *(quad *)(records + offsets[k]) += *(const quad *)(rows + lane_quad_offset(k));
+        targets[places[k]] += values[k];
+    }
+}
+
+CRK_INLINE void lane_scatter_add_quad(real *records, const uint32_t places[LANES], const lane fields[4])
+{
+    real rows[4 * LANES];
+    lane_to_quads(rows, fields);
+    __asm__("" : "+m"(rows));
+    FOR_UNROLLED (k, LANES) {
+        *(quad *)(records + 4 * (size_t)places[k]) += *(const quad *)(rows + lane_quad_offset(k));
     }
 }

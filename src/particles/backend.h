@@ -23,7 +23,7 @@ typedef struct {
     void (*release_pinned)(crk_backend *backend, void *memory);
     crksph_status (*wait)(crk_backend *backend);
 
-    /* The room that `tally`, `sort` and `scan` need in view->workspace, for up to `count` items. */
+    /* The room that `tally`, `sort`, `scan` and `pass` need in view->workspace, for up to `count` items. */
     crksph_status (*workspace_bytes)(crk_backend *backend, int64_t count, size_t *bytes);
     crksph_status (*task)(crk_backend *backend, const crk_view *view, crk_task task, int64_t count);
     crksph_status (*tally)(crk_backend *backend, const crk_view *view, crk_tally tally);

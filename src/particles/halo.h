@@ -181,14 +181,14 @@ CRK_INLINE void unpack_parcel(const crk_view *view, int64_t item)
     }
 }
 
-/* A group's candidates ascend, so the last tells whether any is a ghost. */
+/* A chunk's last candidate tells whether any is a ghost. */
 CRK_INLINE void find_part(const crk_view *view, int64_t group)
 {
-    uint32_t last = 0;
-    for (uint32_t next = view->first_chunk[group]; next != CRK_NO_CHUNK; next = view->next_chunk[next]) {
-        last = view->chunks[next].candidate[CRK_GROUP - 1];
+    uint32_t next = view->first_chunk[group];
+    while (next != CRK_NO_CHUNK && view->chunks[next].candidate[CRK_GROUP - 1] < view->count) {
+        next = view->next_chunk[next];
     }
-    view->halo.parts[group] = last < view->count ? CRK_INTERIOR : CRK_EDGE;
+    view->halo.parts[group] = next == CRK_NO_CHUNK ? CRK_INTERIOR : CRK_EDGE;
 }
 
 /* What a particle costs, in the order of the keys. It runs one past the last, like count_ghosts. */

@@ -83,6 +83,25 @@ CRK_INLINE gas_state predicted_state(const crk_view *view, int64_t i)
     return state;
 }
 
+/* Along a periodic axis, a particle that has just crossed a side keeps to its group until the next sort. The
+   group's box would otherwise span the domain, and every search would open it. */
+CRK_INLINE double position_in_group(const crk_view *view, int64_t i, int axis, double x, double h)
+{
+    const crk_domain *domain = &view->domain;
+    x = crk_wrapped(domain, axis, x);
+    const double width = domain->upper[axis] - domain->lower[axis];
+    const double side = x < domain->lower[axis] + h ? 1 : x > domain->upper[axis] - h ? -1 : 0;
+    if (domain->boundary[axis][0] != CRK_PERIODIC || side == 0 || view->count - i < CRK_GROUP) {
+        return x;
+    }
+    int votes = 0;
+    FOR_UNROLLED (k, 5) {
+        const double fellow = view->position[CRK_DIM * (i / CRK_GROUP * CRK_GROUP + 1 + 7 * k) + axis];
+        votes += side * (fellow - x) > width / 2;
+    }
+    return votes >= 3 ? x + side * width : x;
+}
+
 CRK_INLINE void predict(const crk_view *view, int64_t i)
 {
     const bool held = is_held(view, i);
@@ -92,7 +111,7 @@ CRK_INLINE void predict(const crk_view *view, int64_t i)
         ((real *)&record)[field] = 0;
     }
     FOR_AXIS (a) {
-        set_position(&record, a, crk_wrapped(&view->domain, a, state.x[a]) - view->origin[a]);
+        set_position(&record, a, position_in_group(view, i, a, state.x[a], view->h[i]) - view->origin[a]);
         record.velocity[a] = (real)(state.v[a] - view->frame_velocity[a]);
     }
     record.inverse_h =

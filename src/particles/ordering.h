@@ -65,6 +65,14 @@ CRK_INLINE void curve_key(const crk_view *view, int64_t i)
 CRK_INLINE void permute_field(const crk_view *view, int64_t i)
 {
     const int64_t words = view->field_words;
+    /* A GPU moves a whole sector for each store, so doubles go in one. */
+    if (words % 2 == 0) {
+        const uint64_t *source = (const uint64_t *)view->field + words / 2 * view->values[i];
+        for (int64_t two = 0; two < words / 2; ++two) {
+            ((uint64_t *)view->motion)[words / 2 * i + two] = source[two];
+        }
+        return;
+    }
     const uint32_t *source = view->field + words * view->values[i];
     for (int64_t word = 0; word < words; ++word) {
         ((uint32_t *)view->motion)[words * i + word] = source[word];

@@ -12,12 +12,24 @@
 #define STRAY_REACH ((real)0.99)
 #define STRAY_LOOKAHEAD 1.05
 
+CRK_INLINE real least_support_of_all(const crk_view *view)
+{
+    const cell *coarsest = (const cell *)view->cells + view->level_start[view->levels - 1];
+    real least = coarsest[0].least_support;
+    for (int64_t k = 1; k < cells_in_level(view, view->levels - 1); ++k) {
+        least = lane_min(least, coarsest[k].least_support);
+    }
+    return least;
+}
+
 /* Few groups have anything remote among their candidates, and the others are then left at once. */
 CRK_INLINE void find_stray_threshold(const crk_view *view, int64_t group)
 {
     const cell *cells = (const cell *)view->cells;
     real least = cells[group].least_support;
-    for (uint32_t next = view->first_chunk[group]; next != CRK_NO_CHUNK; next = view->next_chunk[next]) {
+    const bool may_stray = cells[group].support > REMOTE_SUPPORTS * least_support_of_all(view);
+    for (uint32_t next = may_stray ? view->first_chunk[group] : CRK_NO_CHUNK; next != CRK_NO_CHUNK;
+         next = view->next_chunk[next]) {
         real in_chunk = least;
         FOR_UNROLLED (c, CRK_GROUP) {
             in_chunk = lane_min(in_chunk, cells[view->chunks[next].candidate[c] / CRK_GROUP].least_support);

@@ -29,8 +29,8 @@ enum {
     CRK_GUESS_SPAN = 8,
 };
 
-/* 32 candidate neighbours of a group, in ascending order. Bit c of reached[m] is set if member m and
-   candidate c are neighbours. */
+/* 32 candidate neighbours of a group, of which the last is the highest. Bit c of reached[m] is set if member
+   m and candidate c are neighbours. On the CPU a group's candidates ascend from first to last. */
 typedef struct {
     uint32_t candidate[CRK_GROUP];
     uint32_t reached[CRK_GROUP];

@@ -42,10 +42,10 @@ CRK_INLINE constants constants_for(crk_form form, const constants *given)
 {
     constants k = *given;
     k.sph = form == CRK_FORM_SPH;
-    if (form == CRK_FORM_DEFAULT) {
-        k.kernel = CRK_BSPLINE7;
-        k.kernel_norm = (real)kernel_norm(CRK_BSPLINE7, CRK_DIM);
-        k.kernel_steepness = (real)kernel_steepness(CRK_BSPLINE7);
+    if (form <= CRK_FORM_FAST) {
+        k.kernel = form == CRK_FORM_DEFAULT ? CRK_BSPLINE7 : CRK_BSPLINE5;
+        k.kernel_norm = (real)kernel_norm(k.kernel, CRK_DIM);
+        k.kernel_steepness = (real)kernel_steepness(k.kernel);
     }
     return k;
 }

@@ -12,23 +12,28 @@ typedef struct {
 
 CRK_INLINE void moments_add(moment_sums *sums, const sample *s)
 {
-    lane xx[SYMMETRIC2];
-    outer_square(xx, s->x);
+    lane weighted[CRK_DIM];
+    lane gradient[CRK_DIM];
     sums->m0 += s->weight;
-    FOR_UNROLLED (ab, SYMMETRIC2) {
-        sums->m2[ab] += s->weight * xx[ab];
-        sums->n2[ab] += s->slope * xx[ab];
+    FOR_AXIS (a) {
+        weighted[a] = s->weight * s->x[a];
+        gradient[a] = s->slope * s->x[a];
+        sums->m1[a] += weighted[a];
+        sums->n1[a] += gradient[a];
     }
-    FOR_AXIS (c) {
-        const lane gradient = s->slope * s->x[c];
-        sums->m1[c] += s->weight * s->x[c];
-        sums->n1[c] += gradient;
-        FOR_UNROLLED (ab, SYMMETRIC2) {
-            if (ab <= symmetric2(c, c)) {
-                sums->n3[symmetric3(0, 0, c) + ab] += gradient * xx[ab];
-            }
+    FOR_AXIS (b) {
+        FOR_UNROLLED (a, b + 1) {
+            sums->m2[symmetric2(a, b)] += weighted[a] * s->x[b];
+            sums->n2[symmetric2(a, b)] += gradient[a] * s->x[b];
+        }
+        /* All terms with a repeated index share the three squares. */
+        FOR_AXIS (c) {
+            sums->n3[symmetric3(b, b, c)] += gradient[c] * square(s->x[b]);
         }
     }
+#if CRK_DIM == 3
+    sums->n3[symmetric3(0, 1, 2)] += gradient[0] * (s->x[1] * s->x[2]);
+#endif
 }
 
 /* The inverse of m2, or zero where m2 is singular: that turns the linear formulas into the zeroth-order ones.

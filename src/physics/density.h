@@ -10,13 +10,15 @@ typedef struct {
     lane plain_mass, plain_volume;
 } density_sums;
 
-CRK_INLINE void density_add(density_sums *sums, const correction *c, const sample *s)
+CRK_INLINE void density_add(density_sums *sums, const correction *c, const sample *s, const motion *i,
+                            const motion *j)
 {
+    const lane mass = lane_select(lane_equal(i->material, j->material), j->mass, i->mass);
     const lane corrected = correction_factor(c, s->x) * s->weight;
-    sums->mass += corrected * s->mass;
-    sums->volume += corrected * s->volume;
-    sums->plain_mass += s->weight * s->mass;
-    sums->plain_volume += s->weight * s->volume;
+    sums->mass += corrected * mass;
+    sums->volume += corrected * j->volume;
+    sums->plain_mass += s->weight * mass;
+    sums->plain_volume += s->weight * j->volume;
 }
 
 /* The corrected kernel can be negative; the plain one cannot. */

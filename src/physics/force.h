@@ -54,33 +54,68 @@ CRK_INLINE lane viscous_mass(lane own, lane other)
     return lane_min(own, widest_contrast * other);
 }
 
+/* CRKSPH's contact comes in three stages, so that the CPU can take each for several pairs before the next. */
+
+typedef struct {
+    /* v_ij . x_ij, and the least of 0 and v_hat_ij . x_ij. */
+    lane approach, closing;
+} encounter;
+
+CRK_INLINE encounter encounter_of(const pair *p, const particle *i, const particle *j, const constants *k)
+{
+    lane velocity[CRK_DIM];
+    relative_velocity(velocity, &i->motion, &j->motion);
+    const lane approach = dot(velocity, p->x);
+    const encounter e = {approach, negative_part(limited_approach(approach, p, &i->fluid, &j->fluid, k))};
+    return e;
+}
+
+typedef struct {
+    /* Each side's -V_i V_j (P + Q) / 2. */
+    lane i, j;
+    lane signal_i, signal_j;
+} loads;
+
+CRK_INLINE loads loads_of(const pair *p, const encounter *e, const particle *i, const particle *j,
+                          const constants *k)
+{
+    const lane viscosity_i = specific_viscosity(e->closing, p->eta_i, &i->motion, k);
+    const lane viscosity_j = specific_viscosity(e->closing, p->eta_j, &j->motion, k);
+    const lane mass_i = i->fluid.density * i->motion.volume;
+    const lane mass_j = j->fluid.density * j->motion.volume;
+    loads load;
+    load.i = (real)-0.5 * j->motion.volume *
+             (i->fluid.pressure * i->motion.volume + viscous_mass(mass_i, mass_j) * viscosity_i);
+    load.j = (real)-0.5 * i->motion.volume *
+             (j->fluid.pressure * j->motion.volume + viscous_mass(mass_j, mass_i) * viscosity_j);
+    load.signal_i = pair_signal(p, e->approach, viscosity_i, &i->motion);
+    load.signal_j = pair_signal(p, e->approach, viscosity_j, &j->motion);
+    return load;
+}
+
+CRK_INLINE contact contact_under(const loads *load, const lane area[CRK_DIM], const particle *i,
+                                 const particle *j)
+{
+    contact c;
+    FOR_AXIS (a) {
+        c.force[a] = (load->i + load->j) * area[a];
+    }
+    lane velocity[CRK_DIM];
+    relative_velocity(velocity, &i->motion, &j->motion);
+    const lane compression = -dot(velocity, area);
+    c.heating_i = load->j * compression;
+    c.heating_j = load->i * compression;
+    c.signal_i = load->signal_i;
+    c.signal_j = load->signal_j;
+    return c;
+}
+
 CRK_INLINE contact crk_contact(const particle *i, const particle *j, const constants *k)
 {
     const pair p = pair_of(&i->motion, &j->motion, k);
-    lane velocity[CRK_DIM];
-    relative_velocity(velocity, &i->motion, &j->motion);
-    const lane approach = dot(velocity, p.x);
-    const lane closing = negative_part(limited_approach(approach, &p, &i->fluid, &j->fluid, k));
-    const lane viscosity_i = specific_viscosity(closing, p.eta_i, &i->motion, k);
-    const lane viscosity_j = specific_viscosity(closing, p.eta_j, &j->motion, k);
-    const lane mass_i = i->fluid.density * i->motion.volume;
-    const lane mass_j = j->fluid.density * j->motion.volume;
-    /* -V_i V_j (P + Q) / 2 */
-    const lane load_i = (real)-0.5 * j->motion.volume *
-                        (i->fluid.pressure * i->motion.volume + viscous_mass(mass_i, mass_j) * viscosity_i);
-    const lane load_j = (real)-0.5 * i->motion.volume *
-                        (j->fluid.pressure * j->motion.volume + viscous_mass(mass_j, mass_i) * viscosity_j);
-
-    contact c;
+    const encounter e = encounter_of(&p, i, j, k);
+    const loads load = loads_of(&p, &e, i, j, k);
     lane area[CRK_DIM];
     contact_area(area, &p, &i->fluid.correction, &j->fluid.correction);
-    FOR_AXIS (a) {
-        c.force[a] = (load_i + load_j) * area[a];
-    }
-    const lane compression = -dot(velocity, area);
-    c.heating_i = load_j * compression;
-    c.heating_j = load_i * compression;
-    c.signal_i = pair_signal(&p, approach, viscosity_i, &i->motion);
-    c.signal_j = pair_signal(&p, approach, viscosity_j, &j->motion);
-    return c;
+    return contact_under(&load, area, i, j);
 }

@@ -5,6 +5,8 @@
 #include "physics/tensor.h"
 
 #define KERNEL_PI 3.14159265358979323846
+#define FOURTH_ROOT_6 1.56508458007328731658
+#define FOURTH_ROOT_15 1.96798967126543041854
 #define SIXTH_ROOT_8 1.41421356237309504880
 #define SIXTH_ROOT_28 1.74258112347048638613
 #define SIXTH_ROOT_56 1.95598117719593053409
@@ -31,6 +33,11 @@ CRK_HOST_INLINE double unit_support_norm(crk_kernel kernel, int dimensions)
     }
 }
 
+CRK_HOST_INLINE bool is_quintic(crk_kernel kernel)
+{
+    return kernel == CRK_BSPLINE5 || kernel == CRK_QUINTIC;
+}
+
 CRK_HOST_INLINE double kernel_norm(crk_kernel kernel, int dimensions)
 {
     if (kernel == CRK_BSPLINE7) {
@@ -40,12 +47,13 @@ CRK_HOST_INLINE double kernel_norm(crk_kernel kernel, int dimensions)
     for (int axis = 0; axis < dimensions; ++axis) {
         norm /= CRK_KERNEL_SUPPORT;
     }
-    return norm;
+    /* The value of bspline5 is for a support of 3. */
+    return is_quintic(kernel) ? norm / 243 : norm;
 }
 
 CRK_HOST_INLINE double kernel_steepness(crk_kernel kernel)
 {
-    return kernel == CRK_BSPLINE7 ? 7 : 1.0 / CRK_KERNEL_SUPPORT;
+    return kernel == CRK_BSPLINE7 ? 7 : is_quintic(kernel) ? 5 * 0.75 : 1.0 / CRK_KERNEL_SUPPORT;
 }
 
 /* Takes eta - k, not k - eta, since nvcc fuses only that form into one instruction. */
@@ -53,6 +61,11 @@ CRK_INLINE lane truncated_sixth(lane beyond)
 {
     const lane inside = negative_part(beyond);
     return square(inside * inside * inside);
+}
+
+CRK_INLINE lane truncated_fourth(lane beyond)
+{
+    return square(square(negative_part(beyond)));
 }
 
 /* value = sum c_k (k - eta)_+^7 and fall = sum c_k (k - eta)_+^6, with c = 1, -8, 28, -56 for k = 4 down
@@ -68,6 +81,17 @@ CRK_INLINE kernel_shape bspline7(lane eta)
     return shape;
 }
 
+/* Likewise, with fifth powers of k - s, where s = 3 eta / 4, and c = 1, -6, 15 for k = 3 down to 1. */
+CRK_INLINE kernel_shape bspline5(lane eta)
+{
+    const lane beyond_1 = (real)0.75 * eta - 1;
+    const lane to_3 = truncated_fourth((real)0.75 * eta - 3);
+    const lane to_2 = to_3 - truncated_fourth((real)(0.75 * FOURTH_ROOT_6) * eta - (real)(2 * FOURTH_ROOT_6));
+    const lane fall = to_2 + truncated_fourth((real)FOURTH_ROOT_15 * beyond_1);
+    const kernel_shape shape = {(to_3 + to_2) - beyond_1 * fall, fall};
+    return shape;
+}
+
 /* The others take q, the distance over the support radius, up to 1. Their fall is -d value / dq. */
 
 CRK_INLINE kernel_shape bspline3(lane q)
@@ -76,19 +100,6 @@ CRK_INLINE kernel_shape bspline3(lane q)
     const lane inner = positive_part((real)0.5 - q);
     const kernel_shape shape = {square(outer) * outer - 4 * square(inner) * inner,
                                 3 * square(outer) - 12 * square(inner)};
-    return shape;
-}
-
-CRK_INLINE kernel_shape bspline5(lane q)
-{
-    const lane outer = 1 - q;
-    const lane middle = positive_part((real)(2.0 / 3) - q);
-    const lane inner = positive_part((real)(1.0 / 3) - q);
-    const lane outer4 = square(square(outer));
-    const lane middle4 = -6 * square(square(middle));
-    const lane inner4 = 15 * square(square(inner));
-    const kernel_shape shape = {outer4 * outer + middle4 * middle + inner4 * inner,
-                                5 * (outer4 + middle4 + inner4)};
     return shape;
 }
 
@@ -134,6 +145,6 @@ CRK_INLINE kernel_shape kernel_shape_of(crk_kernel kernel, int dimensions, lane 
     case CRK_WENDLAND_C2: return wendland_c2(dimensions, q);
     case CRK_WENDLAND_C4: return wendland_c4(dimensions, q);
     case CRK_WENDLAND_C6: return wendland_c6(dimensions, q);
-    default: return bspline5(q);
+    default: return bspline5(eta);
     }
 }

@@ -6,6 +6,10 @@
 
 typedef struct {
     lane x[CRK_DIM], distance, inverse_distance;
+} displacement;
+
+typedef struct {
+    lane x[CRK_DIM], distance, inverse_distance;
     lane eta_i, eta_j;
     /* W_ij = (W_i + W_j) / 2, and grad W_ij = slope x. */
     lane kernel, slope;
@@ -30,25 +34,64 @@ CRK_INLINE lane length(const lane x[CRK_DIM])
     return lane_sqrt(dot_plus(lane_of(REAL_TINY), x, x));
 }
 
-CRK_INLINE pair pair_of(const motion *i, const motion *j, const constants *k)
+/* A particle's own half of the pair's kernel. */
+typedef struct {
+    lane inverse_h;
+    /* The factors on the shape's value and fall. */
+    lane value, fall;
+} smoothing;
+
+CRK_INLINE smoothing smoothing_of(lane inverse_h, const constants *k)
+{
+    const lane value = k->kernel_norm / 2 * to_the_dimension(inverse_h);
+    const smoothing s = {inverse_h, value, -k->kernel_steepness * value * inverse_h};
+    return s;
+}
+
+CRK_INLINE displacement displacement_along(const lane x[CRK_DIM])
+{
+    displacement d;
+    FOR_AXIS (a) {
+        d.x[a] = x[a];
+    }
+    d.distance = length(x);
+    d.inverse_distance = lane_divide(lane_of(1), d.distance);
+    return d;
+}
+
+CRK_INLINE displacement displacement_of(const motion *i, const motion *j)
+{
+    lane x[CRK_DIM];
+    separation(x, i, j);
+    return displacement_along(x);
+}
+
+CRK_INLINE pair pair_across(const displacement *d, const smoothing *i, const smoothing *j, const constants *k)
 {
     pair p;
-    separation(p.x, i, j);
-    p.distance = length(p.x);
-    p.inverse_distance = lane_divide(lane_of(1), p.distance);
-    p.eta_i = p.distance * i->inverse_h;
-    p.eta_j = p.distance * j->inverse_h;
+    FOR_AXIS (a) {
+        p.x[a] = d->x[a];
+    }
+    p.distance = d->distance;
+    p.inverse_distance = d->inverse_distance;
+    p.eta_i = d->distance * i->inverse_h;
+    p.eta_j = d->distance * j->inverse_h;
 
     const kernel_shape shape_i = kernel_at(p.eta_i, k);
     const kernel_shape shape_j = kernel_at(p.eta_j, k);
-    const lane scale_i = k->kernel_norm / 2 * to_the_dimension(i->inverse_h);
-    const lane scale_j = k->kernel_norm / 2 * to_the_dimension(j->inverse_h);
-    p.kernel = scale_i * shape_i.value + scale_j * shape_j.value;
-    const lane fall_i = scale_i * i->inverse_h * shape_i.fall;
-    const lane fall_j = scale_j * j->inverse_h * shape_j.fall;
-    const lane slope_per_fall = -k->kernel_steepness * p.inverse_distance;
-    p.slope = (fall_i + fall_j) * slope_per_fall;
-    p.half_slope_i = fall_i * slope_per_fall;
-    p.half_slope_j = fall_j * slope_per_fall;
+    p.kernel = i->value * shape_i.value + j->value * shape_j.value;
+    const lane fall_i = i->fall * shape_i.fall;
+    const lane fall_j = j->fall * shape_j.fall;
+    p.slope = (fall_i + fall_j) * p.inverse_distance;
+    p.half_slope_i = fall_i * p.inverse_distance;
+    p.half_slope_j = fall_j * p.inverse_distance;
     return p;
+}
+
+CRK_INLINE pair pair_of(const motion *i, const motion *j, const constants *k)
+{
+    const displacement d = displacement_of(i, j);
+    const smoothing smoothing_i = smoothing_of(i->inverse_h, k);
+    const smoothing smoothing_j = smoothing_of(j->inverse_h, k);
+    return pair_across(&d, &smoothing_i, &smoothing_j, k);
 }

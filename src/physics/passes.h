@@ -80,16 +80,11 @@ CRK_INLINE bool gathers_maximum(crk_pass pass)
     return pass == CRK_PASS_SHOCK_DETECTOR;
 }
 
-/* The corrections and density passes see a neighbour alike, so a backend may keep the samples between them.
-   Only the second reads `own`. */
-CRK_INLINE void sample_add(crk_pass pass, lane sums[MOST_SUMS], const correction *own, const sample *s)
+CRK_INLINE void state_add(state_sums *sums, const sample *s, const correction *c, const motion *i,
+                          const motion *j)
 {
-    if (pass == CRK_PASS_CORRECTIONS) {
-        moments_add((moment_sums *)sums, s);
-    } else {
-        density_add(&((state_sums *)sums)->density, own, s);
-        strain_add(((state_sums *)sums)->strain, own, s);
-    }
+    density_add(&sums->density, c, s, i, j);
+    strain_add(sums->strain, c, s, i, j);
 }
 
 CRK_INLINE void gather_add(crk_pass pass, lane sums[MOST_SUMS], const particle *i, const particle *j,
@@ -97,7 +92,11 @@ CRK_INLINE void gather_add(crk_pass pass, lane sums[MOST_SUMS], const particle *
 {
     if (pass == CRK_PASS_CORRECTIONS || pass == CRK_PASS_DENSITY) {
         const sample s = sample_of(&i->motion, &j->motion, live, k);
-        sample_add(pass, sums, &i->fluid.correction, &s);
+        if (pass == CRK_PASS_CORRECTIONS) {
+            moments_add((moment_sums *)sums, &s);
+        } else {
+            state_add((state_sums *)sums, &s, &i->fluid.correction, &i->motion, &j->motion);
+        }
         return;
     }
     const sighting s = sighting_of(&i->motion, &j->motion, live, k);
@@ -154,33 +153,30 @@ CRK_INLINE void mute_lanes(particle *p, lane_mask live, const constants *k)
     }
 }
 
-/* Adds the pair to `own`, and what j receives to `other`. `force` is the force on i: an input if it
-   is `stored`, and else an output. */
-CRK_INLINE void exchange_add(crk_pass pass, bool stored, exchange *own, exchange *other, lane force[CRK_DIM],
-                             const particle *i, const particle *j, const constants *k)
+/* These two add a pair to `own`, and what j receives to `other`. */
+
+CRK_INLINE void push_add(drive *own, drive *other, const contact *c)
 {
-    if (!stored) {
-        const contact c = k->sph ? sph_contact(i, j, k) : crk_contact(i, j, k);
-        FOR_AXIS (a) {
-            force[a] = c.force[a];
-        }
-        if (pass_drives(pass)) {
-            FOR_AXIS (a) {
-                own->push.force[a] += force[a];
-                other->push.force[a] -= force[a];
-            }
-            own->push.heating += c.heating_i;
-            other->push.heating += c.heating_j;
-            own->signal = lane_max(own->signal, c.signal_i);
-            other->signal = lane_max(other->signal, c.signal_j);
-        }
+    FOR_AXIS (a) {
+        own->force[a] += c->force[a];
+        other->force[a] -= c->force[a];
     }
-    if (pass_works(pass)) {
-        const lane work = pass == CRK_PASS_FORCE_FUSED
-                              ? pair_work(i->motion.velocity, j->motion.velocity, force)
-                              : pair_work(i->motion.half_velocity, j->motion.half_velocity, force);
-        const work_shares shares = share_work(work, i->motion.entropy, j->motion.entropy);
-        own->work += shares.i;
-        other->work += shares.j;
-    }
+    own->heating += c->heating_i;
+    other->heating += c->heating_j;
+}
+
+CRK_INLINE void work_add(crk_pass pass, exchange *own, exchange *other, const lane force_on_i[CRK_DIM],
+                         const motion *i, const motion *j)
+{
+    const lane work = pass == CRK_PASS_FORCE_FUSED
+                          ? pair_work(i->velocity, j->velocity, force_on_i)
+                          : pair_work(i->half_velocity, j->half_velocity, force_on_i);
+    const work_shares shares = share_work(work, i->entropy, j->entropy);
+    own->work += shares.i;
+    other->work += shares.j;
+}
+
+CRK_INLINE contact contact_of(const particle *i, const particle *j, const constants *k)
+{
+    return k->sph ? sph_contact(i, j, k) : crk_contact(i, j, k);
 }

@@ -79,9 +79,9 @@ typedef enum {
     CRK_PASS_COUNT
 } crk_pass;
 
-/* What a pair loop knows when it is compiled. The default method has loops of its own, which decide nothing
+/* What a pair loop knows when it is compiled. The two presets have loops of their own, which decide nothing
    as they run. */
-typedef enum { CRK_FORM_DEFAULT, CRK_FORM_ANY_KERNEL, CRK_FORM_SPH, CRK_FORM_COUNT } crk_form;
+typedef enum { CRK_FORM_DEFAULT, CRK_FORM_FAST, CRK_FORM_ANY_KERNEL, CRK_FORM_SPH, CRK_FORM_COUNT } crk_form;
 
 static inline crk_form crk_form_of(const crk_physics *physics, crk_pass pass)
 {
@@ -89,9 +89,11 @@ static inline crk_form crk_form_of(const crk_physics *physics, crk_pass pass)
     if (pass == CRK_PASS_ENERGY_STORED) {
         return CRK_FORM_DEFAULT;
     }
-    return physics->scheme != CRK_CRKSPH     ? CRK_FORM_SPH
-           : physics->kernel == CRK_BSPLINE7 ? CRK_FORM_DEFAULT
-                                             : CRK_FORM_ANY_KERNEL;
+    const bool of_fused_step = pass < CRK_PASS_FORCE || pass == CRK_PASS_FORCE_FUSED;
+    return physics->scheme != CRK_CRKSPH                      ? CRK_FORM_SPH
+           : physics->kernel == CRK_BSPLINE7                  ? CRK_FORM_DEFAULT
+           : physics->kernel == CRK_BSPLINE5 && of_fused_step ? CRK_FORM_FAST
+                                                              : CRK_FORM_ANY_KERNEL;
 }
 
 /* The lattice sums of the smoothing-length rule, at n = n_h (FIRST + k) / STEPS points per h. */

@@ -3,13 +3,14 @@
 
 #include "physics/corrections.h"
 
-CRK_INLINE void strain_add(lane strain[SYMMETRIC2], const correction *c, const sample *s)
+CRK_INLINE void strain_add(lane strain[SYMMETRIC2], const correction *c, const sample *s, const motion *i,
+                           const motion *j)
 {
     lane gradient[CRK_DIM];
     corrected_gradient(gradient, c, s);
     FOR_AXIS (a) {
         FOR_AXIS (b) {
-            strain[symmetric2(a, b)] += s->velocity[a] * gradient[b];
+            strain[symmetric2(a, b)] += (j->velocity[a] - i->velocity[a]) * gradient[b];
         }
     }
 }

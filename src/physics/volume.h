@@ -14,13 +14,28 @@ typedef struct {
     lane_mask in_reach;
 } sighting;
 
-CRK_INLINE sighting sighting_of(const motion *i, const motion *j, lane_mask live, const constants *k)
+/* Beyond every support. */
+#define OUT_OF_SIGHT (1 / REAL_EPSILON / REAL_EPSILON)
+
+/* Without its direction. */
+CRK_INLINE sighting sighting_at(lane distance, lane inverse_h_i, lane inverse_h_j, const constants *k)
 {
     sighting s;
-    separation(s.x, i, j);
-    s.distance = lane_select(live, length(s.x), lane_of(1 / REAL_EPSILON / REAL_EPSILON));
-    s.shape = kernel_at(s.distance * i->inverse_h, k);
-    s.in_reach = lane_less(s.distance * lane_min(i->inverse_h, j->inverse_h), lane_of(CRK_KERNEL_SUPPORT));
+    s.distance = distance;
+    s.shape = kernel_at(distance * inverse_h_i, k);
+    s.in_reach = lane_less(distance * lane_min(inverse_h_i, inverse_h_j), lane_of(CRK_KERNEL_SUPPORT));
+    return s;
+}
+
+CRK_INLINE sighting sighting_of(const motion *i, const motion *j, lane_mask live, const constants *k)
+{
+    lane x[CRK_DIM];
+    separation(x, i, j);
+    sighting s =
+        sighting_at(lane_select(live, length(x), lane_of(OUT_OF_SIGHT)), i->inverse_h, j->inverse_h, k);
+    FOR_AXIS (a) {
+        s.x[a] = x[a];
+    }
     return s;
 }
 
@@ -28,7 +43,7 @@ CRK_INLINE void volume_add(volume_sums *sums, const sighting *s)
 {
     sums->value += s->shape.value;
     sums->fall += s->shape.fall;
-    sums->pairs = lane_select(s->in_reach, sums->pairs + 1, sums->pairs);
+    sums->pairs += lane_select(s->in_reach, lane_of(1), lane_of(0));
 }
 
 /* W over the shape's value. */

@@ -1,4 +1,5 @@
-/* The keys `hydro` and `gravity`. A setting comes from the file, else from the scheme, else from the kernel.
+/* The keys `hydro` and `gravity`. A setting comes from the file, else from the preset, else from the scheme,
+ * else from the kernel.
  */
 #include "base/text.h"
 #include "setup/setup.h"
@@ -28,7 +29,18 @@ static defaults kernel_defaults(crk_kernel kernel)
     }
 }
 
-static defaults defaults_of(const crk_physics *physics)
+typedef enum { PAPER, FAST } preset;
+
+/* Whatever the kernel, the fast preset's support spans three spacings. */
+static const char *fast_points_per_h(crk_kernel kernel)
+{
+    return kernel == CRK_BSPLINE3   ? "1.5"
+           : kernel == CRK_BSPLINE5 ? "1"
+           : kernel == CRK_BSPLINE7 ? "0.75"
+                                    : "3";
+}
+
+static defaults defaults_of(const crk_physics *physics, preset base)
 {
     defaults chosen = kernel_defaults(physics->kernel);
     if (physics->scheme != CRK_CRKSPH) {
@@ -37,6 +49,14 @@ static defaults defaults_of(const crk_physics *physics)
     /* Points per h mean nothing apart from their kernel, so the scheme's hold only for its own. */
     if (physics->scheme == CRK_COMPSPH && physics->kernel == CRK_BSPLINE5) {
         chosen.points_per_h = "4/3";
+    }
+    if (base == FAST) {
+        chosen.points_per_h = fast_points_per_h(physics->kernel);
+    }
+    /* Chosen with bench/accuracy.c. */
+    if (base == FAST && physics->scheme == CRK_CRKSPH && physics->kernel == CRK_BSPLINE5) {
+        chosen.linear = "1";
+        chosen.quadratic = "0.75";
     }
     return chosen;
 }
@@ -90,9 +110,9 @@ static void read_switch(crk_section *viscosity, crk_physics *physics)
     c->f_kern = read_if(viscosity, unless, "f_kern", "1/3", CRK_ABOVE(0));
 }
 
-static void read_viscosity(crk_section *hydro, crk_physics *physics)
+static void read_viscosity(crk_section *hydro, crk_physics *physics, preset base)
 {
-    const defaults fallback = defaults_of(physics);
+    const defaults fallback = defaults_of(physics, base);
     crk_section viscosity = crk_open_section(hydro, "viscosity");
     physics->linear_viscosity = crk_read_number(&viscosity, "linear", fallback.linear, NOT_NEGATIVE);
     physics->quadratic_viscosity = crk_read_number(&viscosity, "quadratic", fallback.quadratic, NOT_NEGATIVE);
@@ -102,9 +122,10 @@ static void read_viscosity(crk_section *hydro, crk_physics *physics)
     crk_close_section(&viscosity);
 }
 
-static void read_energy(crk_section *hydro, crk_solver_settings *solver)
+static void read_energy(crk_section *hydro, crk_solver_settings *solver, preset base)
 {
     static const char *const names[] = {"compatible", "total"};
+    static const char *const strategies[] = {"recompute", "store", "fused"};
     crk_physics *physics = &solver->physics;
     const bool psph = physics->scheme == CRK_PSPH;
     const crk_node *energy = crk_value(hydro, "energy", names[psph]);
@@ -113,7 +134,9 @@ static void read_energy(crk_section *hydro, crk_solver_settings *solver)
     if (psph && !physics->total_energy && energy != NULL && hydro->reader->mistakes == mistakes) {
         crk_complain(hydro->reader, energy, "the scheme psph always evolves the total energy");
     }
-    solver->pair_work = CRK_READ_CHOICE(hydro, "pair_work", "recompute", "store", "fused");
+    const char *usual = strategies[base == FAST && !physics->total_energy ? CRK_FUSED : CRK_RECOMPUTE];
+    solver->pair_work = crk_as_choice(hydro->reader, crk_value(hydro, "pair_work", usual), strategies,
+                                      CRK_LENGTH(strategies));
     if (physics->total_energy && solver->pair_work != CRK_RECOMPUTE) {
         crk_refuse_key(hydro, "pair_work",
                        "there is no pair work to share where the total energy is evolved");
@@ -122,17 +145,18 @@ static void read_energy(crk_section *hydro, crk_solver_settings *solver)
                                     "conductivity", "0.25", NOT_NEGATIVE);
 }
 
-static void read_smoothing(crk_section *hydro, crk_solver_settings *solver)
+static void read_smoothing(crk_section *hydro, crk_solver_settings *solver, preset base)
 {
     static const crk_kernel own_kernel[] = {
         [CRK_CRKSPH] = CRK_BSPLINE7, [CRK_COMPSPH] = CRK_BSPLINE5, [CRK_PSPH] = CRK_QUINTIC};
     crk_physics *physics = &solver->physics;
-    physics->kernel =
-        crk_as_choice(hydro->reader, crk_value(hydro, "kernel", kernel_names[own_kernel[physics->scheme]]),
-                      kernel_names, CRK_KERNEL_COUNT);
+    const crk_kernel usual =
+        base == FAST && physics->scheme == CRK_CRKSPH ? CRK_BSPLINE5 : own_kernel[physics->scheme];
+    physics->kernel = crk_as_choice(hydro->reader, crk_value(hydro, "kernel", kernel_names[usual]),
+                                    kernel_names, CRK_KERNEL_COUNT);
     /* The support may span from 1.6 to 16 spacings. */
     const double reach = crk_kernel_reach(physics->kernel);
-    physics->points_per_h = crk_read_number(hydro, "points_per_h", defaults_of(physics).points_per_h,
+    physics->points_per_h = crk_read_number(hydro, "points_per_h", defaults_of(physics, base).points_per_h,
                                             CRK_BETWEEN(1.6 / reach, 16 / reach));
     solver->initial_h = CRK_READ_CHOICE(hydro, "initial_h", "solve", "keep");
     physics->h_min = crk_read_number(hydro, "h_min", "0", NOT_NEGATIVE);
@@ -147,8 +171,9 @@ void crk_read_hydro(crk_section *root, crk_solver_settings *solver)
 {
     crk_physics *physics = &solver->physics;
     crk_section hydro = crk_open_section(root, "hydro");
+    const preset base = CRK_READ_CHOICE(&hydro, "preset", "paper", "fast");
     physics->scheme = CRK_READ_CHOICE(&hydro, "scheme", "crksph", "compsph", "psph");
-    read_smoothing(&hydro, solver);
+    read_smoothing(&hydro, solver, base);
     if (physics->scheme == CRK_CRKSPH) {
         physics->zeroth_order = CRK_READ_CHOICE(&hydro, "corrections", "linear", "zeroth");
     } else {
@@ -159,8 +184,8 @@ void crk_read_hydro(crk_section *root, crk_solver_settings *solver)
         read_if(&hydro, physics->scheme == CRK_CRKSPH ? NULL : "only the scheme crksph needs it",
                 "density_guard", "0.25", CRK_BETWEEN(0, 1));
     physics->density_guard = physics->density == CRK_DENSITY_VOLUME ? 0 : physics->density_guard;
-    read_energy(&hydro, solver);
-    read_viscosity(&hydro, physics);
+    read_energy(&hydro, solver, base);
+    read_viscosity(&hydro, physics, base);
     solver->backend.precision = CRK_READ_CHOICE(&hydro, "precision", "mixed", "double");
     solver->cfl = crk_read_number(&hydro, "cfl", "0.25", (crk_range){0, 2, false, true});
     crk_close_section(&hydro);

@@ -64,10 +64,10 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
     /* Fitted to the counts of disordered boxes. */
     const double group_side = dimensions == 1 ? 31 : dimensions == 2 ? 5.5 : 2.6;
     const double chunks_per_group = points_near_cube(dimensions, group_side, reach) / CRK_GROUP + 0.5;
-    /* The CPU stores most pairs once, but for teams and in whole vectors. */
+    /* The CPU stores a pair of real particles once, but for teams and in whole vectors. */
     const double neighbours = points_near_cube(dimensions, 0, reach);
     const double stored_pairs =
-        strcmp(backend->name, "cpu") == 0 ? 0.78 * neighbours + 8 : 1.03 * neighbours + 2;
+        strcmp(backend->name, "cpu") == 0 ? 0.66 * neighbours + 8 : 1.03 * neighbours + 2;
     const bool stores = settings->pair_work == CRK_STORE;
     return (crk_capacity){
         .dimensions = dimensions,
@@ -97,27 +97,33 @@ static void add_halo(crk_capacity *capacity, const crk_solver_settings *settings
         capacity->imports * crk_widest_parcel(dimensions) * (int64_t)crk_real_bytes(capacity->precision);
 }
 
-size_t crk_needed_bytes(const crk_solver_settings *settings, const crk_backend *backend, int64_t particles)
+crksph_status crk_needed_bytes(const crk_solver_settings *settings, crk_backend *backend, int64_t particles,
+                               size_t *bytes)
 {
     crk_capacity capacity = crk_expected_capacity(settings, backend, particles);
     if (capacity.shared) {
         add_halo(&capacity, settings, particles);
     }
-    return crk_capacity_bytes(&capacity);
+    /* No backend takes more particles than this, and the other buffers will say so. */
+    const int64_t sorted = capacity.particles < INT32_MAX ? capacity.particles : INT32_MAX;
+    CRK_TRY(backend->calls->workspace_bytes(backend, sorted, &capacity.workspace_bytes));
+    *bytes = crk_capacity_bytes(&capacity);
+    return CRKSPH_OK;
 }
 
 crksph_status crk_check_fit(const crk_solver_settings *settings, crk_backend *backend, int64_t particles)
 {
     size_t available = 0;
     CRK_TRY(backend->calls->available_bytes(backend, &available));
-    const size_t needed = crk_needed_bytes(settings, backend, particles);
+    size_t needed = 0;
+    CRK_TRY(crk_needed_bytes(settings, backend, particles, &needed));
     if (needed <= available) {
         return CRKSPH_OK;
     }
     int64_t fitting = 0;
     for (int64_t stride = particles; stride > 0; stride /= 2) {
-        while (crk_needed_bytes(settings, backend, fitting + stride) <= available) {
-            fitting += stride;
+        for (size_t tried = 0; tried <= available; fitting += tried <= available ? stride : 0) {
+            CRK_TRY(crk_needed_bytes(settings, backend, fitting + stride, &tried));
         }
     }
     return crk_fail(CRKSPH_OUT_OF_MEMORY,

@@ -9,7 +9,8 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
                                    int64_t particles);
 
 /* With the halo, whose room is otherwise found as the run goes. */
-size_t crk_needed_bytes(const crk_solver_settings *settings, const crk_backend *backend, int64_t particles);
+crksph_status crk_needed_bytes(const crk_solver_settings *settings, crk_backend *backend, int64_t particles,
+                               size_t *bytes);
 
 /* In reals. */
 static inline int crk_widest_parcel(int dimensions)

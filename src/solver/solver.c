@@ -56,7 +56,9 @@ crksph_status crk_solver_open(const crk_solver_settings *settings, int64_t parti
     char why[sizeof plan->hardware] = "";
     CRK_TRY(open_backend(&request, ranks, &(*solver)->backend, why, sizeof why));
     crk_backend *backend = (*solver)->backend;
-    plan->needed_bytes = (int64_t)crk_needed_bytes(settings, backend, particles);
+    size_t needed = 0;
+    CRK_TRY(crk_needed_bytes(settings, backend, particles, &needed));
+    plan->needed_bytes = (int64_t)needed;
     crk_append(plan->backend, sizeof plan->backend, "%s", backend->name);
     crk_append(plan->hardware, sizeof plan->hardware, "%s%s", backend->hardware, why);
     return crk_check_fit(settings, backend, particles);

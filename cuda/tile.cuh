@@ -1,0 +1,90 @@
+// The records of 32 candidates in shared memory.
+#pragma once
+
+#include "particles/access.h"
+#include "physics/passes.h"
+#include "warp.cuh"
+
+namespace VARIANT_NAMESPACE
+{
+
+// The candidates that are loaded together, two lanes to each.
+constexpr uint32_t HAND = CRK_GROUP / 2;
+
+// A field is a row of 32 single numbers. Each candidate then has a bank of its own, and reads never conflict,
+// whichever candidates the lanes choose.
+template <crk_pass PASS, crk_form FORM>
+struct tile {
+    // Two lanes load a sector of 32 bytes, a piece each.
+    static constexpr int SECTOR_FIELDS = 2 * PIECE_FIELDS;
+    static constexpr pass_reads READS = reads_of(PASS, FORM == CRK_FORM_SPH);
+    static constexpr int FIRST_MOTION = READS.first_motion / SECTOR_FIELDS * SECTOR_FIELDS;
+    static constexpr int MOTION_SECTORS =
+        (READS.first_motion + READS.motion_count - FIRST_MOTION + SECTOR_FIELDS - 1) / SECTOR_FIELDS;
+    static constexpr int SECTORS = MOTION_SECTORS + (READS.fluid_count + SECTOR_FIELDS - 1) / SECTOR_FIELDS;
+
+    // The second lane's rows start 16 banks on, so that the two do not conflict when they write.
+    static constexpr int SIDE = SECTORS * PIECE_FIELDS * CRK_GROUP + HAND;
+
+    // In shared memory. Left to itself the compiler would work this out again for every pair.
+    unsigned address;
+
+    __device__ tile()
+    {
+        __shared__ real numbers[WARPS_PER_BLOCK][2 * SIDE - HAND];
+        address = static_cast<unsigned>(__cvta_generic_to_shared(numbers[warp_in_block()]));
+        asm volatile("" : "+r"(address));
+    }
+
+    __device__ real *column_at(uint32_t place) const
+    {
+        unsigned column = 0;
+        asm("mad.lo.u32 %0, %1, %2, %3;" : "=r"(column) : "r"(place), "n"(sizeof(real)), "r"(address));
+        return static_cast<real *>(__cvta_shared_to_generic(column));
+    }
+
+    template <int SECTOR>
+    __device__ static void copy_sectors(real *column, const piece *motion_piece, const piece *fluid_piece)
+    {
+        if constexpr (SECTOR < SECTORS) {
+            real fields[PIECE_FIELDS];
+            if constexpr (SECTOR < MOTION_SECTORS) {
+                load_piece<FIRST_MOTION / PIECE_FIELDS + 2 * SECTOR>(fields, motion_piece);
+            } else {
+                load_piece<2 * (SECTOR - MOTION_SECTORS)>(fields, fluid_piece);
+            }
+            FOR_UNROLLED (k, PIECE_FIELDS) {
+                column[(SECTOR * PIECE_FIELDS + k) * CRK_GROUP] = fields[k];
+            }
+            copy_sectors<SECTOR + 1>(column, motion_piece, fluid_piece);
+        }
+    }
+
+    // Loads a chunk's candidates from `first` on, into the same places of the tile.
+    __device__ void fill_hand(const crk_view *view, const uint32_t *candidates, uint32_t first) const
+    {
+        const uint32_t place = first + lane_number() / 2;
+        const uint32_t side = lane_number() % 2;
+        const int64_t index = __ldg(candidates + place);
+        copy_sectors<0>(column_at(side * SIDE + place),
+                        reinterpret_cast<const piece *>(RECORD(view, motion, index)) + side,
+                        reinterpret_cast<const piece *>(RECORD(view, fluid, index)) + side);
+    }
+
+    __device__ void read(particle *p, uint32_t place) const
+    {
+        const real *column = column_at(place);
+        FOR_UNROLLED (sector, SECTORS) {
+            real *fields =
+                sector < MOTION_SECTORS
+                    ? reinterpret_cast<real *>(&p->motion) + FIRST_MOTION + sector * SECTOR_FIELDS
+                    : reinterpret_cast<real *>(&p->fluid) + (sector - MOTION_SECTORS) * SECTOR_FIELDS;
+            FOR_UNROLLED (k, SECTOR_FIELDS) {
+                fields[k] =
+                    column[k / PIECE_FIELDS * SIDE + (sector * PIECE_FIELDS + k % PIECE_FIELDS) * CRK_GROUP];
+            }
+        }
+    }
+};
+
+} // namespace VARIANT_NAMESPACE

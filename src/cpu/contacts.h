@@ -1,0 +1,74 @@
+/* The contacts of a team with one vector of its neighbours. */
+#pragma once
+
+#include "cpu/neighbours.h"
+
+/* A team's members, each in every lane. */
+typedef struct {
+    particle records[LARGEST_TEAM];
+    smoothing smoothings[LARGEST_TEAM];
+} team_lanes;
+
+/* CRKSPH's contact is one long chain, which the processor cannot overlap with the next. So each of its stages
+   is taken for every member before the following one, and this holds what passes between them. */
+typedef struct {
+    smoothing others;
+    displacement apart[LARGEST_TEAM];
+    lane kernel[LARGEST_TEAM], slope[LARGEST_TEAM];
+    lane load_i[LARGEST_TEAM], load_j[LARGEST_TEAM];
+} staged_contacts;
+
+/* The compiler drops the kernel's evaluation, since its results are replaced. */
+CRK_INLINE pair staged_pair(const staged_contacts *staged, const team_lanes *own, int m, const constants *k)
+{
+    pair p = pair_across(&staged->apart[m], &own->smoothings[m], &staged->others, k);
+    p.kernel = staged->kernel[m];
+    p.slope = staged->slope[m];
+    return p;
+}
+
+/* Takes every stage but the last, and returns the largest signal. `others` comes with its motion, and gets
+   its fluid here, while the square roots are under way. */
+CRK_INLINE lane stage_contacts(staged_contacts *staged, const team_lanes *own, int size, particle *others,
+                               const crk_view *view, const uint32_t *index, const constants *k)
+{
+    staged->others = smoothing_of(others->motion.inverse_h, k);
+    FOR_UNROLLED (m, size) {
+        staged->apart[m] = displacement_of(&own->records[m].motion, &others->motion);
+    }
+    FOR_AXIS (a) {
+        enum { PART = FIELD_COUNT(fluid) / CRK_DIM };
+        lane_gather((lane *)&others->fluid + PART * a, PART, (const real *)view->fluid + PART * a,
+                    FIELD_COUNT(fluid), index);
+    }
+    FOR_ROLLED (m, size) {
+        const pair p = pair_across(&staged->apart[m], &own->smoothings[m], &staged->others, k);
+        staged->kernel[m] = p.kernel;
+        staged->slope[m] = p.slope;
+    }
+    encounter encounters[LARGEST_TEAM];
+    FOR_ROLLED (m, size) {
+        const pair p = staged_pair(staged, own, m, k);
+        encounters[m] = encounter_of(&p, &own->records[m], others, k);
+    }
+    lane signal = lane_of(0);
+    FOR_ROLLED (m, size) {
+        const pair p = staged_pair(staged, own, m, k);
+        const loads load = loads_of(&p, &encounters[m], &own->records[m], others, k);
+        signal = lane_max(signal, lane_max(load.signal_i, load.signal_j));
+        staged->load_i[m] = load.i;
+        staged->load_j[m] = load.j;
+    }
+    return signal;
+}
+
+/* Without its signals, which stage_contacts has returned. */
+CRK_INLINE contact staged_contact(const staged_contacts *staged, const team_lanes *own, int m,
+                                  const particle *others, const constants *k)
+{
+    const pair p = staged_pair(staged, own, m, k);
+    lane area[CRK_DIM];
+    contact_area(area, &p, &own->records[m].fluid.correction, &others->fluid.correction);
+    const loads load = {staged->load_i[m], staged->load_j[m], lane_of(0), lane_of(0)};
+    return contact_under(&load, area, &own->records[m], others);
+}
