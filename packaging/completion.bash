@@ -11,7 +11,7 @@ _crksph() {
         check) choices="--only --set" ;;
         verify) choices="--csv" ;;
         plot) choices="--field --log --range --axis --at --project --box --size --output" ;;
-        bench) choices="--backend --pair-work --precision --workload --size --steps --repeats --threads --set --output" ;;
+        bench) choices="--backend --preset --pair-work --precision --workload --size --steps --repeats --threads --set --output" ;;
         esac
     else
         case $previous in

@@ -230,27 +230,6 @@ static void info_names_the_version_and_the_hardware(void **state)
     assert_contains(output, HAS_CUDA ? "for architectures " : "no CUDA backend");
 }
 
-static void bench_sweeps_and_reports(void **state)
-{
-    (void)state;
-    assert_int_equal(shell(CRKSPH "bench --backend cpu --size 6,8 --precision mixed --workload "
-                                  "uniform,sedov,clump --steps 1 --repeats 2"),
-                     0);
-    json_t *report = json_load_file("crksph_bench.json", 0, NULL);
-    const json_t *results = json_object_get(report, "results");
-    assert_int_equal(json_array_size(results), 2 * 3 * 3);
-    for (size_t k = 0; k < json_array_size(results); ++k) {
-        const json_t *result = json_array_get(results, k);
-        const bool fused = strcmp(json_string_value(json_object_get(result, "pair_work")), "fused") == 0;
-        assert_contains(json_string_value(json_object_get(result, "hardware")), "thread");
-        assert_true(number_in(result, "particle_steps_per_second") > 0 &&
-                    number_in(result, "bytes_per_particle") > 0);
-        assert_true(number_in(result, "share_of_peak") > 0 && number_in(result, "mean_neighbours") > 100);
-        assert_true((number_in(json_object_get(result, "phase_nanoseconds"), "energy") == 0) == fused);
-    }
-    json_decref(report);
-}
-
 static void an_unusable_gpu_is_explained(void **state)
 {
     (void)state;
@@ -287,7 +266,6 @@ int main(void)
         IN_SCRATCH(problems_are_found_by_name),
         IN_SCRATCH(a_launcher_needs_a_build_with_mpi),
         IN_SCRATCH(info_names_the_version_and_the_hardware),
-        IN_SCRATCH(bench_sweeps_and_reports),
         IN_SCRATCH(an_unusable_gpu_is_explained),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

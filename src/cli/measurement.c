@@ -1,25 +1,47 @@
 #include "cli/measurement.h"
 
 #include "base/error.h"
+#include "cli/signals.h"
 #include "cli/world.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { WARM_UP_STEPS = 2 };
 
-/* The floating-point operations that one pair needs in 3D, with a multiply-add as two. The sums of the volume
-   and corrections passes need both its directions; its force needs one. Idle lanes, repeated visits and the
-   search are overhead, and count for nothing. */
-static double operations_per_neighbour(const char *pair_work)
+static bool has_setting(const crksph_simulation *simulation, const char *key, const char *text)
 {
-    const double volume = 52;
-    const double corrections = 257;
-    const double force = 256;
-    const double work = strcmp(pair_work, "recompute") == 0 ? 250 : 15;
-    return volume + corrections + (force + work) / 2;
+    const char *used = crksph_setting(simulation, key);
+    return used != NULL && strcmp(used, text) == 0;
+}
+
+/* The floating-point operations that a neighbour needs in 3D, as bench/count-operations gives them; NaN for
+   a method that it does not count. The sums need both directions of a pair, and its force needs one. */
+static double operations_per_neighbour(const crksph_simulation *simulation)
+{
+    static const struct {
+        const char *kernel;
+        double volume, corrections, force, work, energy;
+    } counted[] = {{"bspline7", 53, 222, 276, 16, 265}, {"bspline5", 44, 204, 258, 16, 247}};
+    for (int k = 0; k < CRK_LENGTH(counted); ++k) {
+        if (has_setting(simulation, "hydro.kernel", counted[k].kernel) &&
+            has_setting(simulation, "hydro.scheme", "crksph") &&
+            has_setting(simulation, "hydro.energy", "compatible")) {
+            const double work =
+                has_setting(simulation, "hydro.pair_work", "recompute") ? counted[k].energy : counted[k].work;
+            return counted[k].volume + counted[k].corrections + (counted[k].force + work) / 2;
+        }
+    }
+    return NAN;
+}
+
+crksph_status step_unless_stopped(crksph_simulation *simulation)
+{
+    CRK_TRY(crksph_agree(the_world(), stop_was_asked() ? CRKSPH_STOPPED : CRKSPH_OK));
+    return crksph_step(simulation, crksph_plan_of(simulation)->end_time);
 }
 
 typedef struct {
@@ -40,7 +62,7 @@ static crksph_status time_steps(crksph_simulation *simulation, int steps, timing
 {
     const timing before = read_clocks(simulation);
     for (int step = 0; step < steps; ++step) {
-        CRK_TRY(crksph_step(simulation, crksph_plan_of(simulation)->end_time));
+        CRK_TRY(step_unless_stopped(simulation));
     }
     *result = read_clocks(simulation);
     const double particle_steps = (double)crksph_plan_of(simulation)->particles * steps;
@@ -61,12 +83,22 @@ static int by_seconds(const void *left, const void *right)
 
 void print_table_header(const crksph_plan *plan)
 {
-    printf("\n%s: %s\n%-8s %-9s %-6s %10s %6s %12s %6s %6s %5s |", plan->backend, plan->hardware, "workload",
-           "pair work", "prec.", "particles", "neighb", "p-steps/s", "spread", "bytes", "peak");
+    printf("\n%s: %s\n%-8s %-6s %-9s %-6s %-4s %10s %6s %12s %6s %6s %5s |", plan->backend, plan->hardware,
+           "workload", "preset", "pair work", "prec.", "loop", "particles", "neighb", "p-steps/s", "spread",
+           "bytes", "peak");
     for (int phase = 0; phase < CRKSPH_PHASE_COUNT; ++phase) {
         printf(" %7.7s", crksph_phase_name(phase));
     }
     printf("  (ns a particle-step)\n");
+}
+
+static void print_percentage(int width, double share)
+{
+    if (isnan(share)) {
+        printf(" %*s", width, "-");
+    } else {
+        printf(" %*.0f%%", width - 1, 100 * share);
+    }
 }
 
 crksph_status measure_case(crksph_simulation *simulation, const bench_case *what, json_t *results)
@@ -80,17 +112,24 @@ crksph_status measure_case(crksph_simulation *simulation, const bench_case *what
     }
     qsort(timings, (size_t)what->repeats, sizeof timings[0], by_seconds);
     const timing *median = &timings[what->repeats / 2];
-    const double spread = (timings[what->repeats - 1].seconds - timings[0].seconds) / median->seconds;
+    const double spread =
+        what->repeats > 1 ? (timings[what->repeats - 1].seconds - timings[0].seconds) / median->seconds : NAN;
 
     const crksph_plan *plan = crksph_plan_of(simulation);
     const crksph_statistics *now = crksph_statistics_of(simulation);
     const crksph_share *ranks = crksph_share_of(simulation);
     const double bytes = (double)now->peak_bytes * ranks->ranks / (double)plan->particles;
-    const double share =
-        now->mean_neighbours * operations_per_neighbour(what->pair_work) / median->seconds / peak;
-    printf("%-8s %-9s %-6s %10" PRId64 " %6.0f %12.0f %5.0f%% %6.0f %4.0f%% |", what->workload,
-           what->pair_work, what->precision, plan->particles, now->mean_neighbours, 1 / median->seconds,
-           100 * spread, bytes, 100 * share);
+    const double share = now->mean_neighbours * operations_per_neighbour(simulation) / median->seconds / peak;
+    const char *preset = crksph_setting(simulation, "hydro.preset");
+    const char *loop =
+        strcmp(plan->backend, "cuda") == 0 ? crksph_setting(simulation, "compute.gpu_loop") : NULL;
+    printf("%-8s %-6s %-9s %-6s %-4s %10" PRId64 " %6.0f %12.0f", what->workload, preset, what->pair_work,
+           what->precision, loop != NULL ? loop : "-", plan->particles, now->mean_neighbours,
+           1 / median->seconds);
+    print_percentage(6, spread);
+    printf(" %6.0f", bytes);
+    print_percentage(5, share);
+    printf(" |");
     json_t *phases = json_object();
     for (int phase = 0; phase < CRKSPH_PHASE_COUNT; ++phase) {
         printf(" %7.4g", 1e9 * median->phase_seconds[phase]);
@@ -104,13 +143,18 @@ crksph_status measure_case(crksph_simulation *simulation, const bench_case *what
                ranks->messages_per_step);
     }
     (void)fflush(stdout);
+    /* json_real makes NULL of a NaN, and that is packed as null. */
     json_t *entry = json_pack(
-        "{s:s, s:s, s:s, s:s, s:s, s:I, s:f, s:f, s:f, s:f, s:f, s:f, s:f, s:o, s:i, s:f, s:f, s:f, s:f}",
-        "backend", plan->backend, "hardware", plan->hardware, "workload", what->workload, "pair_work",
-        what->pair_work, "precision", what->precision, "particles", (json_int_t)plan->particles,
-        "mean_neighbours", now->mean_neighbours, "particle_steps_per_second", 1 / median->seconds,
-        "best_particle_steps_per_second", 1 / timings[0].seconds, "spread", spread, "bytes_per_particle",
-        bytes, "peak_flops", peak, "share_of_peak", share, "phase_nanoseconds", phases, "ranks", ranks->ranks,
+        "{s:s, s:s, s:s?, s:s, s:s, s:s, s:s, s:s, s:s, s:I, s:f, s:f, s:f, s:o?, s:f, s:f, s:o?, s:o, s:i, "
+        "s:f, "
+        "s:f, s:f, s:f}",
+        "backend", plan->backend, "hardware", plan->hardware, "gpu_loop", loop, "workload", what->workload,
+        "preset", preset, "scheme", crksph_setting(simulation, "hydro.scheme"), "kernel",
+        crksph_setting(simulation, "hydro.kernel"), "pair_work", what->pair_work, "precision",
+        what->precision, "particles", (json_int_t)plan->particles, "mean_neighbours", now->mean_neighbours,
+        "particle_steps_per_second", 1 / median->seconds, "best_particle_steps_per_second",
+        1 / timings[0].seconds, "spread", json_real(spread), "bytes_per_particle", bytes, "peak_flops", peak,
+        "share_of_peak", json_real(share), "phase_nanoseconds", phases, "ranks", ranks->ranks,
         "pair_imbalance", ranks->pair_imbalance, "time_imbalance", ranks->time_imbalance, "bytes_per_step",
         ranks->bytes_per_step, "messages_per_step", ranks->messages_per_step);
     return crksph_agree(the_world(),

@@ -12,6 +12,9 @@ typedef struct {
     int steps, repeats;
 } bench_case;
 
+/* One step toward the end, or CRKSPH_STOPPED once any rank has caught a signal. */
+crksph_status step_unless_stopped(crksph_simulation *simulation);
+
 void print_table_header(const crksph_plan *plan);
 
 /* Warms up, times the steps, prints the line and appends the entry to `results`. */

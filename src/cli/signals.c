@@ -32,6 +32,11 @@ void catch_signals(void)
     (void)signal(SIGPIPE, SIG_IGN);
 }
 
+bool stop_was_asked(void)
+{
+    return stop_caught;
+}
+
 void send_signals_to(crksph_simulation *simulation)
 {
     target = simulation;

@@ -2,6 +2,7 @@
 
 #include "base/random.h"
 #include "cli/commands.h"
+#include "cli/measurement.h"
 #include "cli/world.h"
 
 #include <math.h>
@@ -22,7 +23,6 @@ static const char *const recipes[] = {
     /* The shock has reached 0.35 of the box. */
     [WORKLOAD_SEDOV] = "regions: [{lattice: [n, n, n]}]\n"
                        "spikes: [{at: [0.5, 0.5, 0.5], energy: 1}]\n"
-                       "hydro: {pair_work: fused}\n"
                        "time: {end: 0.05}\n",
 };
 
@@ -74,9 +74,14 @@ static int evolve(workload *work, const crksph_problem *problem)
     if (created != CRKSPH_OK) {
         return report_refusal(created);
     }
-    const int status = crksph_advance(simulation, crksph_plan_of(simulation)->end_time) == CRKSPH_OK
-                           ? copy_state(work, simulation)
-                           : report_failure(EXIT_RUN_FAILED);
+    crksph_status stepped = CRKSPH_OK;
+    while (stepped == CRKSPH_OK &&
+           crksph_statistics_of(simulation)->time < crksph_plan_of(simulation)->end_time) {
+        stepped = step_unless_stopped(simulation);
+    }
+    const int status = stepped == CRKSPH_STOPPED ? EXIT_STOPPED
+                       : stepped != CRKSPH_OK    ? report_failure(EXIT_RUN_FAILED)
+                                                 : copy_state(work, simulation);
     crksph_free(simulation);
     return status;
 }

@@ -1,0 +1,207 @@
+#include "cli/bench_report.h"
+
+#include "base/error.h"
+#include "cli/bench_answers.h"
+#include "cli/commands.h"
+#include "cli/world.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* Writes each character of `special` after `escape`, and keeps the text on one line. */
+static void write_escaped(FILE *file, const char *text, const char *special, char escape)
+{
+    for (; *text != '\0'; ++text) {
+        if (strchr(special, *text) != NULL) {
+            (void)fputc(escape, file);
+        }
+        (void)fputc(*text == '\n' || *text == '\r' ? ' ' : *text, file);
+    }
+}
+
+static void write_overrides(FILE *file, const json_t *report, const char *special, char escape)
+{
+    const json_t *settings = json_object_get(report, "settings");
+    for (size_t k = 0; k < json_array_size(settings); ++k) {
+        (void)fputs(k > 0 ? "; " : "", file);
+        write_escaped(file, json_string_value(json_array_get(settings, k)), special, escape);
+    }
+}
+
+static void write_csv_value(FILE *file, const json_t *value)
+{
+    if (json_is_string(value)) {
+        (void)fputc('"', file);
+        write_escaped(file, json_string_value(value), "\"", '"');
+        (void)fputc('"', file);
+    } else if (json_is_number(value)) {
+        (void)fprintf(file, json_is_integer(value) ? "%.0f" : "%.6g", json_number_value(value));
+    }
+    (void)fputc(',', file);
+}
+
+/* The names of a result's values, or the values. */
+static void write_csv_fields(FILE *file, json_t *result, bool names)
+{
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach(result, key, value)
+    {
+        const char *phase = NULL;
+        const json_t *time = NULL;
+        json_object_foreach(value, phase, time)
+        {
+            names ? (void)fprintf(file, "%s_nanoseconds,", phase) : write_csv_value(file, time);
+        }
+        if (!json_is_object(value)) {
+            names ? (void)fprintf(file, "%s,", key) : write_csv_value(file, value);
+        }
+    }
+}
+
+static void write_csv(FILE *file, const json_t *report)
+{
+    const json_t *results = json_object_get(report, "results");
+    write_csv_fields(file, json_array_get(results, 0), true);
+    (void)fputs("version,steps,repeats,overrides\n", file);
+    for (size_t k = 0; k < json_array_size(results); ++k) {
+        write_csv_fields(file, json_array_get(results, k), false);
+        write_csv_value(file, json_object_get(report, "version"));
+        write_csv_value(file, json_object_get(report, "steps"));
+        write_csv_value(file, json_object_get(report, "repeats"));
+        (void)fputc('"', file);
+        write_overrides(file, report, "\"", '"');
+        (void)fputs("\"\n", file);
+    }
+}
+
+#define MARKDOWN_MARKS "\\`*_[]<>|&~$"
+
+static const struct {
+    const char *title, *key;
+    double scale;
+} columns[] = {{"Backend", "backend", 0},
+               {"GPU loop", "gpu_loop", 0},
+               {"Workload", "workload", 0},
+               {"Preset", "preset", 0},
+               {"Pair work", "pair_work", 0},
+               {"Precision", "precision", 0},
+               {"Ranks", "ranks", 1},
+               {"Particles", "particles", 1},
+               {"Neighbours", "mean_neighbours", 1},
+               {"Updates a second", "particle_steps_per_second", 1},
+               {"Spread, %", "spread", 100},
+               {"Bytes a particle", "bytes_per_particle", 1},
+               {"Share of peak, %", "share_of_peak", 100}};
+
+static void write_markdown_row(FILE *file, const json_t *report, const json_t *result)
+{
+    for (int c = 0; c < CRK_LENGTH(columns); ++c) {
+        const json_t *value = json_object_get(result, columns[c].key);
+        if (json_is_number(value)) {
+            (void)fprintf(file, "| %.0f ", columns[c].scale * json_number_value(value));
+        } else {
+            (void)fprintf(file, "| %s ", json_is_string(value) ? json_string_value(value) : "-");
+        }
+    }
+    (void)fputs("| ", file);
+    write_overrides(file, report, MARKDOWN_MARKS, '\\');
+    (void)fputs(" |\n", file);
+}
+
+static void write_markdown(FILE *file, const json_t *report)
+{
+    const json_t *results = json_object_get(report, "results");
+    (void)fprintf(file, "# Benchmark of crksph %s\n\nEach rate is the median of %d timings of %d steps.%s\n",
+                  crksph_version(), (int)json_integer_value(json_object_get(report, "repeats")),
+                  (int)json_integer_value(json_object_get(report, "steps")),
+                  json_is_true(json_object_get(report, "complete")) ? "" : " The sweep did not finish.");
+    const json_t *hardware = NULL;
+    for (size_t k = 0; k < json_array_size(results); ++k) {
+        const json_t *result = json_array_get(results, k);
+        if (!json_equal(hardware, json_object_get(result, "hardware"))) {
+            hardware = json_object_get(result, "hardware");
+            (void)fputs("\n## ", file);
+            write_escaped(file, json_string_value(hardware), MARKDOWN_MARKS, '\\');
+            (void)fputs("\n\n", file);
+            for (int c = 0; c < CRK_LENGTH(columns); ++c) {
+                (void)fprintf(file, "| %s ", columns[c].title);
+            }
+            (void)fputs("| Overrides |\n", file);
+            for (int c = 0; c < CRK_LENGTH(columns); ++c) {
+                (void)fputs(columns[c].scale > 0 ? "|--:" : "|---", file);
+            }
+            (void)fputs("|---|\n", file);
+        }
+        write_markdown_row(file, report, result);
+    }
+    write_answers(file, results, "- ");
+}
+
+static bool has_extension(const char *path, const char *extension)
+{
+    const char *dot = strrchr(path, '.');
+    return dot != NULL && strcasecmp(dot, extension) == 0;
+}
+
+static bool write_report(const json_t *report, const char *path)
+{
+    FILE *file = fopen(path, "w");
+    if (file == NULL) {
+        return false;
+    }
+    bool written = true;
+    if (has_extension(path, ".md") || has_extension(path, ".markdown")) {
+        write_markdown(file, report);
+    } else if (has_extension(path, ".csv")) {
+        write_csv(file, report);
+    } else {
+        written = json_dumpf(report, file, JSON_INDENT(2) | JSON_REAL_PRECISION(6)) == 0;
+    }
+    written = written && ferror(file) == 0;
+    return fclose(file) == 0 && written;
+}
+
+static int conclude(bool succeeded, const char *path, int failure)
+{
+    if (!succeeded) {
+        (void)fprintf(stderr, "crksph: cannot write %s: %s\n", path, strerror(errno));
+    }
+    return crksph_agree(the_world(), succeeded ? CRKSPH_OK : CRKSPH_RUN_FAILED) == CRKSPH_OK ? EXIT_SUCCESS
+                                                                                             : failure;
+}
+
+static bool can_write(const char *path)
+{
+    struct stat found;
+    if (lstat(path, &found) != 0) {
+        FILE *file = fopen(path, "wx");
+        return file != NULL && fclose(file) == 0 && unlink(path) == 0;
+    }
+    /* Opening a pipe would end it for its reader. */
+    if (stat(path, &found) == 0 && S_ISFIFO(found.st_mode)) {
+        return access(path, W_OK) == 0;
+    }
+    FILE *file = fopen(path, "a");
+    return file != NULL && fclose(file) == 0;
+}
+
+int check_report_path(const char *path)
+{
+    return conclude(!speaks() || can_write(path), path, EXIT_BAD_INPUT);
+}
+
+int save_report(const json_t *report, const char *path)
+{
+    return conclude(!speaks() || write_report(report, path), path, EXIT_RUN_FAILED);
+}
+
+int save_report_so_far(const json_t *report, const char *path)
+{
+    struct stat found;
+    const bool is_stream = lstat(path, &found) == 0 && !S_ISREG(found.st_mode);
+    return conclude(!speaks() || is_stream || write_report(report, path), path, EXIT_RUN_FAILED);
+}
