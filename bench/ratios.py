@@ -47,6 +47,7 @@ class Runner:
     crksph: Path
     scratch: Path
     rounds: int
+    release: Path | None = None
 
     def command(self, ranks: int) -> list[str]:
         return [*(["mpirun", "--oversubscribe", "-n", str(ranks)] if ranks > 1 else []), str(self.crksph)]
@@ -58,10 +59,12 @@ class Runner:
         workload: str = "uniform",
         pair_work: str = "recompute",
         ranks: int = 1,
+        preset: str | None = None,
     ) -> Any:
         report = self.scratch / f"bench_{threading.get_ident()}.json"
         options = f"--backend cpu --precision mixed --steps 8 --repeats 1 --size {size} --threads {threads}"
         choices = ["--workload", workload, "--pair-work", pair_work, "--output", str(report)]
+        choices += ["--preset", preset] if preset else []
         subprocess.run(
             [*self.command(ranks), "bench", *options.split(), *choices], check=True, stdout=subprocess.DEVNULL
         )
@@ -105,6 +108,28 @@ def against_pysph(runner: Runner) -> list[Figure]:
         print(f"  particle-steps a second: PySPH {theirs:.0f}, recompute {ours[0]:.0f}, fused {ours[1]:.0f}")
         for figure, rate in zip(figures, ours, strict=True):
             figure.values.append(rate / theirs)
+    return figures
+
+
+def against_release(runner: Runner) -> list[Figure]:
+    """The first release had no presets, so ours is set against its default."""
+    if runner.release is None:
+        print("the release: left out, since --release was not given")
+        return []
+    old = Runner(runner.release, runner.scratch, runner.rounds)
+    figures = [
+        Figure("recompute over the release's", [], least=1.5),
+        Figure("fused over the release's", [], least=1.5),
+        Figure("the fast preset over the release's default", [], least=4),
+    ]
+    for _ in range(runner.rounds):
+        results = [code.bench(pair_work=way)[0] for way in ("fused", "recompute") for code in (runner, old)]
+        results += runner.bench(pair_work="fused", preset="fast")
+        fused, old_fused, recompute, old_recompute, fast = (r["particle_steps_per_second"] for r in results)
+        print(f"  updates a second: recompute {recompute:.0f}, fused {fused:.0f}, fast {fast:.0f}")
+        ratios = (recompute / old_recompute, fused / old_fused, fast / old_recompute)
+        for figure, ratio in zip(figures, ratios, strict=True):
+            figure.values.append(ratio)
     return figures
 
 
@@ -212,6 +237,7 @@ def balance(runner: Runner) -> list[Figure]:
 
 
 MEASUREMENTS: dict[str, Callable[[Runner], list[Figure]]] = {
+    "release": against_release,
     "pysph": against_pysph,
     "threads": threads,
     "size": size,
@@ -227,10 +253,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=MEASUREMENTS, default=list(MEASUREMENTS))
     parser.add_argument("--crksph", type=Path, default=BENCH.parent / "build" / "crksph")
+    parser.add_argument(
+        "--release", type=Path, help="the command of release 0.1, built with the same compiler"
+    )
     parser.add_argument("--rounds", type=int, default=3)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        runner = Runner(arguments.crksph, Path(scratch), arguments.rounds)
+        runner = Runner(arguments.crksph, Path(scratch), arguments.rounds, arguments.release)
         met = [figure.report() for name in arguments.only for figure in MEASUREMENTS[name](runner)]
     return 0 if all(met) else 1
 
