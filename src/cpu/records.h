@@ -4,6 +4,7 @@
 #include "particles/search.h"
 #include "physics/passes.h"
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is declared, not evaluated
 #define FOR_ROLLED(k, count) _Pragma("GCC unroll 1") for (int k = 0; k < (count); ++k)
 
 /* first, first + 1, ..., repeating the last of `count` in the places beyond it. */

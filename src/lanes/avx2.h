@@ -61,9 +61,11 @@ CRK_INLINE size_t pack_words(uint32_t *target, const uint32_t words[32], uint32_
 
 CRK_INLINE void lane_pack(real *target, lane value, uint32_t bits)
 {
+#if CRK_DOUBLE
     /* A double is two words. */
-    const uint32_t spread = (bits & 1U) | (bits & 2U) << 1 | (bits & 4U) << 2 | (bits & 8U) << 3;
-    lane_store(target, (lane)pack_eight((__m256i)value, CRK_DOUBLE ? 3 * spread : bits));
+    bits = 3 * ((bits & 1U) | (bits & 2U) << 1 | (bits & 4U) << 2 | (bits & 8U) << 3);
+#endif
+    lane_store(target, (lane)pack_eight((__m256i)value, bits));
 }
 
 /* Brings the same byte of all 32 words into one vector, whose top bits are then a row of the result. */

@@ -22,7 +22,7 @@ __global__ void read_global(const Item *items, int stride, int rounds, int advan
 #pragma unroll 1
     for (int round = 0; round < rounds; ++round) {
         const Item item = items[(threadIdx.x % WARP * stride + round * advance) % ring];
-        for (size_t k = 0; k < sizeof item / sizeof(float); ++k) {
+        for (size_t k = 0; k * sizeof(float) < sizeof item; ++k) {
             sum += reinterpret_cast<const float *>(&item)[k];
         }
     }
