@@ -44,8 +44,6 @@ static void waves_do_not_change_a_bit(void **state)
 {
     (void)state;
     crk_particle_set gas = disordered_gas(3, 24, 3);
-    gas.h = malloc((size_t)gas.count * sizeof *gas.h);
-    assert_non_null(gas.h);
     for (int64_t i = 0; i < gas.count; ++i) {
         gas.h[i] = i == 0 ? 0.5 : 1.0 / 24;
     }
