@@ -23,12 +23,6 @@ static size_t load_report(void)
     return json_array_size(json_object_get(report, "results"));
 }
 
-static double number_in(const json_t *object, const char *key)
-{
-    assert_true(json_is_number(json_object_get(object, key)));
-    return json_number_value(json_object_get(object, key));
-}
-
 static const char *text_in(const json_t *object, const char *key)
 {
     return json_string_value(json_object_get(object, key));

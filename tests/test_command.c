@@ -7,12 +7,6 @@
 #include <string.h>
 #include <unistd.h>
 
-static double number_in(const json_t *object, const char *key)
-{
-    assert_true(json_is_number(json_object_get(object, key)));
-    return json_number_value(json_object_get(object, key));
-}
-
 static void a_run_writes_its_directory(void **state)
 {
     (void)state;

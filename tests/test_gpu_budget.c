@@ -1,5 +1,6 @@
 /* Holds the simulator's model of a 3D step in mixed precision, compiled for sm_89, on a disordered periodic
-   box of 24^3 particles. Its figures repeat exactly, and they are not times. */
+   box of 24^3 particles. Its figures repeat exactly, and they are not times. The limits lie within
+   about 5% of what the code reaches. */
 #include "support.h"
 
 #include "api/simulation.h"
@@ -129,9 +130,9 @@ static void recompute_stays_within_its_budget(void **state)
     (void)state;
     const model m = model_step("hydro.preset=paper", "hydro.pair_work=recompute", "compute.gpu_loop=tile");
     assert_in_range(m.neighbours, 265, 271);
-    assert_in_range(m.force.cycles, 100, 750);
-    assert_in_range(m.force.instructions, 400, 3000);
-    assert_below(0.75, m.force.useful_share);
+    assert_in_range(m.force.cycles, 100, 660);
+    assert_in_range(m.force.instructions, 400, 2640);
+    assert_below(0.88, m.force.useful_share);
     assert_true(m.force.conflicts == 0);
     assert_in_range(m.step.cycles, 400, 2800);
 }
@@ -148,7 +149,7 @@ static void store_stays_within_its_budget(void **state)
 {
     (void)state;
     const model m = model_step("hydro.preset=paper", "hydro.pair_work=store", "compute.gpu_loop=tile");
-    assert_in_range(m.step.cycles, 400, 2800);
+    assert_in_range(m.step.cycles, 400, 2490);
 }
 
 /* For the manual's table. */

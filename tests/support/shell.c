@@ -45,3 +45,9 @@ void assert_same_results(const char *directory, const char *other)
     assert_string_equal(output, "");
     assert_int_equal(status, 0);
 }
+
+double number_in(const json_t *object, const char *key)
+{
+    assert_true(json_is_number(json_object_get(object, key)));
+    return json_number_value(json_object_get(object, key));
+}
