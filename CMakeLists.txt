@@ -51,8 +51,8 @@ endif()
 file(GLOB sources CONFIGURE_DEPENDS src/analysis/*.c src/api/*.c src/base/*.c src/io/*.c src/picture/*.c
     src/setup/*.c src/solver/*.c)
 list(FILTER sources EXCLUDE REGEX "api/version.c$")
-add_library(crksph_core STATIC ${sources} src/cpu/cpu.c src/cpu/host.c src/cpu/sort.c src/ranks/ranks.c
-    src/ranks/trade.c)
+add_library(crksph_core STATIC ${sources} src/cpu/cpu.c src/cpu/host.c src/cpu/sort.c src/ranks/launcher.c
+    src/ranks/ranks.c src/ranks/trade.c)
 target_link_libraries(crksph_core PUBLIC crksph_flags OpenMP::OpenMP_C HDF5::HDF5 PkgConfig::YAML
     PkgConfig::MUPARSER PkgConfig::JANSSON ZLIB::ZLIB PNG::PNG m)
 

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any
 
 BENCH = Path(__file__).resolve().parent
-UNIFORM_BOX = BENCH / "uniform_box.yml"
+UNIFORM_BOX = BENCH.parent / "src/cli/uniform_box.yml"
 
 
 @dataclass

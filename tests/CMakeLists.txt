@@ -52,6 +52,9 @@ endforeach()
 add_run(choose_cuda ${CMAKE_CURRENT_SOURCE_DIR}/choose-cuda ${CMAKE_COMMAND} -DCMAKE_C_COMPILER=${CMAKE_C_COMPILER}
     -DHDF5_ROOT=${HDF5_ROOT})
 
+add_run(no_circles ${CMAKE_CURRENT_SOURCE_DIR}/no-circles ${PROJECT_BINARY_DIR}/CMakeFiles/crksph_core.dir
+    ${PROJECT_BINARY_DIR}/CMakeFiles/crksph_command.dir)
+
 target_link_options(test_manual PRIVATE LINKER:--wrap=crk_close_section)
 
 # One suite, run on every backend.

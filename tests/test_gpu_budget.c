@@ -38,7 +38,7 @@ typedef struct {
 /* The CPU solves for h, which would take the simulator longer than the step. */
 static crksph_simulation *start_settled(const char *preset, const char *pair_work, const char *loop)
 {
-    char *box = read_text(SOURCE_DIRECTORY "/bench/uniform_box.yml");
+    char *box = read_text(SOURCE_DIRECTORY "/src/cli/uniform_box.yml");
     crksph_simulation *cpu =
         start(make_problem(box, SETTINGS("constants.n=24", "compute.backend=cpu", preset)));
     free(box);

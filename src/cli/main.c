@@ -14,6 +14,14 @@ static int command_info(int argc, char **argv)
     return EXIT_SUCCESS;
 }
 
+static int join_other_ranks(void)
+{
+    if (join_world() != CRKSPH_OK) {
+        return report_failure(EXIT_BAD_INPUT);
+    }
+    return speaks() || freopen("/dev/null", "w", stdout) != NULL ? EXIT_SUCCESS : EXIT_RUN_FAILED;
+}
+
 static const struct {
     const char *name;
     int (*run)(int argc, char **argv);
@@ -33,7 +41,7 @@ int main(int argc, char **argv)
     const char *command = argv[1];
     for (size_t k = 0; k < sizeof commands / sizeof commands[0]; ++k) {
         if (strcmp(command, commands[k].name) == 0) {
-            int status = commands[k].uses_ranks ? join_world() : EXIT_SUCCESS;
+            int status = commands[k].uses_ranks ? join_other_ranks() : EXIT_SUCCESS;
             status = status == EXIT_SUCCESS ? commands[k].run(argc - 1, argv + 1) : status;
             /* Once one rank has ended, the launcher may kill the others. */
             (void)fflush(stdout);

@@ -14,17 +14,16 @@ const char *const workload_names[WORKLOAD_COUNT] = {"uniform", "sedov", "clump"}
 static const char periodic_box[] = "domain: {upper: [1, 1, 1]}\n";
 static const char open_box[] = "domain: {lower: [-1, -1, -1], upper: [1, 1, 1], boundaries: open}\n";
 
-static const char *const recipes[] = {
-    [WORKLOAD_UNIFORM] =
-        "regions:\n"
-        "  - {lattice: [n, n, n], jitter: 0.25, pressure: 1,\n"
-        "     velocity: [0.1 * sin(2 * pi * y), 0.1 * sin(2 * pi * z), 0.1 * sin(2 * pi * x)]}\n"
-        "time: {end: 0}\n",
-    /* The shock has reached 0.35 of the box. */
-    [WORKLOAD_SEDOV] = "regions: [{lattice: [n, n, n]}]\n"
-                       "spikes: [{at: [0.5, 0.5, 0.5], energy: 1}]\n"
-                       "time: {end: 0.05}\n",
-};
+static const char uniform_box[] =
+#include "uniform_box.inc"
+    ;
+
+/* At its end, the shock has reached 0.35 of the box. */
+static const char blast[] = "constants: {n: 48}\n"
+                            "domain: {upper: [1, 1, 1]}\n"
+                            "regions: [{lattice: [n, n, n]}]\n"
+                            "spikes: [{at: [0.5, 0.5, 0.5], energy: 1}]\n"
+                            "time: {end: 0.05}\n";
 
 typedef struct {
     double *position, *velocity, *mass, *energy, *h;
@@ -128,10 +127,14 @@ int prepare_workload(workload *work, workload_kind kind, int side, configure_pro
     if (kind == WORKLOAD_CLUMP) {
         return make_clump(work, side);
     }
-    char text[1024];
-    (void)snprintf(text, sizeof text, "constants: {n: %d}\n%s%s", side, periodic_box, recipes[kind]);
+    char size[16];
+    (void)snprintf(size, sizeof size, "%d", side);
     crksph_problem *problem = NULL;
-    const crksph_status parsed = crksph_problem_parse(text, &problem);
+    crksph_status parsed = crksph_problem_parse(kind == WORKLOAD_UNIFORM ? uniform_box : blast, &problem);
+    parsed = parsed == CRKSPH_OK ? crksph_problem_set(problem, "constants.n", size) : parsed;
+    if (parsed == CRKSPH_OK && kind == WORKLOAD_UNIFORM) {
+        parsed = crksph_problem_set(problem, "time.end", "0");
+    }
     int status = share_problem(problem, parsed) == CRKSPH_OK ? configure(problem, context)
                                                              : report_failure(EXIT_RUN_FAILED);
     status = status == EXIT_SUCCESS ? evolve(work, problem) : status;

@@ -1,18 +1,10 @@
 #include "cli/world.h"
 
-#include "cli/commands.h"
-
-#include <stdio.h>
-#include <stdlib.h>
-
 static crksph_world world = {.ranks = 1};
 
-int join_world(void)
+crksph_status join_world(void)
 {
-    if (crksph_join_world(&world) != CRKSPH_OK) {
-        return report_failure(EXIT_BAD_INPUT);
-    }
-    return speaks() || freopen("/dev/null", "w", stdout) != NULL ? EXIT_SUCCESS : EXIT_RUN_FAILED;
+    return crksph_join_world(&world);
 }
 
 const crksph_world *the_world(void)

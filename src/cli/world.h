@@ -5,8 +5,7 @@
 
 #include <stdbool.h>
 
-/* Returns an exit status. */
-int join_world(void);
+crksph_status join_world(void);
 
 const crksph_world *the_world(void);
 

@@ -4,23 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-int crk_launched_ranks(void)
-{
-    if (getenv("CRKSPH_ALONE") != NULL) {
-        return 0;
-    }
-    static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"};
-    for (int k = 0; k < CRK_LENGTH(sizes); ++k) {
-        const char *size = getenv(sizes[k]);
-        if (size != NULL) {
-            return (int)strtol(size, NULL, 10);
-        }
-    }
-    /* PMIx keeps the number to itself. */
-    const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
-    return getenv("PMIX_RANK") == NULL ? 0 : tasks != NULL ? (int)strtol(tasks, NULL, 10) : 2;
-}
-
 void crk_close_ranks(crk_ranks *ranks)
 {
     if (ranks != NULL) {

@@ -40,16 +40,6 @@ void crk_scope_free(crk_scope *scope)
     scope->parsers = NULL;
 }
 
-bool crk_scope_has(const crk_scope *scope, const char *name)
-{
-    for (int k = 0; k < scope->count; ++k) {
-        if (strcmp(scope->name[k], name) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static double floored_remainder(double value, double period)
 {
     return value - period * floor(value / period);

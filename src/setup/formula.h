@@ -4,6 +4,7 @@
 #include "crksph.h"
 
 #include <stdbool.h>
+#include <string.h>
 
 enum { CRK_MOST_CONSTANTS = 500, CRK_MOST_NAMES = 640, CRK_LONGEST_FORMULA = 4096 };
 
@@ -23,7 +24,15 @@ typedef struct {
 /* Makes all names visible, and returns where this one's value is kept. */
 double *crk_scope_add(crk_scope *scope, const char *name, double value);
 
-bool crk_scope_has(const crk_scope *scope, const char *name);
+static inline bool crk_scope_has(const crk_scope *scope, const char *name)
+{
+    for (int k = 0; k < scope->count; ++k) {
+        if (strcmp(scope->name[k], name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
 
 /* Shows the names up to the one whose value is `last`. */
 void crk_scope_show(crk_scope *scope, const double *last);

@@ -108,10 +108,12 @@ crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem, cr
 void crk_setup_free(crk_setup *setup);
 
 /* The parts of crk_read_setup. */
+void crk_read_constants(crk_section *root, crk_scope *scope);
 /* Returns false if the file that the other settings depend on cannot be read. */
 bool crk_read_source(crk_section *root, crk_setup *setup, const crksph_problem *problem);
 void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions);
 void crk_read_units(crk_section *root, crk_setup *setup);
+void crk_read_materials(crk_section *root, crk_setup *setup);
 void crk_read_hydro(crk_section *root, crk_solver_settings *solver);
 void crk_read_gravity(crk_section *root, crk_solver_settings *solver);
 void crk_read_regions(crk_section *root, crk_setup *setup);

@@ -1,4 +1,4 @@
-# The uniform workload of `crksph bench`, as a problem file: a disordered periodic box with a gentle shear.
+# The uniform workload of `crksph bench`: a disordered periodic box with a gentle shear.
 constants: {n: 48}
 domain: {upper: [1, 1, 1]}
 regions:
