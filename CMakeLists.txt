@@ -49,7 +49,7 @@ endif()
 
 # The library's objects, which the tests link directly so that they can reach inside.
 file(GLOB sources CONFIGURE_DEPENDS src/analysis/*.c src/api/*.c src/base/*.c src/io/*.c src/picture/*.c
-    src/setup/*.c src/solver/*.c)
+    src/setup/*.c src/solver/*.c src/solver/parallel/*.c)
 list(FILTER sources EXCLUDE REGEX "api/version.c$")
 add_library(crksph_core STATIC ${sources} src/cpu/cpu.c src/cpu/host.c src/cpu/sort.c src/ranks/launcher.c
     src/ranks/ranks.c src/ranks/trade.c)

@@ -19,10 +19,11 @@ cudaError_t sort_pairs(crk_view *view, size_t &bytes, int64_t count, int bits, c
     return error;
 }
 
-cudaError_t exclusive_sum(const crk_view *view, size_t &bytes, int64_t count, cudaStream_t stream)
+cudaError_t exclusive_sum(const crk_view *view, uint64_t *items, size_t &bytes, int64_t count,
+                          cudaStream_t stream)
 {
-    return cub::DeviceScan::ExclusiveSum(view->workspace, bytes, view->first_ghost, view->first_ghost,
-                                         static_cast<uint32_t>(count), stream);
+    return cub::DeviceScan::ExclusiveSum(view->workspace, bytes, items, items, static_cast<uint32_t>(count),
+                                         stream);
 }
 
 } // namespace
@@ -35,7 +36,7 @@ extern "C" cudaError_t crk_cub_workspace_bytes(int64_t count, size_t *bytes)
     size_t for_scan = 0;
     cudaError_t error = sort_pairs(&empty, for_sort, count, 64, nullptr);
     if (error == cudaSuccess) {
-        error = exclusive_sum(&empty, for_scan, count, nullptr);
+        error = exclusive_sum(&empty, nullptr, for_scan, count, nullptr);
     }
     *bytes = for_sort > for_scan ? for_sort : for_scan;
     return error;
@@ -47,8 +48,8 @@ extern "C" cudaError_t crk_cub_sort(crk_view *view, int64_t count, int bits, cud
     return sort_pairs(view, bytes, count, bits, stream);
 }
 
-extern "C" cudaError_t crk_cub_scan(const crk_view *view, int64_t count, cudaStream_t stream)
+extern "C" cudaError_t crk_cub_scan(const crk_view *view, uint64_t *items, int64_t count, cudaStream_t stream)
 {
     size_t bytes = view->workspace_bytes;
-    return exclusive_sum(view, bytes, count, stream);
+    return exclusive_sum(view, items, bytes, count, stream);
 }

@@ -54,10 +54,12 @@ static cudaError_t probe()
     return cudaFuncGetAttributes(&attributes, search_kernel);
 }
 
-static cudaError_t launch_task(const crk_view *view, crk_task task, int64_t count, cudaStream_t stream)
+static cudaError_t launch_task(const crk_view *view, crk_task task, int64_t count, crk_task_argument argument,
+                               cudaStream_t stream)
 {
     return with_constant<crk_task, CRK_TASK_COUNT>(task, [&](auto known) {
-        task_kernel<decltype(known)::value><<<blocks_for(count), BLOCK_THREADS, 0, stream>>>(*view, count);
+        task_kernel<decltype(known)::value>
+            <<<blocks_for(count), BLOCK_THREADS, 0, stream>>>(*view, count, argument);
     });
 }
 

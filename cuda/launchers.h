@@ -16,7 +16,8 @@ enum { CRK_TALLY_WARPS = 4096 };
 typedef struct {
     /* Fails if this build has no code that the current device can run. */
     cudaError_t (*probe)(void);
-    cudaError_t (*task)(const crk_view *view, crk_task task, int64_t count, cudaStream_t stream);
+    cudaError_t (*task)(const crk_view *view, crk_task task, int64_t count, crk_task_argument argument,
+                        cudaStream_t stream);
     cudaError_t (*tally)(const crk_view *view, crk_tally tally, cudaStream_t stream);
     cudaError_t (*search)(const crk_view *view, cudaStream_t stream);
     cudaError_t (*pass)(const crk_view *view, crk_pass pass, crk_gpu_loop loop, cudaStream_t stream);
@@ -30,7 +31,7 @@ CRK_VARIANTS(CRK_DECLARE_KERNELS)
 
 cudaError_t crk_cub_workspace_bytes(int64_t count, size_t *bytes);
 cudaError_t crk_cub_sort(crk_view *view, int64_t count, int bits, cudaStream_t stream);
-cudaError_t crk_cub_scan(const crk_view *view, int64_t count, cudaStream_t stream);
+cudaError_t crk_cub_scan(const crk_view *view, uint64_t *items, int64_t count, cudaStream_t stream);
 
 #ifdef __cplusplus
 }

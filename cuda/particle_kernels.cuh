@@ -10,10 +10,11 @@ namespace VARIANT_NAMESPACE
 
 // Without the second bound here and below, ptxas would spill a few registers to fit one more block.
 template <crk_task TASK>
-__global__ void __launch_bounds__(BLOCK_THREADS, 4) task_kernel(VIEW_PARAMETER view, int64_t count)
+__global__ void __launch_bounds__(BLOCK_THREADS, 4)
+    task_kernel(VIEW_PARAMETER view, int64_t count, crk_task_argument argument)
 {
     const int64_t i = thread_number();
-    if (i < count && !task_is_skipped(TASK, &view) && run_task(TASK, &view, i)) {
+    if (i < count && !task_is_skipped(TASK, &view) && run_task(TASK, &view, argument, i)) {
         atomicAdd(&view.board->unsettled_h, 1U);
     }
 }

@@ -297,10 +297,11 @@ static void a_failed_step_names_the_particle_and_moves_none(void **state)
 static crk_backend_calls real_calls;
 static int calls_left;
 
-static crksph_status failing_task(crk_backend *backend, const crk_view *view, crk_task task, int64_t count)
+static crksph_status failing_task(crk_backend *backend, const crk_view *view, crk_task task, int64_t count,
+                                  crk_task_argument argument)
 {
     return calls_left-- == 0 ? crk_fail(CRKSPH_DEVICE_ERROR, "the card fell out")
-                             : real_calls.task(backend, view, task, count);
+                             : real_calls.task(backend, view, task, count, argument);
 }
 
 /* So also in the midst of the trades, which no meeting guards. */

@@ -104,9 +104,10 @@ static crksph_status workspace_bytes(crk_backend *backend, int64_t count, size_t
     return CRKSPH_OK;
 }
 
-static crksph_status run_task(crk_backend *backend, const crk_view *view, crk_task task, int64_t count)
+static crksph_status run_task(crk_backend *backend, const crk_view *view, crk_task task, int64_t count,
+                              crk_task_argument argument)
 {
-    cpu_of(backend)->particles->task(view, task, count, cpu_of(backend)->threads);
+    cpu_of(backend)->particles->task(view, task, count, argument, cpu_of(backend)->threads);
     return CRKSPH_OK;
 }
 
@@ -122,9 +123,9 @@ static crksph_status sort(crk_backend *backend, crk_view *view, int64_t count, i
     return CRKSPH_OK;
 }
 
-static crksph_status scan(crk_backend *backend, const crk_view *view, int64_t count)
+static crksph_status scan(crk_backend *backend, const crk_view *view, uint64_t *items, int64_t count)
 {
-    crk_cpu_scan(view, count, cpu_of(backend)->threads);
+    crk_cpu_scan(view, items, count, cpu_of(backend)->threads);
     return CRKSPH_OK;
 }
 

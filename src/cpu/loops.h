@@ -1,7 +1,7 @@
 /* The loops that are compiled once per variant. */
 #pragma once
 
-#include "particles/view.h"
+#include "particles/task_table.h"
 
 /* Below this many items, starting threads costs more than it saves. */
 enum { CRK_SERIAL_ITEMS = 1024 };
@@ -10,7 +10,7 @@ enum { CRK_SERIAL_ITEMS = 1024 };
 enum { CRK_TALLY_BLOCK = 1024 };
 
 typedef struct {
-    void (*task)(const crk_view *view, crk_task task, int64_t count, int threads);
+    void (*task)(const crk_view *view, crk_task task, int64_t count, crk_task_argument argument, int threads);
     void (*tally)(const crk_view *view, crk_tally tally, int threads);
 } crk_particle_loops;
 

@@ -22,31 +22,34 @@ CRK_INLINE crk_view own_copy(const crk_view *shared_view, bool plain)
     return view;
 }
 
-CRK_INLINE unsigned run_range(crk_task task, const crk_view *shared_view, bool plain, int64_t first,
-                              int64_t end)
+CRK_INLINE unsigned run_range(crk_task task, const crk_view *shared_view, crk_task_argument argument,
+                              bool plain, int64_t first, int64_t end)
 {
     const crk_view view = own_copy(shared_view, plain);
     unsigned unsettled = 0;
     for (int64_t i = first; i < end; ++i) {
-        unsettled += run_task(task, &view, i);
+        unsettled += run_task(task, &view, argument, i);
     }
     return unsettled;
 }
 
-static unsigned run_block(crk_task task, const crk_view *view, int64_t first, int64_t end)
+static unsigned run_block(crk_task task, const crk_view *view, crk_task_argument argument, int64_t first,
+                          int64_t end)
 {
     FOR_UNROLLED (known, CRK_TASK_COUNT) {
         if (task == (crk_task)known) {
             const bool of_midpoint =
                 known == CRK_TASK_PREDICT || known == CRK_TASK_HALF_KICK || known == CRK_TASK_ADVANCE;
-            return of_midpoint && is_plain(view) ? run_range((crk_task)known, view, true, first, end)
-                                                 : run_range((crk_task)known, view, false, first, end);
+            return of_midpoint && is_plain(view)
+                       ? run_range((crk_task)known, view, argument, true, first, end)
+                       : run_range((crk_task)known, view, argument, false, first, end);
         }
     }
     return 0;
 }
 
-static void for_each(const crk_view *view, crk_task task, int64_t count, int threads)
+static void for_each(const crk_view *view, crk_task task, int64_t count, crk_task_argument argument,
+                     int threads)
 {
     if (task_is_skipped(task, view)) {
         return;
@@ -56,7 +59,7 @@ static void for_each(const crk_view *view, crk_task task, int64_t count, int thr
     const int64_t block = count / threads < LONGEST_BLOCK ? count / threads + 1 : LONGEST_BLOCK;
 #pragma omp parallel for num_threads(threads) if (count > CRK_SERIAL_ITEMS) reduction(+ : unsettled)
     for (int64_t first = 0; first < count; first += block) {
-        unsettled += run_block(task, view, first, first + block < count ? first + block : count);
+        unsettled += run_block(task, view, argument, first, first + block < count ? first + block : count);
     }
     view->board->unsettled_h += unsettled;
 }

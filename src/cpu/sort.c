@@ -55,10 +55,9 @@ void crk_cpu_sort(crk_view *view, int64_t count, int bits, int threads)
     }
 }
 
-void crk_cpu_scan(const crk_view *view, int64_t count, int threads)
+void crk_cpu_scan(const crk_view *view, uint64_t *items, int64_t count, int threads)
 {
     const int parts = count > 4 * (int64_t)CRK_SERIAL_ITEMS ? threads : 1;
-    uint64_t *items = view->first_ghost;
     uint64_t *totals = view->workspace;
 #pragma omp parallel for num_threads(parts)
     for (int part = 0; part < parts; ++part) {

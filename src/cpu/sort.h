@@ -7,4 +7,4 @@ size_t crk_cpu_sort_bytes(int threads);
 
 void crk_cpu_sort(crk_view *view, int64_t count, int bits, int threads);
 
-void crk_cpu_scan(const crk_view *view, int64_t count, int threads);
+void crk_cpu_scan(const crk_view *view, uint64_t *items, int64_t count, int threads);

@@ -138,11 +138,13 @@ static crksph_status workspace_bytes(crk_backend *backend, int64_t count, size_t
     return CRKSPH_OK;
 }
 
-static crksph_status run_task(crk_backend *backend, const crk_view *view, crk_task task, int64_t count)
+static crksph_status run_task(crk_backend *backend, const crk_view *view, crk_task task, int64_t count,
+                              crk_task_argument argument)
 {
     gpu_backend *gpu = NULL;
     CRK_TRY(claim(backend, &gpu));
-    return crk_cuda_check(gpu->kernels->task(view, task, count, gpu->stream), "launching a particle kernel");
+    return crk_cuda_check(gpu->kernels->task(view, task, count, argument, gpu->stream),
+                          "launching a particle kernel");
 }
 
 /* The calls below always follow enter_phase, which has claimed the device. */
@@ -158,9 +160,10 @@ static crksph_status sort(crk_backend *backend, crk_view *view, int64_t count, i
     return crk_cuda_check(crk_cub_sort(view, count, bits, ((gpu_backend *)backend)->stream), "sorting");
 }
 
-static crksph_status scan(crk_backend *backend, const crk_view *view, int64_t count)
+static crksph_status scan(crk_backend *backend, const crk_view *view, uint64_t *items, int64_t count)
 {
-    return crk_cuda_check(crk_cub_scan(view, count, ((gpu_backend *)backend)->stream), "counting ghosts");
+    return crk_cuda_check(crk_cub_scan(view, items, count, ((gpu_backend *)backend)->stream),
+                          "adding up counts");
 }
 
 static crksph_status search(crk_backend *backend, const crk_view *view)

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "crksph.h"
-#include "particles/view.h"
+#include "particles/task_table.h"
 
 typedef struct crk_backend crk_backend;
 
@@ -25,12 +25,13 @@ typedef struct {
 
     /* The room that `tally`, `sort`, `scan` and `pass` need in view->workspace, for up to `count` items. */
     crksph_status (*workspace_bytes)(crk_backend *backend, int64_t count, size_t *bytes);
-    crksph_status (*task)(crk_backend *backend, const crk_view *view, crk_task task, int64_t count);
+    crksph_status (*task)(crk_backend *backend, const crk_view *view, crk_task task, int64_t count,
+                          crk_task_argument argument);
     crksph_status (*tally)(crk_backend *backend, const crk_view *view, crk_tally tally);
     /* Sorts keys and values, stably, by the keys' low bits. It may swap them with the spare ones. */
     crksph_status (*sort)(crk_backend *backend, crk_view *view, int64_t count, int bits);
-    /* The exclusive sum of view->first_ghost, in place. */
-    crksph_status (*scan)(crk_backend *backend, const crk_view *view, int64_t count);
+    /* The exclusive sum of the items, in place. */
+    crksph_status (*scan)(crk_backend *backend, const crk_view *view, uint64_t *items, int64_t count);
     crksph_status (*search)(crk_backend *backend, const crk_view *view);
     crksph_status (*pass)(crk_backend *backend, const crk_view *view, crk_pass pass);
 

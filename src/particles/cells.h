@@ -17,20 +17,19 @@ CRK_INLINE cell cell_of_particle(const motion *record)
     return bounds;
 }
 
-CRK_INLINE cell child_cell(const crk_view *view, int64_t child)
+CRK_INLINE cell child_cell(const crk_view *view, int level, int64_t child)
 {
-    return view->level == 0 ? cell_of_particle(RECORD(view, motion, child))
-                            : ((const cell *)view->cells)[view->level_start[view->level - 1] + child];
+    return level == 0 ? cell_of_particle(RECORD(view, motion, child))
+                      : ((const cell *)view->cells)[view->level_start[level - 1] + child];
 }
 
-CRK_INLINE void bound_cell(const crk_view *view, int64_t index)
+CRK_INLINE void bound_cell(const crk_view *view, int level, int64_t index)
 {
-    const int64_t children =
-        view->level == 0 ? view->count + view->ghosts : cells_in_level(view, view->level - 1);
+    const int64_t children = level == 0 ? view->count + view->ghosts : cells_in_level(view, level - 1);
     const int64_t first = index * CRK_GROUP;
-    cell bounds = child_cell(view, first);
+    cell bounds = child_cell(view, level, first);
     for (int64_t child = first + 1; child < first + CRK_GROUP && child < children; ++child) {
-        const cell part = child_cell(view, child);
+        const cell part = child_cell(view, level, child);
         FOR_AXIS (a) {
             bounds.lower[a] = lane_min(bounds.lower[a], part.lower[a]);
             bounds.upper[a] = lane_max(bounds.upper[a], part.upper[a]);
@@ -38,5 +37,5 @@ CRK_INLINE void bound_cell(const crk_view *view, int64_t index)
         bounds.support = lane_max(bounds.support, part.support);
         bounds.least_support = lane_min(bounds.least_support, part.least_support);
     }
-    ((cell *)view->cells)[view->level_start[view->level] + index] = bounds;
+    ((cell *)view->cells)[view->level_start[level] + index] = bounds;
 }

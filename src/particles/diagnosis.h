@@ -1,6 +1,7 @@
 /* What is wrong with one particle after a step that failed or went astray. */
 #pragma once
 
+#include "particles/bad_field.h"
 #include "particles/tallies.h"
 
 CRK_INLINE bool is_finite(double value)

@@ -15,6 +15,6 @@ CRK_INLINE sink sink_at(const crk_view *view, int64_t first, int count)
     const sink out = {(real *)view->motion + FIELD_COUNT(motion) * first,
                       (real *)view->fluid + FIELD_COUNT(fluid) * first,
                       (real *)view->survey + FIELD_COUNT(survey) * first,
-                      (real *)view->drive + FIELD_COUNT(detector) * first, count};
+                      (real *)view->detector + FIELD_COUNT(detector) * first, count};
     return out;
 }

@@ -148,13 +148,13 @@ CRK_INLINE void list_exports(const crk_view *view, int64_t item)
     }
 }
 
-CRK_INLINE real *parcel_field(const crk_view *view, int64_t i, int k)
+CRK_INLINE real *halo_field(const crk_view *view, crk_halo_fields fields, int64_t i, int k)
 {
     motion *record = RECORD(view, motion, i);
-    switch (view->halo.parcel) {
-    case CRK_PARCEL_MOTION: return (real *)record + k;
-    case CRK_PARCEL_VOLUME: return k == 0 ? &record->volume : &record->inverse_h;
-    case CRK_PARCEL_FLUID:
+    switch (fields) {
+    case CRK_HALO_MOTION: return (real *)record + k;
+    case CRK_HALO_VOLUME: return k == 0 ? &record->volume : &record->inverse_h;
+    case CRK_HALO_FLUID:
         return k == 0                                     ? &record->entropy
                : is_sph(view) && k > CRK_SPH_FLUID_FIELDS ? &record->inverse_h
                                                           : (real *)RECORD(view, fluid, i) + (k - 1);
@@ -163,21 +163,22 @@ CRK_INLINE real *parcel_field(const crk_view *view, int64_t i, int k)
 }
 
 /* An evaluation that overflowed has left its records unwritten, and every rank will repeat it. */
-CRK_INLINE void pack_parcel(const crk_view *view, int64_t item)
+CRK_INLINE void pack_fields(const crk_view *view, crk_packing packing, int64_t item)
 {
-    const int width = view->halo.parcel_fields;
+    const int width = packing.width;
     const bool blank = overflowed(view);
     for (int k = 0; k < width; ++k) {
         ((real *)view->halo.outbox)[width * item + k] =
-            blank ? 0 : *parcel_field(view, view->halo.exports[item], k);
+            blank ? 0 : *halo_field(view, packing.fields, view->halo.exports[item], k);
     }
 }
 
-CRK_INLINE void unpack_parcel(const crk_view *view, int64_t item)
+CRK_INLINE void unpack_fields(const crk_view *view, crk_packing packing, int64_t item)
 {
-    const int width = view->halo.parcel_fields;
+    const int width = packing.width;
     for (int k = 0; k < width; ++k) {
-        *parcel_field(view, view->count + item, k) = ((const real *)view->halo.inbox)[width * item + k];
+        *halo_field(view, packing.fields, view->count + item, k) =
+            ((const real *)view->halo.inbox)[width * item + k];
     }
 }
 
@@ -194,6 +195,5 @@ CRK_INLINE void find_part(const crk_view *view, int64_t group)
 /* What a particle costs, in the order of the keys. It runs one past the last, like count_ghosts. */
 CRK_INLINE void weigh(const crk_view *view, int64_t i)
 {
-    view->first_ghost[i] =
-        i < view->count ? (uint64_t)(RECORD(view, survey, view->values[i])->neighbours + 1) : 0;
+    view->costs[i] = i < view->count ? (uint64_t)(RECORD(view, survey, view->values[i])->neighbours + 1) : 0;
 }

@@ -37,7 +37,7 @@ CRK_INLINE double curve_radius(const crk_view *view, int64_t i, int direction)
 
 /* The sorted order gives the local spacing to a factor of about two. A given h is kept only if it is near
    that: one far too large would make every particle a neighbour of every other. */
-CRK_INLINE void guess_h(const crk_view *view, int64_t i)
+CRK_INLINE void guess_h(const crk_view *view, double share_of_guess, int64_t i)
 {
     const double spacings_in_radius = CRK_DIM == 1 ? CRK_GUESS_SPAN : CRK_DIM == 2 ? 3 : 2.25;
     const double behind = curve_radius(view, i, -1);
@@ -46,8 +46,8 @@ CRK_INLINE void guess_h(const crk_view *view, int64_t i)
     const double guess =
         radius > 0 ? view->physics.points_per_h * radius / spacings_in_radius : view->physics.h_max / 4;
     const double given = view->h[i];
-    view->h[i] = clamp_h(view->share_of_guess * (given > guess / 4 && given < 2 * guess ? given : guess),
-                         &view->physics);
+    view->h[i] =
+        clamp_h(share_of_guess * (given > guess / 4 && given < 2 * guess ? given : guess), &view->physics);
 }
 
 /* Returns whether h is still changing. */

@@ -61,25 +61,24 @@ CRK_INLINE void curve_key(const crk_view *view, int64_t i)
     view->values[i] = (uint32_t)i;
 }
 
-/* A field is reordered through the motion records, which hold nothing between evaluations. */
-CRK_INLINE void permute_field(const crk_view *view, int64_t i)
+CRK_INLINE void permute_field(const crk_view *view, crk_field_rows field, int64_t i)
 {
-    const int64_t words = view->field_words;
+    const int64_t words = field.words;
     /* A GPU moves a whole sector for each store, so doubles go in one. */
     if (words % 2 == 0) {
-        const uint64_t *source = (const uint64_t *)view->field + words / 2 * view->values[i];
+        const uint64_t *source = (const uint64_t *)field.memory + words / 2 * view->values[i];
         for (int64_t two = 0; two < words / 2; ++two) {
-            ((uint64_t *)view->motion)[words / 2 * i + two] = source[two];
+            ((uint64_t *)view->reorder_scratch)[words / 2 * i + two] = source[two];
         }
         return;
     }
-    const uint32_t *source = view->field + words * view->values[i];
+    const uint32_t *source = field.memory + words * view->values[i];
     for (int64_t word = 0; word < words; ++word) {
-        ((uint32_t *)view->motion)[words * i + word] = source[word];
+        ((uint32_t *)view->reorder_scratch)[words * i + word] = source[word];
     }
 }
 
-CRK_INLINE void restore_field(const crk_view *view, int64_t word)
+CRK_INLINE void restore_field(const crk_view *view, crk_field_rows field, int64_t word)
 {
-    view->field[word] = ((const uint32_t *)view->motion)[word];
+    field.memory[word] = ((const uint32_t *)view->reorder_scratch)[word];
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "lanes/variant.h"
-#include "particles/view.h"
+#include "particles/task_table.h"
 
 CRK_INLINE bool chunks_overflowed(const crk_view *view)
 {
@@ -12,5 +12,5 @@ CRK_INLINE bool chunks_overflowed(const crk_view *view)
 
 CRK_INLINE bool overflowed(const crk_view *view)
 {
-    return chunks_overflowed(view) || (int64_t)view->board->stored_used > view->stored_capacity;
+    return crk_has_overflowed(view, view->board);
 }

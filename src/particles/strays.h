@@ -115,7 +115,7 @@ CRK_INLINE bool has_left(const crk_view *view, int64_t i, const remote_gas *gas)
     return company <= most_fellow_strays;
 }
 
-/* Other particles are still reading this one's h, so the new one waits in `work`. */
+/* Other particles are still reading this one's h, so the new one must wait. */
 CRK_INLINE void find_stray(const crk_view *view, int64_t i)
 {
     if (stray_threshold_of(view, i) == 0) {
@@ -128,7 +128,7 @@ CRK_INLINE void find_stray(const crk_view *view, int64_t i)
     const remote_gas gas = find_remote_gas(view, i);
     if (gas.nearest.remote && has_left(view, i, &gas)) {
         const real inverse_h = CRK_KERNEL_SUPPORT / (STRAY_REACH * gas.nearest.distance);
-        ((real *)view->work)[i] = inverse_h;
+        ((real *)view->stray_inverse_h)[i] = inverse_h;
         RECORD(view, survey, i)->stray_signal = square(gas.closing_speed * inverse_h) + REAL_TINY;
     }
 }
@@ -161,6 +161,6 @@ CRK_INLINE real blind_signal_of(const crk_view *view, int64_t i)
 CRK_INLINE void detach_stray(const crk_view *view, int64_t i)
 {
     if (stray_signal_of(view, i) > 0) {
-        RECORD(view, motion, i)->inverse_h = ((const real *)view->work)[i];
+        RECORD(view, motion, i)->inverse_h = ((const real *)view->stray_inverse_h)[i];
     }
 }

@@ -12,7 +12,7 @@ typedef struct {
 CRK_INLINE void switch_viscosity(const crk_view *view, int64_t i)
 {
     const crk_cullen_dehnen *settings = &view->physics.cullen_dehnen;
-    const detector *found = (const detector *)view->drive + i;
+    const detector *found = RECORD(view, detector, i);
     sph_fluid *own = sph_record(view, i);
     shock_alpha *alpha = RECORD(view, shock_alpha, i);
     const real between_midpoints = (real)((view->previous_dt + view->dt) / 2);

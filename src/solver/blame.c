@@ -1,5 +1,6 @@
 /* Finds the particle behind a failed step or a warning. */
 #include "base/text.h"
+#include "particles/bad_field.h"
 #include "solver/state.h"
 
 #include <inttypes.h>
@@ -39,7 +40,7 @@ static crksph_status find_own_worst(crk_solver *solver, crk_task export, double 
         return CRKSPH_OK;
     }
     CRK_TRY(crk_run_task(solver, export, view->count));
-    CRK_TRY(crk_download(solver, troubles, view->first_ghost, (size_t)view->count * sizeof *troubles));
+    CRK_TRY(crk_download(solver, troubles, view->exported, (size_t)view->count * sizeof *troubles));
     int64_t found = 0;
     for (int64_t i = 1; i < view->count; ++i) {
         found = is_worse(troubles[i], troubles[found]) ? i : found;

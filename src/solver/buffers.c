@@ -70,7 +70,7 @@ static const buffer table[] = {
     {IN_VIEW(work), PARTICLE, REAL, 1, 0},
     {IN_VIEW(wall_force), WALLED_PARTICLE, REAL, 0, 1},
     {IN_VIEW(stray_threshold), GROUP, REAL, 1, 0},
-    {IN_VIEW(first_ghost), SOURCE, sizeof(uint64_t), 1, 0},
+    {IN_VIEW(scratch), SOURCE, sizeof(uint64_t), 1, 0},
     {IN_VIEW(keys), SORTED, sizeof(uint64_t), 1, 0},
     {IN_VIEW(spare_keys), SORTED, sizeof(uint64_t), 1, 0},
     {IN_VIEW(values), SORTED, sizeof(uint32_t), 1, 0},
@@ -266,10 +266,10 @@ crksph_status crk_buffers_reorder(const crk_buffers *buffers, crk_backend *backe
     crk_state_array arrays[CRK_MOST_BUFFERS];
     const int count = crk_state_arrays(buffers, view, arrays);
     for (int k = 0; k < count && view->count > 0; ++k) {
-        view->field = arrays[k].memory;
-        view->field_words = (int)(arrays[k].item_bytes / sizeof(uint32_t));
-        CRK_TRY(backend->calls->task(backend, view, CRK_TASK_PERMUTE, view->count));
-        CRK_TRY(backend->calls->task(backend, view, CRK_TASK_RESTORE, view->count * view->field_words));
+        const crk_task_argument rows = {
+            .field = {arrays[k].memory, (int)(arrays[k].item_bytes / sizeof(uint32_t))}};
+        CRK_TRY(backend->calls->task(backend, view, CRK_TASK_PERMUTE, view->count, rows));
+        CRK_TRY(backend->calls->task(backend, view, CRK_TASK_RESTORE, view->count * rows.field.words, rows));
     }
     return CRKSPH_OK;
 }

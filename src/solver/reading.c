@@ -37,7 +37,7 @@ static source source_of(const crk_solver *solver, crksph_field field)
     case CRKSPH_SMOOTHING_LENGTH: return (source){view->h, DOUBLES, 1, units->h};
     case CRKSPH_MATERIAL: return (source){view->material, INTEGERS, 1, 1};
     default:
-        return (source){view->first_ghost, DOUBLES, 1,
+        return (source){view->exported, DOUBLES, 1,
                         crk_density_unit(units, dimensions) *
                             (is_smoothed(solver, field) ? units->speed * units->speed : 1)};
     }

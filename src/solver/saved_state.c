@@ -1,6 +1,6 @@
 #include "solver/saved_state.h"
 
-#include "solver/state.h"
+#include "solver/parallel/balance.h"
 
 #include <float.h>
 #include <math.h>

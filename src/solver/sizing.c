@@ -94,7 +94,7 @@ static void add_halo(crk_capacity *capacity, const crk_solver_settings *settings
     const double around = points_near_cube(dimensions, pow(own, 1.0 / dimensions), reach_of(settings)) - own;
     capacity->imports = capacity->exports = (int64_t)fmin(around, (double)all_particles - own);
     capacity->outbox_bytes = capacity->inbox_bytes =
-        capacity->imports * crk_widest_parcel(dimensions) * (int64_t)crk_real_bytes(capacity->precision);
+        capacity->imports * crk_widest_packing(dimensions) * (int64_t)crk_real_bytes(capacity->precision);
 }
 
 crksph_status crk_needed_bytes(const crk_solver_settings *settings, crk_backend *backend, int64_t particles,

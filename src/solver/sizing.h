@@ -13,7 +13,7 @@ crksph_status crk_needed_bytes(const crk_solver_settings *settings, crk_backend 
                                size_t *bytes);
 
 /* In reals. */
-static inline int crk_widest_parcel(int dimensions)
+static inline int crk_widest_packing(int dimensions)
 {
     const int fluid = 1 + CRK_FLUID_FIELDS_PER_AXIS * dimensions;
     return fluid > CRK_MOTION_FIELDS ? fluid : CRK_MOTION_FIELDS;

@@ -4,7 +4,8 @@
 #include "cpu/cpu.h"
 #include "gpu/gpu.h"
 #include "solver/lattice.h"
-#include "solver/mail.h"
+#include "solver/parallel/balance.h"
+#include "solver/parallel/messages.h"
 #include "solver/sizing.h"
 
 #include <math.h>
@@ -82,8 +83,8 @@ static crksph_status solve_for_h(crk_solver *solver)
 {
     CRK_TRY(solver->ranks != NULL ? crk_share_curve_ends(solver) : CRKSPH_OK);
     /* The buffers grow to hold the largest h that is ever tried, so a rough one is approached from below. */
-    solver->view.share_of_guess = solver->settings.h_is_rough ? 0.5 : 1;
-    CRK_TRY(crk_run_task(solver, CRK_TASK_GUESS_H, solver->view.count));
+    const crk_task_argument guess = {.share_of_guess = solver->settings.h_is_rough ? 0.5 : 1};
+    CRK_TRY(crk_run_task_with(solver, CRK_TASK_GUESS_H, solver->view.count, guess));
     for (int round = 0; round < MOST_H_ROUNDS; ++round) {
         CRK_TRY(crk_evaluate(solver, 0, CRK_RELAX_H));
         if (solver->board.unsettled_h == 0) {
@@ -135,8 +136,8 @@ static crksph_status take_share(crk_solver *solver, crk_share share)
                                    .count = share.count,
                                    .pair_imbalance = 1,
                                    .time_imbalance = 1};
-    solver->mail.routes.list = calloc((size_t)ranks, sizeof *solver->mail.routes.list);
-    return solver->mail.routes.list != NULL
+    solver->messages.routes.list = calloc((size_t)ranks, sizeof *solver->messages.routes.list);
+    return solver->messages.routes.list != NULL
                ? crk_gather(solver->ranks, &share.first, sizeof share.first, &solver->share_starts)
                : CRK_OUT_OF_MEMORY("the solver");
 }
@@ -154,6 +155,7 @@ crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int6
     capacity.prescribed = prescription.count;
     crk_make_room(&capacity.particles, count);
     CRK_TRY(crk_reserve(solver, capacity));
+    solver->stages = crk_stages_for(&solver->settings, &solver->view);
     return upload_tables(solver);
 }
 
@@ -230,7 +232,7 @@ void crk_solver_free(crk_solver *solver)
         return;
     }
     if (solver->backend != NULL) {
-        crk_free_mail(solver);
+        crk_free_messages(solver);
         crk_buffers_release(&solver->buffers, solver->backend, &solver->view);
         solver->backend->calls->close(solver->backend);
     }

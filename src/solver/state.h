@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "ranks/trade.h"
 #include "solver/buffers.h"
-#include "solver/solver.h"
+#include "solver/stages.h"
 #include "solver/units.h"
 
 /* The host's side of the trades between backends. */
@@ -15,14 +15,15 @@ typedef struct {
     int64_t staged_bytes[2];
     size_t item_bytes;
     bool under_way;
-    /* The parcels that the peers still expect in the running evaluation. */
+    /* The messages that the peers still expect in the running evaluation. */
     int due;
-} crk_mail;
+} crk_messages;
 
 struct crk_solver {
     crk_solver_settings settings;
     crk_backend *backend;
     crk_view view;
+    crk_stages stages;
     crk_buffers buffers;
     crk_frame frame;
     const uint64_t *ids;
@@ -48,16 +49,13 @@ struct crk_solver {
     crksph_share share;
     /* Where each rank's share starts. */
     int64_t *share_starts;
-    crk_mail mail;
+    crk_messages messages;
     /* This rank's, in the last evaluation. */
     double own_pairs;
     /* This rank's, over the steps that this process has taken. */
     crk_traffic traffic;
     double steps_taken, seconds_taken;
 };
-
-/* How far an evaluation goes, and what it does with the result. */
-typedef enum { CRK_RELAX_H, CRK_FIND_DENSITY, CRK_KEEP_RATES, CRK_ADVANCE } crk_goal;
 
 /* Scales the settings, and allocates the buffers for `count` particles. `ids` are those of `share`. */
 crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int64_t count, crk_share share,
@@ -68,13 +66,6 @@ crksph_status crk_choose_gpu_loop(crk_solver *solver, crk_goal goal);
 
 /* Along the curve through all ranks' particles. It leaves the sorted keys. */
 crksph_status crk_sort_particles(crk_solver *solver);
-
-/* Sorts, cuts the curve into stretches of equal cost, and moves each particle to the rank of its stretch. The
-   cost is a particle's pairs if they have just been counted, and else one. */
-crksph_status crk_balance(crk_solver *solver, bool by_pairs);
-
-/* Tells each rank of the particles next to its stretch, so that the first h does not depend on the cuts. */
-crksph_status crk_share_curve_ends(crk_solver *solver);
 
 /* The rank whose share has this place in the caller's order. */
 int crk_holder_of(const crk_solver *solver, int64_t place);
@@ -111,9 +102,21 @@ void crk_balance_budget(crk_solver *solver);
 /* Adds any warning that is due, and fails if the state is beyond saving. */
 crksph_status crk_check_budget(crk_solver *solver);
 
+static inline crksph_status crk_run_task_with(crk_solver *solver, crk_task task, int64_t count,
+                                              crk_task_argument argument)
+{
+    return count > 0 ? solver->backend->calls->task(solver->backend, &solver->view, task, count, argument)
+                     : CRKSPH_OK;
+}
+
 static inline crksph_status crk_run_task(crk_solver *solver, crk_task task, int64_t count)
 {
-    return count > 0 ? solver->backend->calls->task(solver->backend, &solver->view, task, count) : CRKSPH_OK;
+    return crk_run_task_with(solver, task, count, (crk_task_argument){0});
+}
+
+static inline crksph_status crk_scan(crk_solver *solver, uint64_t *items, int64_t count)
+{
+    return solver->backend->calls->scan(solver->backend, &solver->view, items, count);
 }
 
 static inline crksph_status crk_run_tally(crk_solver *solver, crk_tally tally)
@@ -147,4 +150,9 @@ static inline crksph_status crk_upload(crk_solver *solver, void *target, const v
 static inline crksph_status crk_download(crk_solver *solver, void *host, const void *source, size_t bytes)
 {
     return solver->backend->calls->download(solver->backend, host, source, bytes);
+}
+
+static inline crksph_status crk_fetch_board(crk_solver *solver)
+{
+    return crk_download(solver, &solver->board, solver->view.board, sizeof solver->board);
 }

@@ -1,6 +1,7 @@
 /* The time step, and the statistics that come back with it. */
 #include "base/clock.h"
-#include "solver/state.h"
+#include "solver/parallel/balance.h"
+#include "solver/parallel/reductions.h"
 
 #include <math.h>
 
@@ -29,26 +30,6 @@ static void take_totals(crk_solver *solver)
     crk_balance_budget(solver);
 }
 
-/* The greatest of each is found as the least of its negative. */
-static crksph_status take_loads(crk_solver *solver)
-{
-    const crk_traffic *own = &solver->traffic;
-    const double working = solver->seconds_taken - own->waiting_seconds;
-    const double steps = fmax(solver->steps_taken, 1);
-    double values[] = {working,     -working,       -solver->own_pairs, -(double)solver->buffers.peak_bytes,
-                       -own->bytes, -own->messages, -own->collectives};
-    CRK_TRY(crk_combine(solver->ranks, values, 1, CRK_LENGTH(values)));
-    crksph_share *share = &solver->share;
-    const double pairs = solver->board.tally[CRK_TALLY_RATES].value[CRK_PAIRS];
-    share->time_imbalance = values[0] > 0 ? -values[1] * share->ranks / values[0] : 1;
-    share->pair_imbalance = pairs > 0 ? -values[2] * share->ranks / pairs : 1;
-    solver->statistics.peak_bytes = (int64_t)-values[3];
-    share->bytes_per_step = -values[4] / steps;
-    share->messages_per_step = -values[5] / steps;
-    share->collectives_per_step = -values[6] / steps;
-    return CRKSPH_OK;
-}
-
 crksph_status crk_take_results(crk_solver *solver)
 {
     const double *rates = solver->board.tally[CRK_TALLY_RATES].value;
@@ -64,7 +45,7 @@ crksph_status crk_take_results(crk_solver *solver)
     solver->statistics.zeroth_order_particles = (int64_t)rates[CRK_SINGULAR];
     solver->statistics.guarded_particles = (int64_t)rates[CRK_GUARDED];
     take_totals(solver);
-    return take_loads(solver);
+    return crk_take_loads(solver);
 }
 
 crksph_status crk_check_finite(crk_solver *solver)

@@ -1,6 +1,6 @@
 /* Which particles go to which rank. All ranks learn each other's outermost zone; those that touch are peers,
    and trade their trees of zones. Each then picks its own particles that touch a peer's smallest zones. */
-#include "solver/halo.h"
+#include "solver/parallel/exports.h"
 #include "solver/sizing.h"
 
 #include <stdlib.h>
@@ -57,7 +57,7 @@ static bool is_peer(const crk_solver *solver, const crk_zone *roots, int other)
 
 static crksph_status trade_trees(crk_solver *solver, zone_lists *zones)
 {
-    crk_routes *routes = &solver->mail.routes;
+    crk_routes *routes = &solver->messages.routes;
     CRK_TRY(crk_gather(solver->ranks, zones->tree, sizeof(crk_zone), &zones->roots));
     *routes = (crk_routes){.list = routes->list};
     for (int other = 0; other < solver->ranks->size; ++other) {
@@ -78,8 +78,8 @@ static crksph_status trade_trees(crk_solver *solver, zone_lists *zones)
 static crksph_status count_exports(crk_solver *solver, const zone_lists *zones)
 {
     crk_view *view = &solver->view;
-    const int64_t peers = view->halo.peers = solver->mail.routes.count;
-    const int64_t peer_zones = solver->mail.routes.in_total;
+    const int64_t peers = view->halo.peers = solver->messages.routes.count;
+    const int64_t peer_zones = solver->messages.routes.in_total;
     const int64_t groups = crk_groups_in(view->count);
     if (peers == 0) {
         return CRKSPH_OK;
@@ -91,9 +91,7 @@ static crksph_status count_exports(crk_solver *solver, const zone_lists *zones)
     CRK_TRY(
         crk_upload(solver, view->halo.peer_zones, zones->peer_trees, (size_t)peer_zones * sizeof(crk_zone)));
     CRK_TRY(crk_run_task(solver, CRK_TASK_CHOOSE_EXPORTS, groups + 1));
-    crk_view scanned = *view;
-    scanned.first_ghost = view->halo.first_export;
-    CRK_TRY(solver->backend->calls->scan(solver->backend, &scanned, peers * groups + 1));
+    CRK_TRY(crk_scan(solver, view->halo.first_export, peers * groups + 1));
     CRK_TRY(crk_run_task(solver, CRK_TASK_TOTAL_EXPORTS, peers));
     CRK_TRY(crk_download(solver, zones->counts, view->halo.first_export + peers * groups + 1,
                          (size_t)peers * sizeof *zones->counts));
@@ -116,7 +114,7 @@ static void reroute(crk_routes *routes, const int64_t *counts)
 
 static crksph_status choose_with(crk_solver *solver, zone_lists *zones)
 {
-    crk_routes *routes = &solver->mail.routes;
+    crk_routes *routes = &solver->messages.routes;
     CRK_TRY(find_own_tree(solver, zones));
     CRK_TRY(trade_trees(solver, zones));
     CRK_TRY(count_exports(solver, zones));

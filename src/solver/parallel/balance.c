@@ -1,5 +1,7 @@
 /* Cutting the curve among the ranks, and moving particles across the cuts. */
-#include "solver/mail.h"
+#include "solver/parallel/balance.h"
+
+#include "solver/parallel/messages.h"
 #include "solver/sizing.h"
 
 #include <stdlib.h>
@@ -43,9 +45,8 @@ static crksph_status fetch_costs(crk_solver *solver, const cutting *c, bool by_p
         return CRKSPH_OK;
     }
     CRK_TRY(crk_run_task(solver, CRK_TASK_WEIGH, view->count + 1));
-    CRK_TRY(solver->backend->calls->scan(solver->backend, view, view->count + 1));
-    return crk_download(solver, c->cost_before, view->first_ghost,
-                        (size_t)(view->count + 1) * sizeof(uint64_t));
+    CRK_TRY(crk_scan(solver, view->costs, view->count + 1));
+    return crk_download(solver, c->cost_before, view->costs, (size_t)(view->count + 1) * sizeof(uint64_t));
 }
 
 /* All cuts at once, a bit at a time from the top. */
@@ -89,7 +90,7 @@ static crksph_status plan_with(crk_solver *solver, const cutting *c, bool by_pai
             c->leaving[rank] = end - first;
         }
     }
-    return crk_find_routes(solver->ranks, c->leaving, &solver->mail.routes);
+    return crk_find_routes(solver->ranks, c->leaving, &solver->messages.routes);
 }
 
 static crksph_status plan_moves(crk_solver *solver, bool by_pairs, crk_share *kept)
@@ -121,7 +122,7 @@ static crksph_status copy_items(crk_solver *solver, size_t size, void *target, i
                      : CRKSPH_OK;
 }
 
-/* Those that stay go to the front by way of the motion records, which hold nothing between evaluations. */
+/* Those that stay go to the front. */
 static crksph_status move_array(crk_solver *solver, const crk_state_array *array, crk_share kept)
 {
     const crk_view *view = &solver->view;
@@ -129,20 +130,20 @@ static crksph_status move_array(crk_solver *solver, const crk_state_array *array
     const int64_t end = kept.first + kept.count;
     CRK_TRY(copy_items(solver, size, view->halo.outbox, 0, array->memory, 0, kept.first));
     CRK_TRY(copy_items(solver, size, view->halo.outbox, kept.first, array->memory, end, kept.total - end));
-    CRK_TRY(crk_send_mail(solver, size, true));
-    CRK_TRY(crk_receive_mail(solver));
+    CRK_TRY(crk_start_messages(solver, size, true));
+    CRK_TRY(crk_finish_messages(solver));
     if (kept.first > 0) {
-        CRK_TRY(copy_items(solver, size, view->motion, 0, array->memory, kept.first, kept.count));
-        CRK_TRY(copy_items(solver, size, array->memory, 0, view->motion, 0, kept.count));
+        CRK_TRY(copy_items(solver, size, view->reorder_scratch, 0, array->memory, kept.first, kept.count));
+        CRK_TRY(copy_items(solver, size, array->memory, 0, view->reorder_scratch, 0, kept.count));
     }
     return copy_items(solver, size, array->memory, kept.count, view->halo.inbox, 0,
-                      solver->mail.routes.in_total);
+                      solver->messages.routes.in_total);
 }
 
 /* All the room is found before anything moves, so that running out of it loses no particle. */
 static crksph_status move_particles(crk_solver *solver, crk_share kept)
 {
-    const int64_t count = kept.count + solver->mail.routes.in_total;
+    const int64_t count = kept.count + solver->messages.routes.in_total;
     crk_state_array arrays[CRK_MOST_BUFFERS];
     const int array_count = crk_state_arrays(&solver->buffers, &solver->view, arrays);
     size_t widest = 0;
@@ -151,7 +152,7 @@ static crksph_status move_particles(crk_solver *solver, crk_share kept)
     }
     crk_capacity capacity = solver->buffers.capacity;
     crk_make_room(&capacity.particles, count);
-    CRK_TRY(crk_reserve_mail(solver, capacity, widest));
+    CRK_TRY(crk_reserve_messages(solver, capacity, widest));
     crk_state_arrays(&solver->buffers, &solver->view, arrays);
     for (int k = 0; k < array_count; ++k) {
         CRK_TRY(move_array(solver, &arrays[k], kept));

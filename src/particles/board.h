@@ -1,0 +1,54 @@
+/* What the host reads after a step: the reductions, and the use of the pools. */
+#pragma once
+
+/* Reductions over the real particles. Each value is a sum or a minimum; a maximum is kept negated. */
+typedef enum {
+    CRK_TALLY_BOUNDS,
+    CRK_TALLY_REACH,
+    CRK_TALLY_RATES,
+    CRK_TALLY_TOTALS,
+    CRK_TALLY_COUNT
+} crk_tally;
+enum { CRK_TALLY_VALUES = 12 };
+
+/* BOUNDS (of the state) and REACH (of the midpoint): the box around the positions, and around the supports.
+ */
+enum { CRK_LOWEST = 0, CRK_MINUS_HIGHEST = 3, CRK_LOWEST_REACH = 6, CRK_MINUS_HIGHEST_REACH = 9 };
+/* RATES: the limits are squared inverse times, negated. */
+enum {
+    CRK_NONFINITE,
+    CRK_PAIRS,
+    CRK_SINGULAR,
+    CRK_GUARDED,
+    CRK_DENSITY_TOTAL,
+    CRK_EXTERNAL_WORK,
+    CRK_RATE_SUMS,
+    CRK_SIGNAL_LIMIT = CRK_RATE_SUMS,
+    CRK_DIVERGENCE_LIMIT,
+    CRK_ACCELERATION_LIMIT,
+    CRK_ORBIT_LIMIT,
+    CRK_LIMITS_END
+};
+/* TOTALS */
+enum {
+    CRK_MASS,
+    CRK_KINETIC,
+    CRK_THERMAL,
+    CRK_NEGATIVE_THERMAL,
+    CRK_POTENTIAL,
+    CRK_MOMENTUM,
+    CRK_ANGULAR_MOMENTUM = CRK_MOMENTUM + 3,
+    CRK_TOTAL_SUMS = CRK_ANGULAR_MOMENTUM + 3
+};
+
+typedef struct {
+    double value[CRK_TALLY_VALUES];
+} crk_summary;
+
+/* The few scalars that the host reads after a step. */
+typedef struct {
+    crk_summary tally[CRK_TALLY_COUNT];
+    /* These count on past the capacity, so that an overflow says how much room is needed. */
+    unsigned long long chunks_used, stored_used;
+    unsigned int unsettled_h;
+} crk_board;

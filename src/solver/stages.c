@@ -1,0 +1,73 @@
+#include "solver/stages.h"
+
+#include "base/error.h"
+
+enum {
+    RELAX_H = 1 << CRK_RELAX_H,
+    KEEP_RATES = 1 << CRK_KEEP_RATES,
+    ADVANCE = 1 << CRK_ADVANCE,
+    FORCES = KEEP_RATES | ADVANCE,
+    DENSITY = 1 << CRK_FIND_DENSITY | FORCES,
+    ALL = RELAX_H | DENSITY
+};
+
+#define ROW(goals, phase, kind, loop, needs)                                                                 \
+    {                                                                                                        \
+        goals, CRKSPH_PHASE_##phase, CRK_STAGE_##kind, loop, CRK_HALO_##needs                                \
+    }
+#define TASK(goals, phase, kind, task) ROW(goals, phase, kind, CRK_TASK_##task, NOTHING)
+#define PASS(goals, phase, pass, needs) ROW(goals, phase, PASS, CRK_PASS_##pass, needs)
+#define TALLY(goals, tally) ROW(goals, ADVANCE, TALLY, CRK_TALLY_##tally, NOTHING)
+
+crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *view)
+{
+    const crk_physics *physics = &view->physics;
+    const bool corrects = physics->scheme == CRK_CRKSPH;
+    const bool recomputes = !physics->total_energy && settings->pair_work == CRK_RECOMPUTE;
+    const bool stores = settings->pair_work == CRK_STORE;
+    const struct {
+        bool wanted;
+        crk_stage stage;
+    } rows[] = {
+        {true, TASK(ALL, GHOSTS, ONCE, CLEAR_BOARD)},
+        {true, TASK(ALL, GHOSTS, PARTICLES, PREDICT)},
+        {true, ROW(ALL, GHOSTS, GHOSTS, 0, NOTHING)},
+
+        {true, ROW(ALL, SEARCH, SEARCH, 0, NOTHING)},
+        {settings->ranks != NULL, TASK(ALL, SEARCH, GROUPS, FIND_PART)},
+        {physics->detaches_strays, TASK(ALL, SEARCH, GROUPS, FIND_STRAY_THRESHOLD)},
+        {physics->detaches_strays, TASK(ALL, SEARCH, PARTICLES, FIND_STRAY)},
+        {physics->detaches_strays, TASK(ALL, SEARCH, PARTICLES, DETACH_STRAY)},
+
+        {corrects, PASS(ALL, VOLUME, VOLUME, NOTHING)},
+        {!corrects, PASS(ALL, VOLUME, SPH_DENSITY, NOTHING)},
+        {true, TASK(RELAX_H, VOLUME, CHANGE, RELAX_H)},
+
+        {corrects, PASS(DENSITY, CORRECTIONS, CORRECTIONS_AND_DENSITY, VOLUME)},
+        {physics->limiter, TASK(FORCES, CORRECTIONS, PARTICLES, DROP_COLD_LIMITER)},
+        {physics->cullen_dehnen.on, PASS(FORCES, CORRECTIONS, SHOCK_DETECTOR, FLUID)},
+        {physics->cullen_dehnen.on, TASK(FORCES, CORRECTIONS, PARTICLES, SWITCH_VISCOSITY)},
+
+        {settings->pair_work == CRK_RECOMPUTE, PASS(FORCES, FORCE, FORCE, FLUID)},
+        {stores, PASS(FORCES, FORCE, FORCE_STORING, FLUID)},
+        {settings->pair_work == CRK_FUSED, PASS(FORCES, FORCE, FORCE_FUSED, FLUID)},
+        {view->wall_force != NULL, TASK(FORCES, FORCE, PARTICLES, WALL_FORCE)},
+
+        {recomputes || stores, TASK(FORCES, ENERGY, PARTICLES, HALF_KICK)},
+        {recomputes, PASS(FORCES, ENERGY, ENERGY, HALF_VELOCITY)},
+        {stores, PASS(FORCES, ENERGY, ENERGY_STORED, HALF_VELOCITY)},
+
+        {true, TALLY(FORCES, RATES)},
+        {true, TASK(KEEP_RATES, ADVANCE, CHANGE, KEEP_RATES)},
+        {true, TASK(ADVANCE, ADVANCE, CHANGE, ADVANCE)},
+        {true, TALLY(FORCES, TOTALS)},
+    };
+    _Static_assert(CRK_LENGTH(rows) <= CRK_MOST_STAGES, "every row may be wanted");
+    crk_stages stages = {0};
+    for (int k = 0; k < CRK_LENGTH(rows); ++k) {
+        if (rows[k].wanted) {
+            stages.list[stages.count++] = rows[k].stage;
+        }
+    }
+    return stages;
+}
