@@ -17,14 +17,14 @@ typedef struct {
 
 void volume(operands *o)
 {
-    const constants k = constants_for(COUNTED_FORM, &o->given);
+    const constants k = constants_for(COUNTED_FORM, CRK_PASS_FORCE, &o->given);
     gather_add(CRK_PASS_VOLUME, o->sums, &o->i, &o->j, o->live, &k);
 }
 
 /* With the density and the velocity gradient, which can share its kernel. */
 void corrections(operands *o)
 {
-    const constants k = constants_for(COUNTED_FORM, &o->given);
+    const constants k = constants_for(COUNTED_FORM, CRK_PASS_FORCE, &o->given);
     const sample s = sample_of(&o->i.motion, &o->j.motion, o->live, &k);
     moments_add((moment_sums *)o->sums, &s);
     state_add(&o->state, &s, &o->i.fluid.correction, &o->i.motion, &o->j.motion);
@@ -32,7 +32,7 @@ void corrections(operands *o)
 
 void force(operands *o)
 {
-    const constants k = constants_for(COUNTED_FORM, &o->given);
+    const constants k = constants_for(COUNTED_FORM, CRK_PASS_FORCE, &o->given);
     const contact c = crk_contact(&o->i, &o->j, &k);
     push_add(&o->own.push, &o->other.push, &c);
     o->own.signal = lane_max(o->own.signal, lane_max(c.signal_i, c.signal_j));
@@ -45,7 +45,7 @@ void work(operands *o)
 
 void energy(operands *o)
 {
-    const constants k = constants_for(COUNTED_FORM, &o->given);
+    const constants k = constants_for(COUNTED_FORM, CRK_PASS_FORCE, &o->given);
     const contact c = crk_contact(&o->i, &o->j, &k);
     work_add(CRK_PASS_ENERGY, &o->own, &o->other, c.force, &o->i.motion, &o->j.motion);
 }

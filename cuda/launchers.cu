@@ -67,7 +67,7 @@ static cudaError_t launch_tally(const crk_view *view, crk_tally tally, cudaStrea
 {
     constexpr int PARTICLES_PER_THREAD = 8;
     constexpr unsigned MOST_BLOCKS = CRK_TALLY_WARPS / WARPS_PER_BLOCK;
-    const unsigned wanted = blocks_for(view->count / PARTICLES_PER_THREAD + 1);
+    const unsigned wanted = blocks_for(tally_items(tally, view) / PARTICLES_PER_THREAD + 1);
     const unsigned blocks = wanted < MOST_BLOCKS ? wanted : MOST_BLOCKS;
     const cudaError_t error = with_constant<crk_tally, CRK_TALLY_COUNT>(tally, [&](auto known) {
         tally_kernel<decltype(known)::value><<<blocks, BLOCK_THREADS, 0, stream>>>(*view);
@@ -88,7 +88,7 @@ static cudaError_t launch_search(const crk_view *view, cudaStream_t stream)
 constexpr bool has_kernel(crk_pass pass, crk_form form)
 {
     if (pass >= CRK_PASS_FORCE) {
-        return compiled_as(pass, form) == pass;
+        return compiled_as(pass, form) == pass && (pass != CRK_PASS_FORCE_CLOCKED || form != CRK_FORM_SPH);
     }
     const bool for_sph = pass == CRK_PASS_SPH_DENSITY || pass == CRK_PASS_SHOCK_DETECTOR;
     return for_sph == (form == CRK_FORM_SPH) && pass != CRK_PASS_CORRECTIONS_AND_DENSITY;

@@ -15,6 +15,7 @@ CRK_INLINE void load_particle(particle *p, const crk_view *view, int64_t index)
     constexpr pass_reads reads = reads_of(PASS, FORM == CRK_FORM_SPH);
     load_fields<reads.first_motion, reads.motion_count>(&p->motion, view->motion, index);
     load_fields<0, reads.fluid_count>(&p->fluid, view->fluid, index);
+    load_fields<0, reads.timing_count>(&p->timing, view->timing, index);
 }
 
 // The highest, because the hardware finds that one in a single instruction.
@@ -65,7 +66,7 @@ CRK_INLINE void walk_neighbours(const crk_view *view, Visit visit)
     uint32_t next = view->first_chunk[warp_number()];
     const uint32_t *candidates = nullptr;
     // The fused pass has no register to keep it in.
-    constexpr bool KEEPS_ROW = PASS != CRK_PASS_FORCE_FUSED;
+    constexpr bool KEEPS_ROW = PASS != CRK_PASS_FORCE_FUSED && PASS != CRK_PASS_FORCE_CLOCKED;
     const uint32_t own_row = KEEPS_ROW ? find_own_row() : 0;
     uint32_t bits = 0;
 #pragma unroll 1

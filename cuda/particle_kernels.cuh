@@ -8,13 +8,21 @@
 namespace VARIANT_NAMESPACE
 {
 
+// Bounding a group's path takes more than 128 registers, and has only a thread for each group.
+constexpr bool bounds_paths(crk_task task)
+{
+    return task == CRK_TASK_PLACE_GROUP || task == CRK_TASK_REVIEW_GROUP ||
+           task == CRK_TASK_REVIEW_PAIRED_GROUP;
+}
+
 // Without the second bound here and below, ptxas would spill a few registers to fit one more block.
 template <crk_task TASK>
-__global__ void __launch_bounds__(BLOCK_THREADS, 4)
+__global__ void __launch_bounds__(BLOCK_THREADS, bounds_paths(TASK) ? 2 : 4)
     task_kernel(VIEW_PARAMETER view, int64_t count, crk_task_argument argument)
 {
     const int64_t i = thread_number();
-    if (i < count && !task_is_skipped(TASK, &view) && run_task(TASK, &view, argument, i)) {
+    if (i < count && !task_is_skipped(TASK, &view) && is_in(scope_of(TASK), &view, i) &&
+        run_task(TASK, &view, argument, i)) {
         atomicAdd(&view.board->unsettled_h, 1U);
     }
 }
@@ -37,9 +45,11 @@ template <crk_tally TALLY>
 __global__ void __launch_bounds__(BLOCK_THREADS, 2) tally_kernel(VIEW_PARAMETER view)
 {
     crk_summary summary = empty_summary(TALLY);
-    const int64_t count = tally_is_skipped(TALLY, &view) ? 0 : view.count;
+    const int64_t count = tally_is_skipped(TALLY, &view) ? 0 : tally_items(TALLY, &view);
     for (int64_t i = thread_number(); i < count; i += static_cast<int64_t>(gridDim.x) * BLOCK_THREADS) {
-        tally_add(TALLY, &summary, &view, i);
+        if (is_in(tally_scope(TALLY), &view, i)) {
+            tally_add(TALLY, &summary, &view, i);
+        }
     }
     merge_across_warp<TALLY>(&summary);
     if (lane_number() == 0) {

@@ -20,11 +20,12 @@ CRK_INLINE bool waits_its_turn(const crk_view *view)
 }
 
 template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP>
-__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<FORM>)
+__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<PASS, FORM>)
     gather_kernel(VIEW_PARAMETER view, const __grid_constant__ constants given)
 {
-    const constants k = constants_for(FORM, &given);
-    if (warp_number() * CRK_GROUP >= view.count || chunks_overflowed(&view) || waits_its_turn(&view)) {
+    const constants k = constants_for(FORM, PASS, &given);
+    if (warp_number() * CRK_GROUP >= view.count || chunks_overflowed(&view) || waits_its_turn(&view) ||
+        members_in(CRK_ACTIVE_ONLY, &view, warp_number()) == 0) {
         return;
     }
     particle own;
@@ -37,7 +38,7 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<FORM>)
         &view, [&](const particle *other) { gather_add(PASS, sums, &own, other, true, &k); }, [](bool) {});
 
     const int64_t i = particle_after_loop();
-    if (i < view.count) {
+    if (i < view.count && is_in(CRK_ACTIVE_ONLY, &view, i)) {
         const motion finished = *RECORD(&view, motion, i);
         const sink out = sink_at(&view, i, 1);
         gather_finish(PASS, sums, &finished, &k, &out);
@@ -45,15 +46,17 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<FORM>)
 }
 
 template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP>
-__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<FORM>)
+__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<PASS, FORM>)
     exchange_kernel(VIEW_PARAMETER view, const __grid_constant__ constants given, crk_pass asked)
 {
-    const constants k = constants_for(FORM, &given);
-    const crk_pass pass = FORM <= CRK_FORM_FAST ? PASS : asked;
+    const constants k = constants_for(FORM, PASS, &given);
+    constexpr bool CLOCKED = PASS == CRK_PASS_FORCE_CLOCKED;
+    const crk_pass pass = FORM <= CRK_FORM_FAST || CLOCKED ? PASS : asked;
     const bool writes_store = pass == CRK_PASS_FORCE_STORING;
     constexpr bool READS_STORE = PASS == CRK_PASS_ENERGY_STORED;
     if (warp_number() * CRK_GROUP >= view.count ||
-        (READS_STORE ? overflowed(&view) : chunks_overflowed(&view)) || waits_its_turn(&view)) {
+        (READS_STORE ? overflowed(&view) : chunks_overflowed(&view)) || waits_its_turn(&view) ||
+        (CLOCKED && !has_pairs(&view, warp_number()))) {
         return;
     }
     pair_store<LOOP> store;
@@ -66,6 +69,7 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<FORM>)
     load_particle<PASS, FORM>(&own, &view, loaded_particle(&view));
     const parked_fields<PARKED_PIECES<PASS, FORM, LOOP>> parked(&own.fluid);
     exchange sums = {};
+    kicks own_kicks = {};
     const auto meet = [&](const particle *other) {
         contact c;
         exchange unused = {};
@@ -82,6 +86,10 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<FORM>)
         if (pass_works(pass)) {
             work_add(pass, &sums, &unused, c.force, &own.motion, &other->motion);
         }
+        if constexpr (CLOCKED) {
+            kicks unused_kicks = {};
+            kicks_add(&own_kicks, &unused_kicks, c.force, &own, other);
+        }
         if (writes_store) {
             store.write(c.force);
         }
@@ -96,6 +104,9 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<FORM>)
     if (i < view.count && pass_drives(pass)) {
         *RECORD(&view, drive, i) = sums.push;
         RECORD(&view, survey, i)->signal = sums.signal;
+    }
+    if (i < view.count && CLOCKED) {
+        *RECORD(&view, kicks, i) = own_kicks;
     }
     if (i < view.count && pass_works(pass)) {
         static_cast<real *>(view.work)[i] = sums.work;

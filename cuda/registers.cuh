@@ -14,13 +14,14 @@ constexpr int ARCHITECTURE = 0;
 #endif
 
 // Enough resident blocks for a third of full occupancy; data-centre cards hold 64 warps, and the others 48
-// or 32. On sm_100 the force needs more than the 80 registers that this leaves, and so do the other forms.
-template <crk_form FORM>
-constexpr int RESIDENT_BLOCKS = CRK_DOUBLE                                   ? 2
-                                : FORM > CRK_FORM_FAST                       ? 4
-                                : ARCHITECTURE == 800 || ARCHITECTURE == 900 ? 6
-                                : ARCHITECTURE / 100 == 10                   ? 5
-                                                                             : 4;
+// or 32. On sm_100 the force needs more than the 80 registers that this leaves, and so do the other forms
+// and the force of individual steps.
+template <crk_pass PASS, crk_form FORM>
+constexpr int RESIDENT_BLOCKS = CRK_DOUBLE                                               ? 2
+                                : FORM > CRK_FORM_FAST || PASS == CRK_PASS_FORCE_CLOCKED ? 4
+                                : ARCHITECTURE == 800 || ARCHITECTURE == 900             ? 6
+                                : ARCHITECTURE / 100 == 10                               ? 5
+                                                                                         : 4;
 
 // thread_number(), read afresh, so that neither it nor anything loaded through it takes up a register during
 // the pair loop.
@@ -36,9 +37,10 @@ CRK_INLINE int64_t particle_after_loop()
 // shared memory, and is read again for every pair. These are the amounts at which ptxas spills nothing;
 // tests/check-registers checks.
 template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP>
-constexpr int PARKED_PIECES = RESIDENT_BLOCKS<FORM> <= 4 || CRK_DIM < 3 || PASS == CRK_PASS_ENERGY_STORED ? 0
-                              : LOOP == CRK_LOOP_WALK &&ARCHITECTURE == 800                               ? 6
-                                                                                                          : 3;
+constexpr int PARKED_PIECES =
+    RESIDENT_BLOCKS<PASS, FORM> <= 4 || CRK_DIM < 3 || PASS == CRK_PASS_ENERGY_STORED ? 0
+    : LOOP == CRK_LOOP_WALK &&ARCHITECTURE == 800                                     ? 6
+                                                                                      : 3;
 
 template <int PIECES>
 struct parked_fields {

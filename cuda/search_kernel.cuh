@@ -68,7 +68,7 @@ CRK_INLINE uint32_t append_sign(uint32_t bits, real value)
 struct searcher {
     const crk_view *view;
     search_memory *memory;
-    uint32_t member_bits;
+    uint32_t member_bits, active;
     cell own;
     motion origin;
     real slack;
@@ -84,8 +84,8 @@ struct searcher {
 
     __device__ searcher(const crk_view *searched, int64_t group, search_memory *room)
         : view(searched), memory(room), member_bits(low_bits(group_size(searched, group))),
-          own(static_cast<const cell *>(searched->cells)[group]), origin(), slack(frame_slack(&own)),
-          link(searched->first_chunk + group)
+          active(active_members(searched, group)), own(static_cast<const cell *>(searched->cells)[group]),
+          origin(), slack(frame_slack(&own)), link(searched->first_chunk + group)
     {
         load_fields<0, FIELD_INDEX(motion, velocity)>(&origin, view->motion, group * CRK_GROUP);
         memory->members[lane_number()] =
@@ -127,6 +127,10 @@ struct searcher {
 
     __device__ void keep(uint32_t index, uint32_t reached_by)
     {
+        // A group that sleeps has listed only active particles.
+        if (active != 0 && active != member_bits) {
+            reached_by &= partners_of(view, index, active);
+        }
         const unsigned keeping = __ballot_sync(ALL_LANES, reached_by != 0);
         if (reached_by != 0) {
             memory->kept[kept_count + lanes_before(keeping)] = index;
@@ -184,7 +188,8 @@ struct searcher {
         motion record;
         load_fields<0, FIELD_INDEX(motion, x_low)>(&record, view->motion, min(index, last));
         const cell bounds = cell_of_particle(&record);
-        const bool near = index <= last && cells_touch(&own, &bounds);
+        const bool near =
+            index <= last && cells_touch(&own, &bounds) && (active != 0 || partners_of(view, index, 0) != 0);
         const unsigned listing = __ballot_sync(ALL_LANES, near);
         if (near) {
             memory->near[near_count + lanes_before(listing)] = near_cell_count * CRK_GROUP + lane_number();
@@ -204,7 +209,9 @@ struct searcher {
         cell other;
         load_fields<0, FIELD_COUNT(cell)>(&other, view->cells,
                                           view->level_start[level] + (exists ? number : first));
-        return __ballot_sync(ALL_LANES, exists && cells_touch(&own, &other));
+        return __ballot_sync(
+            ALL_LANES, exists && cells_touch(&own, &other) &&
+                           (active != 0 || view->clocks.active[view->level_start[level] + number] != 0));
     }
 
     // Depth first. Lane L remembers the cells of level L that are still to visit.
@@ -241,6 +248,12 @@ __global__ void __launch_bounds__(BLOCK_THREADS) search_kernel(VIEW_PARAMETER vi
 {
     __shared__ search_memory memory[WARPS_PER_BLOCK];
     if (warp_number() * CRK_GROUP >= view.count) {
+        return;
+    }
+    if (!is_near(&view, warp_number())) {
+        if (lane_number() == 0) {
+            view.first_chunk[warp_number()] = CRK_NO_CHUNK;
+        }
         return;
     }
     searcher search(&view, warp_number(), &memory[warp_in_block()]);

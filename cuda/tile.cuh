@@ -23,8 +23,12 @@ struct tile {
         (READS.first_motion + READS.motion_count - FIRST_MOTION + SECTOR_FIELDS - 1) / SECTOR_FIELDS;
     static constexpr int SECTORS = MOTION_SECTORS + (READS.fluid_count + SECTOR_FIELDS - 1) / SECTOR_FIELDS;
 
+    // Each of the two lanes takes half of the timing.
+    static constexpr int TIMING_ROWS = READS.timing_count / 2;
+    static constexpr int FIRST_TIMING = SECTORS * PIECE_FIELDS * CRK_GROUP;
+
     // The second lane's rows start 16 banks on, so that the two do not conflict when they write.
-    static constexpr int SIDE = SECTORS * PIECE_FIELDS * CRK_GROUP + HAND;
+    static constexpr int SIDE = FIRST_TIMING + TIMING_ROWS * CRK_GROUP + HAND;
 
     // In shared memory. Left to itself the compiler would work this out again for every pair.
     unsigned address;
@@ -69,6 +73,10 @@ struct tile {
         copy_sectors<0>(column_at(side * SIDE + place),
                         reinterpret_cast<const piece *>(RECORD(view, motion, index)) + side,
                         reinterpret_cast<const piece *>(RECORD(view, fluid, index)) + side);
+        FOR_UNROLLED (k, TIMING_ROWS) {
+            column_at(side * SIDE + place)[FIRST_TIMING + k * CRK_GROUP] =
+                __ldg(reinterpret_cast<const real *>(RECORD(view, timing, index)) + side * TIMING_ROWS + k);
+        }
     }
 
     __device__ void read(particle *p, uint32_t place) const
@@ -82,6 +90,12 @@ struct tile {
             FOR_UNROLLED (k, SECTOR_FIELDS) {
                 fields[k] =
                     column[k / PIECE_FIELDS * SIDE + (sector * PIECE_FIELDS + k % PIECE_FIELDS) * CRK_GROUP];
+            }
+        }
+        FOR_UNROLLED (k, TIMING_ROWS) {
+            FOR_UNROLLED (side, 2) {
+                reinterpret_cast<real *>(&p->timing)[side * TIMING_ROWS + k] =
+                    column[side * SIDE + FIRST_TIMING + k * CRK_GROUP];
             }
         }
     }

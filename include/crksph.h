@@ -115,7 +115,8 @@ CRKSPH_API const char *crksph_notes(const crksph_simulation *simulation);
 /* The signs so far that the answer may be wrong. One to a line, or empty; later ones are added at the end. */
 CRKSPH_API const char *crksph_warnings(const crksph_simulation *simulation);
 
-/* Takes one step toward the time `until`, and lands on it exactly if it is near. */
+/* Takes one step toward the time `until`, and lands on it exactly if it is near. Under individual time steps,
+ * a step is one tick, and every particle is active in the one that lands. */
 CRKSPH_API crksph_status crksph_step(crksph_simulation *simulation, double until);
 
 /* Steps until the time is `until`. */
@@ -124,7 +125,8 @@ CRKSPH_API crksph_status crksph_advance(crksph_simulation *simulation, double un
 typedef enum {
     CRKSPH_POSITION,     /* count x dimensions */
     CRKSPH_VELOCITY,     /* count x dimensions */
-    CRKSPH_ACCELERATION, /* count x dimensions; at the last step's midpoint, or at the start */
+    CRKSPH_ACCELERATION, /* count x dimensions; at the last step's midpoint, or at the start, or at its last
+                            activation */
     CRKSPH_MASS,
     CRKSPH_INTERNAL_ENERGY,
     CRKSPH_SMOOTHING_LENGTH, /* h; the default kernel reaches 4 h */
@@ -161,6 +163,9 @@ typedef struct {
        that the run has held. */
     double energy_error;
     double negative_thermal_energy; /* the sum of m u where u is negative */
+    /* The particles that the last step evaluated, and their sum over all steps. Under global steps that is
+       every particle. The neighbours and the other two counts of particles are of the active ones. */
+    int64_t active_particles, particle_updates;
 } crksph_statistics;
 
 /* Kept up to date by every step. Valid until the simulation is freed. */

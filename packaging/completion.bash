@@ -18,7 +18,7 @@ _crksph() {
         --backend) choices="auto cuda gpu cpu" ;;
         --pair-work) choices="recompute store fused" ;;
         --precision) choices="mixed double" ;;
-        --workload) choices="uniform sedov clump" ;;
+        --workload) choices="uniform sedov clump blast" ;;
         --axis) choices="x y z" ;;
         --field) choices="density pressure internal_energy speed velocity_x velocity_y velocity_z mass support material id" ;;
         run) choices="$("$1" problems 2>/dev/null | cut -d ' ' -f 1) $(compgen -f -X '!*.yml' -- "$word")" ;;

@@ -59,7 +59,7 @@ target_link_options(test_manual PRIVATE LINKER:--wrap=crk_close_section)
 
 # One suite, run on every backend.
 foreach(name forces neighbours conservation solver sph methods driven hdf5 reference_runs
-        checkpoints hard_physics gravity strays budget invariance allocation)
+        checkpoints hard_physics gravity strays budget invariance allocation clocks)
     add_test_program(${name} test_${name}.c)
     add_run(${name}.cpu test_${name} cpu)
     if(CRKSPH_HAS_CUDA)
@@ -71,6 +71,8 @@ set_tests_properties(allocation.cpu PROPERTIES COST 20)
 add_test_program(paper test_paper.c)
 add_run(paper test_paper cpu compute.threads=1)
 set_tests_properties(paper PROPERTIES COST 20)
+add_test_program(clock_errors test_clock_errors.c)
+add_run(paper_with_clocks test_clock_errors cpu compute.threads=1)
 add_run(forces.baseline test_forces cpu compute.vectors=baseline)
 add_run(neighbours.baseline test_neighbours cpu compute.vectors=baseline)
 

@@ -48,6 +48,24 @@ static void it_sweeps_and_reports(void **state)
     }
 }
 
+static void the_blast_is_timed_to_its_end_with_both_kinds_of_step(void **state)
+{
+    (void)state;
+    assert_int_equal(
+        shell(CRKSPH "bench --backend cpu --workload blast --size 12 --precision mixed --preset fast"), 0);
+    assert_int_equal(load_report(), 2);
+    assert_string_equal(text_in(result_at(0), "time_steps"), "global");
+    assert_string_equal(text_in(result_at(1), "time_steps"), "individual");
+    assert_below(number_in(result_at(1), "particle_updates"), number_in(result_at(0), "particle_updates"));
+    const double ratio =
+        number_in(result_at(1), "seconds_to_solution") / number_in(result_at(0), "seconds_to_solution");
+    assert_below(relative_error((double[]){number_in(result_at(1), "time_over_global")}, &ratio, 1), 1e-4);
+    assert_contains(output, "individual over global time steps");
+    assert_int_equal(shell(BENCH "--precision mixed --repeats 1 --set time.steps=individual"), 0);
+    assert_int_equal(load_report(), 1);
+    assert_string_equal(text_in(result_at(0), "time_steps"), "individual");
+}
+
 static void assert_ratio(size_t index, const char *name, size_t other, const char *key)
 {
     const double ratio = number_in(result_at(index), key) / number_in(result_at(other), key);
@@ -175,6 +193,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         IN_SCRATCH(it_sweeps_and_reports),
+        IN_SCRATCH(the_blast_is_timed_to_its_end_with_both_kinds_of_step),
         IN_SCRATCH(it_ends_with_the_answers),
         IN_SCRATCH(it_compares_the_gpu_and_names_its_loop),
         IN_SCRATCH(no_setting_is_ignored),

@@ -13,11 +13,11 @@ static void the_check_passes_and_launches_every_pair_kernel(void **state)
     (void)state;
     assert_int_equal(shell("GPUSIM_REPORT=counts.csv " CHECK "--only small"), 0);
     print_message("%s", strstr(output, "limit"));
-    assert_contains(output, "verdict: PASSED all 156 cases with the words small");
+    assert_contains(output, "verdict: PASSED all 192 cases with the words small");
     assert_contains(output, "GPU: PTX simulator");
     /* In two loops, three dimensions and two precisions. */
     assert_int_equal(occurrences("counts.csv", "gather_kernel"), 11 * 12);
-    assert_int_equal(occurrences("counts.csv", "exchange_kernel"), 8 * 12);
+    assert_int_equal(occurrences("counts.csv", "exchange_kernel"), 11 * 12);
     assert_int_equal(shell("grep -E '(exchange|gather|search|tally)_kernel.*\",0,' counts.csv"), 1);
 }
 

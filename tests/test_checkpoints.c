@@ -80,6 +80,11 @@ static void a_run_resumed_again_and_again_equals_the_whole_one(void **state)
         {"sedov_2d",
          SETTINGS("constants.n=7", "time.max_steps=19", "hydro={pair_work: store, density: continuity}")},
         {"rotating_cloud", SETTINGS("constants.n=4", "time.max_steps=11", "hydro.pair_work=fused")},
+        {"sedov_1d",
+         SETTINGS("constants.n=200", "time.max_steps=45", "output.interval=0.0001", "hydro.preset=fast")},
+        {"kidder", SETTINGS("constants.n=40", "time.max_steps=20", "time.steps=individual")},
+        {atmosphere,
+         SETTINGS("time.max_steps=19", "hydro.preset=fast", "spikes=[{at: [0.5, 1.5], energy: 100}]")},
     };
     for (int k = 0; k < COUNT(cases); ++k) {
         make_reference(cases[k].problem, cases[k].settings);
@@ -226,8 +231,8 @@ static void a_checkpoint_that_is_whole_but_wrong_is_refused(void **state)
     (void)state;
     assert_int_equal(run_for(start(make_problem("sod_1d", small_tube)), 5), CRKSPH_STOPPED);
     const contents good = contents_of("out/checkpoint.crk");
-    forge(&good, "crksph checkpoint", 24, &(uint64_t){2}, 8);
-    expect_no_resume(NULL, "format version 2");
+    forge(&good, "crksph checkpoint", 24, &(uint64_t){3}, 8);
+    expect_no_resume(NULL, "format version 3");
     forge(&good, "header", 24, &(uint64_t){UINT64_MAX}, 8);
     expect_no_resume(NULL, "cut short");
     forge(&good, "\"particles\": 30", 13, "31", 2);

@@ -5,6 +5,7 @@
 #include "cpu/tile_room.h"
 
 #include <float.h>
+#include <math.h>
 #include <stdlib.h>
 
 static crksph_simulation *after_steps(int dimensions, int side, const char *const *settings)
@@ -48,7 +49,8 @@ static void waves_do_not_change_a_bit(void **state)
         gas.h[i] = i == 0 ? 0.5 : 1.0 / 24;
     }
     static const char *const threads[] = {"compute.threads=1", "compute.threads=64"};
-    assert_true(crk_tile_room_for(gas.count, 64, 4).blocks > 4 * crk_tile_room_for(gas.count, 1, 4).blocks);
+    assert_true(crk_tile_room_for(gas.count, 64, 4, false).blocks >
+                4 * crk_tile_room_for(gas.count, 1, 4, false).blocks);
     crksph_simulation *runs[2];
     for (int k = 0; k < 2; ++k) {
         runs[k] = start_with(
@@ -62,10 +64,40 @@ static void waves_do_not_change_a_bit(void **state)
     crk_particle_set_free(&gas);
 }
 
+/* The tile of the huge particle has more groups to give to than the pool has blocks for. A pair that it
+   dropped, or gave to one side only, would show in the momentum. */
+static void a_tile_that_runs_alone_conserves_and_repeats(void **state)
+{
+    (void)state;
+    crk_particle_set gas = disordered_gas(2, 160, 3);
+    for (int64_t i = 0; i < gas.count; ++i) {
+        gas.h[i] = i == 0 ? 0.5 : 1.0 / 160;
+    }
+    const crk_tile_room room = crk_tile_room_for(gas.count, 1, sizeof(double), false);
+    assert_true(room.most_for_a_tile < 0.7 * (double)room.groups);
+    static const char *const steps[] = {"time.steps=global", "time.steps=individual"};
+    for (int kind = 0; kind < COUNT(steps); ++kind) {
+        crksph_simulation *runs[2];
+        for (int k = 0; k < 2; ++k) {
+            runs[k] = start_with(&gas, unit_box(2, "open"),
+                                 SETTINGS(k == 0 ? "compute.threads=1" : "compute.threads=3", steps[kind],
+                                          "hydro.initial_h=keep", "hydro.h_max=1", "hydro.precision=double"));
+            const crksph_statistics before = *crksph_statistics_of(runs[k]);
+            take_steps(runs[k], 2);
+            assert_below(fabs(crksph_statistics_of(runs[k])->momentum[0] - before.momentum[0]), 1e-13);
+            assert_below(crksph_statistics_of(runs[k])->energy_drift, 1e-12);
+        }
+        assert_true(state_difference(runs[1], runs[0]) == 0);
+        crksph_free(runs[0]);
+        crksph_free(runs[1]);
+    }
+    crk_particle_set_free(&gas);
+}
+
 static void a_modest_run_has_work_for_64_cores(void **state)
 {
     (void)state;
-    const crk_tile_room room = crk_tile_room_for(100000, 64, sizeof(float));
+    const crk_tile_room room = crk_tile_room_for(100000, 64, sizeof(float), false);
     assert_in_range(room.tiles / 64, 6, 100);
     assert_in_range(room.blocks / room.tiles, 64, 100);
 }
@@ -113,9 +145,11 @@ static void the_caller_keeps_its_denormals(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(threads_do_not_change_a_bit), cmocka_unit_test(waves_do_not_change_a_bit),
-        cmocka_unit_test(a_modest_run_has_work_for_64_cores), cmocka_unit_test(every_instruction_set_agrees),
-        cmocka_unit_test(the_caller_keeps_its_denormals)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(threads_do_not_change_a_bit),
+                                       cmocka_unit_test(waves_do_not_change_a_bit),
+                                       cmocka_unit_test(a_tile_that_runs_alone_conserves_and_repeats),
+                                       cmocka_unit_test(a_modest_run_has_work_for_64_cores),
+                                       cmocka_unit_test(every_instruction_set_agrees),
+                                       cmocka_unit_test(the_caller_keeps_its_denormals)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -5,7 +5,7 @@
 
 #include "api/simulation.h"
 #include "gpusim.h"
-#include "solver/state.h"
+#include "solver/clocks.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -31,12 +31,12 @@ typedef struct {
 
 typedef struct {
     cost step, force;
-    double double_instructions, pair_loop_doubles, neighbours;
+    double double_instructions, pair_loop_doubles, neighbours, active_share;
     gpusim_host_counts host;
 } model;
 
 /* The CPU solves for h, which would take the simulator longer than the step. */
-static crksph_simulation *start_settled(const char *preset, const char *pair_work, const char *loop)
+static crksph_simulation *start_settled(const char *preset, const char *strategy, const char *loop)
 {
     char *box = read_text(SOURCE_DIRECTORY "/src/cli/uniform_box.yml");
     crksph_simulation *cpu =
@@ -50,7 +50,7 @@ static crksph_simulation *start_settled(const char *preset, const char *pair_wor
                             .energy = field_of(cpu, CRKSPH_INTERNAL_ENERGY),
                             .h = field_of(cpu, CRKSPH_SMOOTHING_LENGTH)};
     crksph_simulation *gpu =
-        start_with(&gas, unit_box(3, "periodic"), SETTINGS("hydro.initial_h=keep", preset, pair_work, loop));
+        start_with(&gas, unit_box(3, "periodic"), SETTINGS("hydro.initial_h=keep", preset, strategy, loop));
     crk_particle_set_free(&gas);
     crksph_free(cpu);
     return gpu;
@@ -97,31 +97,47 @@ static void add_kernel(model *m, const gpusim_kernel_counts *k, double particles
     }
 }
 
-/* The dearest kind of step: one that sorts. */
-static model model_step(const char *preset, const char *pair_work, const char *loop)
+/* Since the counts were reset. */
+static model count_kernels(const crksph_simulation *simulation)
 {
-    assert_non_null(gpusim_host);
-    crksph_simulation *simulation = start_settled(preset, pair_work, loop);
-    gpusim_reset_counts();
-    assert_ok(crk_sort_particles(simulation->solver));
-    take_steps(simulation, 1);
     model m = {.host = *gpusim_host(), .neighbours = crksph_statistics_of(simulation)->mean_neighbours};
+    m.active_share =
+        (double)crksph_statistics_of(simulation)->active_particles / (double)count_of(simulation);
     const gpusim_kernel_counts *k = NULL;
     for (int index = 0; (k = gpusim_kernel(index)) != NULL; ++index) {
         add_kernel(&m, k, (double)count_of(simulation));
     }
+    return m;
+}
+
+/* Counts the next step, with whatever came since the counts were reset. Frees the simulation. */
+static model count_step(crksph_simulation *simulation)
+{
+    take_steps(simulation, 1);
+    const model m = count_kernels(simulation);
     crksph_free(simulation);
-    print_message(
-        "%s %s %s, for each particle: %.0f cycles, %.0f instructions, %.2f%% FP64, %.0f B from DRAM, "
-        "%.1f neighbours; with DRAM, %.0f cycles on an %s and %.0f on an %s\n",
-        preset, pair_work, loop, m.step.cycles, m.step.instructions,
-        100 * m.double_instructions / m.step.instructions, m.step.dram_bytes, m.neighbours,
-        m.step.cycles_on[RTX_4090], cards[RTX_4090].name, m.step.cycles_on[A100], cards[A100].name);
+    print_message("a step, for each particle: %.1f cycles, %.0f instructions, %.2f%% FP64, %.0f B from DRAM, "
+                  "%.1f neighbours; with DRAM, %.0f cycles on an %s and %.0f on an %s\n",
+                  m.step.cycles, m.step.instructions, 100 * m.double_instructions / m.step.instructions,
+                  m.step.dram_bytes, m.neighbours, m.step.cycles_on[RTX_4090], cards[RTX_4090].name,
+                  m.step.cycles_on[A100], cards[A100].name);
     assert_true(m.pair_loop_doubles == 0);
-    assert_below(m.double_instructions / m.step.instructions, 0.01);
     assert_in_range(m.host.synchronisations, 1, 2);
     assert_in_range(m.host.bytes_to_device + m.host.bytes_to_host, 1, 1000);
     assert_int_equal(m.host.allocations, 0);
+    return m;
+}
+
+/* The dearest kind of step: one that sorts. */
+static model model_step(const char *preset, const char *strategy, const char *loop)
+{
+    assert_non_null(gpusim_host);
+    print_message("%s %s %s\n", preset, strategy, loop);
+    crksph_simulation *simulation = start_settled(preset, strategy, loop);
+    gpusim_reset_counts();
+    assert_ok(crk_sort_particles(simulation->solver));
+    const model m = count_step(simulation);
+    assert_below(m.double_instructions, 0.01 * m.step.instructions);
     return m;
 }
 
@@ -140,9 +156,59 @@ static void recompute_stays_within_its_budget(void **state)
 static void the_fast_preset_stays_within_its_budget(void **state)
 {
     (void)state;
-    const model m = model_step("hydro.preset=fast", "hydro.pair_work=fused", "compute.gpu_loop=tile");
+    const model m = model_step("hydro.preset=fast", "time.steps=global", "compute.gpu_loop=tile");
     assert_in_range(m.neighbours, 110, 115);
     assert_in_range(m.step.cycles, 200, 1000);
+}
+
+/* Of the fast preset with all particles active, where every eighth step sorts. */
+static double mean_cycles_of(const char *steps)
+{
+    crksph_simulation *simulation = start_settled("hydro.preset=fast", steps, "compute.gpu_loop=tile");
+    crk_solver *solver = simulation->solver;
+    gpusim_reset_counts();
+    assert_ok(crk_sort_particles(solver));
+    assert_ok(crk_review_groups(solver));
+    const double sorting = count_kernels(simulation).step.cycles;
+    gpusim_reset_counts();
+    const model m = count_step(simulation);
+    assert_true(m.active_share == 1);
+    print_message("%s: %.0f cycles, and %.0f to sort\n", steps, m.step.cycles, sorting);
+    return m.step.cycles + sorting / 8;
+}
+
+/* The test that compares with this comes after the one that sets it. */
+static double full_tick_cycles;
+
+static void a_tick_of_all_costs_little_more_than_a_step(void **state)
+{
+    (void)state;
+    full_tick_cycles = mean_cycles_of("time.steps=individual");
+    assert_below(full_tick_cycles, 1.15 * mean_cycles_of("time.steps=global"));
+}
+
+/* The CPU runs until the levels have spread, and hands over by a checkpoint. */
+static void a_tick_of_a_hundredth_costs_a_twentieth(void **state)
+{
+    (void)state;
+    char *ball = read_text(SOURCE_DIRECTORY "/bench/hot_ball.yml");
+    crksph_simulation *simulation =
+        start(make_problem(ball, SETTINGS("constants.n=64", "compute.backend=cpu", "time.max_steps=36")));
+    free(ball);
+    assert_ok(crksph_run(simulation, NULL, NULL));
+    crksph_free(simulation);
+    crksph_problem *problem = NULL;
+    assert_ok(crksph_problem_reopen("out", &problem));
+    apply_settings(problem, SETTINGS("compute.backend=cuda", "compute.gpu_loop=tile"));
+    assert_ok(crksph_resume(problem, &simulation));
+    crksph_problem_free(problem);
+    take_steps(simulation, 2);
+    gpusim_reset_counts();
+    const model m = count_step(simulation);
+    print_message("%.2f%% active, for %.2f%% of the cycles\n", 100 * m.active_share,
+                  100 * m.step.cycles / full_tick_cycles);
+    assert_below(fabs(m.active_share - 0.01), 0.001);
+    assert_below(m.step.cycles, 0.05 * full_tick_cycles);
 }
 
 static void store_stays_within_its_budget(void **state)
@@ -163,7 +229,7 @@ static void print_the_other_cases(void **state)
     (void)model_step("hydro.preset=paper", "hydro.pair_work=recompute", "compute.gpu_loop=walk");
     (void)model_step("hydro.preset=paper", "hydro.pair_work=store", "compute.gpu_loop=walk");
     (void)model_step("hydro.preset=paper", "hydro.pair_work=fused", "compute.gpu_loop=walk");
-    (void)model_step("hydro.preset=fast", "hydro.pair_work=fused", "compute.gpu_loop=walk");
+    (void)model_step("hydro.preset=fast", "time.steps=global", "compute.gpu_loop=walk");
 }
 
 int main(int argc, char **argv)
@@ -172,6 +238,8 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(recompute_stays_within_its_budget),
         cmocka_unit_test(the_fast_preset_stays_within_its_budget),
+        cmocka_unit_test(a_tick_of_all_costs_little_more_than_a_step),
+        IN_SCRATCH(a_tick_of_a_hundredth_costs_a_twentieth),
         cmocka_unit_test(store_stays_within_its_budget),
         cmocka_unit_test(print_the_other_cases),
     };

@@ -72,12 +72,13 @@ static void ranks_agree_with_one_process(void **state)
 {
     (void)state;
     static const struct {
-        const char *name;
+        const char *name, *preset;
         /* Each for the quick tests, and then the slow ones. */
         int size[2], simulated_size[2];
-    } problems[] = {{"sedov_3d", {10, 28}, {5, 7}},
-                    {"kelvin_helmholtz", {40, 160}, {10, 15}},
-                    {"triple_point", {12, 48}, {4, 6}}};
+    } problems[] = {{"sedov_3d", "paper", {10, 28}, {5, 7}},
+                    {"sedov_3d", "fast", {14, 28}, {5, 7}},
+                    {"kelvin_helmholtz", "paper", {40, 160}, {10, 15}},
+                    {"triple_point", "paper", {12, 48}, {4, 6}}};
     const bool slow = getenv("CRKSPH_SLOW_TESTS") != NULL;
     for (int k = 0; k < COUNT(problems); ++k) {
         char run[1024];
@@ -85,9 +86,10 @@ static void ranks_agree_with_one_process(void **state)
         (void)snprintf(
             run, sizeof run,
             CRKSPH "run " PROBLEM("%s") QUICK
-            "--overwrite --set compute.gpu_loop=walk --set output.times=[] "
+            "--overwrite --set hydro.preset=%s --set compute.gpu_loop=walk --set output.times=[] "
             "--set output.interval=0 --set time.end=1000 --set constants.n=%d --set time.max_steps=%d",
-            problems[k].name, on_cuda() ? problems[k].simulated_size[slow] : problems[k].size[slow],
+            problems[k].name, problems[k].preset,
+            on_cuda() ? problems[k].simulated_size[slow] : problems[k].size[slow],
             on_cuda() && !slow ? 8 : 50);
         (void)snprintf(command, sizeof command, "%s --output one", run);
         assert_int_equal(shell(command), 0);

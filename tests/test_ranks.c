@@ -120,6 +120,62 @@ static void every_scheme_and_strategy_agrees_with_one_process(void **state)
     }
 }
 
+/* Forty ticks take in several levels, and a migration of sleeping particles. */
+static void individual_steps_agree_with_one_process(void **state)
+{
+    (void)state;
+    static const char *const cases[][5] = {
+        {"sedov_1d", "constants.n=150", "hydro.kernel=bspline7"},
+        {"sedov_2d", "constants.n=40", "gravity.uniform=[0, -1]", "frozen=x > 0.1 && x < 0.15"},
+        {"domain: {upper: [1, 1]}\nspikes: [{at: [0.02, 0.45], energy: 100}]\ntime: {end: 1}\n"
+         "regions: [{lattice: [70, 70], jitter: 0.1, pressure: 0.1, velocity: [30, 10]}]\n"},
+        {"sedov_3d", "constants.n=14"},
+    };
+    for (int k = 0; k < (on_cuda() ? 1 : COUNT(cases)); ++k) {
+        crksph_simulation *runs[2];
+        for (int n = 0; n < 2; ++n) {
+            crksph_problem *problem = (n == 0 ? shared : alone)(cases[k][0], cases[k] + 1);
+            apply_settings(problem, SETTINGS("hydro.preset=fast", "hydro.precision=double"));
+            runs[n] = start(problem);
+            take_steps(runs[n], 40);
+        }
+        const crksph_statistics *now = crksph_statistics_of(runs[0]);
+        assert_int_equal(now->particle_updates, crksph_statistics_of(runs[1])->particle_updates);
+        assert_below((double)now->particle_updates, 0.7 * 40 * (double)count_of(runs[0]));
+        assert_in_range(runs[0]->solver->ticks.sorted_step, 8, 40);
+        assert_same_state(runs[0], runs[1]);
+        crksph_free(runs[0]);
+        crksph_free(runs[1]);
+    }
+}
+
+static int64_t most_of(int64_t own)
+{
+    MPI_Allreduce(MPI_IN_PLACE, &own, 1, MPI_INT64_T, MPI_MAX, MPI_COMM_WORLD);
+    return own;
+}
+
+/* The blast is in a corner, so with equal counts one rank would make nearly all the updates. */
+static void individual_steps_are_balanced_by_their_work(void **state)
+{
+    (void)state;
+    if (on_cuda()) {
+        skip();
+    }
+    crksph_simulation *simulation =
+        start(shared("sedov_2d", SETTINGS("constants.n=80", "hydro.preset=fast")));
+    take_steps(simulation, 128);
+    double own = 0;
+    double all = 0;
+    for (int tick = 0; tick < 64; ++tick) {
+        take_steps(simulation, 1);
+        own += simulation->solver->own_pairs;
+        all += simulation->solver->board.tally[CRK_TALLY_RATES].value[CRK_PAIRS];
+    }
+    assert_below((double)most_of((int64_t)own) * ranks / all, 1.35);
+    crksph_free(simulation);
+}
+
 static void images_of_remote_particles_count(void **state)
 {
     (void)state;
@@ -199,12 +255,6 @@ static void held_particles_gravity_and_measures_work(void **state)
     }
     crksph_free(part);
     crksph_free(whole);
-}
-
-static int64_t most_of(int64_t own)
-{
-    MPI_Allreduce(MPI_IN_PLACE, &own, 1, MPI_INT64_T, MPI_MAX, MPI_COMM_WORLD);
-    return own;
 }
 
 /* The wind takes particles across the cuts, and round the periodic box. */
@@ -434,6 +484,8 @@ int main(int argc, char **argv)
     read_test_arguments(argc, argv);
     const struct CMUnitTest on_any_backend[] = {
         cmocka_unit_test(every_scheme_and_strategy_agrees_with_one_process),
+        cmocka_unit_test(individual_steps_agree_with_one_process),
+        cmocka_unit_test(individual_steps_are_balanced_by_their_work),
         cmocka_unit_test(images_of_remote_particles_count),
         cmocka_unit_test(walls_under_gravity_strays_and_heavy_particles_agree_with_one_process),
         cmocka_unit_test(all_ranks_hear_of_negative_heat),

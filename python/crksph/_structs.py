@@ -51,6 +51,7 @@ class Statistics(ctypes.Structure):
         (c_double, "step_seconds"),
         (c_int64, "peak_bytes guarded_particles"),
         (c_double, "external_work energy_error negative_thermal_energy"),
+        (c_int64, "active_particles particle_updates"),
     )
 
 

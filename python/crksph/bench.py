@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 def _label(result: Any) -> str:
     # Reports of the first release have no preset and no loop.
     words = [result["workload"], f"{result['particles']:,}", result.get("preset"), result["precision"]]
-    return " ".join(filter(None, [*words, result["pair_work"], result.get("gpu_loop")]))
+    strategy = "individual" if result.get("time_steps") == "individual" else result["pair_work"]
+    return " ".join(filter(None, [*words, strategy, result.get("gpu_loop")]))
 
 
 def _draw_backend(axes: "Axes", results: list[Any]) -> None:

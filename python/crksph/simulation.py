@@ -59,6 +59,8 @@ class Statistics:
     external_work: float = 0
     energy_error: float = 0
     negative_thermal_energy: float = 0
+    active_particles: int = 0
+    particle_updates: int = 0
 
 
 class Simulation(Owner):

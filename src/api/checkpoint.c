@@ -82,7 +82,7 @@ static crksph_status read_numbers(crk_checkpoint_file *file, const crk_setup *se
 {
     json_t *header = NULL;
     crksph_status status = crk_get_header(file, &header);
-    status = status == CRKSPH_OK ? crk_unpack_header(header, numbers) : status;
+    status = status == CRKSPH_OK ? crk_unpack_header(header, file->version, numbers) : status;
     status = status == CRKSPH_OK ? crk_check_unchanged(header, setup->used) : status;
     *own_count = crk_saved_rank_count(header, file->ranks);
     json_decref(header);

@@ -57,7 +57,14 @@ crksph_status crksph_problem_reopen(const char *directory, crksph_problem **prob
     (*problem)->is_record = true;
     crk_append((*problem)->run_directory.text, sizeof(crk_path), "%s", directory);
     /* The directory may have been moved since. */
-    const crksph_status status = crksph_problem_set_text(*problem, "output.directory", directory);
+    crksph_status status = crksph_problem_set_text(*problem, "output.directory", directory);
+    /* A run from before there was a choice took global steps, whatever its preset. */
+    crk_node *time = crk_node_find((*problem)->document, "time");
+    if (status == CRKSPH_OK && time != NULL && time->kind == CRK_MAP &&
+        crk_node_find(time, "steps") == NULL &&
+        crk_node_add(time, CRK_SCALAR, "steps", "global", CRK_LINE_DEFAULT) == NULL) {
+        status = CRK_OUT_OF_MEMORY("a setting");
+    }
     if (status != CRKSPH_OK) {
         crksph_problem_free(*problem);
         *problem = NULL;

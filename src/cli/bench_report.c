@@ -89,13 +89,15 @@ static const struct {
                {"Preset", "preset", 0},
                {"Pair work", "pair_work", 0},
                {"Precision", "precision", 0},
+               {"Time steps", "time_steps", 0},
                {"Ranks", "ranks", 1},
                {"Particles", "particles", 1},
                {"Neighbours", "mean_neighbours", 1},
                {"Updates a second", "particle_steps_per_second", 1},
                {"Spread, %", "spread", 100},
                {"Bytes a particle", "bytes_per_particle", 1},
-               {"Share of peak, %", "share_of_peak", 100}};
+               {"Share of peak, %", "share_of_peak", 100},
+               {"Whole run, ms", "seconds_to_solution", 1000}};
 
 static void write_markdown_row(FILE *file, const json_t *report, const json_t *result)
 {

@@ -11,6 +11,7 @@
 
 #define STORE "hydro.pair_work=store"
 #define FUSED "hydro.pair_work=fused"
+#define INDIVIDUAL "time.steps=individual"
 #define WENDLAND "hydro.kernel=wendland_c4"
 #define COMPSPH "hydro.scheme=compsph"
 
@@ -19,7 +20,10 @@ static const method methods[] = {
     {.name = "small crksph store", .settings = {STORE}},
     {.name = "small crksph fused", .settings = {FUSED}},
     {.name = "small crksph total-energy", .settings = {"hydro.energy=total"}},
-    {.name = "small crksph fast", .settings = {"hydro.preset=fast"}},
+    {.name = "small crksph fast", .settings = {"hydro.preset=fast", "time.steps=global"}},
+    {.name = "small crksph individual", .settings = {INDIVIDUAL}},
+    {.name = "small fast individual", .settings = {"hydro.preset=fast"}},
+    {.name = "small wendland individual", .settings = {WENDLAND, INDIVIDUAL}},
     {.name = "small wendland recompute", .settings = {WENDLAND}},
     {.name = "small wendland store", .settings = {WENDLAND, STORE}},
     {.name = "small wendland fused", .settings = {WENDLAND, FUSED}},

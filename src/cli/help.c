@@ -50,7 +50,7 @@ int print_help(void)
         "  --preset LIST             paper, fast (default: paper)\n"
         "  --pair-work LIST          recompute, store, fused (default: all)\n"
         "  --precision LIST          mixed, double (default: both)\n"
-        "  --workload LIST           uniform, sedov, clump (default: uniform,sedov)\n"
+        "  --workload LIST           uniform, sedov, clump, blast (default: uniform,sedov)\n"
         "  --size LIST               particles along a side (default: 32,48 on the CPU, 64,128 on a GPU)\n"
         "  --steps N, --repeats N    steps in a timing (default 8), and timings (default 3)\n"
         "  --threads N, --set KEY=VALUE   as for run\n"

@@ -29,7 +29,8 @@ static double operations_per_neighbour(const crksph_simulation *simulation)
     for (int k = 0; k < CRK_LENGTH(counted); ++k) {
         if (has_setting(simulation, "hydro.kernel", counted[k].kernel) &&
             has_setting(simulation, "hydro.scheme", "crksph") &&
-            has_setting(simulation, "hydro.energy", "compatible")) {
+            has_setting(simulation, "hydro.energy", "compatible") &&
+            has_setting(simulation, "time.steps", "global")) {
             const double work =
                 has_setting(simulation, "hydro.pair_work", "recompute") ? counted[k].energy : counted[k].work;
             return counted[k].volume + counted[k].corrections + (counted[k].force + work) / 2;
@@ -45,13 +46,15 @@ crksph_status step_unless_stopped(crksph_simulation *simulation)
 }
 
 typedef struct {
-    /* Per particle and step. */
+    /* For each update of a particle. */
     double seconds, phase_seconds[CRKSPH_PHASE_COUNT];
+    int64_t updates;
 } timing;
 
 static timing read_clocks(const crksph_simulation *simulation)
 {
-    timing now = {.seconds = crksph_statistics_of(simulation)->step_seconds};
+    timing now = {.seconds = crksph_statistics_of(simulation)->step_seconds,
+                  .updates = crksph_statistics_of(simulation)->particle_updates};
     for (int phase = 0; phase < CRKSPH_PHASE_COUNT; ++phase) {
         now.phase_seconds[phase] = crksph_phase_seconds(simulation, phase);
     }
@@ -61,11 +64,15 @@ static timing read_clocks(const crksph_simulation *simulation)
 static crksph_status time_steps(crksph_simulation *simulation, int steps, timing *result)
 {
     const timing before = read_clocks(simulation);
-    for (int step = 0; step < steps; ++step) {
+    for (int step = 0;
+         steps > 0 ? step < steps
+                   : crksph_statistics_of(simulation)->time < crksph_plan_of(simulation)->end_time;
+         ++step) {
         CRK_TRY(step_unless_stopped(simulation));
     }
     *result = read_clocks(simulation);
-    const double particle_steps = (double)crksph_plan_of(simulation)->particles * steps;
+    result->updates -= before.updates;
+    const double particle_steps = fmax((double)result->updates, 1);
     result->seconds = (result->seconds - before.seconds) / particle_steps;
     for (int phase = 0; phase < CRKSPH_PHASE_COUNT; ++phase) {
         result->phase_seconds[phase] =
@@ -106,7 +113,7 @@ crksph_status measure_case(crksph_simulation *simulation, const bench_case *what
     timing timings[MOST_REPEATS];
     double peak = 0;
     CRK_TRY(crksph_measure_peak(simulation, &peak));
-    CRK_TRY(time_steps(simulation, WARM_UP_STEPS, &timings[0]));
+    CRK_TRY(what->steps > 0 ? time_steps(simulation, WARM_UP_STEPS, &timings[0]) : CRKSPH_OK);
     for (int repeat = 0; repeat < what->repeats; ++repeat) {
         CRK_TRY(time_steps(simulation, what->steps, &timings[repeat]));
     }
@@ -136,6 +143,13 @@ crksph_status measure_case(crksph_simulation *simulation, const bench_case *what
         json_object_set_new(phases, crksph_phase_name(phase), json_real(1e9 * median->phase_seconds[phase]));
     }
     printf("\n");
+    const char *steps = crksph_setting(simulation, "time.steps");
+    const double whole_seconds = what->steps > 0 ? NAN : now->step_seconds;
+    if (what->steps == 0) {
+        printf("  with %s time steps, the whole run took %.3g s for %.3g updates, with an energy error of "
+               "%.0e\n",
+               steps, whole_seconds, (double)median->updates, now->energy_error);
+    }
     if (ranks->ranks > 1) {
         printf("  %d ranks; the busiest has %.3f of the mean pairs and %.3f of the mean time; a step sends "
                "up to %.3g MB in %.1f messages\n",
@@ -147,7 +161,7 @@ crksph_status measure_case(crksph_simulation *simulation, const bench_case *what
     json_t *entry = json_pack(
         "{s:s, s:s, s:s?, s:s, s:s, s:s, s:s, s:s, s:s, s:I, s:f, s:f, s:f, s:o?, s:f, s:f, s:o?, s:o, s:i, "
         "s:f, "
-        "s:f, s:f, s:f}",
+        "s:f, s:f, s:f, s:s, s:I, s:o?}",
         "backend", plan->backend, "hardware", plan->hardware, "gpu_loop", loop, "workload", what->workload,
         "preset", preset, "scheme", crksph_setting(simulation, "hydro.scheme"), "kernel",
         crksph_setting(simulation, "hydro.kernel"), "pair_work", what->pair_work, "precision",
@@ -156,7 +170,8 @@ crksph_status measure_case(crksph_simulation *simulation, const bench_case *what
         1 / timings[0].seconds, "spread", json_real(spread), "bytes_per_particle", bytes, "peak_flops", peak,
         "share_of_peak", json_real(share), "phase_nanoseconds", phases, "ranks", ranks->ranks,
         "pair_imbalance", ranks->pair_imbalance, "time_imbalance", ranks->time_imbalance, "bytes_per_step",
-        ranks->bytes_per_step, "messages_per_step", ranks->messages_per_step);
+        ranks->bytes_per_step, "messages_per_step", ranks->messages_per_step, "time_steps", steps,
+        "particle_updates", (json_int_t)median->updates, "seconds_to_solution", json_real(whole_seconds));
     return crksph_agree(the_world(),
                         json_array_append_new(results, entry) == 0 ? CRKSPH_OK : CRKSPH_OUT_OF_MEMORY);
 }

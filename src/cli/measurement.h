@@ -9,6 +9,7 @@ enum { MOST_REPEATS = 100 };
 
 typedef struct {
     const char *workload, *pair_work, *precision;
+    /* With no steps, the timing is of the whole run. */
     int steps, repeats;
 } bench_case;
 

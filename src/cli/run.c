@@ -87,7 +87,7 @@ static int run_to_end(crksph_simulation *simulation, bool resumes)
     }
     printf("finished at t = %.6g after %" PRId64 " steps: energy error %.1e, %.0f particle-steps a second\n",
            now->time, now->step, now->energy_error,
-           now->step > 0 ? (double)plan->particles * (double)now->step / now->step_seconds : 0);
+           now->step > 0 ? (double)now->particle_updates / now->step_seconds : 0);
     return EXIT_SUCCESS;
 }
 

@@ -66,15 +66,45 @@ static int time_problem(sweep *s, const crksph_problem *problem, const bench_cas
     return save_report_so_far(s->report, s->options->output);
 }
 
-static int time_case(sweep *s, const workload *work, const bench_case *what)
+/* `time_steps` is NULL to leave that key as it is. */
+static int time_case(sweep *s, const workload *work, const bench_case *what, const char *time_steps)
 {
     crksph_problem *problem = NULL;
     int status = workload_problem(work, &problem) == CRKSPH_OK ? configure(problem, s)
                                                                : report_failure(EXIT_RUN_FAILED);
     status = status == EXIT_SUCCESS ? apply_text(problem, "hydro.pair_work", what->pair_work) : status;
     status = status == EXIT_SUCCESS ? apply_text(problem, "hydro.precision", what->precision) : status;
+    if (status == EXIT_SUCCESS && time_steps != NULL) {
+        status = apply_text(problem, "time.steps", time_steps);
+    }
     status = status == EXIT_SUCCESS ? time_problem(s, problem, what) : status;
     crksph_problem_free(problem);
+    return status;
+}
+
+/* What --set has chosen, or NULL. */
+static const char *chosen_time_steps(const sweep_options *options)
+{
+    static const char key[] = "time.steps=";
+    const char *chosen = NULL;
+    for (int k = 0; k < options->setting_count; ++k) {
+        chosen = strncmp(options->settings[k], key, strlen(key)) == 0 ? options->settings[k] + strlen(key)
+                                                                      : chosen;
+    }
+    return chosen;
+}
+
+/* Whole runs with both kinds of time step. Individual ones have only the fused strategy. */
+static int time_blast(sweep *s, const workload *work, const list *precisions)
+{
+    static const char *const kinds[] = {"global", "individual"};
+    const char *chosen = chosen_time_steps(s->options);
+    int status = EXIT_SUCCESS;
+    for (int k = 0; status == EXIT_SUCCESS && k < 2 * precisions->count; k += chosen != NULL ? 2 : 1) {
+        const bench_case what = {workload_names[work->kind], "fused",
+                                 precision_names[precisions->items[k / 2]], 0, 1};
+        status = time_case(s, work, &what, chosen != NULL ? chosen : kinds[k % 2]);
+    }
     return status;
 }
 
@@ -82,8 +112,14 @@ static int time_workload(sweep *s, workload_kind kind, int side)
 {
     workload work;
     int status = prepare_workload(&work, kind, side, configure, s);
-    const list *strategies = given_or(&s->options->strategies, &(list){3, {0, 1, 2}});
+    const char *time_steps = chosen_time_steps(s->options);
+    const bool only_fused = time_steps != NULL && strcasecmp(time_steps, "individual") == 0;
+    const list *strategies =
+        given_or(&s->options->strategies, only_fused ? &(list){1, {2}} : &(list){3, {0, 1, 2}});
     const list *precisions = given_or(&s->options->precisions, &(list){2, {0, 1}});
+    if (kind == WORKLOAD_BLAST) {
+        return time_blast(s, &work, precisions);
+    }
     for (int k = 0; status == EXIT_SUCCESS && k < precisions->count * strategies->count; ++k) {
         /* Where the total energy is evolved there is no pair work, and so no choice of strategy. */
         if (s->evolves_total_energy && s->options->strategies.count == 0 && k % strategies->count > 0) {
@@ -93,7 +129,7 @@ static int time_workload(sweep *s, workload_kind kind, int side)
                                  strategy_names[strategies->items[k % strategies->count]],
                                  precision_names[precisions->items[k / strategies->count]],
                                  s->options->steps.items[0], s->options->repeats.items[0]};
-        status = time_case(s, &work, &what);
+        status = time_case(s, &work, &what, NULL);
     }
     free_workload(&work);
     return status;

@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-const char *const workload_names[WORKLOAD_COUNT] = {"uniform", "sedov", "clump"};
+const char *const workload_names[WORKLOAD_COUNT] = {"uniform", "sedov", "clump", "blast"};
 
 static const char periodic_box[] = "domain: {upper: [1, 1, 1]}\n";
 static const char open_box[] = "domain: {lower: [-1, -1, -1], upper: [1, 1, 1], boundaries: open}\n";
@@ -120,23 +120,32 @@ static int make_clump(workload *work, int side)
     return EXIT_SUCCESS;
 }
 
+static crksph_status lattice_problem(const workload *work, crksph_problem **problem)
+{
+    char size[16];
+    (void)snprintf(size, sizeof size, "%d", work->side);
+    crksph_status status =
+        crksph_problem_parse(work->kind == WORKLOAD_UNIFORM ? uniform_box : blast, problem);
+    status = status == CRKSPH_OK ? crksph_problem_set(*problem, "constants.n", size) : status;
+    if (status == CRKSPH_OK && work->kind == WORKLOAD_UNIFORM) {
+        status = crksph_problem_set(*problem, "time.end", "0");
+    }
+    return share_problem(*problem, status);
+}
+
 int prepare_workload(workload *work, workload_kind kind, int side, configure_problem configure,
                      const void *context)
 {
-    *work = (workload){.kind = kind};
+    *work = (workload){.kind = kind, .side = side};
+    if (kind == WORKLOAD_BLAST) {
+        return EXIT_SUCCESS;
+    }
     if (kind == WORKLOAD_CLUMP) {
         return make_clump(work, side);
     }
-    char size[16];
-    (void)snprintf(size, sizeof size, "%d", side);
     crksph_problem *problem = NULL;
-    crksph_status parsed = crksph_problem_parse(kind == WORKLOAD_UNIFORM ? uniform_box : blast, &problem);
-    parsed = parsed == CRKSPH_OK ? crksph_problem_set(problem, "constants.n", size) : parsed;
-    if (parsed == CRKSPH_OK && kind == WORKLOAD_UNIFORM) {
-        parsed = crksph_problem_set(problem, "time.end", "0");
-    }
-    int status = share_problem(problem, parsed) == CRKSPH_OK ? configure(problem, context)
-                                                             : report_failure(EXIT_RUN_FAILED);
+    int status = lattice_problem(work, &problem) == CRKSPH_OK ? configure(problem, context)
+                                                              : report_failure(EXIT_RUN_FAILED);
     status = status == EXIT_SUCCESS ? evolve(work, problem) : status;
     crksph_problem_free(problem);
     return status;
@@ -144,10 +153,13 @@ int prepare_workload(workload *work, workload_kind kind, int side, configure_pro
 
 crksph_status workload_problem(const workload *work, crksph_problem **problem)
 {
+    if (work->kind == WORKLOAD_BLAST) {
+        return lattice_problem(work, problem);
+    }
     /* The clump has no h yet. Its density comes from the volumes, as any dense core beside near-vacuum needs.
      */
     char text[512];
-    (void)snprintf(text, sizeof text, "time: {end: 1e100}\n%s%s",
+    (void)snprintf(text, sizeof text, "time: {end: 1e100, steps: global}\n%s%s",
                    work->kind == WORKLOAD_CLUMP ? open_box : periodic_box,
                    work->kind == WORKLOAD_CLUMP ? "hydro: {density: volume}" : "hydro: {initial_h: keep}");
     const crksph_status parsed = crksph_problem_parse(text, problem);

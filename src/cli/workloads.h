@@ -3,13 +3,20 @@
 
 #include "crksph.h"
 
-typedef enum { WORKLOAD_UNIFORM, WORKLOAD_SEDOV, WORKLOAD_CLUMP, WORKLOAD_COUNT } workload_kind;
+typedef enum {
+    WORKLOAD_UNIFORM,
+    WORKLOAD_SEDOV,
+    WORKLOAD_CLUMP,
+    WORKLOAD_BLAST,
+    WORKLOAD_COUNT
+} workload_kind;
 
 extern const char *const workload_names[WORKLOAD_COUNT];
 
 /* A state, prepared once so that every strategy and precision starts from the same particles. */
 typedef struct {
     workload_kind kind;
+    int side;
     crksph_particles particles;
     double *storage;
 } workload;
@@ -21,7 +28,7 @@ typedef int (*configure_problem)(crksph_problem *problem, const void *context);
 int prepare_workload(workload *work, workload_kind kind, int side, configure_problem configure,
                      const void *context);
 
-/* A problem that starts from the prepared particles. */
+/* A problem that starts from the prepared particles; or the blast, which is timed from its beginning. */
 crksph_status workload_problem(const workload *work, crksph_problem **problem);
 
 void free_workload(workload *work);

@@ -15,7 +15,7 @@ typedef struct {
     smoothing others;
     displacement apart[LARGEST_TEAM];
     lane kernel[LARGEST_TEAM], slope[LARGEST_TEAM];
-    lane load_i[LARGEST_TEAM], load_j[LARGEST_TEAM];
+    loads load[LARGEST_TEAM];
 } staged_contacts;
 
 /* The compiler drops the kernel's evaluation, since its results are replaced. */
@@ -56,19 +56,24 @@ CRK_INLINE lane stage_contacts(staged_contacts *staged, const team_lanes *own, i
         const pair p = staged_pair(staged, own, m, k);
         const loads load = loads_of(&p, &encounters[m], &own->records[m], others, k);
         signal = lane_max(signal, lane_max(load.signal_i, load.signal_j));
-        staged->load_i[m] = load.i;
-        staged->load_j[m] = load.j;
+        staged->load[m].i = load.i;
+        staged->load[m].j = load.j;
+        if (k->clocked) {
+            staged->load[m] = load;
+        }
     }
     return signal;
 }
 
-/* Without its signals, which stage_contacts has returned. */
+/* It has signals only under individual steps. Otherwise the largest of all is enough. */
 CRK_INLINE contact staged_contact(const staged_contacts *staged, const team_lanes *own, int m,
                                   const particle *others, const constants *k)
 {
     const pair p = staged_pair(staged, own, m, k);
     lane area[CRK_DIM];
     contact_area(area, &p, &own->records[m].fluid.correction, &others->fluid.correction);
-    const loads load = {staged->load_i[m], staged->load_j[m], lane_of(0), lane_of(0)};
+    const loads load = {staged->load[m].i, staged->load[m].j,
+                        k->clocked ? staged->load[m].signal_i : lane_of(0),
+                        k->clocked ? staged->load[m].signal_j : lane_of(0)};
     return contact_under(&load, area, &own->records[m], others);
 }

@@ -41,6 +41,7 @@ typedef struct {
     const crk_pair_loops *pairs;
     int threads, node_peers;
     size_t real_bytes;
+    bool individual_steps;
     crksph_phase phase;
     double phase_start, seconds[CRKSPH_PHASE_COUNT];
 } cpu_backend;
@@ -99,7 +100,8 @@ static crksph_status workspace_bytes(crk_backend *backend, int64_t count, size_t
     const cpu_backend *cpu = cpu_of(backend);
     const size_t for_sums =
         crk_cpu_sort_bytes(cpu->threads) + (size_t)(count / CRK_TALLY_BLOCK + 1) * sizeof(crk_summary);
-    const size_t for_tiles = crk_tile_room_for(count, cpu->threads, cpu->real_bytes).bytes;
+    const size_t for_tiles =
+        crk_tile_room_for(count, cpu->threads, cpu->real_bytes, cpu->individual_steps).bytes;
     *bytes = for_sums > for_tiles ? for_sums : for_tiles;
     return CRKSPH_OK;
 }
@@ -254,7 +256,8 @@ crksph_status crk_cpu_open(const crk_backend_request *request, crk_backend **bac
                          .threads =
                              request->threads > 0 ? request->threads : default_threads(request->node_peers),
                          .node_peers = request->node_peers,
-                         .real_bytes = request->precision == CRK_MIXED ? sizeof(float) : sizeof(double),
+                         .real_bytes = crk_real_bytes(request->precision),
+                         .individual_steps = request->individual_steps,
                          .phase = CRKSPH_PHASE_COUNT};
     crk_host_processor(cpu->backend.hardware, sizeof cpu->backend.hardware);
     crk_append(cpu->backend.hardware, sizeof cpu->backend.hardware, ", %d thread%s, %s", cpu->threads,

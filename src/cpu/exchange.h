@@ -6,9 +6,16 @@
 #include "cpu/pair_store.h"
 #include "cpu/tiles.h"
 
-CRK_INLINE void clear_exchange(exchange *sums)
+/* All that the pairs of a pass may give to a particle. */
+typedef struct {
+    exchange plain;
+    kicks clocked;
+} takings;
+
+CRK_INLINE void clear_takings(crk_pass pass, takings *sums)
 {
-    FOR_UNROLLED (field, FIELD_COUNT(exchange)) {
+    const int fields = pass == CRK_PASS_FORCE_CLOCKED ? FIELD_COUNT(takings) : FIELD_COUNT(exchange);
+    FOR_UNROLLED (field, fields) {
         ((lane *)sums)[field] = lane_of(0);
     }
 }
@@ -36,43 +43,97 @@ CRK_INLINE void find_receivers(receivers *to, const neighbour_list *list, const 
     lane_word_store(to->places + n, (lane_word){0} + sums->bin);
 }
 
-CRK_INLINE void give_to_neighbours(crk_pass pass, const tile *sums, const uint32_t *places,
-                                   const exchange *gift)
+CRK_INLINE void give_to_neighbours(crk_pass pass, bool clocked, const sum_arrays *sums,
+                                   const uint32_t *places, const takings *gift)
 {
     if (pass_drives(pass)) {
-        lane_scatter_add_quad(sums->drive, places, (const lane *)&gift->push);
+        lane_scatter_add_quad(sums->drive, CRK_DRIVE_FIELDS, places, (const lane *)&gift->plain.push);
     }
     if (pass_works(pass)) {
-        lane_scatter_add(sums->work, places, gift->work);
+        lane_scatter_add(sums->work, places, gift->plain.work);
+    }
+    if (clocked) {
+        lane_scatter_add_quad(sums->kicks, CRK_KICKS_FIELDS, places, (const lane *)&gift->clocked.closing);
+        lane_scatter_add_quad(sums->kicks + FIELD_COUNT(kick), CRK_KICKS_FIELDS, places,
+                              (const lane *)&gift->clocked.opening);
+        lane_scatter_max(sums->signal, (size_t)sums->signal_stride, places, gift->plain.signal);
     }
 }
 
-CRK_INLINE void keep_own_sums(crk_pass pass, const crk_view *view, const tile *sums, int64_t i,
-                              const exchange *own, lane signal)
+CRK_INLINE void add_lane_totals(real *target, const lane fields[4])
 {
-    const int64_t place = i - sums->particles.first;
-    if (pass_drives(pass)) {
-        real totals[CRK_DRIVE_FIELDS];
-        lane_sum_quad(totals, (const lane *)&own->push);
-        *(quad *)(sums->drive + CRK_DRIVE_FIELDS * place) += *(const quad *)totals;
-        ((real *)view->survey)[CRK_SURVEY_FIELDS * i + FIELD_INDEX(survey, signal)] = lane_largest(signal);
-    }
-    if (pass_works(pass)) {
-        const lane work[4] = {own->work, lane_of(0), lane_of(0), lane_of(0)};
-        real totals[4];
-        lane_sum_quad(totals, work);
-        sums->work[place] += totals[0];
-    }
+    real totals[4];
+    lane_sum_quad(totals, fields);
+    *(quad *)target += *(const quad *)totals;
 }
 
-/* What a team gathers over its list. Only the largest signal of all sets the time step, so one serves all. */
+/* What a team gathers over its list. Under global steps only the largest signal of all matters. */
 typedef struct {
-    exchange members[LARGEST_TEAM];
+    takings members[LARGEST_TEAM];
     lane signal;
+    /* Under individual steps most pairs lie within one level, and are summed as in a global step. Their
+       common durations come in at the end. */
+    bool has_one_clock;
+    exchange in_step[LARGEST_TEAM];
 } team_sums;
 
+CRK_INLINE bool all_keep_step(const timing *own, const timing *others)
+{
+    return lane_bits(keeps_step(own, others)) == low_bits(LANES);
+}
+
+CRK_INLINE void meet_in_step(team_sums *sums, takings *gift, const team_lanes *own, int size,
+                             const staged_contacts *staged, const particle *others, const constants *k)
+{
+    FOR_ROLLED (m, size) {
+        const contact c = staged_contact(staged, own, m, others, k);
+        push_add(&sums->in_step[m].push, &gift->plain.push, &c);
+        work_add(CRK_PASS_FORCE_FUSED, &sums->in_step[m], &gift->plain, c.force, &own->records[m].motion,
+                 &others->motion);
+        sums->members[m].plain.signal = lane_max(sums->members[m].plain.signal, c.signal_i);
+        gift->plain.signal = lane_max(gift->plain.signal, c.signal_j);
+    }
+    const durations d = durations_of(&others->timing, &others->timing);
+    kicks_add_sum(&gift->clocked, &d, gift->plain.push.force, gift->plain.work);
+}
+
+CRK_INLINE void add_pairs_in_step(takings *sums, const exchange *in_step, const timing *own)
+{
+    const durations d = durations_of(own, own);
+    kicks_add_sum(&sums->clocked, &d, in_step->push.force, in_step->work);
+    FOR_AXIS (a) {
+        sums->plain.push.force[a] += in_step->push.force[a];
+    }
+    sums->plain.push.heating += in_step->push.heating;
+}
+
+CRK_INLINE void keep_own_sums(crk_pass pass, bool clocked, const crk_view *view, const tile *to, int64_t i,
+                              const takings *own, lane team_signal)
+{
+    const int64_t place = place_in_tile(to, (uint32_t)i);
+    if (pass_drives(pass)) {
+        add_lane_totals(to->sums.drive + CRK_DRIVE_FIELDS * place, (const lane *)&own->plain.push);
+    }
+    if (pass_works(pass)) {
+        const lane work[4] = {own->plain.work, lane_of(0), lane_of(0), lane_of(0)};
+        real totals[4];
+        lane_sum_quad(totals, work);
+        to->sums.work[place] += totals[0];
+    }
+    if (clocked) {
+        add_lane_totals(to->sums.kicks + CRK_KICKS_FIELDS * place, (const lane *)&own->clocked.closing);
+        add_lane_totals(to->sums.kicks + CRK_KICKS_FIELDS * place + FIELD_COUNT(kick),
+                        (const lane *)&own->clocked.opening);
+        real *signal = to->sums.signal + place * to->sums.signal_stride;
+        *signal = lane_largest(lane_max(own->plain.signal, lane_of(*signal)));
+    } else if (pass_drives(pass)) {
+        ((real *)view->survey)[CRK_SURVEY_FIELDS * i + FIELD_INDEX(survey, signal)] =
+            lane_largest(team_signal);
+    }
+}
+
 /* One vector of neighbours. `stored` is the place of its forces, for the passes that use the store. */
-CRK_INLINE void meet(crk_pass pass, crk_pass compiled, team_sums *sums, exchange *gift, const team_lanes *own,
+CRK_INLINE void meet(crk_pass pass, crk_pass compiled, team_sums *sums, takings *gift, const team_lanes *own,
                      int size, const crk_view *view, const uint32_t *index, lane_mask live, real *stored,
                      const constants *k)
 {
@@ -89,7 +150,12 @@ CRK_INLINE void meet(crk_pass pass, crk_pass compiled, team_sums *sums, exchange
     if (is_staged) {
         sums->signal = lane_max(sums->signal, stage_contacts(&staged, own, size, &others, view, index, k));
     }
+    if (k->clocked && sums->has_one_clock && all_keep_step(&own->records[0].timing, &others.timing)) {
+        meet_in_step(sums, gift, own, size, &staged, &others, k);
+        return;
+    }
     FOR_ROLLED (m, size) {
+        takings *own_sums = &sums->members[m];
         contact c;
         if (reads_store) {
             read_forces(c.force, stored + (ptrdiff_t)m * CRK_DIM * LANES);
@@ -100,10 +166,15 @@ CRK_INLINE void meet(crk_pass pass, crk_pass compiled, team_sums *sums, exchange
             sums->signal = lane_max(sums->signal, lane_max(c.signal_i, c.signal_j));
         }
         if (!reads_store && pass_drives(pass)) {
-            push_add(&sums->members[m].push, &gift->push, &c);
+            push_add(&own_sums->plain.push, &gift->plain.push, &c);
         }
         if (pass_works(pass)) {
-            work_add(pass, &sums->members[m], gift, c.force, &own->records[m].motion, &others.motion);
+            work_add(pass, &own_sums->plain, &gift->plain, c.force, &own->records[m].motion, &others.motion);
+        }
+        if (k->clocked) {
+            kicks_add(&own_sums->clocked, &gift->clocked, c.force, &own->records[m], &others);
+            own_sums->plain.signal = lane_max(own_sums->plain.signal, c.signal_i);
+            gift->plain.signal = lane_max(gift->plain.signal, c.signal_j);
         }
         if (pass == CRK_PASS_FORCE_STORING) {
             write_forces(stored + (ptrdiff_t)m * CRK_DIM * LANES, c.force);
@@ -116,12 +187,25 @@ CRK_INLINE void exchange_team(crk_pass pass, crk_pass compiled, const crk_view *
 {
     const bool writes_store = pass == CRK_PASS_FORCE_STORING;
     const bool reads_store = compiled == CRK_PASS_ENERGY_STORED;
+    uint32_t next = view->first_chunk[members.first / CRK_GROUP];
+    neighbour_list list;
+    unpack(&list, view, &next, members, members.first);
+    if (k->clocked && list.count == 0) {
+        return;
+    }
     team_sums sums;
     team_lanes own;
     sums.signal = lane_of(0);
+    sums.has_one_clock = true;
     for (int m = 0; m < members.size; ++m) {
-        clear_exchange(&sums.members[m]);
+        clear_takings(compiled, &sums.members[m]);
         broadcast_particle(&own.records[m], reads_of(compiled, k->sph), view, member_of(view, members, m));
+        if (k->clocked) {
+            sums.has_one_clock &= all_keep_step(&own.records[0].timing, &own.records[m].timing);
+            FOR_UNROLLED (field, FIELD_COUNT(exchange)) {
+                ((lane *)&sums.in_step[m])[field] = lane_of(0);
+            }
+        }
         if (!reads_store) {
             own.smoothings[m] = smoothing_of(own.records[m].motion.inverse_h, k);
         }
@@ -129,10 +213,8 @@ CRK_INLINE void exchange_team(crk_pass pass, crk_pass compiled, const crk_view *
             mute_lanes(&own.records[m], lane_first(0), k);
         }
     }
-    for (uint32_t next = view->first_chunk[members.first / CRK_GROUP]; next != CRK_NO_CHUNK;) {
-        neighbour_list list;
+    for (;; unpack(&list, view, &next, members, members.first)) {
         receivers to;
-        unpack(&list, view, &next, members, members.first);
         find_receivers(&to, &list, tile_sums, view, members);
         real *stored = writes_store || reads_store
                            ? take_from_store(store, view, list.count, members.size, writes_store)
@@ -141,18 +223,24 @@ CRK_INLINE void exchange_team(crk_pass pass, crk_pass compiled, const crk_view *
             if (!reads_store && n + LANES < list.count) {
                 prefetch_particles(view, list.index + n + LANES);
             }
-            exchange gift;
-            clear_exchange(&gift);
+            takings gift;
+            clear_takings(compiled, &gift);
             meet(pass, compiled, &sums, &gift, &own, members.size, view, list.index + n,
                  lane_first(list.count - (int)n), stored == NULL ? NULL : stored + CRK_DIM * n * members.size,
                  k);
             if (n < to.count) {
-                give_to_neighbours(pass, tile_sums, to.places + n, &gift);
+                give_to_neighbours(pass, k->clocked, &tile_sums->sums, to.places + n, &gift);
             }
+        }
+        if (next == CRK_NO_CHUNK) {
+            break;
         }
     }
     for (int m = 0; m < members.size; ++m) {
-        keep_own_sums(pass, view, tile_sums, members.first + m, &sums.members[m], sums.signal);
+        if (k->clocked) {
+            add_pairs_in_step(&sums.members[m], &sums.in_step[m], &own.records[m].timing);
+        }
+        keep_own_sums(pass, k->clocked, view, tile_sums, members.first + m, &sums.members[m], sums.signal);
     }
 }
 

@@ -262,8 +262,9 @@ CRK_INLINE void finish_corrections(sum_row *totals, const crk_view *view, const 
                 lane_select(earlier, ((lane *)&own)[field], ((lane *)&member.motion)[field]);
         }
     }
-    const sink out =
-        sink_at(view, members.first, (int)(member_of(view, members, members.size - 1) + 1 - members.first));
+    const sink out = sink_at(view, members.first,
+                             active_members(view, members.first / CRK_GROUP) >> (members.first % CRK_GROUP) &
+                                 low_bits(members.size));
     gather_finish(pass, sums, &own, k, &out);
 }
 
@@ -299,12 +300,18 @@ CRK_INLINE void correct_and_sum(sum_row *totals, const crk_view *view, const con
 CRK_INLINE void gather_group(crk_pass pass, crk_form form, const crk_view *view, const constants *k,
                              int64_t group)
 {
+    const uint32_t active = active_members(view, group);
+    if (active == 0) {
+        return;
+    }
     const int64_t first = group * CRK_GROUP;
     const int members = group_size(view, group);
     const int team_size = pass == CRK_PASS_VOLUME && form <= CRK_FORM_FAST ? LARGEST_TEAM : SMALL_TEAM;
     sum_row totals[CRK_GROUP];
     for (int m = 0; m < members; m += team_size) {
-        if (pass == CRK_PASS_CORRECTIONS_AND_DENSITY) {
+        if ((active >> m & low_bits(team_size)) == 0) {
+            memset(totals + m, 0, (size_t)team_size * sizeof *totals);
+        } else if (pass == CRK_PASS_CORRECTIONS_AND_DENSITY) {
             correct_and_sum(totals + m, view, k, (team){first + m, team_size});
         } else if (pass == CRK_PASS_VOLUME) {
             sum_volumes(totals + m, view, k, (team){first + m, team_size});
@@ -317,12 +324,12 @@ CRK_INLINE void gather_group(crk_pass pass, crk_form form, const crk_view *view,
     uint32_t index[CRK_GROUP];
     consecutive_group(rows, 0, members);
     consecutive_group(index, first, members);
-    for (int m = 0; m < members; m += LANES) {
+    for (int m = 0; m < members && active >> m != 0; m += LANES) {
         lane sums[MOST_SUMS];
         lane_gather(sums, padded_sum_count(pass), totals[0], MOST_SUMS, rows + m);
         particle own;
         gather_particles(&own, reads_of(pass, k->sph), view, index + m);
-        const sink out = sink_at(view, first + m, members - m < LANES ? members - m : LANES);
+        const sink out = sink_at(view, first + m, active >> m & low_bits(LANES));
         gather_finish(pass, sums, &own.motion, k, &out);
     }
 }

@@ -9,11 +9,6 @@
 
 enum { GROUPS_PER_TURN = 4 };
 
-static int64_t group_count(const crk_view *view)
-{
-    return (view->count + CRK_GROUP - 1) / CRK_GROUP;
-}
-
 static bool worth_threads(const crk_view *view)
 {
     return view->count > (CRK_DIM == 1 ? CRK_SERIAL_ITEMS : CRK_SERIAL_ITEMS / 4);
@@ -26,7 +21,7 @@ static void search(const crk_view *view, int threads)
         const uint64_t saved = flush_denormals();
         searcher s = {.view = view};
 #pragma omp for schedule(dynamic, GROUPS_PER_TURN) nowait
-        for (int64_t group = 0; group < group_count(view); ++group) {
+        for (int64_t group = 0; group < own_groups(view); ++group) {
             search_group(&s, group);
         }
         restore_denormals(saved);
@@ -46,9 +41,9 @@ CRK_INLINE void run_part(crk_pass pass, crk_pass compiled, crk_form form, const 
     const crk_view view = *shared_view;
     const tile sums = work->sums;
     const constants given = constants_of(&view.physics);
-    const constants k = constants_for(form, &given);
+    const constants k = constants_for(form, compiled, &given);
     if (compiled >= CRK_PASS_FORCE) {
-        exchange_tile(form <= CRK_FORM_FAST ? compiled : pass, compiled, form, &view, &k, &sums,
+        exchange_tile(form <= CRK_FORM_FAST || k.clocked ? compiled : pass, compiled, form, &view, &k, &sums,
                       &work->store);
         return;
     }
@@ -66,6 +61,9 @@ CRK_INLINE void run_part(crk_pass pass, crk_pass compiled, crk_form form, const 
     X(force_fused, FORCE_FUSED, DEFAULT)                                                                     \
     X(energy, ENERGY, DEFAULT)                                                                               \
     X(energy_stored, ENERGY_STORED, DEFAULT)                                                                 \
+    X(clocked_force, FORCE_CLOCKED, DEFAULT)                                                                 \
+    X(fast_clocked_force, FORCE_CLOCKED, FAST)                                                               \
+    X(any_kernel_clocked_force, FORCE_CLOCKED, ANY_KERNEL)                                                   \
     X(fast_volume, VOLUME, FAST)                                                                             \
     X(fast_corrections, CORRECTIONS_AND_DENSITY, FAST)                                                       \
     X(fast_force, FORCE_FUSED, FAST)                                                                         \
@@ -101,6 +99,15 @@ static bool is_in_running_part(const crk_view *view, stretch particles)
     return (first >= particles.end) == (view->halo.part == CRK_INTERIOR);
 }
 
+static bool any_has_pairs(const crk_view *view, stretch particles)
+{
+    int64_t first = particles.first;
+    while (first < particles.end && !has_pairs(view, first / CRK_GROUP)) {
+        first += CRK_GROUP;
+    }
+    return first < particles.end;
+}
+
 /* All threads call these two together. */
 
 static void share_gathering(const crk_view *view, crk_pass pass, part_function part, turn *work)
@@ -119,14 +126,16 @@ static void share_exchanging(const crk_view *view, crk_pass pass, part_function 
 {
     tile_pool pool = open_pool(view, omp_get_num_threads(), omp_get_thread_num());
     int64_t *before = pool.blocks_before;
-#pragma omp for schedule(dynamic, 2)
+#pragma omp for schedule(dynamic, 8)
     for (int64_t number = 0; number < pool.room.tiles; ++number) {
         const stretch particles = particles_of_tile(view, number);
-        before[number + 1] =
-            is_in_running_part(view, particles) ? draw_tickets(&pool, view, particles, NULL) : 0;
+        const bool takes_part = any_has_pairs(view, particles);
+        before[number + 1] = takes_part && is_in_running_part(view, particles)
+                                 ? draw_tickets(&pool, view, particles, NULL)
+                                 : 0;
         /* The edge comes after the interior, and adds to what that gave it. */
-        if (view->halo.part != CRK_EDGE) {
-            clear_blocks(pass, view->drive, view->work, particles.first / CRK_GROUP,
+        if (takes_part && view->halo.part != CRK_EDGE) {
+            clear_blocks(pass, sums_from(pass, sums_of_particles(view), particles.first / CRK_GROUP),
                          (particles.end - particles.first + CRK_GROUP - 1) / CRK_GROUP);
         }
     }
@@ -146,8 +155,8 @@ static void share_exchanging(const crk_view *view, crk_pass pass, part_function 
                 part(view, pass, work);
             }
         }
-        add_blocks(&pool, view, pass, before[end] - before[wave], omp_get_num_threads(),
-                   omp_get_thread_num());
+        add_blocks(&pool, view, pass, runs_alone(&pool, wave) ? 0 : before[end] - before[wave],
+                   omp_get_num_threads(), omp_get_thread_num());
         if (end < pool.room.tiles) {
 #pragma omp barrier
         }

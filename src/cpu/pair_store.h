@@ -48,7 +48,7 @@ static void open_store(pair_store *store, const crk_view *view, int64_t group, b
 CRK_INLINE real *take_from_store(pair_store *store, const crk_view *view, int count, int members,
                                  bool writing)
 {
-    const int reals = CRK_DIM * members * ((count + LANES - 1) / LANES * LANES);
+    const int reals = CRK_DIM * members * vectors_for(count) * LANES;
     if (store->end - store->next < reals) {
         enter_next_block(store, view, writing);
     }

@@ -1,9 +1,9 @@
 #include "cpu/loops.h"
 #include "particles/tasks.h"
 
-enum { LONGEST_BLOCK = 256 };
+enum { LONGEST_BLOCK = 512 };
 
-/* Whether only pair forces act. The midpoint step has loops of its own for that case. */
+/* Whether only pair forces act. The dearest tasks have loops of its own for that case. */
 CRK_INLINE bool is_plain(const crk_view *view)
 {
     return !view->gravity.on && view->role == NULL;
@@ -22,13 +22,25 @@ CRK_INLINE crk_view own_copy(const crk_view *shared_view, bool plain)
     return view;
 }
 
+/* Whether the item is in the scope. Where none of its group is, this skips to the group's last. */
+CRK_INLINE bool takes(crk_task_scope scope, const crk_view *view, int64_t *i)
+{
+    if (members_in(scope, view, *i / CRK_GROUP) == 0) {
+        *i |= CRK_GROUP - 1;
+        return false;
+    }
+    return is_in(scope, view, *i);
+}
+
 CRK_INLINE unsigned run_range(crk_task task, const crk_view *shared_view, crk_task_argument argument,
                               bool plain, int64_t first, int64_t end)
 {
     const crk_view view = own_copy(shared_view, plain);
     unsigned unsettled = 0;
     for (int64_t i = first; i < end; ++i) {
-        unsettled += run_task(task, &view, argument, i);
+        if (takes(scope_of(task), &view, &i)) {
+            unsettled += run_task(task, &view, argument, i);
+        }
     }
     return unsettled;
 }
@@ -38,11 +50,11 @@ static unsigned run_block(crk_task task, const crk_view *view, crk_task_argument
 {
     FOR_UNROLLED (known, CRK_TASK_COUNT) {
         if (task == (crk_task)known) {
-            const bool of_midpoint =
-                known == CRK_TASK_PREDICT || known == CRK_TASK_HALF_KICK || known == CRK_TASK_ADVANCE;
-            return of_midpoint && is_plain(view)
-                       ? run_range((crk_task)known, view, argument, true, first, end)
-                       : run_range((crk_task)known, view, argument, false, first, end);
+            const bool is_dear = known == CRK_TASK_PREDICT || known == CRK_TASK_HALF_KICK ||
+                                 known == CRK_TASK_ADVANCE || known == CRK_TASK_PREDICT_TICK ||
+                                 known == CRK_TASK_SETTLE || known == CRK_TASK_REVIEW_PAIRED_GROUP;
+            return is_dear && is_plain(view) ? run_range((crk_task)known, view, argument, true, first, end)
+                                             : run_range((crk_task)known, view, argument, false, first, end);
         }
     }
     return 0;
@@ -57,7 +69,7 @@ static void for_each(const crk_view *view, crk_task task, int64_t count, crk_tas
     unsigned unsettled = 0;
     /* Tasks on whole groups have few items, and every thread should still get some. */
     const int64_t block = count / threads < LONGEST_BLOCK ? count / threads + 1 : LONGEST_BLOCK;
-#pragma omp parallel for num_threads(threads) if (count > CRK_SERIAL_ITEMS) reduction(+ : unsettled)
+#pragma omp parallel for num_threads(threads) if (count > CRK_SERIAL_ITEMS) schedule(static, 1) reduction(+ : unsettled)
     for (int64_t first = 0; first < count; first += block) {
         unsettled += run_block(task, view, argument, first, first + block < count ? first + block : count);
     }
@@ -70,20 +82,24 @@ CRK_INLINE crk_summary tally_range(crk_tally tally, const crk_view *shared_view,
     const crk_view view = own_copy(shared_view, plain);
     crk_summary summary = empty_summary(tally);
     for (int64_t i = first; i < end; ++i) {
-        tally_add(tally, &summary, &view, i);
+        if (takes(tally_scope(tally), &view, &i)) {
+            tally_add(tally, &summary, &view, i);
+        }
     }
     return summary;
 }
 
 static crk_summary tally_block(crk_tally tally, const crk_view *view, int64_t first)
 {
-    const int64_t end = first + CRK_TALLY_BLOCK < view->count ? first + CRK_TALLY_BLOCK : view->count;
+    const int64_t end = first + CRK_TALLY_BLOCK < tally_items(tally, view) ? first + CRK_TALLY_BLOCK
+                                                                           : tally_items(tally, view);
     switch (tally) {
     case CRK_TALLY_BOUNDS: return tally_range(CRK_TALLY_BOUNDS, view, false, first, end);
     case CRK_TALLY_REACH: return tally_range(CRK_TALLY_REACH, view, false, first, end);
     case CRK_TALLY_RATES:
         return is_plain(view) ? tally_range(CRK_TALLY_RATES, view, true, first, end)
                               : tally_range(CRK_TALLY_RATES, view, false, first, end);
+    case CRK_TALLY_GROUPS: return tally_range(CRK_TALLY_GROUPS, view, false, first, end);
     default: return tally_range(CRK_TALLY_TOTALS, view, false, first, end);
     }
 }
@@ -94,8 +110,8 @@ static void reduce(const crk_view *view, crk_tally tally, int threads)
         return;
     }
     crk_summary *parts = view->workspace;
-    const int64_t blocks = (view->count + CRK_TALLY_BLOCK - 1) / CRK_TALLY_BLOCK;
-#pragma omp parallel for num_threads(threads) if (blocks > 1)
+    const int64_t blocks = (tally_items(tally, view) + CRK_TALLY_BLOCK - 1) / CRK_TALLY_BLOCK;
+#pragma omp parallel for num_threads(threads) if (blocks > 1) schedule(static, 1)
     for (int64_t block = 0; block < blocks; ++block) {
         parts[block] = tally_block(tally, view, block * CRK_TALLY_BLOCK);
     }

@@ -30,6 +30,8 @@ CRK_INLINE void broadcast_particle(particle *p, pass_reads reads, const crk_view
                      (const real *)view->motion + FIELD_COUNT(motion) * i + reads.first_motion);
     broadcast_fields((lane *)&p->fluid, reads.fluid_count,
                      (const real *)view->fluid + FIELD_COUNT(fluid) * i);
+    broadcast_fields((lane *)&p->timing, reads.timing_count,
+                     reads.timing_count > 0 ? (const real *)view->timing + FIELD_COUNT(timing) * i : NULL);
 }
 
 /* A different particle in each lane. */
@@ -40,6 +42,7 @@ CRK_INLINE void gather_particles(particle *p, pass_reads reads, const crk_view *
     lane_gather((lane *)&p->motion + first, reads.first_motion + reads.motion_count - first,
                 (const real *)view->motion + first, FIELD_COUNT(motion), index);
     lane_gather((lane *)&p->fluid, reads.fluid_count, view->fluid, FIELD_COUNT(fluid), index);
+    lane_gather((lane *)&p->timing, reads.timing_count, view->timing, FIELD_COUNT(timing), index);
 }
 
 CRK_INLINE void prefetch_particles(const crk_view *view, const uint32_t *index)

@@ -12,6 +12,7 @@ typedef struct {
     int64_t free_chunk, free_end;
 
     int members;
+    uint32_t active;
     cell own, box;
     motion origin;
     lane slack;
@@ -90,6 +91,10 @@ CRK_INLINE void test_block(searcher *s, int first, int count)
             lane_word_store(words + part + v * LANES, members[v] & low_bits(s->members));
         }
     }
+    /* A group that sleeps has queued only active particles. */
+    for (int c = 0; s->active != 0 && s->active != low_bits(s->members) && c < CRK_GROUP && c < count; ++c) {
+        words[c] &= partners_of(s->view, s->index[first + c], s->active);
+    }
     const uint32_t reached = words_with(words, UINT32_MAX) & low_bits(count);
     pack_words(s->kept_members + s->kept, words, reached);
     s->kept += (int)pack_words(s->kept_index + s->kept, s->index + first, reached);
@@ -131,10 +136,11 @@ static void queue_cell(searcher *s, int64_t number)
     const int64_t count = s->view->count + s->view->ghosts - first;
     uint32_t index[CRK_GROUP];
     consecutive_group(index, first, count);
+    const uint32_t wanted = s->active != 0 ? low_bits(count) : s->view->clocks.active[number];
     uint32_t near = 0;
     FOR_UNROLLED (v, GROUP_VECTORS) {
         const point p = points_from(s, first + v * LANES);
-        const uint32_t bits = lane_bits(point_near_group(&s->box, &p)) & (low_bits(count) >> (v * LANES));
+        const uint32_t bits = lane_bits(point_near_group(&s->box, &p)) & (wanted >> (v * LANES));
         const int at = s->queued + __builtin_popcount(near);
         FOR_AXIS (a) {
             lane_pack(s->x[a] + at, p.x[a], bits);
@@ -163,6 +169,9 @@ static void walk_cells(searcher *s, int level, int64_t first) // NOLINT(misc-no-
     }
     for (touched &= low_bits(count); touched != 0; touched &= touched - 1) {
         const int64_t number = first + __builtin_ctz(touched);
+        if (s->active == 0 && s->view->clocks.active[s->view->level_start[level] + number] == 0) {
+            continue;
+        }
         if (level == 0) {
             queue_cell(s, number);
         } else {
@@ -199,6 +208,11 @@ static void load_members(searcher *s, int64_t group)
 
 static void search_group(searcher *s, int64_t group)
 {
+    if (!is_near(s->view, group)) {
+        s->view->first_chunk[group] = CRK_NO_CHUNK;
+        return;
+    }
+    s->active = active_members(s->view, group);
     load_members(s, group);
     s->queued = 0;
     s->kept = 0;

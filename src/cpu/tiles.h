@@ -3,10 +3,11 @@
    The particles are cut into tiles, by their number alone. A tile sums into blocks of its own, one for each
    group that it gives to, and the blocks are then added to the particles in the order of the tiles. So no two
    threads write to one place, and no sum depends on the number of threads. The tiles run in waves, of as many
-   as the pool has blocks for; where a wave ends changes no sum either. */
+   as the pool has blocks for; where a wave ends changes no sum either. A tile that gives to very many groups
+   runs alone, and adds to the particles directly. */
 #pragma once
 
-#include "cpu/records.h"
+#include "cpu/sum_arrays.h"
 #include "cpu/tile_room.h"
 
 #define NO_GROUP UINT32_MAX
@@ -19,7 +20,7 @@ typedef struct {
 /* One thread's view of the workspace. */
 typedef struct {
     crk_tile_room room;
-    real *drive, *work;
+    sum_arrays sums;
     /* For each tile: the blocks that it needs, and then those of all tiles before it. */
     int64_t *blocks_before;
     uint32_t *group_of_block;
@@ -31,7 +32,7 @@ typedef struct {
 /* The blocks of one tile: those of its own groups, those of later ones, and one that holds the bin. */
 typedef struct {
     stretch particles;
-    real *drive, *work;
+    sum_arrays sums;
     const uint32_t *ticket_of_group;
     uint32_t first_ticket;
     /* A place for what nobody receives. */
@@ -46,10 +47,12 @@ static void forget_tickets(tile_pool *pool)
 
 static tile_pool open_pool(const crk_view *view, int threads, int thread)
 {
-    tile_pool pool = {.room = crk_tile_room_for(view->count, threads, sizeof(real)),
-                      .drive = view->workspace};
-    pool.work = pool.drive + pool.room.blocks * CRK_GROUP * CRK_DRIVE_FIELDS;
-    pool.blocks_before = (int64_t *)(pool.work + pool.room.blocks * CRK_GROUP);
+    const bool has_kicks = view->timing != NULL;
+    tile_pool pool = {.room = crk_tile_room_for(view->count, threads, sizeof(real), has_kicks)};
+    const int64_t places = pool.room.blocks * CRK_GROUP;
+    real *singles = (real *)view->workspace + places * CRK_DRIVE_FIELDS;
+    pool.sums = (sum_arrays){view->workspace, singles, singles + places, singles, 1};
+    pool.blocks_before = (int64_t *)(pool.sums.kicks + (has_kicks ? places * CRK_KICKS_FIELDS : 0));
     pool.group_of_block = (uint32_t *)(pool.blocks_before + pool.room.tiles + 1);
     pool.ticket_of_group = pool.group_of_block + pool.room.blocks + thread * pool.room.groups;
     forget_tickets(&pool);
@@ -121,40 +124,43 @@ static uint32_t draw_tickets(tile_pool *pool, const crk_view *view, stretch part
     return draw.count + 1;
 }
 
+static bool runs_alone(const tile_pool *pool, int64_t number)
+{
+    return pool->blocks_before[number + 1] - pool->blocks_before[number] > pool->room.most_for_a_tile;
+}
+
 /* The tile after the last of the wave that starts with `first`. */
 static int64_t end_of_wave(const tile_pool *pool, int64_t first)
 {
     int64_t end = first + 1;
-    while (end < pool->room.tiles &&
+    while (end < pool->room.tiles && !runs_alone(pool, first) && !runs_alone(pool, end) &&
            pool->blocks_before[end + 1] - pool->blocks_before[first] <= pool->room.blocks) {
         ++end;
     }
     return end;
 }
 
-static void clear_blocks(crk_pass pass, real *drives, real *works, int64_t first, int64_t count)
+/* The particles' own arrays have a place to spare after the last, which serves as the bin. */
+static tile open_lone_tile(tile_pool *pool, const crk_view *view, stretch particles)
 {
-    if (pass_drives(pass)) {
-        memset(drives + first * CRK_GROUP * CRK_DRIVE_FIELDS, 0,
-               (size_t)count * CRK_GROUP * CRK_DRIVE_FIELDS * sizeof(real));
+    for (int64_t group = 0; group < pool->room.groups; ++group) {
+        pool->ticket_of_group[group] = (uint32_t)group;
     }
-    if (pass_works(pass)) {
-        memset(works + first * CRK_GROUP, 0, (size_t)count * CRK_GROUP * sizeof(real));
-    }
+    pool->next_ticket = (uint32_t)pool->room.groups;
+    return (tile){particles, sums_of_particles(view), pool->ticket_of_group, 0, (uint32_t)view->count};
 }
 
 static tile open_tile(tile_pool *pool, const crk_view *view, crk_pass pass, int64_t number, int64_t wave)
 {
-    const int64_t block = pool->blocks_before[number] - pool->blocks_before[wave];
     const stretch particles = particles_of_tile(view, number);
+    if (runs_alone(pool, number)) {
+        return open_lone_tile(pool, view, particles);
+    }
+    const int64_t block = pool->blocks_before[number] - pool->blocks_before[wave];
     const uint32_t count = draw_tickets(pool, view, particles, pool->group_of_block + block);
-    clear_blocks(pass, pool->drive, pool->work, block, count);
-    return (tile){particles,
-                  pool->drive + block * CRK_GROUP * CRK_DRIVE_FIELDS,
-                  pool->work + block * CRK_GROUP,
-                  pool->ticket_of_group,
-                  pool->next_ticket - count,
-                  (count - 1) * CRK_GROUP};
+    const sum_arrays sums = sums_from(pass, pool->sums, block);
+    clear_blocks(pass, sums, count);
+    return (tile){particles, sums, pool->ticket_of_group, pool->next_ticket - count, (count - 1) * CRK_GROUP};
 }
 
 /* Of a particle that the tile gives to, among the tile's sums. */
@@ -164,19 +170,11 @@ CRK_INLINE uint32_t place_in_tile(const tile *sums, uint32_t particle_index)
            particle_index % CRK_GROUP;
 }
 
-static void add_reals(real *target, const real *source, int count)
-{
-    for (int k = 0; k < count; k += LANES) {
-        lane_store(target + k, lane_load(target + k) + lane_load(source + k));
-    }
-}
-
 /* Adds this thread's share of a wave's blocks to the particles. The share is scattered, since a wave gives to
    one neighbourhood of the curve. */
 static void add_blocks(const tile_pool *pool, const crk_view *view, crk_pass pass, int64_t blocks,
                        int threads, int thread)
 {
-    enum { DRIVES = CRK_GROUP * CRK_DRIVE_FIELDS };
     const uint32_t golden_section = 2654435769U;
     for (int64_t block = 0; block < blocks; ++block) {
         const int64_t group = pool->group_of_block[block];
@@ -184,11 +182,6 @@ static void add_blocks(const tile_pool *pool, const crk_view *view, crk_pass pas
         if (group == NO_GROUP || (int)(((uint64_t)scattered * (uint64_t)threads) >> 32) != thread) {
             continue;
         }
-        if (pass_drives(pass)) {
-            add_reals((real *)view->drive + group * DRIVES, pool->drive + block * DRIVES, DRIVES);
-        }
-        if (pass_works(pass)) {
-            add_reals((real *)view->work + group * CRK_GROUP, pool->work + block * CRK_GROUP, CRK_GROUP);
-        }
+        add_block(pass, sums_from(pass, sums_of_particles(view), group), sums_from(pass, pool->sums, block));
     }
 }

@@ -191,10 +191,11 @@ static crksph_status read_header(crk_checkpoint_file *file, size_t bytes, json_t
 
 crksph_status crk_get_header(crk_checkpoint_file *file, json_t **header)
 {
-    if (file->version != CRK_CHECKPOINT_VERSION) {
-        return crk_fail(CRKSPH_BAD_INPUT,
-                        "it has format version %d, and this crksph reads version %d; upgrade to resume it",
-                        file->version, CRK_CHECKPOINT_VERSION);
+    if (file->version < 1 || file->version > CRK_CHECKPOINT_VERSION) {
+        return crk_fail(
+            CRKSPH_BAD_INPUT,
+            "it has format version %d, and this crksph reads versions 1 to %d; upgrade to resume it",
+            file->version, CRK_CHECKPOINT_VERSION);
     }
     uint64_t bytes = 0;
     CRK_TRY(get_label(file, "header", &bytes));

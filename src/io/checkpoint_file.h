@@ -7,7 +7,7 @@
 
 #include <jansson.h>
 
-enum { CRK_CHECKPOINT_VERSION = 1 };
+enum { CRK_CHECKPOINT_VERSION = 2 };
 
 typedef struct {
     const char *path;

@@ -63,9 +63,16 @@ static const entry entries[] = {
     STATISTIC(external_work, 1),
     STATISTIC(energy_error, 1),
     STATISTIC(negative_thermal_energy, 1),
+    /* These came with format version 2. */
+    STATISTIC(active_particles, 0),
+    STATISTIC(particle_updates, 0),
+    {"ticks_since_output", AT(solver.ticks.since_output), 0},
+    {"sorted_step", AT(solver.ticks.sorted_step), 0},
+    {"sorted_updates", AT(solver.ticks.sorted_updates), 0},
 };
 
 static const char first_later_entry[] = "bulk";
+static const char first_entry_of_version_2[] = "active_particles";
 
 static bool may_change(const char *key)
 {
@@ -176,18 +183,35 @@ static void fill_in_later_entries(crk_checkpoint_numbers *numbers)
     numbers->output.sound_snapshots = numbers->output.snapshots;
 }
 
-crksph_status crk_unpack_header(const json_t *header, crk_checkpoint_numbers *numbers)
+/* Version 1 knew only global steps. */
+static void count_global_updates(crk_saved_numbers *solver)
+{
+    const int64_t most = INT64_MAX / 4;
+    const int64_t steps = solver->statistics.step;
+    solver->statistics.active_particles = solver->particles;
+    solver->statistics.particle_updates =
+        steps > 0 && solver->particles > most / steps ? most : solver->particles * steps;
+}
+
+crksph_status crk_unpack_header(const json_t *header, int version, crk_checkpoint_numbers *numbers)
 {
     const char *warnings = json_string_value(json_object_get(header, "warnings"));
     crk_append(numbers->solver.budget.warnings, CRK_WARNING_BYTES, "%s", warnings != NULL ? warnings : "");
     for (const entry *e = entries; e < entries + CRK_LENGTH(entries); ++e) {
-        if (strcmp(e->name, first_later_entry) == 0 && json_object_get(header, e->name) == NULL) {
+        if (version == 1 && strcmp(e->name, first_later_entry) == 0 &&
+            json_object_get(header, e->name) == NULL) {
             fill_in_later_entries(numbers);
+            break;
+        }
+        if (version == 1 && strcmp(e->name, first_entry_of_version_2) == 0) {
             break;
         }
         if (!unpack_entry(e, json_object_get(header, e->name), (char *)numbers + e->offset)) {
             return crk_fail(CRKSPH_BAD_INPUT, "its header has no usable '%s'", e->name);
         }
+    }
+    if (version == 1) {
+        count_global_updates(&numbers->solver);
     }
     return CRKSPH_OK;
 }

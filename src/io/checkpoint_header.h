@@ -31,7 +31,7 @@ bool crk_pack_rank_counts(json_t *header, const int64_t *counts, int ranks);
 /* This rank's, if as many ranks wrote the checkpoint as read it; else -1. */
 int64_t crk_saved_rank_count(const json_t *header, const crk_ranks *ranks);
 
-crksph_status crk_unpack_header(const json_t *header, crk_checkpoint_numbers *numbers);
+crksph_status crk_unpack_header(const json_t *header, int version, crk_checkpoint_numbers *numbers);
 
 /* Refuses settings that change the physics or the particles of the saved run. It uses up the header's own. */
 crksph_status crk_check_unchanged(json_t *header, const crk_node *settings);

@@ -194,7 +194,7 @@ crksph_status crk_open_run_directory(crk_run_directory *run, const char *directo
     run->statistics = fopen(path.text, step > 0 ? "a+e" : "w+e");
     return check_stream(run, run->statistics, statistics_name,
                         run->statistics != NULL &&
-                            crk_cut_statistics(run->statistics, step, &run->short_rows));
+                            crk_cut_statistics(run->statistics, step, &run->statistics_width));
 }
 
 crksph_status crk_record_statistics(crk_run_directory *run, const crksph_statistics *now)
@@ -202,7 +202,7 @@ crksph_status crk_record_statistics(crk_run_directory *run, const crksph_statist
     if (run->statistics == NULL) {
         return CRKSPH_OK;
     }
-    crk_put_statistics(run->statistics, now, run->short_rows);
+    crk_put_statistics(run->statistics, now, run->statistics_width);
     return check_stream(run, run->statistics, statistics_name, true);
 }
 

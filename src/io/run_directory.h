@@ -15,7 +15,7 @@ enum { CRK_MOST_SNAPSHOT_NUMBER = 10000000 };
 typedef struct {
     const char *directory;
     FILE *statistics, *series;
-    bool short_rows;
+    int statistics_width;
 } crk_run_directory;
 
 /* Fails if the directory holds an earlier run's files. */

@@ -11,27 +11,33 @@ static const char heading[] =
     "step,time,dt,mass,kinetic_energy,thermal_energy,potential_energy,total_energy,"
     "momentum_x,momentum_y,momentum_z,angular_momentum_x,angular_momentum_y,angular_momentum_z,"
     "mean_neighbours,zeroth_order_particles,guarded_particles,external_work,energy_error,"
-    "negative_thermal_energy\n";
+    "negative_thermal_energy,active_particles\n";
 
-/* Release 0.1.0 ended its rows here. */
-static const char short_ending[] = ",guarded_particles\n";
+static int columns_in(const char *line)
+{
+    int columns = 1;
+    for (; *line != '\0'; ++line) {
+        columns += *line == ',';
+    }
+    return columns;
+}
 
-bool crk_cut_statistics(FILE *file, int64_t step, bool *short_rows)
+bool crk_cut_statistics(FILE *file, int64_t step, int *width)
 {
     off_t kept = 0;
     char line[1024];
     rewind(file);
-    *short_rows = false;
+    *width = columns_in(heading);
     while (fgets(line, sizeof line, file) != NULL && strchr(line, '\n') != NULL &&
            (kept == 0 || strtoll(line, NULL, 10) < step)) {
-        *short_rows |= strstr(line, short_ending) != NULL;
+        *width = kept == 0 ? columns_in(line) : *width;
         kept += (off_t)strlen(line);
     }
     return !ferror(file) && ftruncate(fileno(file), kept) == 0 && fseeko(file, 0, SEEK_END) == 0 &&
            (kept > 0 || fputs(heading, file) >= 0);
 }
 
-void crk_put_statistics(FILE *file, const crksph_statistics *now, bool short_rows)
+void crk_put_statistics(FILE *file, const crksph_statistics *now, int width)
 {
     const double columns[] = {now->time,
                               now->dt,
@@ -52,9 +58,14 @@ void crk_put_statistics(FILE *file, const crksph_statistics *now, bool short_row
         (void)fprintf(file, ",%s", crk_number(columns[k]).text);
     }
     (void)fprintf(file, ",%" PRId64 ",%" PRId64, now->zeroth_order_particles, now->guarded_particles);
-    if (!short_rows) {
+    /* Earlier releases began files with fewer of these. */
+    const int always = CRK_LENGTH(columns) + 3;
+    if (width > always) {
         (void)fprintf(file, ",%s,%s,%s", crk_number(now->external_work).text,
                       crk_number(now->energy_error).text, crk_number(now->negative_thermal_energy).text);
+    }
+    if (width > always + 3) {
+        (void)fprintf(file, ",%" PRId64, now->active_particles);
     }
     (void)fputc('\n', file);
 }

@@ -54,7 +54,7 @@ crksph_status crk_write_summary(const char *directory, const crksph_plan *plan, 
     const crksph_statistics *now = crk_solver_statistics(solver);
     const crksph_share *share = crk_solver_share(solver);
     const bool failed = ending != CRKSPH_OK && ending != CRKSPH_STOPPED;
-    const double rate = now->step > 0 ? (double)plan->particles * (double)now->step / now->step_seconds : 0;
+    const double rate = now->step > 0 ? (double)now->particle_updates / now->step_seconds : 0;
     json_t *phases = json_object();
     bool whole = true;
     for (int phase = 0; phase < CRKSPH_PHASE_COUNT; ++phase) {
@@ -73,6 +73,7 @@ crksph_status crk_write_summary(const char *directory, const crksph_plan *plan, 
         {"hardware", any_text(crk_solver_backend(solver)->hardware)},
         {"particles", json_integer(plan->particles)},
         {"steps", json_integer(now->step)},
+        {"particle_updates", json_integer(now->particle_updates)},
         {"time", number_or_null(now->time)},
         {"mean_neighbours", number_or_null(now->mean_neighbours)},
         {"energy_drift", number_or_null(now->energy_drift)},

@@ -82,10 +82,10 @@ CRK_INLINE lane lane_pow(lane base, lane exponent)
 }
 
 /* Writes the first `count` lanes, `stride` reals apart. */
-CRK_INLINE void lane_put(real *target, int stride, int count, lane value)
+CRK_INLINE void lane_put(real *target, int stride, uint32_t lanes, lane value)
 {
     (void)stride;
-    if (count > 0) {
+    if (lanes != 0) {
         *target = value;
     }
 }

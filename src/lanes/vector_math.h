@@ -65,12 +65,13 @@ CRK_INLINE lane lane_pow(lane base, lane exponent)
     return result;
 }
 
-CRK_INLINE void lane_put(real *target, int stride, int count, lane value)
+CRK_INLINE void lane_put(real *target, int stride, uint32_t lanes, lane value)
 {
     real values[LANES];
     lane_store(values, value);
-    for (int k = 0; k < count; ++k) {
-        target[(ptrdiff_t)k * stride] = values[k];
+    for (; lanes != 0; lanes &= lanes - 1) {
+        const ptrdiff_t k = __builtin_ctz(lanes);
+        target[k * stride] = values[k];
     }
 }
 
@@ -93,7 +94,7 @@ CRK_INLINE real lane_largest(lane value)
     return values[0];
 }
 
-/* These add each lane to a place of its own, one after the other, so places may repeat. Reading the lanes
+/* These take each lane to a place of its own, one after the other, so places may repeat. Reading the lanes
    back from memory is cheaper than the shuffles that a compiler would choose. */
 
 CRK_INLINE void lane_scatter_add(real *targets, const uint32_t places[LANES], lane value)
@@ -106,12 +107,24 @@ CRK_INLINE void lane_scatter_add(real *targets, const uint32_t places[LANES], la
     }
 }
 
-CRK_INLINE void lane_scatter_add_quad(real *records, const uint32_t places[LANES], const lane fields[4])
+CRK_INLINE void lane_scatter_max(real *targets, size_t stride, const uint32_t places[LANES], lane value)
+{
+    real values[LANES];
+    lane_store(values, value);
+    __asm__("" : "+m"(values));
+    FOR_UNROLLED (k, LANES) {
+        real *target = targets + stride * places[k];
+        *target = *target > values[k] ? *target : values[k];
+    }
+}
+
+CRK_INLINE void lane_scatter_add_quad(real *records, size_t stride, const uint32_t places[LANES],
+                                      const lane fields[4])
 {
     real rows[4 * LANES];
     lane_to_quads(rows, fields);
     __asm__("" : "+m"(rows));
     FOR_UNROLLED (k, LANES) {
-        *(quad *)(records + 4 * (size_t)places[k]) += *(const quad *)(rows + lane_quad_offset(k));
+        *(quad *)(records + stride * places[k]) += *(const quad *)(rows + lane_quad_offset(k));
     }
 }

@@ -6,18 +6,33 @@
 
 #include <assert.h>
 
-static_assert(FIELD_COUNT(motion) == CRK_MOTION_FIELDS, "the solver sizes records by view.h");
+static_assert(FIELD_COUNT(motion) == CRK_MOTION_FIELDS, "the solver sizes records by sizes.h");
 static_assert(FIELD_COUNT(fluid) == CRK_FLUID_FIELDS_PER_AXIS * CRK_DIM,
-              "the solver sizes records by view.h");
-static_assert(FIELD_COUNT(sph_fluid) == CRK_SPH_FLUID_FIELDS, "the solver sizes records by view.h");
-static_assert(FIELD_COUNT(drive) == CRK_DRIVE_FIELDS, "the solver sizes records by view.h");
-static_assert(FIELD_COUNT(survey) == CRK_SURVEY_FIELDS, "the solver sizes records by view.h");
+              "the solver sizes records by sizes.h");
+static_assert(FIELD_COUNT(sph_fluid) == CRK_SPH_FLUID_FIELDS, "the solver sizes records by sizes.h");
+static_assert(FIELD_COUNT(drive) == CRK_DRIVE_FIELDS, "the solver sizes records by sizes.h");
+static_assert(FIELD_COUNT(survey) == CRK_SURVEY_FIELDS, "the solver sizes records by sizes.h");
 static_assert(FIELD_COUNT(sph_fluid) <= FIELD_COUNT(fluid), "the one takes the other's room");
 static_assert(FIELD_COUNT(detector) == FIELD_COUNT(drive), "the one takes the other's room");
 
 typedef struct {
     real acceleration[CRK_DIM], heating, divergence;
 } rates;
+
+/* What a particle keeps from its last activation, under individual steps. */
+typedef struct {
+    /* How long after that activation it planned the next. Waking early does not change this. */
+    real plan;
+    /* The squared rate that limits its step, in the units of a signal. Active neighbours may raise it. */
+    real limit;
+    real volume, density;
+    /* Received and not yet applied. The work is in the frame of the particle's kept velocity. */
+    kick pending;
+} activation;
+
+static_assert(FIELD_COUNT(activation) == CRK_ACTIVATION_FIELDS && FIELD_COUNT(timing) == CRK_TIMING_FIELDS &&
+                  FIELD_COUNT(kicks) == CRK_KICKS_FIELDS,
+              "the solver sizes records by sizes.h");
 
 #define RECORD(view, type, index) ((type *)(view)->type + (index))
 
@@ -65,8 +80,14 @@ CRK_INLINE double position_in(const motion *record, int axis)
 
 CRK_INLINE void set_position(motion *record, int axis, double position)
 {
-    record->x_high[axis] = (real)position;
-    record->x_low[axis] = (real)(position - (double)record->x_high[axis]);
+#ifdef __CUDACC__
+    const real high = (real)position;
+#else
+    /* When GCC 12 vectorises a conversion to float and back, it drops both, and the low part would be 0. */
+    const volatile real high = (real)position;
+#endif
+    record->x_high[axis] = high;
+    record->x_low[axis] = (real)(position - (double)high);
 }
 
 CRK_INLINE real support_of(const motion *record)

@@ -62,6 +62,7 @@ typedef struct {
     crk_backend_kind kind;
     int dimensions;
     crk_precision precision;
+    bool individual_steps;
     /* 0 leaves the choice to OpenMP. */
     int threads;
     crk_vectors vectors;
@@ -72,6 +73,11 @@ typedef struct {
     /* This process's place among those that share the machine, and the number of the others. */
     int node_rank, node_peers;
 } crk_backend_request;
+
+static inline size_t crk_real_bytes(crk_precision precision)
+{
+    return precision == CRK_MIXED ? sizeof(float) : sizeof(double);
+}
 
 static inline const char *crk_phase_name(crksph_phase phase)
 {

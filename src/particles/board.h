@@ -7,6 +7,9 @@ typedef enum {
     CRK_TALLY_REACH,
     CRK_TALLY_RATES,
     CRK_TALLY_TOTALS,
+    /* Under individual steps: the totals that each group has kept, with the kicks that are still to be
+       applied. */
+    CRK_TALLY_GROUPS,
     CRK_TALLY_COUNT
 } crk_tally;
 enum { CRK_TALLY_VALUES = 12 };
@@ -22,6 +25,7 @@ enum {
     CRK_GUARDED,
     CRK_DENSITY_TOTAL,
     CRK_EXTERNAL_WORK,
+    CRK_ACTIVE,
     CRK_RATE_SUMS,
     CRK_SIGNAL_LIMIT = CRK_RATE_SUMS,
     CRK_DIVERGENCE_LIMIT,
@@ -29,7 +33,7 @@ enum {
     CRK_ORBIT_LIMIT,
     CRK_LIMITS_END
 };
-/* TOTALS */
+/* TOTALS and GROUPS. The second also has the tightest limit of any particle. */
 enum {
     CRK_MASS,
     CRK_KINETIC,
@@ -38,7 +42,8 @@ enum {
     CRK_POTENTIAL,
     CRK_MOMENTUM,
     CRK_ANGULAR_MOMENTUM = CRK_MOMENTUM + 3,
-    CRK_TOTAL_SUMS = CRK_ANGULAR_MOMENTUM + 3
+    CRK_TOTAL_SUMS = CRK_ANGULAR_MOMENTUM + 3,
+    CRK_TIGHTEST_LIMIT = CRK_TOTAL_SUMS
 };
 
 typedef struct {

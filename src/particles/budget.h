@@ -11,6 +11,14 @@ CRK_INLINE double specific_energy(const crk_view *view, const double *x, const d
     return energy + (view->gravity.on ? gravity_potential(&view->gravity, x) : 0);
 }
 
+CRK_INLINE double energy_gained(const crk_view *view, int64_t i, gas_state end)
+{
+    return_to_domain(view, &end);
+    return view->mass[i] * (specific_energy(view, end.x, end.v, end.energy) -
+                            specific_energy(view, view->position + CRK_DIM * i, view->velocity + CRK_DIM * i,
+                                            view->energy[i]));
+}
+
 /* Pairs only move energy about. So whatever holds a particle supplies its whole gain, less what its pairs
    would have given it. */
 CRK_INLINE double work_of_holding(const crk_view *view, int64_t i)
@@ -22,18 +30,12 @@ CRK_INLINE double work_of_holding(const crk_view *view, int64_t i)
             (double)RECORD(view, drive, i)->force[a] *
             ((double)(view->fused ? own->velocity[a] : own->half_velocity[a]) + view->frame_velocity[a]);
     }
-    gas_state end = held_state(view, i, AT_END);
-    return_to_domain(view, &end);
-    const double gain =
-        specific_energy(view, end.x, end.v, end.energy) -
-        specific_energy(view, view->position + CRK_DIM * i, view->velocity + CRK_DIM * i, view->energy[i]);
-    return view->mass[i] * gain - view->dt * from_pairs;
+    return energy_gained(view, i, held_state(view, i, AT_END)) - view->dt * from_pairs;
 }
 
 /* Gravity's potential is not periodic, so it jumps for a particle that crosses a periodic side. */
-CRK_INLINE double work_of_wrapping(const crk_view *view, int64_t i, const course *way)
+CRK_INLINE double work_of_wrapping(const crk_view *view, int64_t i, gas_state end)
 {
-    gas_state end = advanced_state(view, i, way);
     const double before = specific_energy(view, end.x, end.v, end.energy);
     bool wraps = false;
     FOR_AXIS (a) {
@@ -46,6 +48,6 @@ CRK_INLINE double work_of_wrapping(const crk_view *view, int64_t i, const course
 CRK_INLINE double external_work_on(const crk_view *view, int64_t i, const course *way)
 {
     return is_held(view, i)   ? work_of_holding(view, i)
-           : view->gravity.on ? work_of_wrapping(view, i, way)
+           : view->gravity.on ? work_of_wrapping(view, i, advanced_state(view, i, way))
                               : 0;
 }

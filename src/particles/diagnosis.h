@@ -37,12 +37,15 @@ CRK_INLINE crk_bad_field first_bad_field(const crk_view *view, int64_t i, const 
 CRK_INLINE double trouble_of(const crk_view *view, int64_t i)
 {
     crk_summary part = empty_summary(CRK_TALLY_RATES);
-    tally_rates(part.value, view, i);
+    if (!view->clocks.on) {
+        tally_rates(part.value, view, i);
+    } else if (is_in(CRK_ACTIVE_ONLY, view, i)) {
+        tally_activation(part.value, view, i);
+    } else {
+        return 0;
+    }
     const crk_bad_field bad = first_bad_field(view, i, part.value);
-    return bad != CRK_ALL_FINITE
-               ? (double)((int)bad - (int)CRK_ALL_FINITE)
-               : -lesser(lesser(part.value[CRK_SIGNAL_LIMIT], part.value[CRK_ORBIT_LIMIT]),
-                         lesser(part.value[CRK_DIVERGENCE_LIMIT], part.value[CRK_ACCELERATION_LIMIT]));
+    return bad != CRK_ALL_FINITE ? (double)((int)bad - (int)CRK_ALL_FINITE) : tightest_rate2(part.value);
 }
 
 /* These two need only the state. */

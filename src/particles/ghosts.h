@@ -3,6 +3,7 @@
 #pragma once
 
 #include "particles/access.h"
+#include "particles/groups.h"
 
 typedef struct {
     int first, last;
@@ -54,7 +55,7 @@ CRK_INLINE image_range images_needed(const crk_view *view, const motion *record,
 CRK_INLINE void count_ghosts(const crk_view *view, int64_t i)
 {
     uint64_t images = 1;
-    if (i < view->count + view->halo.imports) {
+    if (i < view->count ? is_near(view, i / CRK_GROUP) : i < view->count + view->halo.imports) {
         FOR_AXIS (a) {
             const image_range range = images_needed(view, RECORD(view, motion, i), a);
             images *= (uint64_t)(range.last - range.first + 1);
@@ -132,6 +133,20 @@ CRK_INLINE void ghost_volume(const crk_view *view, int64_t ghost)
     RECORD(view, motion, image_index(view, ghost))->inverse_h = source->inverse_h;
 }
 
+CRK_INLINE void mirror_fluid(fluid *record, const real sign[CRK_DIM])
+{
+    FOR_AXIS (a) {
+        record->correction.b[a] *= sign[a];
+        record->correction.offset[a] *= sign[a];
+        FOR_AXIS (b) {
+            record->correction.grad_b[a][b] *= sign[a] * sign[b];
+            if (a < b) {
+                record->strain[symmetric2(a, b)] *= sign[a] * sign[b];
+            }
+        }
+    }
+}
+
 CRK_INLINE void ghost_fluid(const crk_view *view, int64_t ghost)
 {
     RECORD(view, motion, image_index(view, ghost))->entropy =
@@ -144,15 +159,9 @@ CRK_INLINE void ghost_fluid(const crk_view *view, int64_t ghost)
     real sign[CRK_DIM];
     ghost_signs(sign, view, ghost);
     fluid copy = *RECORD(view, fluid, view->values[ghost]);
-    FOR_AXIS (a) {
-        copy.correction.b[a] *= sign[a];
-        copy.correction.offset[a] *= sign[a];
-        FOR_AXIS (b) {
-            copy.correction.grad_b[a][b] *= sign[a] * sign[b];
-            if (a < b) {
-                copy.strain[symmetric2(a, b)] *= sign[a] * sign[b];
-            }
-        }
+    mirror_fluid(&copy, sign);
+    if (view->clocks.on) {
+        *RECORD(view, timing, image_index(view, ghost)) = *RECORD(view, timing, view->values[ghost]);
     }
     *RECORD(view, fluid, image_index(view, ghost)) = copy;
 }

@@ -10,7 +10,7 @@
 CRK_INLINE crk_zone zone_of_particle(const crk_view *view, int64_t i)
 {
     const motion *record = RECORD(view, motion, i);
-    crk_zone zone = {{0, 0, 0}, {0, 0, 0}, (double)support_of(record), 1};
+    crk_zone zone = {{0, 0, 0}, {0, 0, 0}, (double)support_of(record), 1, 1};
     FOR_AXIS (a) {
         const double x = position_in(record, a);
         const double lower = view->domain.lower[a] - view->origin[a];
@@ -20,11 +20,6 @@ CRK_INLINE crk_zone zone_of_particle(const crk_view *view, int64_t i)
                                                                                       : x;
     }
     return zone;
-}
-
-CRK_INLINE int64_t own_groups(const crk_view *view)
-{
-    return (view->count + CRK_GROUP - 1) / CRK_GROUP;
 }
 
 /* The interval from `lower` to `upper`, with the image of any part that lies behind a wall. */
@@ -66,22 +61,22 @@ CRK_INLINE void bound_group(const crk_view *view, int64_t group)
         }
         least_inverse_h = lane_min(least_inverse_h, first[m].inverse_h);
     }
-    crk_zone zone = {{0, 0, 0}, {0, 0, 0}, (double)(CRK_KERNEL_SUPPORT / least_inverse_h), 1};
+    crk_zone zone = {{0, 0, 0}, {0, 0, 0}, (double)(CRK_KERNEL_SUPPORT / least_inverse_h), 1, 1};
     FOR_AXIS (a) {
         const real rounding = 8 * REAL_EPSILON * farthest[a];
         span_axis(view, a, position_in(first, a) + (double)(lower[a] - rounding),
                   position_in(first, a) + (double)(upper[a] + rounding), &zone);
     }
-    view->halo.group_zones[group] = zone;
+    view->group_zones[group] = zone;
 }
 
 CRK_INLINE void bound_zone(const crk_view *view, int64_t number)
 {
     const int64_t groups = CRK_ZONE_PARTICLES / CRK_GROUP;
-    crk_zone zone = view->halo.group_zones[number * groups];
+    crk_zone zone = view->group_zones[number * groups];
     for (int64_t group = number * groups + 1; group < (number + 1) * groups && group < own_groups(view);
          ++group) {
-        crk_widen_zone(&view->domain, CRK_DIM, &zone, view->halo.group_zones + group);
+        crk_widen_zone(&view->domain, CRK_DIM, &zone, view->group_zones + group);
     }
     view->halo.zones[number] = zone;
 }
@@ -115,13 +110,15 @@ CRK_INLINE void choose_exports(const crk_view *view, int64_t group)
         view->halo.first_export[view->halo.peers * groups] = 0;
         return;
     }
-    const crk_zone own = view->halo.group_zones[group];
+    const crk_zone own = view->group_zones[group];
     const crk_zone *zone = view->halo.peer_zones;
     for (int64_t peer = 0; peer < view->halo.peers; ++peer) {
         uint32_t bits = 0;
         for (const crk_zone *end = zone + zone->span; zone < end;) {
-            const bool touches = crk_zones_touch(&view->domain, CRK_DIM, &own, zone);
-            bits = touches && zone->span == 1 ? members_near(view, group, zone, bits) : bits;
+            const bool touches = crk_zones_interact(&view->domain, CRK_DIM, &own, zone);
+            /* A group that is not near has no records, and only rounding can bring it here. */
+            bits = touches && zone->span == 1 && is_near(view, group) ? members_near(view, group, zone, bits)
+                                                                      : bits;
             zone += touches ? 1 : zone->span;
         }
         view->halo.chosen[peer * groups + group] = bits;
@@ -155,6 +152,9 @@ CRK_INLINE real *halo_field(const crk_view *view, crk_halo_fields fields, int64_
     case CRK_HALO_MOTION: return (real *)record + k;
     case CRK_HALO_VOLUME: return k == 0 ? &record->volume : &record->inverse_h;
     case CRK_HALO_FLUID:
+        if (k > FIELD_COUNT(fluid) && view->clocks.on) {
+            return (real *)RECORD(view, timing, i) + (k - 1 - FIELD_COUNT(fluid));
+        }
         return k == 0                                     ? &record->entropy
                : is_sph(view) && k > CRK_SPH_FLUID_FIELDS ? &record->inverse_h
                                                           : (real *)RECORD(view, fluid, i) + (k - 1);
@@ -192,8 +192,19 @@ CRK_INLINE void find_part(const crk_view *view, int64_t group)
     view->halo.parts[group] = next == CRK_NO_CHUNK ? CRK_INTERIOR : CRK_EDGE;
 }
 
-/* What a particle costs, in the order of the keys. It runs one past the last, like count_ghosts. */
+/* Its pairs in a step. Under individual steps, its pairs in 16 ticks, and half a pair a tick for sleeping. */
+CRK_INLINE uint64_t cost_of(const crk_view *view, int64_t i)
+{
+    if (!view->clocks.on) {
+        return (uint64_t)(RECORD(view, survey, i)->neighbours + 1);
+    }
+    const crk_cadence cadence = view->clocks.cadence[i];
+    return (((uint64_t)cadence.neighbours + 1) * 16 >> cadence.level) + 8;
+}
+
+/* In the order of the keys. It runs one past the last, like count_ghosts. The survey has not been reordered
+   with the state. */
 CRK_INLINE void weigh(const crk_view *view, int64_t i)
 {
-    view->costs[i] = i < view->count ? (uint64_t)(RECORD(view, survey, view->values[i])->neighbours + 1) : 0;
+    view->costs[i] = i < view->count ? cost_of(view, view->clocks.on ? i : view->values[i]) : 0;
 }

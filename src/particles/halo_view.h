@@ -21,9 +21,8 @@ typedef struct {
     /* The ghosts that are other ranks' particles. They come before the images. */
     int64_t imports;
     int64_t peers;
-    /* A zone for each group, the smallest that this rank tells of, and the peers' trees one after the other.
-     */
-    crk_zone *group_zones, *zones, *peer_zones;
+    /* The smallest zones that this rank tells of, and the peers' trees one after the other. */
+    crk_zone *zones, *peer_zones;
     /* For each peer and group: a bit for each member that goes there, and where those start in `exports`. */
     uint32_t *chosen;
     uint64_t *first_export;

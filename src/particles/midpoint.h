@@ -49,7 +49,8 @@ CRK_INLINE course tight_orbit(const crk_view *view, int64_t i, const double push
 
 CRK_INLINE double predicted_energy(const crk_view *view, int64_t i)
 {
-    return view->energy[i] + view->dt / 2 * (double)RECORD(view, rates, i)->heating;
+    const double ahead = view->clocks.on ? view->clocks.now - view->clocks.last[i] : view->dt / 2;
+    return view->energy[i] + ahead * (double)RECORD(view, rates, i)->heating;
 }
 
 /* The carried density after `duration` at the kept divergence; 0 unless it follows the continuity equation.
@@ -102,26 +103,37 @@ CRK_INLINE double position_in_group(const crk_view *view, int64_t i, int axis, d
     return votes >= 3 ? x + side * width : x;
 }
 
-CRK_INLINE void predict(const crk_view *view, int64_t i)
+/* `state` has its position as the record shall have it, and a density only if that is not to be summed. */
+CRK_INLINE motion motion_of(const crk_view *view, int64_t i, const gas_state *state, double h)
 {
-    const bool held = is_held(view, i);
-    const gas_state state = held ? held_state(view, i, AT_MIDPOINT) : predicted_state(view, i);
     motion record;
     FOR_UNROLLED (field, FIELD_COUNT(motion)) {
         ((real *)&record)[field] = 0;
     }
     FOR_AXIS (a) {
-        set_position(&record, a, position_in_group(view, i, a, state.x[a], view->h[i]) - view->origin[a]);
-        record.velocity[a] = (real)(state.v[a] - view->frame_velocity[a]);
+        set_position(&record, a, state->x[a] - view->origin[a]);
+        record.velocity[a] = (real)(state->v[a] - view->frame_velocity[a]);
     }
-    record.inverse_h =
-        1 / (real)expanded_h(view->h[i], RECORD(view, rates, i)->divergence, view->dt / 2, &view->physics);
+    record.inverse_h = 1 / (real)h;
     record.mass = (real)view->mass[i];
     record.material = (real)view->material[i];
     record.gamma = (real)view->gammas[view->material[i]];
-    record.sound_speed = gas_sound_speed((real)state.energy, record.gamma);
-    record.carried_density = (real)(held ? state.density : expanded_density(view, i, view->dt / 2));
-    *RECORD(view, motion, i) = record;
+    record.sound_speed = gas_sound_speed((real)state->energy, record.gamma);
+    record.carried_density = (real)state->density;
+    return record;
+}
+
+CRK_INLINE void predict(const crk_view *view, int64_t i)
+{
+    const bool held = is_held(view, i);
+    gas_state state = held ? held_state(view, i, AT_MIDPOINT) : predicted_state(view, i);
+    FOR_AXIS (a) {
+        state.x[a] = position_in_group(view, i, a, state.x[a], view->h[i]);
+    }
+    state.density = held ? state.density : expanded_density(view, i, view->dt / 2);
+    *RECORD(view, motion, i) =
+        motion_of(view, i, &state,
+                  expanded_h(view->h[i], RECORD(view, rates, i)->divergence, view->dt / 2, &view->physics));
 }
 
 CRK_INLINE course course_of(const crk_view *view, int64_t i)
@@ -191,10 +203,12 @@ CRK_INLINE double next_h(const crk_view *view, int64_t i)
     return stray_signal_of(view, i) > 0 ? clamp_h(lesser(ideal, STRAY_LOOKAHEAD * h), &view->physics) : ideal;
 }
 
-/* The particle's share of the pair work; the total-energy update takes m du/dt for it. */
+/* The particle's share of the pair work; the total-energy update takes m du/dt for it, and so does the
+ * diagnosis of individual steps. */
 CRK_INLINE real work_of(const crk_view *view, int64_t i)
 {
-    return view->physics.total_energy ? RECORD(view, drive, i)->heating : ((const real *)view->work)[i];
+    return view->work == NULL || view->physics.total_energy ? RECORD(view, drive, i)->heating
+                                                            : ((const real *)view->work)[i];
 }
 
 /* All but the density. */

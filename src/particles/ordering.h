@@ -1,7 +1,7 @@
 /* The order of the particles: by their cell on a Hilbert curve. */
 #pragma once
 
-#include "particles/access.h"
+#include "particles/sleep.h"
 
 enum { CURVE_BITS = CRK_DIM == 1 ? 32 : CRK_DIM == 2 ? 31 : 21 };
 
@@ -38,10 +38,12 @@ CRK_INLINE void curve_key(const crk_view *view, int64_t i)
 {
     const double *bounds = view->board->tally[CRK_TALLY_BOUNDS].value;
     double side = DBL_MIN * 0x1p40;
+    double x[CRK_DIM];
     double offset[CRK_DIM];
+    find_present_position(x, view, i);
     FOR_AXIS (a) {
         side = greater(side, -bounds[CRK_MINUS_HIGHEST + a] - bounds[CRK_LOWEST + a]);
-        offset[a] = view->position[CRK_DIM * i + a] - bounds[CRK_LOWEST + a];
+        offset[a] = x[a] - bounds[CRK_LOWEST + a];
     }
     /* A far stray would leave all the gas in a few cells, and so in no order. */
     if (side > 1024 * view->bulk) {
@@ -49,7 +51,7 @@ CRK_INLINE void curve_key(const crk_view *view, int64_t i)
         FOR_AXIS (a) {
             const double lowest = drawn_in(view, a, bounds[CRK_LOWEST + a]);
             side = greater(side, drawn_in(view, a, -bounds[CRK_MINUS_HIGHEST + a]) - lowest);
-            offset[a] = greater(drawn_in(view, a, view->position[CRK_DIM * i + a]) - lowest, 0);
+            offset[a] = greater(drawn_in(view, a, x[a]) - lowest, 0);
         }
     }
     const double cells_per_length = ((double)(1ULL << CURVE_BITS) - 1) / side;
@@ -66,13 +68,13 @@ CRK_INLINE void permute_field(const crk_view *view, crk_field_rows field, int64_
     const int64_t words = field.words;
     /* A GPU moves a whole sector for each store, so doubles go in one. */
     if (words % 2 == 0) {
-        const uint64_t *source = (const uint64_t *)field.memory + words / 2 * view->values[i];
+        const uint64_t *source = (const uint64_t *)field.memory + (int64_t)field.stride / 2 * view->values[i];
         for (int64_t two = 0; two < words / 2; ++two) {
             ((uint64_t *)view->reorder_scratch)[words / 2 * i + two] = source[two];
         }
         return;
     }
-    const uint32_t *source = field.memory + words * view->values[i];
+    const uint32_t *source = field.memory + (int64_t)field.stride * view->values[i];
     for (int64_t word = 0; word < words; ++word) {
         ((uint32_t *)view->reorder_scratch)[words * i + word] = source[word];
     }
@@ -80,5 +82,8 @@ CRK_INLINE void permute_field(const crk_view *view, crk_field_rows field, int64_
 
 CRK_INLINE void restore_field(const crk_view *view, crk_field_rows field, int64_t word)
 {
-    field.memory[word] = ((const uint32_t *)view->reorder_scratch)[word];
+    /* Parts of rows are a power of two wide, and a division would be most of this task. */
+    const int64_t gaps =
+        field.stride == field.words ? 0 : (word >> field.shift) * (field.stride - field.words);
+    field.memory[word + gaps] = ((const uint32_t *)view->reorder_scratch)[word];
 }

@@ -21,11 +21,6 @@ CRK_INLINE int64_t cells_in_level(const crk_view *view, int level)
     return view->level_start[level + 1] - view->level_start[level];
 }
 
-CRK_INLINE uint32_t low_bits(int64_t count)
-{
-    return count >= CRK_GROUP ? UINT32_MAX : (1U << count) - 1;
-}
-
 CRK_INLINE lane box_distance2(const cell *box, const lane *lower, const lane *upper)
 {
     lane gap[CRK_DIM];
@@ -76,4 +71,12 @@ CRK_INLINE lane points_gap(const point *member, const point *candidate)
         x[a] = candidate->x[a] - member->x[a];
     }
     return dot_plus(lane_min(candidate->inside, member->inside), x, x);
+}
+
+/* Under individual steps a pair is listed only if a side is active. These are the members that may list a
+   candidate, in a group whose `active` members are given. */
+CRK_INLINE uint32_t partners_of(const crk_view *view, uint32_t candidate, uint32_t active)
+{
+    return (view->clocks.active[candidate / CRK_GROUP] >> (candidate % CRK_GROUP) & 1U) != 0 ? UINT32_MAX
+                                                                                             : active;
 }

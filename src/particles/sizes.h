@@ -12,6 +12,9 @@ enum {
     CRK_DRIVE_FIELDS = 4,
     CRK_SURVEY_FIELDS = 7,
     CRK_CELL_FIELDS = 8,
+    CRK_TIMING_FIELDS = 4,
+    CRK_KICKS_FIELDS = 8,
+    CRK_ACTIVATION_FIELDS = 8,
     /* The state keeps du/dt and div v after the acceleration. */
     CRK_EXTRA_RATES = 2,
     /* Ghosts are sorted by this many bits, which tell the nearby images apart. */

@@ -25,6 +25,10 @@ CRK_INLINE real least_support_of_all(const crk_view *view)
 /* Few groups have anything remote among their candidates, and the others are then left at once. */
 CRK_INLINE void find_stray_threshold(const crk_view *view, int64_t group)
 {
+    if (active_members(view, group) == 0) {
+        ((real *)view->stray_threshold)[group] = 0;
+        return;
+    }
     const cell *cells = (const cell *)view->cells;
     real least = cells[group].least_support;
     const bool may_stray = cells[group].support > REMOTE_SUPPORTS * least_support_of_all(view);

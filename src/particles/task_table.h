@@ -1,58 +1,76 @@
 /* Tasks are loops over particles, ghosts or cells, in which no item depends on another. */
 #pragma once
 
+#include "crksph.h"
 #include "particles/view.h"
 
 /* Nothing is taken from an evaluation that overflowed, and the state never takes a non-finite value. */
 typedef enum { CRK_ALWAYS, CRK_UNLESS_OVERFLOWED, CRK_IF_SOUND } crk_task_condition;
 
-/* A row has the task's name, when it runs, and what it does for item `i` with `view` and `argument`. */
+/* The particles that a task takes under individual steps: those of the groups that may have an active
+   neighbour, those of the groups that do have one, or the active ones. Under global steps these are all. */
+typedef enum { CRK_EVERY, CRK_NEAR_ONLY, CRK_PAIRED_ONLY, CRK_ACTIVE_ONLY } crk_task_scope;
+
+/* A row has the task's name, its condition, its scope, and what it does for item `i` with `view` and
+ * `argument`. */
 #define CRK_TASKS(X)                                                                                         \
-    X(CLEAR_BOARD, ALWAYS, clear_board(view))                                                                \
-    X(CURVE_KEY, ALWAYS, curve_key(view, i))                                                                 \
-    X(PERMUTE, ALWAYS, permute_field(view, argument.field, i))                                               \
-    X(RESTORE, ALWAYS, restore_field(view, argument.field, i))                                               \
-    X(GUESS_H, ALWAYS, guess_h(view, argument.share_of_guess, i))                                            \
-    X(RELAX_H, UNLESS_OVERFLOWED, unsettled = relax_h(view, i))                                              \
-    X(PREDICT, ALWAYS, predict(view, i))                                                                     \
-    X(COUNT_GHOSTS, ALWAYS, count_ghosts(view, i))                                                           \
-    X(LIST_GHOSTS, ALWAYS, list_ghosts(view, i))                                                             \
-    X(GHOST_MOTION, ALWAYS, ghost_motion(view, i))                                                           \
-    X(GHOST_VOLUME, ALWAYS, ghost_volume(view, i))                                                           \
-    X(GHOST_FLUID, UNLESS_OVERFLOWED, ghost_fluid(view, i))                                                  \
-    X(GHOST_HALF_VELOCITY, UNLESS_OVERFLOWED, ghost_half_velocity(view, i))                                  \
-    X(BOUND_CELL, ALWAYS, bound_cell(view, argument.level, i))                                               \
-    X(FIND_STRAY_THRESHOLD, UNLESS_OVERFLOWED, find_stray_threshold(view, i))                                \
-    X(FIND_STRAY, UNLESS_OVERFLOWED, find_stray(view, i))                                                    \
-    X(DETACH_STRAY, UNLESS_OVERFLOWED, detach_stray(view, i))                                                \
-    X(DROP_COLD_LIMITER, UNLESS_OVERFLOWED, drop_cold_limiter(view, i))                                      \
-    X(WALL_FORCE, UNLESS_OVERFLOWED, find_wall_force(view, i))                                               \
-    X(SWITCH_VISCOSITY, UNLESS_OVERFLOWED, switch_viscosity(view, i))                                        \
-    X(HALF_KICK, UNLESS_OVERFLOWED, half_kick(view, i))                                                      \
-    X(KEEP_RATES, IF_SOUND, keep_first_rates(view, i))                                                       \
-    X(ADVANCE, IF_SOUND, advance(view, i))                                                                   \
-    X(EXPORT_DENSITY, ALWAYS, view->exported[i] = density_at(view, i))                                       \
-    X(EXPORT_SMOOTHED_PRESSURE, ALWAYS, view->exported[i] = sph_record(view, i)->pressure)                   \
-    X(EXPORT_LIMITS, ALWAYS, view->exported[i] = trouble_of(view, i))                                        \
-    X(EXPORT_HEAT_OWED, ALWAYS, view->exported[i] = heat_owed(view, i))                                      \
-    X(EXPORT_ENERGY, ALWAYS, view->exported[i] = energy_carried(view, i))                                    \
-    X(BOUND_GROUP, ALWAYS, bound_group(view, i))                                                             \
-    X(BOUND_ZONE, ALWAYS, bound_zone(view, i))                                                               \
-    X(CHOOSE_EXPORTS, ALWAYS, choose_exports(view, i))                                                       \
-    X(TOTAL_EXPORTS, ALWAYS, total_exports(view, i))                                                         \
-    X(LIST_EXPORTS, ALWAYS, list_exports(view, i))                                                           \
-    X(PACK, ALWAYS, pack_fields(view, argument.packing, i))                                                  \
-    X(UNPACK, ALWAYS, unpack_fields(view, argument.packing, i))                                              \
-    X(FIND_PART, UNLESS_OVERFLOWED, find_part(view, i))                                                      \
-    X(WEIGH, ALWAYS, weigh(view, i))
+    X(CLEAR_BOARD, ALWAYS, EVERY, clear_board(view))                                                         \
+    X(CURVE_KEY, ALWAYS, EVERY, curve_key(view, i))                                                          \
+    X(PERMUTE, ALWAYS, EVERY, permute_field(view, argument.field, i))                                        \
+    X(RESTORE, ALWAYS, EVERY, restore_field(view, argument.field, i))                                        \
+    X(GUESS_H, ALWAYS, EVERY, guess_h(view, argument.share_of_guess, i))                                     \
+    X(RELAX_H, UNLESS_OVERFLOWED, EVERY, unsettled = relax_h(view, i))                                       \
+    X(PREDICT, ALWAYS, EVERY, predict(view, i))                                                              \
+    X(COUNT_GHOSTS, ALWAYS, EVERY, count_ghosts(view, i))                                                    \
+    X(LIST_GHOSTS, ALWAYS, EVERY, list_ghosts(view, i))                                                      \
+    X(GHOST_MOTION, ALWAYS, EVERY, ghost_motion(view, i))                                                    \
+    X(GHOST_VOLUME, ALWAYS, EVERY, ghost_volume(view, i))                                                    \
+    X(GHOST_FLUID, UNLESS_OVERFLOWED, EVERY, ghost_fluid(view, i))                                           \
+    X(GHOST_HALF_VELOCITY, UNLESS_OVERFLOWED, EVERY, ghost_half_velocity(view, i))                           \
+    X(BOUND_CELL, ALWAYS, EVERY, bound_cell(view, argument.level, i))                                        \
+    X(FIND_STRAY_THRESHOLD, UNLESS_OVERFLOWED, EVERY, find_stray_threshold(view, i))                         \
+    X(FIND_STRAY, UNLESS_OVERFLOWED, ACTIVE_ONLY, find_stray(view, i))                                       \
+    X(DETACH_STRAY, UNLESS_OVERFLOWED, ACTIVE_ONLY, detach_stray(view, i))                                   \
+    X(DROP_COLD_LIMITER, UNLESS_OVERFLOWED, ACTIVE_ONLY, drop_cold_limiter(view, i))                         \
+    X(WALL_FORCE, UNLESS_OVERFLOWED, ACTIVE_ONLY, find_wall_force(view, i))                                  \
+    X(SWITCH_VISCOSITY, UNLESS_OVERFLOWED, EVERY, switch_viscosity(view, i))                                 \
+    X(HALF_KICK, UNLESS_OVERFLOWED, EVERY, half_kick(view, i))                                               \
+    X(KEEP_RATES, IF_SOUND, EVERY, keep_first_rates(view, i))                                                \
+    X(ADVANCE, IF_SOUND, EVERY, advance(view, i))                                                            \
+    X(EXPORT_DENSITY, ALWAYS, EVERY, view->exported[i] = density_at(view, i))                                \
+    X(EXPORT_SMOOTHED_PRESSURE, ALWAYS, EVERY, view->exported[i] = sph_record(view, i)->pressure)            \
+    X(EXPORT_LIMITS, ALWAYS, EVERY, view->exported[i] = trouble_of(view, i))                                 \
+    X(EXPORT_HEAT_OWED, ALWAYS, EVERY, view->exported[i] = heat_owed(view, i))                               \
+    X(EXPORT_ENERGY, ALWAYS, EVERY, view->exported[i] = energy_carried(view, i))                             \
+    X(BOUND_GROUP, ALWAYS, EVERY, bound_group(view, i))                                                      \
+    X(BOUND_ZONE, ALWAYS, EVERY, bound_zone(view, i))                                                        \
+    X(CHOOSE_EXPORTS, ALWAYS, EVERY, choose_exports(view, i))                                                \
+    X(TOTAL_EXPORTS, ALWAYS, EVERY, total_exports(view, i))                                                  \
+    X(LIST_EXPORTS, ALWAYS, EVERY, list_exports(view, i))                                                    \
+    X(PACK, ALWAYS, EVERY, pack_fields(view, argument.packing, i))                                           \
+    X(UNPACK, ALWAYS, EVERY, unpack_fields(view, argument.packing, i))                                       \
+    X(FIND_PART, UNLESS_OVERFLOWED, EVERY, find_part(view, i))                                               \
+    X(WEIGH, ALWAYS, EVERY, weigh(view, i))                                                                  \
+    X(PLACE_GROUP, ALWAYS, EVERY, place_group(view, i))                                                      \
+    X(BOUND_AWAKE, ALWAYS, EVERY, bound_awake(view, argument.level, i))                                      \
+    X(MARK_NEAR, ALWAYS, EVERY, mark_near(view, i))                                                          \
+    X(PREDICT_TICK, ALWAYS, NEAR_ONLY, predict_tick(view, i))                                                \
+    X(TIME_PARTICLE, UNLESS_OVERFLOWED, NEAR_ONLY, time_particle(view, i))                                   \
+    X(START_CLOCK, IF_SOUND, EVERY, start_clock(view, i))                                                    \
+    X(SETTLE, IF_SOUND, PAIRED_ONLY, settle(view, i))                                                        \
+    X(REVIEW_PAIRED_GROUP, UNLESS_OVERFLOWED, EVERY, review_paired_group(view, i))                           \
+    X(REVIEW_GROUP, ALWAYS, EVERY, review_group(view, i, true))                                              \
+    X(EXPORT_PRESENT, ALWAYS, EVERY, export_present(view, argument.wanted, i))                               \
+    X(EXPORT_KEPT_LIMIT, ALWAYS, EVERY, view->exported[i] = RECORD(view, activation, i)->limit)
 
 #define CRK_TASK_NAME(name, ...) CRK_TASK_##name,
 typedef enum { CRK_TASKS(CRK_TASK_NAME) CRK_TASK_COUNT } crk_task;
 
-/* An array of the state, with `words` in each row. */
+/* Some `words` of each row of an array of the state, whose rows are `stride` words apart. Unless they are
+   the whole row, they are 2^shift words. */
 typedef struct {
     uint32_t *memory;
-    int words;
+    int words, stride, shift;
 } crk_field_rows;
 
 /* What a message holds of each particle, and in how many reals. */
@@ -66,4 +84,5 @@ typedef union {
     double share_of_guess;
     crk_field_rows field;
     crk_packing packing;
+    crksph_field wanted;
 } crk_task_argument;

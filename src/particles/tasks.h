@@ -8,7 +8,8 @@
 #include "particles/halo.h"
 #include "particles/initial_h.h"
 #include "particles/ordering.h"
-#include "particles/tallies.h"
+#include "particles/present.h"
+#include "particles/waking.h"
 
 CRK_INLINE void clear_board(const crk_view *view)
 {
@@ -21,13 +22,22 @@ CRK_INLINE void clear_board(const crk_view *view)
 
 CRK_INLINE bool task_is_skipped(crk_task task, const crk_view *view)
 {
+    // NOLINTNEXTLINE(bugprone-branch-clone): the table's last row may equal the default
     const crk_task_condition condition = CRK_TASKS(TASK_CONDITION) CRK_ALWAYS;
     return condition != CRK_ALWAYS &&
            (overflowed(view) ||
             (condition == CRK_IF_SOUND && view->board->tally[CRK_TALLY_RATES].value[CRK_NONFINITE] > 0));
 }
 
-#define TASK_CASE(name, condition, ...)                                                                      \
+#define TASK_SCOPE(name, condition, scope, ...) task == CRK_TASK_##name ? CRK_##scope:
+
+CRK_INLINE crk_task_scope scope_of(crk_task task)
+{
+    // NOLINTNEXTLINE(bugprone-branch-clone): the table's last row may equal the default
+    return CRK_TASKS(TASK_SCOPE) CRK_EVERY;
+}
+
+#define TASK_CASE(name, condition, scope, ...)                                                               \
     case CRK_TASK_##name: __VA_ARGS__; break;
 
 /* Returns true where the item counts toward the board's unsettled_h. */

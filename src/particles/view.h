@@ -5,6 +5,7 @@
 #include "base/role.h"
 #include "particles/board.h"
 #include "particles/chunk.h"
+#include "particles/clock_view.h"
 #include "particles/halo_view.h"
 #include "physics/settings.h"
 
@@ -22,6 +23,8 @@ typedef struct {
     double *density;
     void *shock_alpha;
     int32_t *role;
+    /* NULL but for individual steps, which also make `fluid` part of the state. */
+    void *activation;
     /* For each prescribed particle, its x, v, u and density at the step's midpoint, then at its end. */
     double *prescribed;
 
@@ -30,7 +33,7 @@ typedef struct {
     union {
         void *motion, *reorder_scratch;
     };
-    void *fluid;
+    void *fluid, *timing;
     /* Records of the real particles alone. The shock detector has finished before the force pass starts. */
     union {
         void *drive, *detector;
@@ -49,9 +52,12 @@ typedef struct {
     union {
         void *scratch;
         uint64_t *first_ghost, *costs;
-        void *stray_inverse_h;
+        void *stray_inverse_h, *kicks;
         double *exported;
     };
+
+    /* A zone for each group. Under individual steps, the tree of the awake ones follows. */
+    crk_zone *group_zones;
 
     void *cells;
     int64_t level_start[CRK_MOST_LEVELS + 1];
@@ -87,6 +93,7 @@ typedef struct {
     bool fused;
 
     crk_halo_view halo;
+    crk_clock_view clocks;
 } crk_view;
 
 /* Whether an evaluation has run out of room. It then finishes without effect, and the host repeats it. */

@@ -1,5 +1,6 @@
-/* Zones: boxes around particles, by which a rank learns which of its own another may need. Distances go the
-   short way round a periodic axis. A mirror image is never nearer than its source, so walls need no more. */
+/* Zones: boxes around particles, by which a rank learns which of its own another may need, and a tick which
+   sleeping ones are near the active. Distances go the short way round a periodic axis. A mirror image is
+   never nearer than its source, so walls need no more. */
 #pragma once
 
 #include "particles/domain.h"
@@ -15,7 +16,9 @@ typedef struct {
     /* The largest. Negative for a zone with no particles. */
     double support;
     /* A tree lists each zone before its parts. This counts the zone and all below it. */
-    int64_t span;
+    int32_t span;
+    /* Whether any of its particles is active. Under global steps all are. */
+    int32_t awake;
 } crk_zone;
 
 CRK_HOST_INLINE double crk_shortest(const crk_domain *domain, int axis, double separation)
@@ -40,6 +43,13 @@ CRK_HOST_INLINE bool crk_zones_touch(const crk_domain *domain, int dimensions, c
     return one->support >= 0 && other->support >= 0 && distance2 < reach * reach;
 }
 
+/* Whether the two may hold a pair that must be evaluated. */
+CRK_HOST_INLINE bool crk_zones_interact(const crk_domain *domain, int dimensions, const crk_zone *one,
+                                        const crk_zone *other)
+{
+    return (one->awake | other->awake) != 0 && crk_zones_touch(domain, dimensions, one, other);
+}
+
 CRK_HOST_INLINE void crk_widen_zone(const crk_domain *domain, int dimensions, crk_zone *zone,
                                     const crk_zone *part)
 {
@@ -52,5 +62,6 @@ CRK_HOST_INLINE void crk_widen_zone(const crk_domain *domain, int dimensions, cr
         zone->centre[axis] += (lower + upper) / 2;
         zone->half_width[axis] = (upper - lower) / 2;
     }
+    zone->awake |= part->awake;
     zone->support = part->support > zone->support ? part->support : zone->support;
 }

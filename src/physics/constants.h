@@ -10,7 +10,7 @@ typedef struct {
     real inverse_reference_density, lattice_moment;
     real kernel_norm, kernel_steepness;
     crk_kernel kernel;
-    bool sph, pressure_based;
+    bool sph, pressure_based, clocked;
     bool density_from_volume, zeroth_order;
 } constants;
 
@@ -31,17 +31,19 @@ CRK_HOST_INLINE constants constants_of(const crk_physics *physics)
     k.kernel_norm = (real)kernel_norm(physics->kernel, CRK_DIM);
     k.kernel_steepness = (real)kernel_steepness(physics->kernel);
     k.sph = physics->scheme != CRK_CRKSPH;
+    k.clocked = false;
     k.pressure_based = physics->scheme == CRK_PSPH;
     k.density_from_volume = physics->density == CRK_DENSITY_VOLUME;
     k.zeroth_order = physics->zeroth_order;
     return k;
 }
 
-/* The same values, with those that a constant `form` implies made plain to the compiler. */
-CRK_INLINE constants constants_for(crk_form form, const constants *given)
+/* The same values, with those that a constant `form` and `pass` imply made plain to the compiler. */
+CRK_INLINE constants constants_for(crk_form form, crk_pass pass, const constants *given)
 {
     constants k = *given;
     k.sph = form == CRK_FORM_SPH;
+    k.clocked = pass == CRK_PASS_FORCE_CLOCKED;
     if (form <= CRK_FORM_FAST) {
         k.kernel = form == CRK_FORM_DEFAULT ? CRK_BSPLINE7 : CRK_BSPLINE5;
         k.kernel_norm = (real)kernel_norm(k.kernel, CRK_DIM);

@@ -1,6 +1,7 @@
 /* The conservative pair force. */
 #pragma once
 
+#include "physics/clocks.h"
 #include "physics/viscosity.h"
 
 /* What a pair does to its particles, in any scheme. */
@@ -90,6 +91,9 @@ CRK_INLINE loads loads_of(const pair *p, const encounter *e, const particle *i, 
              (j->fluid.pressure * j->motion.volume + viscous_mass(mass_j, mass_i) * viscosity_j);
     load.signal_i = pair_signal(p, e->approach, viscosity_i, &i->motion);
     load.signal_j = pair_signal(p, e->approach, viscosity_j, &j->motion);
+    if (k->clocked) {
+        heed_clocks(&load.signal_i, &load.signal_j, p, &i->timing, &j->timing);
+    }
     return load;
 }
 

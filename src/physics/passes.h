@@ -11,23 +11,25 @@
 #include "physics/velocity_gradient.h"
 #include "physics/volume.h"
 
-/* Outside the default form, one loop serves all the passes that evaluate forces, and tells them apart as it
-   runs. That keeps the build short. */
+/* Outside the default form, one loop serves all the passes that evaluate forces for global steps, and tells
+   them apart as it runs. That keeps the build short. */
 CRK_CONSTEXPR crk_pass compiled_as(crk_pass pass, crk_form form)
 {
-    return form != CRK_FORM_DEFAULT && pass >= CRK_PASS_FORCE ? CRK_PASS_FORCE_FUSED : pass;
+    return form != CRK_FORM_DEFAULT && pass >= CRK_PASS_FORCE && pass != CRK_PASS_FORCE_CLOCKED
+               ? CRK_PASS_FORCE_FUSED
+               : pass;
 }
 
 /* The fields of a neighbour that a pass reads. */
 typedef struct {
-    int first_motion, motion_count, fluid_count;
+    int first_motion, motion_count, fluid_count, timing_count;
 } pass_reads;
 
 CRK_CONSTEXPR pass_reads reads_of(crk_pass pass, bool sph)
 {
     const int positions = FIELD_INDEX(motion, velocity);
     const int velocities = FIELD_INDEX(motion, half_velocity);
-    pass_reads reads = {0, FIELD_COUNT(motion), 0};
+    pass_reads reads = {0, FIELD_COUNT(motion), 0, pass == CRK_PASS_FORCE_CLOCKED ? FIELD_COUNT(timing) : 0};
     switch (pass) {
     case CRK_PASS_VOLUME: reads.motion_count = CRK_DOUBLE ? FIELD_INDEX(motion, x_low) : positions; break;
     case CRK_PASS_CORRECTIONS: reads.motion_count = positions; break;
@@ -37,6 +39,7 @@ CRK_CONSTEXPR pass_reads reads_of(crk_pass pass, bool sph)
         reads.fluid_count = FIELD_COUNT(fluid);
         break;
     case CRK_PASS_FORCE_FUSED:
+    case CRK_PASS_FORCE_CLOCKED:
     case CRK_PASS_ENERGY: reads.fluid_count = FIELD_COUNT(fluid); break;
     case CRK_PASS_ENERGY_STORED:
         reads.first_motion = velocities;
@@ -135,7 +138,8 @@ typedef struct {
 
 CRK_HOST_INLINE bool pass_drives(crk_pass pass)
 {
-    return pass == CRK_PASS_FORCE || pass == CRK_PASS_FORCE_STORING || pass == CRK_PASS_FORCE_FUSED;
+    return pass == CRK_PASS_FORCE || pass == CRK_PASS_FORCE_STORING || pass == CRK_PASS_FORCE_FUSED ||
+           pass == CRK_PASS_FORCE_CLOCKED;
 }
 
 CRK_HOST_INLINE bool pass_works(crk_pass pass)

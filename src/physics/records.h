@@ -1,5 +1,5 @@
 /* What the passes know of a particle. In memory each struct is a record of reals, laid out so that every
-   pass reads whole groups of four; particles/view.h holds the sizes. */
+   pass reads whole groups of four; particles/sizes.h holds the sizes. */
 #pragma once
 
 #include "physics/tensor.h"
@@ -54,8 +54,31 @@ typedef struct sph_fluid {
     lane heat, grad_h;
 } RECORD_ALIGNED sph_fluid;
 
+/* A particle's clock as its pairs see it, in the running tick of individual time steps. */
+typedef struct timing {
+    /* The time since its last activation, and how far the present is past the next one that it then planned.
+     */
+    lane since, overdue;
+    /* The time until the activation that it plans now. */
+    lane ahead;
+    /* The squared rate that limits its step, in the units of a signal. Positive if it is active, and else 0.
+     */
+    lane limit;
+} RECORD_ALIGNED timing;
+
+/* An impulse, and the work that goes with it. */
+typedef struct {
+    lane impulse[3], work;
+} RECORD_ALIGNED kick;
+
+/* What a tick's pairs give for the time up to the present, and in advance for the time after it. */
+typedef struct {
+    kick closing, opening;
+} kicks;
+
 typedef struct {
     struct motion motion;
+    struct timing timing;
     union {
         struct fluid fluid;
         struct sph_fluid sph;
@@ -92,13 +115,13 @@ typedef struct {
     lane signal_speed, unused;
 } RECORD_ALIGNED detector;
 
-/* Where a pass writes: the records of `count` consecutive particles. */
+/* Where a pass writes: the records of consecutive particles, of which `lanes` has a bit for each to write. */
 typedef struct {
     real *motion, *fluid, *survey, *detector;
-    int count;
+    uint32_t lanes;
 } sink;
 
 #define PUT_AT(out, type, index, value)                                                                      \
-    lane_put((out)->type + (index), FIELD_COUNT(type), (out)->count, value)
+    lane_put((out)->type + (index), FIELD_COUNT(type), (out)->lanes, value)
 #define PUT(out, type, member, value) PUT_AT(out, type, FIELD_INDEX(type, member), value)
 #define PUT_SPH(out, member, value) PUT_AT(out, fluid, FIELD_INDEX(sph_fluid, member), value)

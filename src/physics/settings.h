@@ -76,6 +76,8 @@ typedef enum {
     CRK_PASS_FORCE_FUSED,
     CRK_PASS_ENERGY,
     CRK_PASS_ENERGY_STORED,
+    /* The fused pass of individual time steps. */
+    CRK_PASS_FORCE_CLOCKED,
     CRK_PASS_COUNT
 } crk_pass;
 
@@ -89,7 +91,8 @@ static inline crk_form crk_form_of(const crk_physics *physics, crk_pass pass)
     if (pass == CRK_PASS_ENERGY_STORED) {
         return CRK_FORM_DEFAULT;
     }
-    const bool of_fused_step = pass < CRK_PASS_FORCE || pass == CRK_PASS_FORCE_FUSED;
+    const bool of_fused_step =
+        pass < CRK_PASS_FORCE || pass == CRK_PASS_FORCE_FUSED || pass == CRK_PASS_FORCE_CLOCKED;
     return physics->scheme != CRK_CRKSPH                      ? CRK_FORM_SPH
            : physics->kernel == CRK_BSPLINE7                  ? CRK_FORM_DEFAULT
            : physics->kernel == CRK_BSPLINE5 && of_fused_step ? CRK_FORM_FAST

@@ -40,6 +40,13 @@ static const char *fast_points_per_h(crk_kernel kernel)
                                     : "3";
 }
 
+/* The fast preset's viscosity and CFL number were chosen with bench/accuracy.c and bench/swift.py, for its
+   own scheme and kernel. */
+static bool is_tuned(const crk_physics *physics, preset base)
+{
+    return base == FAST && physics->scheme == CRK_CRKSPH && physics->kernel == CRK_BSPLINE5;
+}
+
 static defaults defaults_of(const crk_physics *physics, preset base)
 {
     defaults chosen = kernel_defaults(physics->kernel);
@@ -53,10 +60,9 @@ static defaults defaults_of(const crk_physics *physics, preset base)
     if (base == FAST) {
         chosen.points_per_h = fast_points_per_h(physics->kernel);
     }
-    /* Chosen with bench/accuracy.c. */
-    if (base == FAST && physics->scheme == CRK_CRKSPH && physics->kernel == CRK_BSPLINE5) {
+    if (is_tuned(physics, base)) {
         chosen.linear = "1";
-        chosen.quadratic = "0.75";
+        chosen.quadratic = "1.5";
     }
     return chosen;
 }
@@ -122,7 +128,7 @@ static void read_viscosity(crk_section *hydro, crk_physics *physics, preset base
     crk_close_section(&viscosity);
 }
 
-static void read_energy(crk_section *hydro, crk_solver_settings *solver, preset base)
+static void read_energy(crk_section *hydro, crk_solver_settings *solver, bool prefers_fused)
 {
     static const char *const names[] = {"compatible", "total"};
     static const char *const strategies[] = {"recompute", "store", "fused"};
@@ -134,7 +140,7 @@ static void read_energy(crk_section *hydro, crk_solver_settings *solver, preset 
     if (psph && !physics->total_energy && energy != NULL && hydro->reader->mistakes == mistakes) {
         crk_complain(hydro->reader, energy, "the scheme psph always evolves the total energy");
     }
-    const char *usual = strategies[base == FAST && !physics->total_energy ? CRK_FUSED : CRK_RECOMPUTE];
+    const char *usual = strategies[prefers_fused && !physics->total_energy ? CRK_FUSED : CRK_RECOMPUTE];
     solver->pair_work = crk_as_choice(hydro->reader, crk_value(hydro, "pair_work", usual), strategies,
                                       CRK_LENGTH(strategies));
     if (physics->total_energy && solver->pair_work != CRK_RECOMPUTE) {
@@ -167,7 +173,29 @@ static void read_smoothing(crk_section *hydro, crk_solver_settings *solver, pres
     }
 }
 
-void crk_read_hydro(crk_section *root, crk_solver_settings *solver)
+/* The defaults of `hydro` depend on this key, which is read later. */
+static bool asks_for_steps(const crk_section *root, const char *kind)
+{
+    const crk_node *steps = crk_node_find(crk_node_find(root->node, "time"), "steps");
+    return steps != NULL && steps->text != NULL && strcasecmp(steps->text, kind) == 0;
+}
+
+void crk_read_time_steps(crk_section *time, crk_solver_settings *solver, bool is_fast)
+{
+    static const char *const names[] = {"global", "individual"};
+    const char *obstacle = solver->physics.scheme != CRK_CRKSPH ? "hydro.scheme: crksph"
+                           : solver->physics.total_energy       ? "hydro.energy: compatible"
+                           : solver->pair_work != CRK_FUSED     ? "hydro.pair_work: fused"
+                                                                : NULL;
+    const crk_node *steps = crk_value(time, "steps", names[is_fast && obstacle == NULL]);
+    solver->backend.individual_steps = crk_as_choice(time->reader, steps, names, CRK_LENGTH(names)) == 1;
+    if (solver->backend.individual_steps && obstacle != NULL) {
+        crk_complain(time->reader, steps,
+                     "individual steps need %s; change that key, or give time.steps: global", obstacle);
+    }
+}
+
+bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
 {
     crk_physics *physics = &solver->physics;
     crk_section hydro = crk_open_section(root, "hydro");
@@ -184,11 +212,15 @@ void crk_read_hydro(crk_section *root, crk_solver_settings *solver)
         read_if(&hydro, physics->scheme == CRK_CRKSPH ? NULL : "only the scheme crksph needs it",
                 "density_guard", "0.25", CRK_BETWEEN(0, 1));
     physics->density_guard = physics->density == CRK_DENSITY_VOLUME ? 0 : physics->density_guard;
-    read_energy(&hydro, solver, base);
+    read_energy(&hydro, solver, base == FAST || asks_for_steps(root, "individual"));
     read_viscosity(&hydro, physics, base);
     solver->backend.precision = CRK_READ_CHOICE(&hydro, "precision", "mixed", "double");
-    solver->cfl = crk_read_number(&hydro, "cfl", "0.25", (crk_range){0, 2, false, true});
+    const bool takes_long_steps =
+        is_tuned(physics, base) && solver->pair_work == CRK_FUSED && !asks_for_steps(root, "global");
+    solver->cfl =
+        crk_read_number(&hydro, "cfl", takes_long_steps ? "0.4" : "0.25", (crk_range){0, 2, false, true});
     crk_close_section(&hydro);
+    return base == FAST;
 }
 
 void crk_read_gravity(crk_section *root, crk_solver_settings *solver)

@@ -24,7 +24,7 @@ static void read_times(crk_reader *reader, crk_node *list, crk_schedule *schedul
     }
 }
 
-void crk_read_schedule(crk_section *root, crk_setup *setup, const char *directory)
+void crk_read_schedule(crk_section *root, crk_setup *setup, const char *directory, bool is_fast)
 {
     crk_reader *reader = root->reader;
     crk_schedule *schedule = &setup->schedule;
@@ -36,6 +36,7 @@ void crk_read_schedule(crk_section *root, crk_setup *setup, const char *director
         crk_read_number(&time, "end", CRK_REQUIRED, CRK_BETWEEN(isnan(start) ? -1e300 : start, 1e300));
     schedule->max_steps =
         (int64_t)fmax(0, crk_read_number(&time, "max_steps", "1000000000", CRK_WHOLE(0, 1e15)));
+    crk_read_time_steps(&time, &setup->solver, is_fast);
     crk_close_section(&time);
 
     crk_section output = crk_open_section(root, "output");

@@ -114,7 +114,9 @@ bool crk_read_source(crk_section *root, crk_setup *setup, const crksph_problem *
 void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions);
 void crk_read_units(crk_section *root, crk_setup *setup);
 void crk_read_materials(crk_section *root, crk_setup *setup);
-void crk_read_hydro(crk_section *root, crk_solver_settings *solver);
+/* Returns whether the preset is the fast one. */
+bool crk_read_hydro(crk_section *root, crk_solver_settings *solver);
+void crk_read_time_steps(crk_section *time, crk_solver_settings *solver, bool is_fast);
 void crk_read_gravity(crk_section *root, crk_solver_settings *solver);
 void crk_read_regions(crk_section *root, crk_setup *setup);
 void crk_read_held(crk_section *root, crk_setup *setup);
@@ -122,7 +124,7 @@ void crk_read_solution(crk_section *root, crk_setup *setup);
 void crk_read_measures(crk_section *root, crk_setup *setup);
 /* The number of the material that the section names. */
 int crk_read_material(crk_section *section, const crk_setup *setup);
-void crk_read_schedule(crk_section *root, crk_setup *setup, const char *directory);
+void crk_read_schedule(crk_section *root, crk_setup *setup, const char *directory, bool is_fast);
 bool crk_is_free_name(const crk_scope *scope, const char *name);
 /* Resolves a path against the problem's directory, and records it as an absolute one. */
 void crk_as_path(crk_reader *reader, crk_node *node, const char *directory, crk_path *path);

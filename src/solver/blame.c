@@ -98,11 +98,11 @@ static const char *const criteria[] = {"the signal speed (sound, closing and vis
                                        "the velocity divergence", "the acceleration",
                                        "the orbit about gravity.plummer.centre"};
 
-crksph_status crk_blame_particle(crk_solver *solver, const char *trouble)
+crksph_status crk_blame_particle(crk_solver *solver, crk_task export, const char *trouble)
 {
     culprit worst;
     crk_particle_name name;
-    CRK_TRY(find_worst(solver, CRK_TASK_EXPORT_LIMITS, &worst));
+    CRK_TRY(find_worst(solver, export, &worst));
     CRK_TRY(name_culprit(solver, &worst, &name));
     const crk_bad_field field = (crk_bad_field)(CRK_ALL_FINITE + (int)fmin(worst.trouble, 0));
     char cause[192] = "";

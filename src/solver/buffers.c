@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 
+#include <math.h>
 #include <string.h>
 
 /* What a buffer has one item for. */
@@ -11,7 +12,16 @@ typedef enum {
     CARRIED,
     SWITCHED,
     HELD,
+    CLOCKED,
+    /* For each particle and ghost. It is state under individual steps. */
+    FLUID,
     PRESCRIBED,
+    /* These are only for individual steps, or only for global ones. */
+    TIMING,
+    CLOCKED_GROUP,
+    CLOCKED_CELL,
+    WORK,
+    GROUP_ZONE,
     PARTICLE,
     WALLED_PARTICLE,
     PARTICLE_OR_GHOST,
@@ -23,8 +33,8 @@ typedef enum {
     MATERIAL,
     WORKSPACE,
     ONE,
-    /* What images are made of: particles and imports. */
-    SOURCE,
+    /* Words of eight bytes, for each particle and import. */
+    SCRATCH,
     /* These are empty in a process on its own. */
     ZONE,
     PEER_ZONE,
@@ -62,15 +72,23 @@ static const buffer table[] = {
     {IN_VIEW(density), CARRIED, sizeof(double), 1, 0},
     {IN_VIEW(shock_alpha), SWITCHED, REAL, 2, 0},
     {IN_VIEW(role), HELD, sizeof(int32_t), 1, 0},
+    {IN_VIEW(activation), CLOCKED, REAL, CRK_ACTIVATION_FIELDS, 0},
+    {IN_VIEW(clocks.last), CLOCKED, sizeof(double), 1, 0},
+    {IN_VIEW(clocks.cadence), CLOCKED, sizeof(crk_cadence), 1, 0},
+    {IN_VIEW(fluid), FLUID, REAL, 0, CRK_FLUID_FIELDS_PER_AXIS},
     {IN_VIEW(prescribed), PRESCRIBED, sizeof(double), 4, 4},
     {IN_VIEW(motion), PARTICLE_OR_GHOST, REAL, CRK_MOTION_FIELDS, 0},
-    {IN_VIEW(fluid), PARTICLE_OR_GHOST, REAL, 0, CRK_FLUID_FIELDS_PER_AXIS},
+    {IN_VIEW(timing), TIMING, REAL, CRK_TIMING_FIELDS, 0},
+    {IN_VIEW(clocks.paths), CLOCKED_GROUP, sizeof(crk_group_path), 1, 0},
+    {IN_VIEW(clocks.totals), CLOCKED_GROUP, sizeof(crk_summary), 1, 0},
+    {IN_VIEW(clocks.near), CLOCKED_GROUP, sizeof(uint32_t), 1, 0},
+    {IN_VIEW(clocks.active), CLOCKED_CELL, sizeof(uint32_t), 1, 0},
     {IN_VIEW(drive), PARTICLE, REAL, CRK_DRIVE_FIELDS, 0},
     {IN_VIEW(survey), PARTICLE, REAL, CRK_SURVEY_FIELDS, 0},
-    {IN_VIEW(work), PARTICLE, REAL, 1, 0},
+    {IN_VIEW(work), WORK, REAL, 1, 0},
     {IN_VIEW(wall_force), WALLED_PARTICLE, REAL, 0, 1},
     {IN_VIEW(stray_threshold), GROUP, REAL, 1, 0},
-    {IN_VIEW(scratch), SOURCE, sizeof(uint64_t), 1, 0},
+    {IN_VIEW(scratch), SCRATCH, sizeof(uint64_t), 1, 0},
     {IN_VIEW(keys), SORTED, sizeof(uint64_t), 1, 0},
     {IN_VIEW(spare_keys), SORTED, sizeof(uint64_t), 1, 0},
     {IN_VIEW(values), SORTED, sizeof(uint32_t), 1, 0},
@@ -85,7 +103,7 @@ static const buffer table[] = {
     {IN_VIEW(gammas), MATERIAL, sizeof(double), 1, 0},
     {IN_VIEW(lattice_sums), ONE, sizeof(double), CRK_LATTICE_ENTRIES, 0},
     {IN_VIEW(board), ONE, sizeof(crk_board), 1, 0},
-    {IN_VIEW(halo.group_zones), SHARED_GROUP, sizeof(crk_zone), 1, 0},
+    {IN_VIEW(group_zones), GROUP_ZONE, sizeof(crk_zone), 1, 0},
     {IN_VIEW(halo.zones), ZONE, sizeof(crk_zone), 1, 0},
     {IN_VIEW(halo.peer_zones), PEER_ZONE, sizeof(crk_zone), 1, 0},
     {IN_VIEW(halo.chosen), PEER_AND_GROUP, sizeof(uint32_t), 1, 0},
@@ -98,17 +116,54 @@ static const buffer table[] = {
 };
 _Static_assert(CRK_LENGTH(table) <= CRK_MOST_BUFFERS, "crk_buffers keeps a size for each buffer");
 
+static int tree_levels(int64_t *level_start, int64_t leaves, int branches)
+{
+    int levels = 1;
+    level_start[0] = 0;
+    level_start[1] = leaves;
+    for (int64_t nodes = leaves; nodes > branches; ++levels) {
+        nodes = (nodes + branches - 1) / branches;
+        level_start[levels + 1] = level_start[levels] + nodes;
+    }
+    return levels;
+}
+
 int crk_cell_levels(int64_t level_start[CRK_MOST_LEVELS + 1], int64_t particles)
 {
-    int levels = 0;
-    int64_t cells = particles;
-    level_start[0] = 0;
-    do {
-        cells = crk_groups_in(cells);
-        level_start[levels + 1] = level_start[levels] + cells;
-        ++levels;
-    } while (cells > CRK_GROUP);
-    return levels;
+    return tree_levels(level_start, crk_groups_in(particles), CRK_GROUP);
+}
+
+int crk_wake_levels(int64_t level_start[CRK_MOST_WAKE_LEVELS + 1], int64_t particles)
+{
+    return tree_levels(level_start, crk_groups_in(particles), CRK_WAKE_BRANCHES);
+}
+
+/* Whole groups, and room for the total that ends a scan. */
+static int64_t padded(int64_t count)
+{
+    return crk_groups_in(count + 1) * CRK_GROUP;
+}
+
+static int64_t scratch_words(const crk_capacity *capacity)
+{
+    const int64_t for_sources = padded(capacity->particles + capacity->imports);
+    const int64_t for_kicks = padded(capacity->particles) * CRK_KICKS_FIELDS *
+                              (int64_t)crk_real_bytes(capacity->precision) / (int64_t)sizeof(uint64_t);
+    return capacity->has_clocks && for_kicks > for_sources ? for_kicks : for_sources;
+}
+
+static int64_t group_zone_count(const crk_capacity *capacity)
+{
+    /* A plan may be for far more particles than a run can have. */
+    int64_t level_start[2 * CRK_MOST_WAKE_LEVELS];
+    return capacity->has_clocks ? level_start[crk_wake_levels(level_start, capacity->particles)]
+           : capacity->shared   ? crk_groups_in(capacity->particles)
+                                : 0;
+}
+
+static bool is_state(const buffer *entry, const crk_capacity *capacity)
+{
+    return entry->extent < FLUID || (entry->extent == FLUID && capacity->has_clocks);
 }
 
 static int64_t item_count(extent kind, const crk_capacity *capacity)
@@ -124,9 +179,15 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
     case SWITCHED: return capacity->switches_viscosity ? capacity->particles : 0;
     case HELD: return capacity->holds_particles ? capacity->particles : 0;
     case PRESCRIBED: return capacity->prescribed;
-    /* Whole groups, and room for the total that ends a scan. */
-    case PARTICLE: return crk_groups_in(capacity->particles + 1) * CRK_GROUP;
+    case CLOCKED: return capacity->has_clocks ? capacity->particles : 0;
+    case TIMING: return capacity->has_clocks ? padded(records) : 0;
+    case CLOCKED_GROUP: return capacity->has_clocks ? crk_groups_in(capacity->particles) : 0;
+    case CLOCKED_CELL: return capacity->has_clocks ? level_start[crk_cell_levels(level_start, records)] : 0;
+    case WORK: return capacity->has_clocks ? 0 : padded(capacity->particles);
+    case GROUP_ZONE: return group_zone_count(capacity);
+    case PARTICLE: return padded(capacity->particles);
     case WALLED_PARTICLE: return capacity->walls_bear_weight ? capacity->particles : 0;
+    case FLUID:
     case PARTICLE_OR_GHOST: return crk_groups_in(records) * CRK_GROUP;
     case SORTED: return capacity->particles > capacity->ghosts ? capacity->particles : capacity->ghosts;
     case CELL: return level_start[crk_cell_levels(level_start, records)];
@@ -136,7 +197,7 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
     case STORED: return capacity->stored;
     case MATERIAL: return capacity->materials;
     case WORKSPACE: return (int64_t)capacity->workspace_bytes;
-    case SOURCE: return crk_groups_in(capacity->particles + capacity->imports + 1) * CRK_GROUP;
+    case SCRATCH: return scratch_words(capacity);
     case ZONE: return crk_zones_in(capacity->particles);
     case PEER_ZONE: return capacity->peer_zones;
     /* With the total, and then each peer's. */
@@ -195,7 +256,8 @@ static void release_one(crk_buffers *buffers, crk_backend *backend, crk_view *vi
 static crksph_status reallocate(crk_buffers *buffers, crk_backend *backend, crk_view *view, int k)
 {
     const size_t bytes = buffer_bytes(&table[k], &buffers->capacity);
-    const bool holds_state = table[k].extent <= HELD && buffers->bytes[k] > 0 && view->count > 0;
+    const bool holds_state =
+        is_state(&table[k], &buffers->capacity) && buffers->bytes[k] > 0 && view->count > 0;
     if (!holds_state) {
         release_one(buffers, backend, view, k);
     }
@@ -252,7 +314,7 @@ int crk_state_arrays(const crk_buffers *buffers, const crk_view *view,
                      crk_state_array arrays[CRK_MOST_BUFFERS])
 {
     int count = 0;
-    for (int k = 0; table[k].extent <= HELD; ++k) {
+    for (int k = 0; is_state(&table[k], &buffers->capacity); ++k) {
         if (buffers->bytes[k] > 0) {
             arrays[count++] = (crk_state_array){table[k].name, memory_of(view, &table[k]),
                                                 item_bytes(&table[k], &buffers->capacity)};
@@ -265,11 +327,17 @@ crksph_status crk_buffers_reorder(const crk_buffers *buffers, crk_backend *backe
 {
     crk_state_array arrays[CRK_MOST_BUFFERS];
     const int count = crk_state_arrays(buffers, view, arrays);
+    const int most_words = (int)(crk_reorder_row_bytes(&buffers->capacity) / sizeof(uint32_t));
     for (int k = 0; k < count && view->count > 0; ++k) {
-        const crk_task_argument rows = {
-            .field = {arrays[k].memory, (int)(arrays[k].item_bytes / sizeof(uint32_t))}};
-        CRK_TRY(backend->calls->task(backend, view, CRK_TASK_PERMUTE, view->count, rows));
-        CRK_TRY(backend->calls->task(backend, view, CRK_TASK_RESTORE, view->count * rows.field.words, rows));
+        const int stride = (int)(arrays[k].item_bytes / sizeof(uint32_t));
+        for (int done = 0, words = 0; done < stride; done += words) {
+            const int shift = ilogb(fmin(stride - done, most_words));
+            words = stride <= most_words ? stride : 1 << shift;
+            const crk_task_argument rows = {
+                .field = {(uint32_t *)arrays[k].memory + done, words, stride, shift}};
+            CRK_TRY(backend->calls->task(backend, view, CRK_TASK_PERMUTE, view->count, rows));
+            CRK_TRY(backend->calls->task(backend, view, CRK_TASK_RESTORE, view->count * words, rows));
+        }
     }
     return CRKSPH_OK;
 }

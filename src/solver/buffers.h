@@ -8,7 +8,7 @@ typedef struct {
     int dimensions;
     crk_precision precision;
     int materials;
-    bool carries_density, switches_viscosity, holds_particles, walls_bear_weight;
+    bool carries_density, switches_viscosity, holds_particles, walls_bear_weight, has_clocks;
     int64_t particles, prescribed, ghosts, chunks, stored;
     size_t workspace_bytes;
     /* For a run that other ranks share. */
@@ -16,7 +16,7 @@ typedef struct {
     int64_t peers, peer_zones, imports, exports, outbox_bytes, inbox_bytes;
 } crk_capacity;
 
-enum { CRK_MOST_BUFFERS = 48 };
+enum { CRK_MOST_BUFFERS = 64 };
 
 typedef struct {
     crk_capacity capacity;
@@ -48,6 +48,9 @@ crksph_status crk_buffers_reorder(const crk_buffers *buffers, crk_backend *backe
 /* Fills in where each level of cells starts, and returns the number of levels. */
 int crk_cell_levels(int64_t level_start[CRK_MOST_LEVELS + 1], int64_t particles);
 
+/* The same for the tree of awake zones, whose lowest level is the groups. */
+int crk_wake_levels(int64_t level_start[CRK_MOST_WAKE_LEVELS + 1], int64_t particles);
+
 static inline int64_t crk_groups_in(int64_t count)
 {
     return (count + CRK_GROUP - 1) / CRK_GROUP;
@@ -58,7 +61,8 @@ static inline int64_t crk_zones_in(int64_t count)
     return (count + CRK_ZONE_PARTICLES - 1) / CRK_ZONE_PARTICLES;
 }
 
-static inline size_t crk_real_bytes(crk_precision precision)
+/* The room for each particle in view->reorder_scratch. Wider rows go through it in parts. */
+static inline size_t crk_reorder_row_bytes(const crk_capacity *capacity)
 {
-    return precision == CRK_MIXED ? sizeof(float) : sizeof(double);
+    return CRK_MOTION_FIELDS * crk_real_bytes(capacity->precision);
 }

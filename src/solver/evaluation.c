@@ -1,5 +1,7 @@
 /* Runs the stages of one evaluation, and repeats it if a pool was too small. */
+#include "solver/clocks.h"
 #include "solver/images.h"
+#include "solver/parallel/exports.h"
 #include "solver/parallel/halo.h"
 #include "solver/parallel/reductions.h"
 #include "solver/sizing.h"
@@ -13,6 +15,18 @@ static crksph_status add_ghosts(crk_solver *solver, crk_goal goal)
     }
     CRK_TRY(crk_import_halo(solver, refreshes));
     return crk_add_images(solver);
+}
+
+static crksph_status bound_awake_zones(crk_solver *solver)
+{
+    crk_clock_view *clocks = &solver->view.clocks;
+    clocks->levels = crk_wake_levels(clocks->level_start, solver->view.count);
+    for (int level = 1; level < clocks->levels; ++level) {
+        CRK_TRY(crk_run_task_with(solver, CRK_TASK_BOUND_AWAKE,
+                                  clocks->level_start[level + 1] - clocks->level_start[level],
+                                  (crk_task_argument){.level = level}));
+    }
+    return CRKSPH_OK;
 }
 
 static crksph_status find_neighbours(crk_solver *solver)
@@ -67,6 +81,8 @@ static crksph_status run_stage(crk_solver *solver, const crk_stage *stage, crk_g
     case CRK_STAGE_CHANGE: return change_state(solver, stage->loop, goal);
     case CRK_STAGE_PASS: return run_pass(solver, stage->loop, stage->needs);
     case CRK_STAGE_TALLY: return crk_run_tally(solver, stage->loop);
+    case CRK_STAGE_PEERS: return crk_find_peers(solver);
+    case CRK_STAGE_AWAKE_TREE: return bound_awake_zones(solver);
     case CRK_STAGE_GHOSTS: return add_ghosts(solver, goal);
     default: return find_neighbours(solver);
     }
@@ -95,10 +111,12 @@ crksph_status crk_evaluate(crk_solver *solver, double dt, crk_goal goal)
     solver->density_known = false;
     CRK_TRY(crk_restore_buffers(solver));
     CRK_TRY(crk_upload_prescribed(solver));
+    CRK_TRY(crk_review_groups(solver));
     for (bool repeats = true; repeats;) {
         const crksph_status status = attempt(solver, goal);
         if (status != CRKSPH_OK) {
             crk_abandon_halo(solver);
+            solver->groups_reviewed = false;
             return status;
         }
         CRK_TRY(crk_enter(solver, CRKSPH_PHASE_COUNT));

@@ -49,7 +49,7 @@ crksph_status crk_add_images(crk_solver *solver)
     crk_capacity capacity = solver->buffers.capacity;
     if (crk_make_room(&capacity.ghosts, images)) {
         CRK_TRY(crk_reserve(solver, capacity));
-        CRK_TRY(crk_run_task(solver, CRK_TASK_PREDICT, view->count));
+        CRK_TRY(crk_predict_again(solver));
         CRK_TRY(crk_unpack_motion_again(solver));
     }
     if (images == 0) {

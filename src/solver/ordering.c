@@ -1,5 +1,5 @@
 /* Sorting the particles along the curve. */
-#include "solver/state.h"
+#include "solver/clocks.h"
 
 static crksph_status find_bounds(crk_solver *solver)
 {
@@ -18,6 +18,8 @@ crksph_status crk_sort_particles(crk_solver *solver)
 {
     crk_view *view = &solver->view;
     CRK_TRY(crk_restore_buffers(solver));
+    CRK_TRY(crk_rest_clocks(solver));
+    solver->groups_reviewed = false;
     CRK_TRY(crk_enter(solver, CRKSPH_PHASE_SORT));
     CRK_TRY(find_bounds(solver));
     if (view->count == 0) {

@@ -1,5 +1,5 @@
 /* Fields from the backend, in the user's units and order. */
-#include "solver/state.h"
+#include "solver/clocks.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -43,6 +43,23 @@ static source source_of(const crk_solver *solver, crksph_field field)
     }
 }
 
+/* Under individual steps the state is of many times, and a task exports that of the present. */
+static crksph_status fetch_field(crk_solver *solver, crksph_field field, void *staging, source *from)
+{
+    const int64_t count = solver->view.count;
+    *from = source_of(solver, field);
+    if (solver->view.clocks.on && field != CRKSPH_MASS && field != CRKSPH_MATERIAL) {
+        CRK_TRY(crk_rest_clocks(solver));
+        CRK_TRY(
+            crk_run_task_with(solver, CRK_TASK_EXPORT_PRESENT, count, (crk_task_argument){.wanted = field}));
+        *from = (source){solver->view.exported, DOUBLES,
+                         crk_field_width(field, solver->settings.backend.dimensions), from->unit};
+    }
+    return crk_download(solver, staging, from->memory,
+                        (size_t)(count * from->stride) *
+                            (from->element == DOUBLES ? sizeof(double) : sizeof(float)));
+}
+
 static double element_at(const void *array, element type, int64_t index)
 {
     switch (type) {
@@ -62,7 +79,8 @@ static crksph_status density_to_pressure(crk_solver *solver, double *values, con
                                          void *staging)
 {
     const size_t count = (size_t)solver->view.count;
-    CRK_TRY(crk_download(solver, staging, solver->view.energy, count * sizeof(double)));
+    source energy;
+    CRK_TRY(fetch_field(solver, CRKSPH_INTERNAL_ENERGY, staging, &energy));
     for (size_t i = 0; i < count; ++i) {
         values[places[i]] *=
             fmax(((const double *)staging)[i], 0) * solver->frame.units.speed * solver->frame.units.speed;
@@ -79,7 +97,7 @@ static crksph_status read_through(crk_solver *solver, crksph_field field, double
 {
     const int64_t count = solver->view.count;
     const bool smoothed = is_smoothed(solver, field);
-    if (field == CRKSPH_DENSITY || field == CRKSPH_PRESSURE) {
+    if ((field == CRKSPH_DENSITY || field == CRKSPH_PRESSURE) && !solver->view.clocks.on) {
         /* After a failure, some ranks may know them and others not. */
         double known = solver->density_known;
         CRK_TRY(crk_combine(solver->ranks, &known, 0, 1));
@@ -90,11 +108,9 @@ static crksph_status read_through(crk_solver *solver, crksph_field field, double
         CRK_TRY(crk_run_task(solver, smoothed ? CRK_TASK_EXPORT_SMOOTHED_PRESSURE : CRK_TASK_EXPORT_DENSITY,
                              count));
     }
-    const source from = source_of(solver, field);
+    source from;
     const int64_t width = crk_field_width(field, solver->settings.backend.dimensions);
-    CRK_TRY(crk_download(solver, staging, from.memory,
-                         (size_t)(count * from.stride) *
-                             (from.element == DOUBLES ? sizeof(double) : sizeof(float))));
+    CRK_TRY(fetch_field(solver, field, staging, &from));
     for (int64_t i = 0; i < count; ++i) {
         for (int64_t k = 0; k < width; ++k) {
             values[width * places[i] + k] =

@@ -1,5 +1,6 @@
 #include "solver/saved_state.h"
 
+#include "solver/clocks.h"
 #include "solver/parallel/balance.h"
 
 #include <float.h>
@@ -16,6 +17,7 @@ crk_saved_numbers crk_solver_numbers(const crk_solver *solver)
                                  .allowed_dt = solver->allowed_dt,
                                  .longest_dt = solver->longest_dt,
                                  .budget = solver->budget,
+                                 .ticks = solver->ticks,
                                  .statistics = solver->statistics};
     memcpy(numbers.phase_seconds, solver->phase_seconds, sizeof numbers.phase_seconds);
     return numbers;
@@ -101,6 +103,17 @@ static crksph_status check_places(crk_solver *solver, uint32_t *places)
     return status;
 }
 
+static bool are_possible_clocks(const crk_view *view, const void *memory, const void *data)
+{
+    bool possible = true;
+    for (int64_t i = 0; i < view->count; ++i) {
+        possible &= memory == view->clocks.last
+                        ? ((const double *)data)[i] >= 0 && ((const double *)data)[i] <= view->clocks.now
+                        : ((const crk_cadence *)data)[i].level <= CRK_HIGHEST_LEVEL;
+    }
+    return possible;
+}
+
 static bool is_possible(const crk_solver *solver, const void *memory, const void *data, size_t bytes)
 {
     const crk_view *view = &solver->view;
@@ -108,6 +121,9 @@ static bool is_possible(const crk_solver *solver, const void *memory, const void
         return all_below(data, view->count,
                          memory == view->role ? CRK_FIRST_PRESCRIBED + solver->prescription.count
                                               : solver->settings.materials);
+    }
+    if (memory == view->clocks.last || memory == view->clocks.cadence) {
+        return are_possible_clocks(view, memory, data);
     }
     if (memory == view->h || memory == view->mass) {
         return all_at_least(data, bytes, DBL_MIN);
@@ -180,8 +196,11 @@ crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *nu
     solver->criterion = (int)numbers->criterion;
     solver->longest_dt = numbers->longest_dt;
     solver->budget = numbers->budget;
+    solver->ticks = numbers->ticks;
     solver->statistics = numbers->statistics;
     memcpy(solver->phase_seconds, numbers->phase_seconds, sizeof solver->phase_seconds);
+    crk_wind_clocks(solver, 0);
+    CRK_TRY(crk_rest_clocks(solver));
     CRK_TRY(pass_arrays(solver, true, read, context));
     CRK_TRY(own_count < 0 && solver->ranks != NULL ? crk_balance(solver, false) : CRKSPH_OK);
     /* Unlike the start's evaluation, this one leaves the state alone. */

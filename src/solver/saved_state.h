@@ -10,6 +10,7 @@ typedef struct {
     double reference_density;
     double allowed_dt, longest_dt;
     crk_budget budget;
+    crk_tick_counts ticks;
     crksph_statistics statistics;
     double phase_seconds[CRKSPH_PHASE_COUNT];
 } crk_saved_numbers;

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "cpu/cpu.h"
 #include "gpu/gpu.h"
+#include "solver/clocks.h"
 #include "solver/lattice.h"
 #include "solver/parallel/balance.h"
 #include "solver/parallel/messages.h"
@@ -99,15 +100,9 @@ static void use_loop(crk_backend *backend, crk_gpu_loop loop)
     backend->loop = backend->loop == CRK_LOOP_AUTO ? CRK_LOOP_AUTO : loop;
 }
 
-/* Ranks go by the slowest, and all take part if any has the choice. */
-crksph_status crk_choose_gpu_loop(crk_solver *solver, crk_goal goal)
+/* Ranks go by the slowest. */
+static crksph_status time_loops(crk_solver *solver, crk_goal goal)
 {
-    double choosers =
-        solver->backend->loop != CRK_LOOP_AUTO && solver->settings.backend.loop == CRK_LOOP_AUTO;
-    CRK_TRY(crk_add_up(solver->ranks, &choosers, 1));
-    if (choosers == 0) {
-        return CRKSPH_OK;
-    }
     double best[] = {[CRK_LOOP_WALK] = INFINITY, [CRK_LOOP_TILE] = INFINITY};
     for (int trial = 0; trial < 2 * LOOP_TRIALS; ++trial) {
         const crk_gpu_loop loop = trial % 2 == 0 ? CRK_LOOP_WALK : CRK_LOOP_TILE;
@@ -124,6 +119,34 @@ crksph_status crk_choose_gpu_loop(crk_solver *solver, crk_goal goal)
     }
     use_loop(solver->backend, best[CRK_LOOP_WALK] <= best[CRK_LOOP_TILE] ? CRK_LOOP_WALK : CRK_LOOP_TILE);
     return CRKSPH_OK;
+}
+
+/* The trial wakes every particle, and so overwrites corrections that a resumed run still needs. */
+static crksph_status time_loops_between_ticks(crk_solver *solver, crk_goal goal)
+{
+    const size_t bytes =
+        (size_t)(solver->view.count * CRK_FLUID_FIELDS_PER_AXIS * solver->settings.backend.dimensions) *
+        crk_real_bytes(solver->settings.backend.precision);
+    void *kept = malloc(bytes + 1);
+    crksph_status status = kept != NULL ? crk_download(solver, kept, solver->view.fluid, bytes)
+                                        : CRK_OUT_OF_MEMORY("timing the GPU's loops");
+    status = status == CRKSPH_OK ? time_loops(solver, goal) : status;
+    status = status == CRKSPH_OK ? crk_upload(solver, solver->view.fluid, kept, bytes) : status;
+    free(kept);
+    return status;
+}
+
+/* All ranks take part if any has the choice. */
+crksph_status crk_choose_gpu_loop(crk_solver *solver, crk_goal goal)
+{
+    double choosers =
+        solver->backend->loop != CRK_LOOP_AUTO && solver->settings.backend.loop == CRK_LOOP_AUTO;
+    CRK_TRY(crk_add_up(solver->ranks, &choosers, 1));
+    if (choosers == 0) {
+        return CRKSPH_OK;
+    }
+    return solver->view.clocks.on && goal == CRK_FIND_DENSITY ? time_loops_between_ticks(solver, goal)
+                                                              : time_loops(solver, goal);
 }
 
 static crksph_status take_share(crk_solver *solver, crk_share share)
@@ -175,7 +198,7 @@ static crksph_status take_particles(crk_solver *solver, const crk_particle_set *
 
 crksph_status crk_find_densities(crk_solver_settings settings, crk_particle_set *particles)
 {
-    settings.holds_particles = false;
+    settings.holds_particles = settings.backend.individual_steps = false;
     settings.pair_work = CRK_RECOMPUTE;
     if (settings.physics.density == CRK_DENSITY_CONTINUITY) {
         settings.physics.density = CRK_DENSITY_SUM;
@@ -197,12 +220,21 @@ crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *parti
                                crk_prescription prescription)
 {
     CRK_TRY(take_particles(solver, particles, ids, prescription));
+    crk_wind_clocks(solver, 0);
     CRK_TRY(crk_evaluate(solver, 0, CRK_KEEP_RATES));
     CRK_TRY(crk_check_finite(solver));
     CRK_TRY(crk_choose_gpu_loop(solver, CRK_KEEP_RATES));
     solver->view.physics.reference_density =
         solver->board.tally[CRK_TALLY_RATES].value[CRK_DENSITY_TOTAL] / (double)solver->total;
     CRK_TRY(solver->ranks != NULL ? crk_balance(solver, true) : CRKSPH_OK);
+    CRK_TRY(crk_take_results(solver));
+    if (!solver->view.clocks.on) {
+        return CRKSPH_OK;
+    }
+    /* The first kicks need the length of the first tick, which only an evaluation can give. */
+    crk_wind_clocks(solver, crk_natural_dt(solver));
+    CRK_TRY(crk_evaluate(solver, 0, CRK_KEEP_RATES));
+    CRK_TRY(crk_check_finite(solver));
     return crk_take_results(solver);
 }
 

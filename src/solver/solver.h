@@ -52,6 +52,14 @@ typedef struct {
     char warnings[CRK_WARNING_BYTES];
 } crk_budget;
 
+/* What individual steps count beside the statistics. */
+typedef struct {
+    /* The ticks since all particles were last active together. */
+    int64_t since_output;
+    /* The statistics' step and particle updates at the last sort. */
+    int64_t sorted_step, sorted_updates;
+} crk_tick_counts;
+
 typedef struct crk_solver crk_solver;
 
 /* Opens a backend and checks that this many particles fit on it. Fills in the plan's backend, hardware and

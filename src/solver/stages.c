@@ -25,16 +25,26 @@ crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *v
     const bool corrects = physics->scheme == CRK_CRKSPH;
     const bool recomputes = !physics->total_energy && settings->pair_work == CRK_RECOMPUTE;
     const bool stores = settings->pair_work == CRK_STORE;
+    const bool shared = settings->ranks != NULL;
+    const bool clocked = settings->backend.individual_steps;
+    /* h is solved for before any clock runs. */
+    const unsigned at_midpoint = clocked ? RELAX_H : ALL;
     const struct {
         bool wanted;
         crk_stage stage;
     } rows[] = {
         {true, TASK(ALL, GHOSTS, ONCE, CLEAR_BOARD)},
-        {true, TASK(ALL, GHOSTS, PARTICLES, PREDICT)},
+        {true, TASK(at_midpoint, GHOSTS, PARTICLES, PREDICT)},
+        {shared, TASK(at_midpoint, GHOSTS, GROUPS, BOUND_GROUP)},
+        {clocked, TASK(DENSITY, GHOSTS, GROUPS, PLACE_GROUP)},
+        {shared, ROW(ALL, GHOSTS, PEERS, 0, NOTHING)},
+        {clocked, ROW(DENSITY, GHOSTS, AWAKE_TREE, 0, NOTHING)},
+        {clocked, TASK(DENSITY, GHOSTS, GROUPS, MARK_NEAR)},
+        {clocked, TASK(DENSITY, GHOSTS, PARTICLES, PREDICT_TICK)},
         {true, ROW(ALL, GHOSTS, GHOSTS, 0, NOTHING)},
 
         {true, ROW(ALL, SEARCH, SEARCH, 0, NOTHING)},
-        {settings->ranks != NULL, TASK(ALL, SEARCH, GROUPS, FIND_PART)},
+        {shared, TASK(ALL, SEARCH, GROUPS, FIND_PART)},
         {physics->detaches_strays, TASK(ALL, SEARCH, GROUPS, FIND_STRAY_THRESHOLD)},
         {physics->detaches_strays, TASK(ALL, SEARCH, PARTICLES, FIND_STRAY)},
         {physics->detaches_strays, TASK(ALL, SEARCH, PARTICLES, DETACH_STRAY)},
@@ -50,7 +60,9 @@ crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *v
 
         {settings->pair_work == CRK_RECOMPUTE, PASS(FORCES, FORCE, FORCE, FLUID)},
         {stores, PASS(FORCES, FORCE, FORCE_STORING, FLUID)},
-        {settings->pair_work == CRK_FUSED, PASS(FORCES, FORCE, FORCE_FUSED, FLUID)},
+        {settings->pair_work == CRK_FUSED && !clocked, PASS(FORCES, FORCE, FORCE_FUSED, FLUID)},
+        {clocked, TASK(FORCES, FORCE, PARTICLES, TIME_PARTICLE)},
+        {clocked, PASS(FORCES, FORCE, FORCE_CLOCKED, FLUID)},
         {view->wall_force != NULL, TASK(FORCES, FORCE, PARTICLES, WALL_FORCE)},
 
         {recomputes || stores, TASK(FORCES, ENERGY, PARTICLES, HALF_KICK)},
@@ -58,8 +70,12 @@ crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *v
         {stores, PASS(FORCES, ENERGY, ENERGY_STORED, HALF_VELOCITY)},
 
         {true, TALLY(FORCES, RATES)},
-        {true, TASK(KEEP_RATES, ADVANCE, CHANGE, KEEP_RATES)},
-        {true, TASK(ADVANCE, ADVANCE, CHANGE, ADVANCE)},
+        {!clocked, TASK(KEEP_RATES, ADVANCE, CHANGE, KEEP_RATES)},
+        {!clocked, TASK(ADVANCE, ADVANCE, CHANGE, ADVANCE)},
+        {clocked, TASK(KEEP_RATES, ADVANCE, CHANGE, START_CLOCK)},
+        {clocked, TASK(ADVANCE, ADVANCE, CHANGE, SETTLE)},
+        {clocked, TASK(FORCES, ADVANCE, GROUPS, REVIEW_PAIRED_GROUP)},
+        {clocked, TALLY(FORCES, GROUPS)},
         {true, TALLY(FORCES, TOTALS)},
     };
     _Static_assert(CRK_LENGTH(rows) <= CRK_MOST_STAGES, "every row may be wanted");

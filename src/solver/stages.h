@@ -16,6 +16,8 @@ typedef enum {
     CRK_STAGE_CHANGE,
     CRK_STAGE_PASS,
     CRK_STAGE_TALLY,
+    CRK_STAGE_PEERS,
+    CRK_STAGE_AWAKE_TREE,
     CRK_STAGE_GHOSTS,
     CRK_STAGE_SEARCH
 } crk_stage_kind;
@@ -31,7 +33,7 @@ typedef struct {
     crk_halo_fields needs;
 } crk_stage;
 
-enum { CRK_MOST_STAGES = 32 };
+enum { CRK_MOST_STAGES = 48 };
 
 typedef struct {
     int count;

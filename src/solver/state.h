@@ -35,6 +35,10 @@ struct crk_solver {
     crk_board board;
     /* Whether the backend still holds the densities of the present state. */
     bool density_known;
+    /* Under individual steps: whether the groups' paths and totals are those of the present state and order.
+     */
+    bool groups_reviewed;
+    crk_tick_counts ticks;
 
     /* In the user's units. */
     double allowed_dt, longest_dt;
@@ -84,10 +88,14 @@ crksph_status crk_upload_prescribed(crk_solver *solver);
 /* Sets allowed_dt and the statistics from the board. */
 crksph_status crk_take_results(crk_solver *solver);
 
+/* The next step, before any shortening for an output time. */
+double crk_natural_dt(const crk_solver *solver);
+
 crksph_status crk_check_finite(crk_solver *solver);
 
-/* Fails with a message that names the particle which is not finite, or else that limits the time step. */
-crksph_status crk_blame_particle(crk_solver *solver, const char *trouble);
+/* Fails with a message that names the particle which is not finite, or else that limits the time step, as the
+ * exporting task finds. */
+crksph_status crk_blame_particle(crk_solver *solver, crk_task export, const char *trouble);
 
 typedef struct {
     char text[160];
@@ -112,6 +120,13 @@ static inline crksph_status crk_run_task_with(crk_solver *solver, crk_task task,
 static inline crksph_status crk_run_task(crk_solver *solver, crk_task task, int64_t count)
 {
     return crk_run_task_with(solver, task, count, (crk_task_argument){0});
+}
+
+/* After a growth of the buffers has lost the motion records. */
+static inline crksph_status crk_predict_again(crk_solver *solver)
+{
+    return crk_run_task(solver, solver->view.clocks.on ? CRK_TASK_PREDICT_TICK : CRK_TASK_PREDICT,
+                        solver->view.count);
 }
 
 static inline crksph_status crk_scan(crk_solver *solver, uint64_t *items, int64_t count)

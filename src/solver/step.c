@@ -1,5 +1,6 @@
 /* The time step, and the statistics that come back with it. */
 #include "base/clock.h"
+#include "solver/clocks.h"
 #include "solver/parallel/balance.h"
 #include "solver/parallel/reductions.h"
 
@@ -7,6 +8,9 @@
 
 /* The search is right in any order, and a particle moves a quarter of a spacing a step at most. */
 enum { STEPS_BETWEEN_SORTS = 8 };
+
+/* A sort costs an eighth of an update of every particle, so ticks in which few are active wait longer. */
+enum { UPDATES_BETWEEN_SORTS = 3, MOST_TICKS_BETWEEN_SORTS = 128 };
 
 /* A step this much shorter than the longest so far cannot finish the run. */
 static const double collapse_ratio = 1e-12;
@@ -38,10 +42,17 @@ crksph_status crk_take_results(crk_solver *solver)
     for (int k = 1; k < CRK_LIMITS_END - CRK_SIGNAL_LIMIT; ++k) {
         solver->criterion = limits[k] < limits[solver->criterion] ? k : solver->criterion;
     }
-    const double rate2 = -limits[solver->criterion];
+    const double points_per_h = solver->view.physics.points_per_h;
+    const double rate2 =
+        solver->view.clocks.on
+            ? -solver->board.tally[CRK_TALLY_GROUPS].value[CRK_TIGHTEST_LIMIT] * points_per_h * points_per_h
+            : -limits[solver->criterion];
     solver->allowed_dt =
         rate2 > 0 ? solver->settings.cfl / sqrt(rate2) * crk_time_unit(&solver->frame.units) : INFINITY;
-    solver->statistics.mean_neighbours = rates[CRK_PAIRS] / (double)solver->total;
+    solver->statistics.active_particles = (int64_t)rates[CRK_ACTIVE];
+    if (rates[CRK_ACTIVE] > 0) {
+        solver->statistics.mean_neighbours = rates[CRK_PAIRS] / rates[CRK_ACTIVE];
+    }
     solver->statistics.zeroth_order_particles = (int64_t)rates[CRK_SINGULAR];
     solver->statistics.guarded_particles = (int64_t)rates[CRK_GUARDED];
     take_totals(solver);
@@ -51,11 +62,11 @@ crksph_status crk_take_results(crk_solver *solver)
 crksph_status crk_check_finite(crk_solver *solver)
 {
     return solver->board.tally[CRK_TALLY_RATES].value[CRK_NONFINITE] > 0
-               ? crk_blame_particle(solver, "a value is not finite")
+               ? crk_blame_particle(solver, CRK_TASK_EXPORT_LIMITS, "a value is not finite")
                : CRKSPH_OK;
 }
 
-static double natural_dt(const crk_solver *solver)
+double crk_natural_dt(const crk_solver *solver)
 {
     return solver->statistics.step == 0 ? solver->allowed_dt / 10
                                         : fmin(solver->allowed_dt, 2 * solver->statistics.dt);
@@ -63,7 +74,28 @@ static double natural_dt(const crk_solver *solver)
 
 static bool is_time_to_sort(const crk_solver *solver)
 {
+    if (solver->view.clocks.on) {
+        const int64_t ticks = solver->statistics.step - solver->ticks.sorted_step;
+        const int64_t updates = solver->statistics.particle_updates - solver->ticks.sorted_updates;
+        return ticks >= MOST_TICKS_BETWEEN_SORTS ||
+               (ticks >= STEPS_BETWEEN_SORTS && updates >= UPDATES_BETWEEN_SORTS * solver->total);
+    }
     return solver->statistics.step % STEPS_BETWEEN_SORTS == STEPS_BETWEEN_SORTS - 1;
+}
+
+static void note_sort(crk_solver *solver)
+{
+    solver->ticks.sorted_step = solver->statistics.step;
+    solver->ticks.sorted_updates = solver->statistics.particle_updates;
+}
+
+static crksph_status sort_if_due(crk_solver *solver)
+{
+    if (solver->ranks == NULL && is_time_to_sort(solver)) {
+        CRK_TRY(crk_sort_particles(solver));
+        note_sort(solver);
+    }
+    return CRKSPH_OK;
 }
 
 /* Ranks sort after a step instead of before the next, since no checkpoint keeps the counts of pairs. The step
@@ -73,6 +105,7 @@ static crksph_status balance_if_due(crk_solver *solver)
     if (solver->ranks == NULL || !is_time_to_sort(solver)) {
         return CRKSPH_OK;
     }
+    note_sort(solver);
     const crksph_status status = crk_conclude(solver->ranks, crk_balance(solver, true));
     return status == CRKSPH_OUT_OF_MEMORY ? CRKSPH_OK : status;
 }
@@ -81,22 +114,24 @@ static crksph_status take_step(crk_solver *solver, double until)
 {
     crksph_statistics *now = &solver->statistics;
     const double remaining = until - now->time;
-    double dt = natural_dt(solver);
+    double dt = crk_natural_dt(solver);
     if (!(remaining > 0) || !isfinite(fmin(dt, remaining))) {
         return crk_fail(CRKSPH_BAD_INPUT, "cannot step from t = %g to t = %g", now->time, until);
     }
     if (solver->allowed_dt < collapse_ratio * solver->longest_dt ||
         now->time + solver->allowed_dt / 10 == now->time) {
-        CRK_TRY(crk_evaluate(solver, 0, CRK_KEEP_RATES));
-        return crk_blame_particle(solver, "the time step collapsed");
+        const bool clocked = solver->view.clocks.on;
+        CRK_TRY(clocked ? crk_restore_buffers(solver) : crk_evaluate(solver, 0, CRK_KEEP_RATES));
+        return crk_blame_particle(solver, clocked ? CRK_TASK_EXPORT_KEPT_LIMIT : CRK_TASK_EXPORT_LIMITS,
+                                  "the time step collapsed");
     }
     const bool lands = dt >= remaining;
     /* Two equal steps, rather than a full one and a sliver. */
     dt = lands ? remaining : fmin(dt, remaining / 2);
+    const double time = lands ? until : now->time + dt;
 
-    if (solver->ranks == NULL && is_time_to_sort(solver)) {
-        CRK_TRY(crk_sort_particles(solver));
-    }
+    CRK_TRY(sort_if_due(solver));
+    crk_set_clocks(solver, dt, time, until);
     CRK_TRY(crk_evaluate(solver, dt / crk_time_unit(&solver->frame.units), CRK_ADVANCE));
     CRK_TRY(crk_check_finite(solver));
     const crk_units *units = &solver->frame.units;
@@ -104,7 +139,9 @@ static crksph_status take_step(crk_solver *solver, double until)
                           units->speed * units->speed;
     ++now->step;
     now->dt = dt;
-    now->time = lands ? until : now->time + dt;
+    now->time = time;
+    now->particle_updates += (int64_t)solver->board.tally[CRK_TALLY_RATES].value[CRK_ACTIVE];
+    solver->ticks.since_output = solver->view.clocks.number;
     solver->longest_dt = fmax(solver->longest_dt, dt);
     return balance_if_due(solver);
 }

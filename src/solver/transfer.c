@@ -2,7 +2,6 @@
 #include "solver/state.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 static crksph_status upload_scaled(crk_solver *solver, double *target, const double *values, int64_t count,
                                    double unit, double *staging)
@@ -50,13 +49,33 @@ static crksph_status upload_through(crk_solver *solver, const crk_particle_set *
     for (int64_t i = 0; i < count; ++i) {
         ((uint32_t *)staging)[i] = (uint32_t)(solver->share.first + i);
     }
-    CRK_TRY(crk_upload(solver, view->place, staging, (size_t)count * sizeof(uint32_t)));
-    memset(staging, 0, rates_bytes(solver));
-    if (view->shock_alpha != NULL) {
-        CRK_TRY(crk_upload(solver, view->shock_alpha, staging,
-                           2 * (size_t)count * crk_real_bytes(solver->settings.backend.precision)));
+    return crk_upload(solver, view->place, staging, (size_t)count * sizeof(uint32_t));
+}
+
+static crksph_status clear_array(crk_solver *solver, const crk_state_array *array)
+{
+    static char zeros[1 << 20];
+    const size_t bytes = (size_t)solver->view.count * array->item_bytes;
+    for (size_t done = 0; done < bytes; done += sizeof zeros) {
+        CRK_TRY(crk_upload(solver, (char *)array->memory + done, zeros,
+                           bytes - done < sizeof zeros ? bytes - done : sizeof zeros));
     }
-    return crk_upload(solver, view->rates, staging, rates_bytes(solver));
+    return CRKSPH_OK;
+}
+
+/* The state that particles do not bring with them starts as zero. */
+static crksph_status clear_later_state(crk_solver *solver)
+{
+    const crk_view *view = &solver->view;
+    const void *later[] = {view->rates,       view->shock_alpha,    view->activation,
+                           view->clocks.last, view->clocks.cadence, view->fluid};
+    crk_state_array arrays[CRK_MOST_BUFFERS];
+    const int count = crk_state_arrays(&solver->buffers, view, arrays);
+    for (int k = 0; k < count * CRK_LENGTH(later); ++k) {
+        CRK_TRY(arrays[k % count].memory == later[k / count] ? clear_array(solver, &arrays[k % count])
+                                                             : CRKSPH_OK);
+    }
+    return CRKSPH_OK;
 }
 
 crksph_status crk_upload_particles(crk_solver *solver, const crk_particle_set *particles)
@@ -67,7 +86,7 @@ crksph_status crk_upload_particles(crk_solver *solver, const crk_particle_set *p
     }
     const crksph_status status = upload_through(solver, particles, staging);
     free(staging);
-    return status;
+    return status == CRKSPH_OK ? clear_later_state(solver) : status;
 }
 
 static crksph_status prescribed_state(const crk_solver *solver, int64_t number, double time, double *state)

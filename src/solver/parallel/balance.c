@@ -132,9 +132,12 @@ static crksph_status move_array(crk_solver *solver, const crk_state_array *array
     CRK_TRY(copy_items(solver, size, view->halo.outbox, kept.first, array->memory, end, kept.total - end));
     CRK_TRY(crk_start_messages(solver, size, true));
     CRK_TRY(crk_finish_messages(solver));
-    if (kept.first > 0) {
-        CRK_TRY(copy_items(solver, size, view->reorder_scratch, 0, array->memory, kept.first, kept.count));
-        CRK_TRY(copy_items(solver, size, array->memory, 0, view->reorder_scratch, 0, kept.count));
+    const int64_t at_once = crk_groups_in(kept.total) * CRK_GROUP *
+                            (int64_t)crk_reorder_row_bytes(&solver->buffers.capacity) / (int64_t)size;
+    for (int64_t done = 0; kept.first > 0 && done < kept.count; done += at_once) {
+        const int64_t count = kept.count - done < at_once ? kept.count - done : at_once;
+        CRK_TRY(copy_items(solver, size, view->reorder_scratch, 0, array->memory, kept.first + done, count));
+        CRK_TRY(copy_items(solver, size, array->memory, done, view->reorder_scratch, 0, count));
     }
     return copy_items(solver, size, array->memory, kept.count, view->halo.inbox, 0,
                       solver->messages.routes.in_total);

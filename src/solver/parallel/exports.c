@@ -10,8 +10,6 @@ enum { BRANCHES = 8 };
 /* On the host. */
 typedef struct {
     crk_zone *leaves, *tree, *roots, *peer_trees;
-    /* For each peer: how many particles go there, and then how many come. */
-    int64_t *counts;
 } zone_lists;
 
 // NOLINTNEXTLINE(misc-no-recursion): at most 8 deep
@@ -39,7 +37,6 @@ static crksph_status find_own_tree(crk_solver *solver, zone_lists *zones)
         return CRK_OUT_OF_MEMORY("the zones");
     }
     zones->leaves[0] = (crk_zone){.support = -1, .span = 1};
-    CRK_TRY(crk_run_task(solver, CRK_TASK_BOUND_GROUP, crk_groups_in(solver->view.count)));
     CRK_TRY(crk_run_task(solver, CRK_TASK_BOUND_ZONE, count));
     CRK_TRY(crk_download(solver, zones->leaves, solver->view.halo.zones, (size_t)count * sizeof(crk_zone)));
     grow_tree(solver, zones->tree, zones->leaves, count);
@@ -51,8 +48,8 @@ static bool is_peer(const crk_solver *solver, const crk_zone *roots, int other)
 {
     const int own = solver->ranks->rank;
     return other != own &&
-           crk_zones_touch(&solver->view.domain, solver->settings.backend.dimensions,
-                           &roots[own < other ? own : other], &roots[own < other ? other : own]);
+           crk_zones_interact(&solver->view.domain, solver->settings.backend.dimensions,
+                              &roots[own < other ? own : other], &roots[own < other ? other : own]);
 }
 
 static crksph_status trade_trees(crk_solver *solver, zone_lists *zones)
@@ -68,19 +65,16 @@ static crksph_status trade_trees(crk_solver *solver, zone_lists *zones)
         }
     }
     zones->peer_trees = malloc((size_t)(routes->in_total + 1) * sizeof(crk_zone));
-    zones->counts = malloc((2 * (size_t)routes->count + 1) * sizeof *zones->counts);
-    if (zones->peer_trees == NULL || zones->counts == NULL) {
+    if (zones->peer_trees == NULL) {
         return CRK_OUT_OF_MEMORY("the zones");
     }
     return crk_trade(solver->ranks, routes, sizeof(crk_zone), zones->tree, zones->peer_trees);
 }
 
-static crksph_status count_exports(crk_solver *solver, const zone_lists *zones)
+static crksph_status upload_trees(crk_solver *solver, const zone_lists *zones)
 {
-    crk_view *view = &solver->view;
-    const int64_t peers = view->halo.peers = solver->messages.routes.count;
+    const int64_t peers = solver->view.halo.peers = solver->messages.routes.count;
     const int64_t peer_zones = solver->messages.routes.in_total;
-    const int64_t groups = crk_groups_in(view->count);
     if (peers == 0) {
         return CRKSPH_OK;
     }
@@ -88,15 +82,40 @@ static crksph_status count_exports(crk_solver *solver, const zone_lists *zones)
     capacity.peers = peers > capacity.peers ? peers : capacity.peers;
     crk_make_room(&capacity.peer_zones, peer_zones);
     CRK_TRY(crk_reserve(solver, capacity));
-    CRK_TRY(
-        crk_upload(solver, view->halo.peer_zones, zones->peer_trees, (size_t)peer_zones * sizeof(crk_zone)));
+    return crk_upload(solver, solver->view.halo.peer_zones, zones->peer_trees,
+                      (size_t)peer_zones * sizeof(crk_zone));
+}
+
+crksph_status crk_find_peers(crk_solver *solver)
+{
+    if (solver->ranks == NULL) {
+        return CRKSPH_OK;
+    }
+    zone_lists zones = {0};
+    crksph_status status = find_own_tree(solver, &zones);
+    status = status == CRKSPH_OK ? trade_trees(solver, &zones) : status;
+    status = status == CRKSPH_OK ? upload_trees(solver, &zones) : status;
+    free(zones.leaves);
+    free(zones.tree);
+    free(zones.roots);
+    free(zones.peer_trees);
+    return status;
+}
+
+static crksph_status count_exports(crk_solver *solver, int64_t *counts)
+{
+    const crk_halo_view *halo = &solver->view.halo;
+    const int64_t groups = crk_groups_in(solver->view.count);
+    if (halo->peers == 0) {
+        return CRKSPH_OK;
+    }
     CRK_TRY(crk_run_task(solver, CRK_TASK_CHOOSE_EXPORTS, groups + 1));
-    CRK_TRY(crk_scan(solver, view->halo.first_export, peers * groups + 1));
-    CRK_TRY(crk_run_task(solver, CRK_TASK_TOTAL_EXPORTS, peers));
-    CRK_TRY(crk_download(solver, zones->counts, view->halo.first_export + peers * groups + 1,
-                         (size_t)peers * sizeof *zones->counts));
-    for (int64_t peer = peers - 1; peer > 0; --peer) {
-        zones->counts[peer] -= zones->counts[peer - 1];
+    CRK_TRY(crk_scan(solver, halo->first_export, halo->peers * groups + 1));
+    CRK_TRY(crk_run_task(solver, CRK_TASK_TOTAL_EXPORTS, halo->peers));
+    CRK_TRY(crk_download(solver, counts, halo->first_export + halo->peers * groups + 1,
+                         (size_t)halo->peers * sizeof *counts));
+    for (int64_t peer = halo->peers - 1; peer > 0; --peer) {
+        counts[peer] -= counts[peer - 1];
     }
     return CRKSPH_OK;
 }
@@ -112,27 +131,22 @@ static void reroute(crk_routes *routes, const int64_t *counts)
     }
 }
 
-static crksph_status choose_with(crk_solver *solver, zone_lists *zones)
+/* `counts` takes, for each peer, how many particles go there, and then how many come. */
+static crksph_status choose_with(crk_solver *solver, int64_t *counts)
 {
     crk_routes *routes = &solver->messages.routes;
-    CRK_TRY(find_own_tree(solver, zones));
-    CRK_TRY(trade_trees(solver, zones));
-    CRK_TRY(count_exports(solver, zones));
+    CRK_TRY(count_exports(solver, counts));
     reroute(routes, NULL);
-    CRK_TRY(crk_trade(solver->ranks, routes, sizeof *zones->counts, zones->counts,
-                      zones->counts + routes->count));
-    reroute(routes, zones->counts);
+    CRK_TRY(crk_trade(solver->ranks, routes, sizeof *counts, counts, counts + routes->count));
+    reroute(routes, counts);
     return CRKSPH_OK;
 }
 
 crksph_status crk_choose_exports(crk_solver *solver)
 {
-    zone_lists zones = {0};
-    const crksph_status status = choose_with(solver, &zones);
-    free(zones.leaves);
-    free(zones.tree);
-    free(zones.roots);
-    free(zones.peer_trees);
-    free(zones.counts);
+    int64_t *counts = malloc((2 * (size_t)solver->messages.routes.count + 1) * sizeof *counts);
+    const crksph_status status =
+        counts != NULL ? choose_with(solver, counts) : CRK_OUT_OF_MEMORY("the zones");
+    free(counts);
     return status;
 }

@@ -13,10 +13,12 @@ static int width_of(const crk_solver *solver, crk_halo_fields fields)
     case CRK_HALO_MOTION: return CRK_MOTION_FIELDS;
     /* With h, which changes for a stray. */
     case CRK_HALO_VOLUME: return 2;
-    /* With the entropy; and with h in the schemes that send no volume. */
+    /* With the entropy and any timing; and with h in the schemes that send no volume. */
     case CRK_HALO_FLUID:
-        return 1 + (solver->view.physics.scheme == CRK_CRKSPH ? CRK_FLUID_FIELDS_PER_AXIS * dimensions
-                                                              : CRK_SPH_FLUID_FIELDS + 1);
+        return 1 + (solver->view.physics.scheme == CRK_CRKSPH
+                        ? CRK_FLUID_FIELDS_PER_AXIS * dimensions +
+                              (solver->view.clocks.on ? CRK_TIMING_FIELDS : 0)
+                        : CRK_SPH_FLUID_FIELDS + 1);
     default: return dimensions;
     }
 }
@@ -28,7 +30,7 @@ static size_t bytes_of(const crk_solver *solver, int fields)
 
 static size_t widest_bytes(const crk_solver *solver)
 {
-    return bytes_of(solver, crk_widest_packing(solver->settings.backend.dimensions));
+    return bytes_of(solver, crk_widest_packing(&solver->settings.backend));
 }
 
 static crksph_status run_packing(crk_solver *solver, crk_task task, int64_t count, crk_halo_fields fields)
@@ -75,7 +77,7 @@ crksph_status crk_import_halo(crk_solver *solver, int refreshes)
     const bool loses_records = crk_make_room(&capacity.imports, routes->in_total);
     crk_make_room(&capacity.exports, routes->out_total);
     CRK_TRY(crk_reserve_messages(solver, capacity, widest_bytes(solver)));
-    CRK_TRY(loses_records ? crk_run_task(solver, CRK_TASK_PREDICT, view->count) : CRKSPH_OK);
+    CRK_TRY(loses_records ? crk_predict_again(solver) : CRKSPH_OK);
     CRK_TRY(crk_run_task(solver, CRK_TASK_LIST_EXPORTS, view->halo.peers * crk_groups_in(view->count)));
     view->ghosts = view->halo.imports = routes->in_total;
     CRK_TRY(crk_start_refresh(solver, CRK_HALO_MOTION));
