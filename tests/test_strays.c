@@ -96,19 +96,31 @@ static void a_stray_that_comes_back_hits_the_cloud(void **state)
         final_measure(target, SETTINGS("domain.upper=[2000, 1]", "regions.0.upper=[1, 1]"), "fastest"), 0.5);
 }
 
+/* Each axis in turn, since the second cloud has a shape only in the low parts of its positions. */
 static void two_clouds_far_apart_each_evolve_as_one(void **state)
 {
     (void)state;
-    static const char clouds[] =
-        "constants: {both: 1}\ndomain: {upper: [1, 1, 1], boundaries: open}\ntime: {end: 0.05}\n"
+    static const char *const clouds[] = {
+        "constants: {both: 1, a: 0, b: 0, c: 0}\ndomain: {upper: [1, 1], boundaries: open}\n"
+        "regions: [{lattice: [6, 6], internal_energy: 1},\n"
+        "          {lattice: [6, 6], lower: [a, b], upper: [a + 1, b + 1], internal_energy: 1, where: "
+        "both}]\n"
+        "time: {end: 0.05}\nmeasures: {moving: {mean: vx^2}}\n",
+        "constants: {both: 1, a: 0, b: 0, c: 0}\ndomain: {upper: [1, 1, 1], boundaries: open}\n"
         "regions: [{lattice: [4, 4, 4], internal_energy: 1},\n"
-        "          {lattice: [4, 4, 4], lower: [2^25, 0, 0], upper: [2^25 + 1, 1, 1], internal_energy: 1, "
-        "where: both}]\n"
-        "measures: {moving: {mean: vx^2}}\n";
-    assert_below(fabs(final_measure(clouds, NULL, "moving") /
-                          final_measure(clouds, SETTINGS("constants.both=0"), "moving") -
-                      1),
-                 1e-3);
+        "          {lattice: [4, 4, 4], lower: [a, b, c], upper: [a + 1, b + 1, c + 1], internal_energy: 1,\n"
+        "           where: both}]\n"
+        "time: {end: 0.05}\nmeasures: {moving: {mean: vx^2}}\n"};
+    static const char *const offsets[] = {"constants.a=2^25", "constants.b=2^25", "constants.c=2^25"};
+    static const char *const steps[] = {"time.steps=global", "time.steps=individual"};
+    for (int k = 0; k < COUNT(clouds) * COUNT(steps); ++k) {
+        const char *problem = clouds[k / 2];
+        const double alone = final_measure(problem, SETTINGS("constants.both=0", steps[k % 2]), "moving");
+        for (int axis = 0; axis < 2 + k / 2; ++axis) {
+            const double both = final_measure(problem, SETTINGS(offsets[axis], steps[k % 2]), "moving");
+            assert_below(fabs(both / alone - 1), 1e-3);
+        }
+    }
 }
 
 /* Or the search would compare every particle with every other. */
