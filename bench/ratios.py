@@ -2,7 +2,8 @@
 
 Machines are noisy, so each speed is a ratio of two timings taken one after the other, and the median of
 several such rounds. The comparison with PySPH needs Debian's python3-pysph, python3-h5py and python3-scipy,
-those from a file need h5py, and those on ranks need Open MPI's mpirun.
+those from a file need h5py, that of ticks needs the crksph package, and those on ranks need Open MPI's
+mpirun.
 """
 
 import argparse
@@ -204,6 +205,50 @@ def memory_from_file(runner: Runner) -> list[Figure]:
     return figures
 
 
+def ticks(runner: Runner) -> list[Figure]:
+    """A tick that lands on a time has every particle active."""
+    import crksph
+
+    sparse = Figure("a tick with 1% of 100^3 active, over a full one", [], most=0.05)
+    with crksph.Simulation(
+        crksph.Problem(BENCH / "hot_ball.yml", {"compute.threads": 1, "compute.backend": "cpu"})
+    ) as simulation:
+
+        def tick(until: float | None = None) -> tuple[float, int]:
+            before = simulation.statistics.step_seconds
+            simulation.step(until)
+            return simulation.statistics.step_seconds - before, simulation.statistics.active_particles
+
+        for _ in range(32):
+            tick()
+        for _ in range(runner.rounds):
+            seconds = [cost for cost, active in (tick() for _ in range(12)) if 9500 < active < 10500]
+            full, _ = tick(simulation.time + 0.9 * simulation.statistics.dt)
+            sparse.values.append(statistics.median(seconds) / full)
+    return [sparse]
+
+
+def clocks(runner: Runner) -> list[Figure]:
+    """In the uniform box all particles take the same step."""
+    cost = Figure("individual steps over global ones where all are active", [], most=1.15)
+
+    def run(size: int, count: int, steps: str) -> Any:
+        settings = [
+            "hydro.preset=fast",
+            "compute.threads=1",
+            f"time.steps={steps}",
+            f"time.max_steps={count}",
+        ]
+        return runner.run(str(UNIFORM_BOX), 1, f"constants.n={size}", *settings)[0]
+
+    for _ in range(runner.rounds):
+        one, many = (run(48, 16, steps) for steps in ("global", "individual"))
+        cost.values.append(one["particle_steps_per_second"] / many["particle_steps_per_second"])
+    one, many = (run(100, 1, steps) for steps in ("global", "individual"))
+    more = (many["peak_bytes"] - one["peak_bytes"]) / one["particles"]
+    return [cost, Figure("their further bytes a particle at 100^3", [more], most=100)]
+
+
 def ranks(runner: Runner) -> list[Figure]:
     speed = Figure("two single-threaded ranks over one, 64^3", [], least=1.6)
     backend = Figure("backend memory of each over that of one", [], most=0.65)
@@ -244,6 +289,8 @@ MEASUREMENTS: dict[str, Callable[[Runner], list[Figure]]] = {
     "uneven": uneven,
     "memory": memory,
     "file": memory_from_file,
+    "ticks": ticks,
+    "clocks": clocks,
     "ranks": ranks,
     "balance": balance,
 }

@@ -116,9 +116,7 @@ def run_crksph(settings: str, binary: Path, particles: Path, blast: bool, direct
     seconds = seconds_of([str(binary), "run", "problem.yml", "--backend", "cpu", "--threads", "1"], directory)
     summary = json.loads((directory / "out/summary.json").read_text())
     snapshot = max(directory.glob("out/snapshot_*.hdf5"))
-    return Outcome(
-        seconds, summary["particles"] * summary["steps"], summary["particle_steps_per_second"], snapshot
-    )
+    return Outcome(seconds, summary["particle_updates"], summary["particle_steps_per_second"], snapshot)
 
 
 def read_gas(path: Path, *names: str) -> list[Floats]:
