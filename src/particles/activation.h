@@ -32,11 +32,11 @@ CRK_INLINE int next_level(const crk_view *view, int64_t i)
     const int old = view->clocks.cadence[i].level;
     const int highest = view->clocks.starting ? 0 : old < CRK_HIGHEST_LEVEL ? old + 1 : old;
     int level = 0;
-    for (double limit = 4 * (double)foreseen_limit(view, i);
-         level < highest && (view->clocks.number >> level & 1) == 0 &&
-         limit <= margin * view->clocks.tightest_limit;
-         limit *= 4) {
+    double limit = 4 * (double)foreseen_limit(view, i);
+    while (level < highest && (view->clocks.number >> level & 1) == 0 &&
+           limit <= margin * view->clocks.tightest_limit) {
         ++level;
+        limit *= 4;
     }
     return level > 0 && must_stay_awake(view, i) ? 0 : level;
 }
