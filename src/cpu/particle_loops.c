@@ -3,7 +3,7 @@
 
 enum { LONGEST_BLOCK = 512 };
 
-/* Whether only pair forces act. The dearest tasks have loops of its own for that case. */
+/* Whether only pair forces act. The dearest tasks have loops of their own for that case. */
 CRK_INLINE bool is_plain(const crk_view *view)
 {
     return !view->gravity.on && view->role == NULL;

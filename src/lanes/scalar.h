@@ -81,7 +81,7 @@ CRK_INLINE lane lane_pow(lane base, lane exponent)
     return REAL_MATH(exp2)(exponent * REAL_MATH(log2)(base));
 }
 
-/* Writes the first `count` lanes, `stride` reals apart. */
+/* Writes the lanes whose bits are set, `stride` reals apart. */
 CRK_INLINE void lane_put(real *target, int stride, uint32_t lanes, lane value)
 {
     (void)stride;

@@ -159,13 +159,9 @@ CRK_INLINE void tally_activation(double *value, const crk_view *view, int64_t i)
 {
     double acceleration[CRK_DIM];
     find_acceleration(acceleration, view, i);
-    const motion *own = RECORD(view, motion, i);
     double x[CRK_DIM];
     double v[CRK_DIM];
-    FOR_AXIS (a) {
-        x[a] = position_in(own, a) + view->origin[a];
-        v[a] = (double)own->velocity[a] + view->frame_velocity[a];
-    }
+    find_evaluated_motion(x, v, view, i);
     /* Substeps see to a tight orbit. */
     if (view->gravity.on && !is_held(view, i) &&
         !needs_substeps(&view->gravity, x, v, time_asleep(view, i))) {

@@ -3,6 +3,16 @@
 
 #include "particles/midpoint.h"
 
+/* The position and velocity that the pairs saw, in the frame of the state. */
+CRK_INLINE void find_evaluated_motion(double x[CRK_DIM], double v[CRK_DIM], const crk_view *view, int64_t i)
+{
+    const motion *own = RECORD(view, motion, i);
+    FOR_AXIS (a) {
+        x[a] = position_in(own, a) + view->origin[a];
+        v[a] = (double)own->velocity[a] + view->frame_velocity[a];
+    }
+}
+
 /* The gas cannot resolve an orbit that is smaller than its spacing, so substeps follow that one; but only so
    many. Shocks can bear a larger CFL number than the default, and orbits cannot. */
 CRK_INLINE double orbit_limit(const crk_view *view, int64_t i, double spacing)
@@ -11,13 +21,9 @@ CRK_INLINE double orbit_limit(const crk_view *view, int64_t i, double spacing)
         return 0;
     }
     const double most_substeps = 1000;
-    const motion *own = RECORD(view, motion, i);
     double x[CRK_DIM];
     double v[CRK_DIM];
-    FOR_AXIS (a) {
-        x[a] = position_in(own, a) + view->origin[a];
-        v[a] = (double)own->velocity[a] + view->frame_velocity[a];
-    }
+    find_evaluated_motion(x, v, view, i);
     const double blur = RECORD(view, survey, i)->neighbours > 0 ? spacing : 0;
     const double rate =
         greater(orbit_rate(&view->gravity, x, v, blur),
