@@ -61,7 +61,8 @@ typedef struct {
     int64_t count;
     int dimensions;
     const double *positions, *velocities; /* count x dimensions */
-    const double *masses, *internal_energies;
+    const double *masses;
+    const double *internal_energies; /* or NULL if all materials are isothermal or polytropic */
     const double *smoothing_lengths; /* or NULL; a guess, unless hydro.initial_h is "keep" */
     const int32_t *materials;        /* or NULL for material 0 */
     const uint64_t *ids;             /* or NULL for 1, 2, 3, ... */
@@ -157,7 +158,8 @@ typedef struct {
     double step_seconds;       /* all stepping so far */
     int64_t peak_bytes;        /* of the backend's memory */
     int64_t guarded_particles; /* whose summed density gave way to m / V */
-    /* The energy that has come from outside: from held particles, and from gravity across periodic sides. */
+    /* The energy that has come from outside, less what has left: the work of held particles and of gravity
+       across periodic sides, and the flows below. */
     double external_work;
     /* The change of the total energy that this does not explain, over the most kinetic plus thermal energy
        that the run has held. */
@@ -166,6 +168,8 @@ typedef struct {
     /* The particles that the last step evaluated, and their sum over all steps. Under global steps that is
        every particle. The neighbours and the other two counts of particles are of the active ones. */
     int64_t active_particles, particle_updates;
+    /* The heat that isothermal and polytropic gas has given off. */
+    double radiated_energy;
 } crksph_statistics;
 
 /* Kept up to date by every step. Valid until the simulation is freed. */
@@ -234,8 +238,9 @@ CRKSPH_API crksph_status crksph_examine(crksph_simulation *simulation, crksph_re
 typedef struct {
     int64_t count;
     int dimensions;
-    const double *positions;  /* count x dimensions */
-    const int32_t *materials; /* or NULL for material 0; a solution in formulas needs their gamma */
+    const double *positions; /* count x dimensions */
+    const int32_t
+        *materials; /* or NULL for material 0; a solution in formulas needs their equation of state */
     /* The results, of which any may be NULL. They are NaN outside the solution's `where`. */
     double *densities, *velocities, *pressures, *internal_energies;
 } crksph_probes;

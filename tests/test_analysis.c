@@ -17,12 +17,12 @@ static void riemann_problems_have_their_published_states(void **state)
         crk_riemann_side left, right;
         double pressure, velocity, left_density, right_density;
     } cases[] = {
-        {{1, 1, 0, 1.4}, {0.125, 0.1, 0, 1.4}, 0.30313, 0.92745, 0.42632, 0.26557},
-        {{1, 0.4, -2, 1.4}, {1, 0.4, 2, 1.4}, 0.00189, 0, 0.02185, 0.02185},
-        {{1, 1000, 0, 1.4}, {1, 0.01, 0, 1.4}, 460.894, 19.5975, 0.57506, 5.99924},
-        {{1, 0.01, 0, 1.4}, {1, 100, 0, 1.4}, 46.0950, -6.19633, 5.99242, 0.57511},
-        {{5.99924, 460.894, 19.5975, 1.4},
-         {5.99242, 46.0950, -6.19633, 1.4},
+        {{1, 1, 0, {.gamma = 1.4}}, {0.125, 0.1, 0, {.gamma = 1.4}}, 0.30313, 0.92745, 0.42632, 0.26557},
+        {{1, 0.4, -2, {.gamma = 1.4}}, {1, 0.4, 2, {.gamma = 1.4}}, 0.00189, 0, 0.02185, 0.02185},
+        {{1, 1000, 0, {.gamma = 1.4}}, {1, 0.01, 0, {.gamma = 1.4}}, 460.894, 19.5975, 0.57506, 5.99924},
+        {{1, 0.01, 0, {.gamma = 1.4}}, {1, 100, 0, {.gamma = 1.4}}, 46.0950, -6.19633, 5.99242, 0.57511},
+        {{5.99924, 460.894, 19.5975, {.gamma = 1.4}},
+         {5.99242, 46.0950, -6.19633, {.gamma = 1.4}},
          1691.64,
          8.68975,
          14.2823,
@@ -42,32 +42,62 @@ static void riemann_problems_have_their_published_states(void **state)
     }
 }
 
+#define LIQUID                                                                                               \
+    {                                                                                                        \
+        CRK_EOS_stiffened, 4.4,                                                                              \
+        {                                                                                                    \
+            3                                                                                                \
+        }                                                                                                    \
+    }
+#define ISOTHERMAL                                                                                           \
+    {                                                                                                        \
+        CRK_EOS_isothermal, 1,                                                                               \
+        {                                                                                                    \
+            2                                                                                                \
+        }                                                                                                    \
+    }
+
 /* What lies between two far points at t = 1 is what was there at first, plus what has flowed in. */
-static void riemann_solutions_conserve_with_two_gases_cold_gas_and_vacuum(void **state)
+static void riemann_solutions_conserve_with_two_materials_cold_gas_and_vacuum(void **state)
 {
     (void)state;
-    static const crk_riemann_side cases[][2] = {{{1, 2, 0.3, 1.2}, {0.2, 0.1, -0.5, 3}},
-                                                {{1, 0, 1, 5.0 / 3}, {3, 0, -1, 2}},
-                                                {{1, 0.1, -3, 1.4}, {2, 0.2, 2, 5.0 / 3}},
-                                                {{1, 1, 0, 2}, {1, 0, 5, 2}}};
+    static const crk_riemann_side cases[][2] = {
+        {{1, 2, 0.3, {.gamma = 1.2}}, {0.2, 0.1, -0.5, {.gamma = 3}}},
+        {{1, 0, 1, {.gamma = 5.0 / 3}}, {3, 0, -1, {.gamma = 2}}},
+        {{1, 0.1, -3, {.gamma = 1.4}}, {2, 0.2, 2, {.gamma = 5.0 / 3}}},
+        {{1, 1, 0, {.gamma = 2}}, {1, 0, 5, {.gamma = 2}}},
+        {{1, 5, 0, LIQUID}, {0.05, 0.01, 0, {.gamma = 1.4}}},
+        {{1, 0.1, 0.5, LIQUID}, {2, 0.3, -0.5, LIQUID}},
+        {{1, 0.1, -0.2, LIQUID}, {1, 0.1, 0.3, LIQUID}},
+        {{1, 0.1, -1, LIQUID}, {0.1, 0.01, 3, {.gamma = 1.4}}},
+        {{1, 4, 3, ISOTHERMAL}, {0.5, 2, -4, ISOTHERMAL}},
+        {{2, 8, -1, ISOTHERMAL}, {0.1, 0.4, 1, ISOTHERMAL}},
+        {{2, 2, 0.2, {CRK_EOS_polytropic, 2, {0.5}}}, {0.2, 0.02, -1, {CRK_EOS_polytropic, 2, {0.5}}}}};
     const int samples = 400000;
     for (int k = 0; k < COUNT(cases); ++k) {
         const crk_riemann riemann = crk_solve_riemann(cases[k][0], cases[k][1]);
         double mass = 0;
+        double momentum = 0;
         double energy = 0;
         for (int side = 0; side < 2; ++side) {
             const crk_riemann_side *s = &cases[k][side];
             const double inflow = side == 0 ? s->velocity : -s->velocity;
             mass -= s->density * (10 + inflow);
-            energy -= (s->pressure / (s->gamma - 1) + s->density * inflow * inflow / 2) * (10 + inflow) +
+            momentum -= s->density * s->velocity * (10 + inflow) + (side == 0 ? s->pressure : -s->pressure);
+            energy -= (s->density * crk_eos_energy(&s->eos, s->density, s->pressure) +
+                       s->density * inflow * inflow / 2) *
+                          (10 + inflow) +
                       s->pressure * inflow;
         }
         for (int n = 0; n < samples; ++n) {
             const crk_flow gas = crk_riemann_flow(&riemann, 20 * (n + 0.5) / samples - 10);
             mass += 20.0 / samples * gas.density;
+            momentum += 20.0 / samples * gas.density * gas.velocity;
             energy += 20.0 / samples * gas.density * (gas.energy + gas.velocity * gas.velocity / 2);
         }
-        assert_below(fabs(mass) + fabs(energy), 1e-3);
+        /* Barotropic gas loses energy in a shock. */
+        assert_below(fabs(mass) + fabs(momentum) + (crk_is_barotropic(&cases[k][0].eos) ? 0 : fabs(energy)),
+                     1e-3);
     }
 }
 
@@ -165,7 +195,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(riemann_problems_have_their_published_states),
-        cmocka_unit_test(riemann_solutions_conserve_with_two_gases_cold_gas_and_vacuum),
+        cmocka_unit_test(riemann_solutions_conserve_with_two_materials_cold_gas_and_vacuum),
         cmocka_unit_test(blasts_have_their_published_radii),
         cmocka_unit_test(blasts_hold_their_mass_and_energy_for_any_gamma),
         cmocka_unit_test(norms_and_measures_are_what_they_say),

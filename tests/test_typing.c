@@ -108,7 +108,7 @@ static void slips_get_the_right_hint(void **state)
         {"--set n=50", "did you mean 'constants.n'?"},
         {"--set cfl=0.1", "did you mean 'hydro.cfl'?"},
         {"--set gamma=1.4", "did you mean 'materials.0.gamma'?"},
-        {"--set materials.0.gamma=1", "for nearly isothermal gas, give 1.001"},
+        {"--set materials.0.gamma=1", "give eos: isothermal and a sound_speed"},
         {"-j4", "unknown option -j; did you mean --threads N?"},
         {"--overwrite -j 4", "unknown option -j; did you mean --threads N?"},
         {"--set spikes.0.center=[0,0]", "did you mean 'at'?"},

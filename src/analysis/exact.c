@@ -34,13 +34,13 @@ static crk_flow sedov_at(const crk_exact *exact, double time, double direction[3
     return crk_sedov_flow(&exact->sedov, solution->energy, solution->density, radius, fmax(time, 0));
 }
 
-crksph_status crk_exact_at(const crk_exact *exact, double gamma, crk_exact_state *state)
+crksph_status crk_exact_at(const crk_exact *exact, const crk_eos *eos, crk_exact_state *state)
 {
     const crk_setup *setup = exact->setup;
     *state = (crk_exact_state){0};
     if (setup->solution.kind == CRK_FORMULAS) {
-        CRK_TRY(crk_gas_at(crk_place_in(setup), &setup->solution.formulas, gamma, &state->gas));
-        state->pressure = (gamma - 1) * state->gas.density * state->gas.energy;
+        CRK_TRY(crk_gas_at(crk_place_in(setup), &setup->solution.formulas, eos, &state->gas));
+        state->pressure = crk_eos_pressure(eos, state->gas.density, state->gas.energy);
         return CRKSPH_OK;
     }
     double direction[3] = {0, 0, 0};

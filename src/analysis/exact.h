@@ -18,6 +18,6 @@ typedef struct {
 
 void crk_prepare_exact(crk_exact *exact, const crk_setup *setup);
 
-/* At the place and time of the setup's site. Riemann problems and blasts start at t = 0. `gamma` relates the
+/* At the place and time of the setup's site. Riemann problems and blasts start at t = 0. `eos` relates the
    pressure and the energy of a solution in formulas. */
-crksph_status crk_exact_at(const crk_exact *exact, double gamma, crk_exact_state *state);
+crksph_status crk_exact_at(const crk_exact *exact, const crk_eos *eos, crk_exact_state *state);

@@ -43,7 +43,7 @@ static crksph_status compare_particle(const crk_exact *exact, const crk_state *s
     const crk_setup *setup = exact->setup;
     const crk_particle_set *particles = &state->particles;
     crk_exact_state expected;
-    CRK_TRY(crk_exact_at(exact, setup->solver.gammas[particles->material[i]], &expected));
+    CRK_TRY(crk_exact_at(exact, &setup->solver.eos[particles->material[i]], &expected));
     double velocity_error = 0;
     for (int axis = 0; axis < particles->dimensions; ++axis) {
         velocity_error = hypot(velocity_error, setup->site.velocity[axis] - expected.gas.velocity[axis]);

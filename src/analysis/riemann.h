@@ -1,4 +1,4 @@
-/* The exact solution of the Riemann problem for two ideal gases, cold ones and vacuum included. */
+/* The exact solution of the Riemann problem for any two materials, cold gas and vacuum included. */
 #pragma once
 
 #include "analysis/flow.h"
@@ -8,6 +8,7 @@ typedef struct {
     crk_riemann_side left, right;
     /* Between the two waves. The velocities differ only where a vacuum opens. */
     double pressure, left_velocity, right_velocity;
+    bool has_vacuum;
 } crk_riemann;
 
 crk_riemann crk_solve_riemann(crk_riemann_side left, crk_riemann_side right);

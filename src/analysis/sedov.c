@@ -102,5 +102,5 @@ crk_flow crk_sedov_flow(const crk_sedov *sedov, double energy, double density, d
     const double pressure =
         density * speed * speed * exp(row.log_density + log_sound2_of(sedov, row) + 2 * depth) / sedov->gamma;
     return crk_flow_of(density * exp(row.log_density), pressure,
-                       exponent * radius / time * velocity_of(sedov, row), sedov->gamma);
+                       exponent * radius / time * velocity_of(sedov, row), &(crk_eos){.gamma = sedov->gamma});
 }

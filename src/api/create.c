@@ -16,9 +16,9 @@ static void note_what_the_file_differs_in(crk_setup *setup)
                      file->other_counts[type], type);
         }
     }
-    if (file->gamma > 1 && fabs(file->gamma / setup->solver.gammas[0] - 1) > 1e-6) {
+    if (file->gamma > 1 && fabs(file->gamma / setup->solver.eos[0].gamma - 1) > 1e-6) {
         CRK_NOTE(setup, "%s was written for gamma = %.6g, and this run has %.6g; see `materials`",
-                 setup->initial_path.text, file->gamma, setup->solver.gammas[0]);
+                 setup->initial_path.text, file->gamma, setup->solver.eos[0].gamma);
     }
     crk_note_lost_settings(setup);
 }
@@ -43,6 +43,12 @@ static crksph_status take_file(crksph_simulation *simulation, crk_particle_set *
 {
     const crk_setup *setup = &simulation->setup;
     particles->dimensions = simulation->plan.dimensions;
+    if (setup->initial.lacks_energies && crk_needs_energies(&setup->solver)) {
+        return crk_fail(CRKSPH_BAD_INPUT,
+                        "%s: /PartType0/InternalEnergy is missing, which only isothermal and polytropic "
+                        "materials can do without",
+                        setup->initial_path.text);
+    }
     note_what_the_file_differs_in(&simulation->setup);
     CRK_TRY(crk_read_initial_particles(setup->initial_path.text,
                                        crk_even_share(simulation->ranks, setup->initial.count),
@@ -50,8 +56,14 @@ static crksph_status take_file(crksph_simulation *simulation, crk_particle_set *
     return setup->dimensions_given ? CRKSPH_OK : refuse_if_flat(setup, particles);
 }
 
-static crksph_status take_arrays(const crksph_problem *problem, crk_share share, crk_particle_set *particles)
+static crksph_status take_arrays(const crksph_problem *problem, const crk_setup *setup, crk_share share,
+                                 crk_particle_set *particles)
 {
+    if (problem->lacks_energies && crk_needs_energies(&setup->solver)) {
+        return crk_fail(
+            CRKSPH_BAD_INPUT,
+            "particles: internal_energies are needed, unless all materials are isothermal or polytropic");
+    }
     const crksph_particles arrays = crk_particle_set_arrays(&problem->particles);
     CRK_TRY(crk_particle_set_copy(particles, &arrays));
     for (int64_t i = 0; !problem->ids_given && i < particles->count; ++i) {
@@ -79,7 +91,8 @@ static crksph_status make_particles(crksph_simulation *simulation, const crksph_
     setup->solver.h_is_rough = setup->region_count == 0;
     CRK_TRY(crk_solver_open(&setup->solver, plan->particles, plan, &simulation->solver));
     if (setup->region_count == 0) {
-        return given.total > 0 ? take_arrays(problem, given, particles) : take_file(simulation, particles);
+        return given.total > 0 ? take_arrays(problem, setup, given, particles)
+                               : take_file(simulation, particles);
     }
     return *sampled && !sample_only ? crk_place_regions(setup, INT64_MAX, particles, plan, sampled)
                                     : CRKSPH_OK;
@@ -101,6 +114,7 @@ static crksph_status prepare(crksph_simulation *simulation, const crksph_problem
     }
     CRK_TRY(crk_add_up(simulation->ranks, &mass, 1));
     crk_set_total_mass(simulation, setup->region_count > 0 ? simulation->plan.total_mass : mass);
+    crk_set_barotropic_energies(setup, simulation->plan.mean_density, particles);
     /* A sample may miss the particles near a spike. */
     CRK_TRY(sampled ? CRKSPH_OK : crk_add_spikes(setup, particles));
     return crk_hold_particles(setup, particles);

@@ -112,11 +112,11 @@ crksph_status crksph_problem_set_particles(crksph_problem *problem, const crksph
         return crk_fail(CRKSPH_BAD_INPUT,
                         "particles: the count must be 1 or more, and the dimensions 1, 2 or 3");
     }
-    if (particles->count > 0 && (particles->positions == NULL || particles->velocities == NULL ||
-                                 particles->masses == NULL || particles->internal_energies == NULL)) {
-        return crk_fail(CRKSPH_BAD_INPUT,
-                        "particles: positions, velocities, masses and internal_energies are all needed");
+    if (particles->count > 0 &&
+        (particles->positions == NULL || particles->velocities == NULL || particles->masses == NULL)) {
+        return crk_fail(CRKSPH_BAD_INPUT, "particles: positions, velocities and masses are all needed");
     }
+    problem->lacks_energies = particles->count > 0 && particles->internal_energies == NULL;
     problem->ids_given = particles->ids != NULL;
     const crksph_status status = crk_particle_set_copy(&problem->particles, particles);
     if (status != CRKSPH_OK) {

@@ -25,7 +25,7 @@ static crksph_status probe(const crk_exact *exact, const crksph_probes *probes, 
     CRK_TRY(
         crk_test_site(crk_place_in(setup), setup->solution.node, "where", &setup->solution.where, &holds));
     crk_exact_state state = {{NAN, NAN, {NAN, NAN, NAN}}, NAN};
-    CRK_TRY(holds ? crk_exact_at(exact, setup->solver.gammas[material], &state) : CRKSPH_OK);
+    CRK_TRY(holds ? crk_exact_at(exact, &setup->solver.eos[material], &state) : CRKSPH_OK);
     put(probes->densities, i, state.gas.density);
     put(probes->pressures, i, state.pressure);
     put(probes->internal_energies, i, state.gas.energy);

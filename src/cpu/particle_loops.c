@@ -100,6 +100,7 @@ static crk_summary tally_block(crk_tally tally, const crk_view *view, int64_t fi
         return is_plain(view) ? tally_range(CRK_TALLY_RATES, view, true, first, end)
                               : tally_range(CRK_TALLY_RATES, view, false, first, end);
     case CRK_TALLY_GROUPS: return tally_range(CRK_TALLY_GROUPS, view, false, first, end);
+    case CRK_TALLY_FLOWS: return tally_range(CRK_TALLY_FLOWS, view, false, first, end);
     default: return tally_range(CRK_TALLY_TOTALS, view, false, first, end);
     }
 }

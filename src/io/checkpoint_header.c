@@ -69,6 +69,7 @@ static const entry entries[] = {
     {"ticks_since_output", AT(solver.ticks.since_output), 0},
     {"sorted_step", AT(solver.ticks.sorted_step), 0},
     {"sorted_updates", AT(solver.ticks.sorted_updates), 0},
+    STATISTIC(radiated_energy, 1),
 };
 
 static const char first_later_entry[] = "bulk";

@@ -13,6 +13,8 @@
 
 enum { MOST_FILES = 100000, PIECE_ROWS = 1 << 16 };
 
+static const crk_names energy_names = {"InternalEnergy", "InternalEnergies"};
+
 static crk_names position_names(const crk_input *in)
 {
     return crk_is_ours(in) ? (crk_names){"Positions", "Coordinates"}
@@ -168,13 +170,16 @@ static crksph_status add_to_header(const crk_input *in, int64_t rows, void *cont
     const bool is_first_gas = header->count == 0 && rows > 0;
     header->count += rows;
     count_other_types(in, header);
+    hsize_t shape[2];
+    bool found = false;
+    CRK_TRY(crk_field_shape(in, energy_names, shape, &found));
+    header->lacks_energies |= rows > 0 && !found;
     if (!is_first_gas) {
         return CRKSPH_OK;
     }
     if (crk_is_ours(in) && crk_number_or(in, "/Header", "FormatVersion", 0) > CRK_SNAPSHOT_VERSION) {
         return CRK_REFUSE(in, "%s", "a newer crksph wrote this snapshot; upgrade to read it");
     }
-    hsize_t shape[2];
     (void)crk_field_shape(in, position_names(in), shape, NULL);
     const double dimensions = crk_number_or(in, "/Header", "Dimension", 0);
     header->dimensions = dimensions >= 1 && dimensions <= 3 ? (int)dimensions : 0;
@@ -248,8 +253,7 @@ static crksph_status add_particles(const crk_input *in, int64_t file_rows, void 
     CRK_TRY(crk_read_field(in, (crk_names){"Velocities", "Velocity"}, real,
                            p->velocity + p->dimensions * first, rows, p->dimensions, NULL));
     CRK_TRY(read_masses(in, p->mass + first, rows));
-    CRK_TRY(crk_read_field(in, (crk_names){"InternalEnergy", "InternalEnergies"}, real, p->energy + first,
-                           rows, 1, NULL));
+    CRK_TRY(crk_read_field(in, energy_names, real, p->energy + first, rows, 1, &found));
     CRK_TRY(crk_read_field(in, (crk_names){"ParticleIDs", "ParticleID"}, H5T_NATIVE_UINT64, p->id + first,
                            rows, 1, &found));
     CRK_TRY(crk_read_field(in, (crk_names){"MaterialIDs", "MaterialID"}, H5T_NATIVE_INT32,

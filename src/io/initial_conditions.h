@@ -9,7 +9,7 @@ enum { CRK_PARTICLE_TYPES = 8 };
 typedef struct {
     /* Of the gas, and by type of the rest, over all files of the set. */
     int64_t count, other_counts[CRK_PARTICLE_TYPES];
-    bool cosmological, holds_entropies;
+    bool cosmological, holds_entropies, lacks_energies;
     /* As the header states them, and as the columns or the box suggest; 0 where they do not. */
     int dimensions, suggested_dimensions;
     /* BoxSize, with 0 where it is missing. */

@@ -1,6 +1,7 @@
 /* What one of our snapshots says of its own problem. */
 #include "base/text.h"
 #include "io/hdf5_input.h"
+#include "physics/eos.h"
 
 /* Copies /Parameters/<path>, or else the list <path>.0, <path>.1, ... Returns false if memory runs out. */
 static bool copy_parameter(const crk_input *in, crk_node *parent, const char *key, const char *path)
@@ -23,20 +24,28 @@ static bool copy_parameter(const crk_input *in, crk_node *parent, const char *ke
     }
 }
 
+#define EOS_KEYS(name, barotropic, ...) __VA_ARGS__,
+
 static bool copy_materials(const crk_input *in, crk_node *materials)
 {
+    static const char *const keys[] = {"name", "eos", CRK_EQUATIONS_OF_STATE(EOS_KEYS)};
     for (int index = 0; materials != NULL; ++index) {
-        char name[64] = "";
-        char gamma[64] = "";
-        crk_append(name, sizeof name, "materials.%d.name", index);
-        crk_append(gamma, sizeof gamma, "materials.%d.gamma", index);
-        if (H5Aexists_by_name(in->file, "/Parameters", gamma, H5P_DEFAULT) <= 0) {
-            return true;
+        crk_node *material = NULL;
+        for (int k = 0; k < CRK_LENGTH(keys); ++k) {
+            char path[64] = "";
+            crk_append(path, sizeof path, "materials.%d.%s", index, keys[k]);
+            if (H5Aexists_by_name(in->file, "/Parameters", path, H5P_DEFAULT) <= 0 ||
+                crk_node_find(material, keys[k]) != NULL) {
+                continue;
+            }
+            material =
+                material != NULL ? material : crk_node_add(materials, CRK_MAP, NULL, NULL, CRK_LINE_DEFAULT);
+            if (material == NULL || !copy_parameter(in, material, keys[k], path)) {
+                return false;
+            }
         }
-        crk_node *material = crk_node_add(materials, CRK_MAP, NULL, NULL, CRK_LINE_DEFAULT);
-        if (material == NULL || !copy_parameter(in, material, "name", name) ||
-            !copy_parameter(in, material, "gamma", gamma)) {
-            break;
+        if (material == NULL) {
+            return true;
         }
     }
     return false;

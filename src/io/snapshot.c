@@ -180,7 +180,9 @@ static void write_header(snapshot *s)
     crk_h5_group(&s->h5, "/Header");
     crk_h5_text_attribute(&s->h5, "/Header", "Code", "SWIFT");
     crk_h5_text_attribute(&s->h5, "/Header", "Producer", "crksph " CRKSPH_VERSION);
-    put_integer(s, "/Header", "FormatVersion", CRK_SNAPSHOT_VERSION);
+    /* Release 0.1 would take any material for an ideal gas, and may read all other snapshots. */
+    put_integer(s, "/Header", "FormatVersion",
+                crk_has_other_gases(s->source->settings) ? CRK_SNAPSHOT_VERSION : 1);
     crk_h5_attribute(&s->h5, "/Header", "BoxSize", H5T_NATIVE_DOUBLE, s->size, 3);
     put_integer(s, "/Header", "Dimension", 3);
     put_double(s, "/Header", "Time", crk_solver_statistics(s->source->solver)->time);
@@ -220,7 +222,7 @@ static void write_run_description(snapshot *s)
     put_integer(s, "/Policy", "cosmological integration", 0);
     put_integer(s, "/Cosmology", "Cosmological run", 0);
     crk_h5_text_attribute(&s->h5, "/HydroScheme", "Scheme", schemes[settings->physics.scheme]);
-    put_double(s, "/HydroScheme", "Adiabatic index", settings->gammas[0]);
+    put_double(s, "/HydroScheme", "Adiabatic index", settings->eos[0].gamma);
     put_double(s, "/HydroScheme", "Kernel gamma", kernel_gamma);
     put_integer(s, "/HydroScheme", "Dimension", settings->backend.dimensions);
 }

@@ -4,7 +4,7 @@
 #include "io/document.h"
 #include "solver/solver.h"
 
-enum { CRK_SNAPSHOT_VERSION = 1, CRK_UNIT_COUNT = 5 };
+enum { CRK_SNAPSHOT_VERSION = 2, CRK_UNIT_COUNT = 5 };
 
 /* The attributes that give the units of length, mass, time, current and temperature in cgs. */
 extern const char *const crk_unit_names[CRK_UNIT_COUNT];

@@ -10,6 +10,8 @@ typedef enum {
     /* Under individual steps: the totals that each group has kept, with the kicks that are still to be
        applied. */
     CRK_TALLY_GROUPS,
+    /* What leaves the gas in the running step, in a run where something can. */
+    CRK_TALLY_FLOWS,
     CRK_TALLY_COUNT
 } crk_tally;
 enum { CRK_TALLY_VALUES = 12 };
@@ -45,6 +47,9 @@ enum {
     CRK_TOTAL_SUMS = CRK_ANGULAR_MOMENTUM + 3,
     CRK_TIGHTEST_LIMIT = CRK_TOTAL_SUMS
 };
+
+/* FLOWS */
+enum { CRK_SHED_HEAT, CRK_FLOW_SUMS };
 
 typedef struct {
     double value[CRK_TALLY_VALUES];

@@ -151,6 +151,10 @@ CRK_INLINE void ghost_fluid(const crk_view *view, int64_t ghost)
 {
     RECORD(view, motion, image_index(view, ghost))->entropy =
         RECORD(view, motion, view->values[ghost])->entropy;
+    if (view->gases.eos != NULL) {
+        RECORD(view, motion, image_index(view, ghost))->sound_speed =
+            RECORD(view, motion, view->values[ghost])->sound_speed;
+    }
     if (is_sph(view)) {
         ghost_volume(view, ghost);
         *sph_record(view, image_index(view, ghost)) = *sph_record(view, view->values[ghost]);

@@ -145,13 +145,16 @@ CRK_INLINE void list_exports(const crk_view *view, int64_t item)
     }
 }
 
-CRK_INLINE real *halo_field(const crk_view *view, crk_halo_fields fields, int64_t i, int k)
+CRK_INLINE real *halo_field(const crk_view *view, crk_packing packing, int64_t i, int k)
 {
     motion *record = RECORD(view, motion, i);
-    switch (fields) {
+    switch (packing.fields) {
     case CRK_HALO_MOTION: return (real *)record + k;
     case CRK_HALO_VOLUME: return k == 0 ? &record->volume : &record->inverse_h;
     case CRK_HALO_FLUID:
+        if (k == packing.width - 1 && view->gases.eos != NULL) {
+            return &record->sound_speed;
+        }
         if (k > FIELD_COUNT(fluid) && view->clocks.on) {
             return (real *)RECORD(view, timing, i) + (k - 1 - FIELD_COUNT(fluid));
         }
@@ -169,7 +172,7 @@ CRK_INLINE void pack_fields(const crk_view *view, crk_packing packing, int64_t i
     const bool blank = overflowed(view);
     for (int k = 0; k < width; ++k) {
         ((real *)view->halo.outbox)[width * item + k] =
-            blank ? 0 : *halo_field(view, packing.fields, view->halo.exports[item], k);
+            blank ? 0 : *halo_field(view, packing, view->halo.exports[item], k);
     }
 }
 
@@ -177,7 +180,7 @@ CRK_INLINE void unpack_fields(const crk_view *view, crk_packing packing, int64_t
 {
     const int width = packing.width;
     for (int k = 0; k < width; ++k) {
-        *halo_field(view, packing.fields, view->count + item, k) =
+        *halo_field(view, packing, view->count + item, k) =
             ((const real *)view->halo.inbox)[width * item + k];
     }
 }

@@ -2,7 +2,7 @@
    on the particle count. */
 #pragma once
 
-#include "particles/activation.h"
+#include "particles/other_gases.h"
 
 CRK_INLINE int summed_values(crk_tally tally)
 {
@@ -26,6 +26,7 @@ CRK_INLINE int used_values(crk_tally tally)
     case CRK_TALLY_BOUNDS: return CRK_LOWEST_REACH;
     case CRK_TALLY_RATES: return CRK_LIMITS_END;
     case CRK_TALLY_TOTALS: return CRK_TOTAL_SUMS;
+    case CRK_TALLY_FLOWS: return CRK_FLOW_SUMS;
     default: return CRK_TALLY_VALUES;
     }
 }
@@ -87,6 +88,8 @@ CRK_INLINE void tally_add(crk_tally tally, crk_summary *into, const crk_view *vi
         tally_rates(part.value, view, i);
     } else if (tally == CRK_TALLY_TOTALS) {
         tally_totals(part.value, view, i);
+    } else if (tally == CRK_TALLY_FLOWS) {
+        part.value[CRK_SHED_HEAT] = heat_to_shed(view, i);
     } else {
         double present[CRK_DIM] = {0};
         if (tally == CRK_TALLY_BOUNDS) {
@@ -113,12 +116,18 @@ CRK_HOST_INLINE int64_t tally_items(crk_tally tally, const crk_view *view)
 
 CRK_INLINE crk_task_scope tally_scope(crk_tally tally)
 {
-    return tally == CRK_TALLY_REACH ? CRK_NEAR_ONLY : tally == CRK_TALLY_RATES ? CRK_PAIRED_ONLY : CRK_EVERY;
+    switch (tally) {
+    case CRK_TALLY_REACH: return CRK_NEAR_ONLY;
+    case CRK_TALLY_RATES: return CRK_PAIRED_ONLY;
+    case CRK_TALLY_FLOWS: return CRK_ACTIVE_ONLY;
+    default: return CRK_EVERY;
+    }
 }
 
 /* The plain totals mean something only when all particles are at one time. */
 CRK_INLINE bool tally_is_skipped(crk_tally tally, const crk_view *view)
 {
-    return tally == CRK_TALLY_RATES ? overflowed(view)
-                                    : tally == CRK_TALLY_TOTALS && view->clocks.number != 0;
+    return tally == CRK_TALLY_RATES || tally_scope(tally) == CRK_ACTIVE_ONLY
+               ? overflowed(view)
+               : tally == CRK_TALLY_TOTALS && view->clocks.number != 0;
 }

@@ -31,12 +31,14 @@ typedef enum { CRK_EVERY, CRK_NEAR_ONLY, CRK_PAIRED_ONLY, CRK_ACTIVE_ONLY } crk_
     X(FIND_STRAY_THRESHOLD, UNLESS_OVERFLOWED, EVERY, find_stray_threshold(view, i))                         \
     X(FIND_STRAY, UNLESS_OVERFLOWED, ACTIVE_ONLY, find_stray(view, i))                                       \
     X(DETACH_STRAY, UNLESS_OVERFLOWED, ACTIVE_ONLY, detach_stray(view, i))                                   \
+    X(APPLY_EOS, UNLESS_OVERFLOWED, NEAR_ONLY, apply_eos(view, i))                                           \
     X(DROP_COLD_LIMITER, UNLESS_OVERFLOWED, ACTIVE_ONLY, drop_cold_limiter(view, i))                         \
     X(WALL_FORCE, UNLESS_OVERFLOWED, ACTIVE_ONLY, find_wall_force(view, i))                                  \
     X(SWITCH_VISCOSITY, UNLESS_OVERFLOWED, EVERY, switch_viscosity(view, i))                                 \
     X(HALF_KICK, UNLESS_OVERFLOWED, EVERY, half_kick(view, i))                                               \
     X(KEEP_RATES, IF_SOUND, EVERY, keep_first_rates(view, i))                                                \
     X(ADVANCE, IF_SOUND, EVERY, advance(view, i))                                                            \
+    X(SHED_HEAT, IF_SOUND, ACTIVE_ONLY, shed_heat(view, i))                                                  \
     X(EXPORT_DENSITY, ALWAYS, EVERY, view->exported[i] = density_at(view, i))                                \
     X(EXPORT_SMOOTHED_PRESSURE, ALWAYS, EVERY, view->exported[i] = sph_record(view, i)->pressure)            \
     X(EXPORT_LIMITS, ALWAYS, EVERY, view->exported[i] = trouble_of(view, i))                                 \

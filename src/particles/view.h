@@ -7,10 +7,18 @@
 #include "particles/chunk.h"
 #include "particles/clock_view.h"
 #include "particles/halo_view.h"
+#include "physics/eos.h"
 #include "physics/settings.h"
 
 #include <stddef.h>
 #include <stdint.h>
+
+typedef struct {
+    /* For each material; NULL if all are ideal. */
+    crk_eos *eos;
+    /* The solver's units in the user's, which the equations of state take. */
+    double density_unit, energy_unit;
+} crk_gases;
 
 typedef struct {
     /* The state of the real particles. `place` is a particle's index in the caller's order. */
@@ -80,6 +88,7 @@ typedef struct {
 
     int64_t count, ghosts;
     crk_physics physics;
+    crk_gases gases;
     crk_gravity gravity;
     crk_domain domain;
     /* Records hold positions and velocities relative to these. */

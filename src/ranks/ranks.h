@@ -67,7 +67,7 @@ crksph_status crk_conclude(crk_ranks *ranks, crksph_status status);
 /* Only learns of failures. */
 crksph_status crk_meet(crk_ranks *ranks);
 
-enum { CRK_MOST_COMBINED = 30 };
+enum { CRK_MOST_COMBINED = 32 };
 
 /* The first `sums` values are added over the ranks, and the rest take their minimum. */
 crksph_status crk_combine(crk_ranks *ranks, double *values, int sums, int count);

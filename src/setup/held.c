@@ -29,7 +29,7 @@ void crk_read_held(crk_section *root, crk_setup *setup)
         crk_scope_hide(&setup->scope, site->density, site->density, true);
         crk_read_formulas(&section, "position", dimensions, CRK_REQUIRED, site->time, course->position);
         crk_scope_hide(&setup->scope, site->density, site->density, false);
-        crk_read_gas(&section, dimensions, site, site->time, &course->gas);
+        crk_read_gas(&section, dimensions, NULL, site, site->time, &course->gas);
         crk_close_section(&section);
     }
 }
@@ -43,7 +43,7 @@ static crksph_status state_at(void *context, int64_t number, double time, double
     crk_move_site(place.site, start->position, place.dimensions);
     *place.site->time = time;
     crk_gas gas;
-    CRK_TRY(crk_gas_at(place, &course->gas, setup->solver.gammas[start->material], &gas));
+    CRK_TRY(crk_gas_at(place, &course->gas, &setup->solver.eos[start->material], &gas));
     for (int axis = 0; axis < place.dimensions; ++axis) {
         state[axis] = crk_formula_value(&course->position[axis]);
         state[place.dimensions + axis] = gas.velocity[axis];

@@ -201,6 +201,10 @@ bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
     crk_section hydro = crk_open_section(root, "hydro");
     const preset base = CRK_READ_CHOICE(&hydro, "preset", "paper", "fast");
     physics->scheme = CRK_READ_CHOICE(&hydro, "scheme", "crksph", "compsph", "psph");
+    if (physics->scheme == CRK_PSPH && crk_has_other_gases(solver)) {
+        crk_refuse_key(&hydro, "scheme",
+                       "psph sums the pressure of ideal gases, and takes no other materials.N.eos");
+    }
     read_smoothing(&hydro, solver, base);
     if (physics->scheme == CRK_CRKSPH) {
         physics->zeroth_order = CRK_READ_CHOICE(&hydro, "corrections", "linear", "zeroth");

@@ -4,6 +4,35 @@
 
 #include <string.h>
 
+#define EOS_NAME(name, ...) #name,
+#define EOS_KEYS(name, barotropic, ...) {__VA_ARGS__},
+
+static void read_gamma(crk_section *material, crk_eos *eos)
+{
+    crk_node *gamma = crk_value(material, "gamma", eos->kind == CRK_EOS_ideal ? "5/3" : CRK_REQUIRED);
+    eos->gamma = crk_as_number(material->reader, gamma, CRK_BETWEEN(1, 100));
+    if (eos->gamma == 1) {
+        crk_complain(material->reader, gamma,
+                     "must be above 1; for isothermal gas, give eos: isothermal and a sound_speed instead");
+    }
+}
+
+static crk_eos read_eos(crk_section *material)
+{
+    static const char *const names[] = {CRK_EQUATIONS_OF_STATE(EOS_NAME)};
+    static const char *const keys[][CRK_MOST_EOS_CONSTANTS + 2] = {CRK_EQUATIONS_OF_STATE(EOS_KEYS)};
+    crk_eos eos = {.kind = crk_read_choice(material, "eos", names, CRK_EOS_COUNT), .gamma = 1};
+    double *constant = eos.constant;
+    for (const char *const *key = keys[eos.kind]; *key != NULL; ++key) {
+        if (strcmp(*key, "gamma") == 0) {
+            read_gamma(material, &eos);
+        } else {
+            *constant++ = crk_read_number(material, *key, CRK_REQUIRED, CRK_BETWEEN(0, 1e300));
+        }
+    }
+    return eos;
+}
+
 static void add_material(crk_reader *reader, crk_node *node, crk_setup *setup)
 {
     const int index = setup->solver.materials++;
@@ -17,14 +46,7 @@ static void add_material(crk_reader *reader, crk_node *node, crk_setup *setup)
             crk_complain(reader, name, "two materials are named '%s'", setup->material_names[index]);
         }
     }
-    crk_node *gamma = crk_value(&material, "gamma", "5/3");
-    setup->solver.gammas[index] = crk_as_number(reader, gamma, CRK_BETWEEN(1, 100));
-    if (setup->solver.gammas[index] == 1) {
-        crk_complain(
-            reader, gamma,
-            "must be above 1, since the pressure is (gamma - 1) rho u; for nearly isothermal gas, give 1.001 "
-            "and a pressure of rho c^2");
-    }
+    setup->solver.eos[index] = read_eos(&material);
     crk_close_section(&material);
 }
 
@@ -49,5 +71,16 @@ void crk_read_materials(crk_section *root, crk_setup *setup)
             return;
         }
         add_material(reader, node, setup);
+    }
+}
+
+void crk_set_barotropic_energies(const crk_setup *setup, double mean_density, crk_particle_set *particles)
+{
+    for (int64_t i = 0; i < particles->count; ++i) {
+        const crk_eos *eos = &setup->solver.eos[particles->material[i]];
+        if (crk_is_barotropic(eos)) {
+            particles->energy[i] =
+                crk_eos_energy(eos, particles->density[i] > 0 ? particles->density[i] : mean_density, 0);
+        }
     }
 }

@@ -49,6 +49,10 @@ static void check_particle(const crk_setup *setup, crk_particle_set *particles, 
 {
     const crk_domain *domain = &setup->solver.domain;
     const uint64_t id = particles->id[i];
+    const bool has_material = particles->material[i] >= 0 && particles->material[i] < setup->solver.materials;
+    if (has_material && crk_is_barotropic(&setup->solver.eos[particles->material[i]])) {
+        particles->energy[i] = 0;
+    }
     bool finite = isfinite(particles->mass[i]) && isfinite(particles->energy[i]);
     bool walled_out = false;
     bool wrapped = false;
@@ -72,8 +76,7 @@ static void check_particle(const crk_setup *setup, crk_particle_set *particles, 
     /* The solver itself lets u dip below zero, so our own snapshots may hold that. */
     note_if(particles->energy[i] < 0 && setup->initial.settings == NULL, all, NEGATIVE_ENERGY, id);
     note_if(walled_out, all, BEHIND_WALL, id);
-    note_if(particles->material[i] < 0 || particles->material[i] >= setup->solver.materials, all, NO_MATERIAL,
-            id);
+    note_if(!has_material, all, NO_MATERIAL, id);
     note_if(setup->solver.initial_h == CRK_KEEP_H && !(particles->h[i] > 0 && isfinite(particles->h[i])), all,
             NO_H, id);
 }

@@ -11,7 +11,7 @@ static crksph_status fill_particle(const crk_setup *setup, const crk_region *reg
 {
     const int dimensions = particles->dimensions;
     crk_gas gas;
-    CRK_TRY(crk_gas_at(crk_place_in(setup), &region->gas, setup->solver.gammas[region->material], &gas));
+    CRK_TRY(crk_gas_at(crk_place_in(setup), &region->gas, &setup->solver.eos[region->material], &gas));
     particles->mass[i] = particles->density[i] = gas.density;
     particles->h[i] = setup->solver.physics.points_per_h;
     for (int axis = 0; axis < dimensions; ++axis) {

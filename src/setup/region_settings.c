@@ -89,7 +89,8 @@ void crk_read_regions(crk_section *root, crk_setup *setup)
         region->jitter = crk_read_number(&section, "jitter", "0", CRK_BETWEEN(0, 0.5));
         region->seed = crk_read_number(&section, "seed", "1", CRK_WHOLE(0, 4294967295.0));
         region->where = crk_read_formula(&section, "where", "1", site, site->density);
-        crk_read_gas(&section, setup->solver.backend.dimensions, site, site->density, &region->gas);
+        crk_read_gas(&section, setup->solver.backend.dimensions, &setup->solver.eos[region->material], site,
+                     site->density, &region->gas);
         crk_close_section(&section);
     }
 }

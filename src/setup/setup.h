@@ -13,7 +13,7 @@ struct crksph_problem {
     crk_path name, directory;
     /* It has no dimensions unless arrays were given. */
     crk_particle_set particles;
-    bool ids_given;
+    bool ids_given, lacks_energies;
     bool has_communicator;
     int communicator;
     /* For the problem.yml of a run that has started: the source of its particles no longer matters. */
@@ -151,6 +151,8 @@ void crk_note_lost_settings(crk_setup *setup);
 /* That of the exact blast, or else of the only spike, or else the origin. */
 void crk_find_centre(const crk_setup *setup, double centre[3]);
 
+/* A first guess, which the solver replaces once it has the densities. */
+void crk_set_barotropic_energies(const crk_setup *setup, double mean_density, crk_particle_set *particles);
 crksph_status crk_add_spikes(const crk_setup *setup, crk_particle_set *particles);
 
 /* Gives each particle its role, and the prescribed ones their state at the start. */

@@ -63,20 +63,41 @@ crk_formula crk_read_formula(crk_section *section, const char *key, const char *
     return formula;
 }
 
-void crk_read_gas(crk_section *section, int dimensions, const crk_site *site, const double *last_name,
-                  crk_gas_formulas *formulas)
+/* Gas is cold unless the problem says otherwise. A liquid would be under its greatest tension. */
+static const char *usual_thermal_key(const crk_eos *eos)
+{
+    return eos != NULL && eos->kind != CRK_EOS_ideal ? "pressure" : "internal_energy";
+}
+
+static void note_unused_heat(const crk_reader *reader, const crk_node *thermal)
+{
+    char path[128] = "";
+    crk_node_path(thermal, path, sizeof path);
+    crk_append_line(reader->notes, CRK_NOTE_BYTES,
+                    "%s: %s has no effect, since this material's pressure follows from its density",
+                    reader->file, path);
+}
+
+void crk_read_gas(crk_section *section, int dimensions, const crk_eos *eos, const crk_site *site,
+                  const double *last_name, crk_gas_formulas *formulas)
 {
     crk_reader *reader = section->reader;
     formulas->node = section->node;
     formulas->density = crk_read_formula(section, "density", "1", site, last_name);
 
     const crk_node *pressure = crk_optional(section, "pressure");
-    if (pressure != NULL && crk_optional(section, "internal_energy") != NULL) {
+    const crk_node *energy = crk_optional(section, "internal_energy");
+    if (pressure != NULL && energy != NULL) {
         crk_complain(reader, pressure, "give either this or internal_energy, not both");
     }
-    formulas->thermal_is_pressure = pressure != NULL;
-    formulas->thermal = crk_as_formula(
-        reader, pressure != NULL ? pressure : crk_value(section, "internal_energy", "0"), last_name);
+    const crk_node *thermal = pressure != NULL ? pressure : energy;
+    if (eos == NULL || !crk_is_barotropic(eos)) {
+        thermal = thermal != NULL ? thermal : crk_value(section, usual_thermal_key(eos), "0");
+        formulas->thermal_is_pressure = thermal != NULL && strcmp(thermal->key, "pressure") == 0;
+        formulas->thermal = crk_as_formula(reader, thermal, last_name);
+    } else if (thermal != NULL) {
+        note_unused_heat(reader, thermal);
+    }
     crk_read_formulas(section, "velocity", dimensions, crk_zeros, last_name, formulas->velocity);
 }
 
@@ -133,11 +154,13 @@ crksph_status crk_velocity_at(crk_place place, const crk_gas_formulas *formulas,
     return CRKSPH_OK;
 }
 
-crksph_status crk_gas_at(crk_place place, const crk_gas_formulas *formulas, double gamma, crk_gas *gas)
+crksph_status crk_gas_at(crk_place place, const crk_gas_formulas *formulas, const crk_eos *eos, crk_gas *gas)
 {
     double thermal = 0;
     CRK_TRY(crk_density_at(place, formulas, &gas->density));
     CRK_TRY(crk_thermal_at(place, formulas, &thermal));
-    gas->energy = formulas->thermal_is_pressure ? thermal / ((gamma - 1) * gas->density) : thermal;
+    gas->energy = formulas->thermal_is_pressure || crk_is_barotropic(eos)
+                      ? crk_eos_energy(eos, gas->density, thermal)
+                      : thermal;
     return crk_velocity_at(place, formulas, gas->velocity);
 }

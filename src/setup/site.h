@@ -1,6 +1,7 @@
 /* The variables of formulas: where a particle is, and what it holds. */
 #pragma once
 
+#include "physics/eos.h"
 #include "setup/reader.h"
 
 /* These point into the scope, in this order. Each kind of formula sees the names up to one of them. */
@@ -37,9 +38,9 @@ typedef struct {
     double density, energy, velocity[3];
 } crk_gas;
 
-/* `last_name` is the site's density, or its time. */
-void crk_read_gas(crk_section *section, int dimensions, const crk_site *site, const double *last_name,
-                  crk_gas_formulas *formulas);
+/* `last_name` is the site's density, or its time. `eos` is NULL where the formulas may serve any material. */
+void crk_read_gas(crk_section *section, int dimensions, const crk_eos *eos, const crk_site *site,
+                  const double *last_name, crk_gas_formulas *formulas);
 
 /* What evaluating a formula needs, also to explain a value that cannot be used. */
 typedef struct {
@@ -62,4 +63,4 @@ crksph_status crk_thermal_at(crk_place place, const crk_gas_formulas *formulas, 
 
 crksph_status crk_velocity_at(crk_place place, const crk_gas_formulas *formulas, double velocity[3]);
 
-crksph_status crk_gas_at(crk_place place, const crk_gas_formulas *formulas, double gamma, crk_gas *gas);
+crksph_status crk_gas_at(crk_place place, const crk_gas_formulas *formulas, const crk_eos *eos, crk_gas *gas);

@@ -4,19 +4,30 @@
 #include <stdlib.h>
 #include <string.h>
 
-static double gamma_of(crk_section *section, const crk_setup *setup)
+/* Barotropic gas needs no pressure, and may have no other than its own. */
+static double read_pressure(crk_section *section, const crk_riemann_side *side)
 {
-    return setup->solver.gammas[crk_read_material(section, setup)];
+    const bool follows = crk_is_barotropic(&side->eos);
+    const double own = crk_eos_pressure(&side->eos, side->density, 0);
+    const double given = follows && crk_optional(section, "pressure") == NULL
+                             ? own
+                             : crk_read_number(section, "pressure", CRK_REQUIRED, CRK_BETWEEN(0, 1e300));
+    if (follows && fabs(given - own) > 1e-6 * own) {
+        crk_complain(section->reader, crk_optional(section, "pressure"),
+                     "this material has a pressure of %g at that density", own);
+    } else if (follows && own == 0) {
+        crk_complain(section->reader, section->node, "gas without any pressure has no solution here");
+    }
+    return follows ? own : given;
 }
 
 static crk_riemann_side read_side(crk_section *riemann, const char *key, const crk_setup *setup)
 {
     crk_section section = crk_section_of(riemann->reader, crk_value(riemann, key, CRK_REQUIRED));
-    crk_riemann_side side;
+    crk_riemann_side side = {.eos = setup->solver.eos[crk_read_material(&section, setup)]};
     side.density = crk_read_number(&section, "density", CRK_REQUIRED, CRK_ABOVE(0));
-    side.pressure = crk_read_number(&section, "pressure", CRK_REQUIRED, CRK_BETWEEN(0, 1e300));
+    side.pressure = read_pressure(&section, &side);
     side.velocity = crk_read_number(&section, "velocity", "0", CRK_ANY_NUMBER);
-    side.gamma = gamma_of(&section, setup);
     crk_close_section(&section);
     return side;
 }
@@ -40,7 +51,11 @@ static void read_sedov(crk_section *parent, crk_setup *setup)
                     solution->centre);
     solution->energy = crk_read_number(&section, "energy", CRK_REQUIRED, CRK_ABOVE(0));
     solution->density = crk_read_number(&section, "density", "1", CRK_ABOVE(0));
-    solution->gamma = gamma_of(&section, setup);
+    const crk_eos *eos = &setup->solver.eos[crk_read_material(&section, setup)];
+    if (eos->kind != CRK_EOS_ideal) {
+        crk_complain(section.reader, section.node, "the blast's solution is for an ideal gas");
+    }
+    solution->gamma = eos->gamma;
     crk_close_section(&section);
 }
 
@@ -63,7 +78,7 @@ void crk_read_solution(crk_section *root, crk_setup *setup)
         read_sedov(&section, setup);
     } else {
         solution->kind = CRK_FORMULAS;
-        crk_read_gas(&section, setup->solver.backend.dimensions, &setup->site, setup->site.time,
+        crk_read_gas(&section, setup->solver.backend.dimensions, NULL, &setup->site, setup->site.time,
                      &solution->formulas);
     }
     crk_close_section(&section);

@@ -6,7 +6,8 @@
 typedef enum { CRK_NO_SOLUTION, CRK_FORMULAS, CRK_RIEMANN, CRK_SEDOV } crk_solution_kind;
 
 typedef struct {
-    double density, pressure, velocity, gamma;
+    double density, pressure, velocity;
+    crk_eos eos;
 } crk_riemann_side;
 
 typedef struct {

@@ -109,8 +109,9 @@ static crksph_status entropies_to_energies(const crk_setup *setup, crk_particle_
 {
     CRK_TRY(crk_find_densities(setup->solver, particles));
     for (int64_t i = 0; i < particles->count; ++i) {
-        const double gamma = setup->solver.gammas[particles->material[i]];
-        particles->energy[i] *= pow(particles->density[i], gamma - 1) / (gamma - 1);
+        const crk_eos *eos = &setup->solver.eos[particles->material[i]];
+        const double density = particles->density[i];
+        particles->energy[i] = crk_eos_energy(eos, density, particles->energy[i] * pow(density, eos->gamma));
     }
     return CRKSPH_OK;
 }

@@ -32,7 +32,13 @@ static crksph_status add_spike(const crk_setup *setup, int number, crk_particle_
     CRK_TRY(crk_combine(setup->solver.ranks, &nearest, 0, 1));
     double mass = 0;
     for (int64_t i = 0; i < particles->count; ++i) {
-        mass += weight_of(setup, spike, distance_to(particles, i, spike->at), nearest) * particles->mass[i];
+        const double weight = weight_of(setup, spike, distance_to(particles, i, spike->at), nearest);
+        if (weight > 0 && crk_is_barotropic(&setup->solver.eos[particles->material[i]])) {
+            return crk_fail(CRKSPH_BAD_INPUT,
+                            "%s: spikes.%d: it lies in the material '%s', which cannot hold heat",
+                            setup->name.text, number, setup->material_names[particles->material[i]]);
+        }
+        mass += weight * particles->mass[i];
     }
     CRK_TRY(crk_add_up(setup->solver.ranks, &mass, 1));
     if (!(mass > 0)) {

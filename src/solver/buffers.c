@@ -31,6 +31,7 @@ typedef enum {
     CHUNK,
     STORED,
     MATERIAL,
+    OTHER_MATERIAL,
     WORKSPACE,
     ONE,
     /* Words of eight bytes, for each particle and import. */
@@ -101,6 +102,7 @@ static const buffer table[] = {
     {IN_VIEW(stored), STORED, REAL, 1, 0},
     {IN_VIEW(workspace), WORKSPACE, 1, 1, 0},
     {IN_VIEW(gammas), MATERIAL, sizeof(double), 1, 0},
+    {IN_VIEW(gases.eos), OTHER_MATERIAL, sizeof(crk_eos), 1, 0},
     {IN_VIEW(lattice_sums), ONE, sizeof(double), CRK_LATTICE_ENTRIES, 0},
     {IN_VIEW(board), ONE, sizeof(crk_board), 1, 0},
     {IN_VIEW(group_zones), GROUP_ZONE, sizeof(crk_zone), 1, 0},
@@ -196,6 +198,7 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
     case CHUNK: return capacity->chunks;
     case STORED: return capacity->stored;
     case MATERIAL: return capacity->materials;
+    case OTHER_MATERIAL: return capacity->has_other_gases ? capacity->materials : 0;
     case WORKSPACE: return (int64_t)capacity->workspace_bytes;
     case SCRATCH: return scratch_words(capacity);
     case ZONE: return crk_zones_in(capacity->particles);

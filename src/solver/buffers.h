@@ -8,7 +8,7 @@ typedef struct {
     int dimensions;
     crk_precision precision;
     int materials;
-    bool carries_density, switches_viscosity, holds_particles, walls_bear_weight, has_clocks;
+    bool has_other_gases, carries_density, switches_viscosity, holds_particles, walls_bear_weight, has_clocks;
     int64_t particles, prescribed, ghosts, chunks, stored;
     size_t workspace_bytes;
     /* For a run that other ranks share. */

@@ -65,20 +65,25 @@ static crksph_status run_pass(crk_solver *solver, crk_pass pass, crk_halo_fields
     return run_part(solver, pass, overlaps ? CRK_EDGE : CRK_ALL_GROUPS);
 }
 
-static crksph_status change_state(crk_solver *solver, crk_task task, crk_goal goal)
+/* The ranks agree once in each attempt. */
+typedef struct {
+    bool asked, go_ahead;
+} consent;
+
+static crksph_status change_state(crk_solver *solver, crk_task task, crk_goal goal, consent *all)
 {
-    bool go_ahead = false;
-    CRK_TRY(crk_agree_to_change(solver, goal >= CRK_KEEP_RATES, &go_ahead));
-    return go_ahead ? crk_run_task(solver, task, solver->view.count) : CRKSPH_OK;
+    CRK_TRY(all->asked ? CRKSPH_OK : crk_agree_to_change(solver, goal >= CRK_KEEP_RATES, &all->go_ahead));
+    all->asked = true;
+    return all->go_ahead ? crk_run_task(solver, task, solver->view.count) : CRKSPH_OK;
 }
 
-static crksph_status run_stage(crk_solver *solver, const crk_stage *stage, crk_goal goal)
+static crksph_status run_stage(crk_solver *solver, const crk_stage *stage, crk_goal goal, consent *all)
 {
     switch (stage->kind) {
     case CRK_STAGE_ONCE: return crk_run_task(solver, stage->loop, 1);
     case CRK_STAGE_GROUPS: return crk_run_task(solver, stage->loop, crk_groups_in(solver->view.count));
     case CRK_STAGE_PARTICLES: return crk_run_task(solver, stage->loop, solver->view.count);
-    case CRK_STAGE_CHANGE: return change_state(solver, stage->loop, goal);
+    case CRK_STAGE_CHANGE: return change_state(solver, stage->loop, goal, all);
     case CRK_STAGE_PASS: return run_pass(solver, stage->loop, stage->needs);
     case CRK_STAGE_TALLY: return crk_run_tally(solver, stage->loop);
     case CRK_STAGE_PEERS: return crk_find_peers(solver);
@@ -91,12 +96,13 @@ static crksph_status run_stage(crk_solver *solver, const crk_stage *stage, crk_g
 static crksph_status attempt(crk_solver *solver, crk_goal goal)
 {
     crksph_phase phase = CRKSPH_PHASE_COUNT;
+    consent all = {false, false};
     for (const crk_stage *stage = solver->stages.list; stage < solver->stages.list + solver->stages.count;
          ++stage) {
         if (crk_serves(stage, goal)) {
             CRK_TRY(stage->phase != phase ? crk_enter(solver, stage->phase) : CRKSPH_OK);
             phase = stage->phase;
-            CRK_TRY(run_stage(solver, stage, goal));
+            CRK_TRY(run_stage(solver, stage, goal, &all));
         }
     }
     return CRKSPH_OK;

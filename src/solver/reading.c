@@ -79,15 +79,14 @@ static crksph_status density_to_pressure(crk_solver *solver, double *values, con
                                          void *staging)
 {
     const size_t count = (size_t)solver->view.count;
+    /* The staging has room for at least three floats a particle. */
+    int32_t *materials = (int32_t *)((double *)staging + count);
     source energy;
     CRK_TRY(fetch_field(solver, CRKSPH_INTERNAL_ENERGY, staging, &energy));
+    CRK_TRY(crk_download(solver, materials, solver->view.material, count * sizeof *materials));
     for (size_t i = 0; i < count; ++i) {
-        values[places[i]] *=
-            fmax(((const double *)staging)[i], 0) * solver->frame.units.speed * solver->frame.units.speed;
-    }
-    CRK_TRY(crk_download(solver, staging, solver->view.material, count * sizeof(int32_t)));
-    for (size_t i = 0; i < count; ++i) {
-        values[places[i]] *= solver->settings.gammas[((const int32_t *)staging)[i]] - 1;
+        values[places[i]] = crk_eos_pressure(&solver->settings.eos[materials[i]], values[places[i]],
+                                             ((const double *)staging)[i] * energy.unit);
     }
     return CRKSPH_OK;
 }

@@ -73,6 +73,7 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
         .dimensions = dimensions,
         .precision = settings->backend.precision,
         .materials = settings->materials,
+        .has_other_gases = crk_has_other_gases(settings),
         .carries_density = settings->holds_particles || settings->physics.density == CRK_DENSITY_CONTINUITY,
         .switches_viscosity = settings->physics.cullen_dehnen.on,
         .holds_particles = settings->holds_particles,
@@ -94,9 +95,8 @@ static void add_halo(crk_capacity *capacity, const crk_solver_settings *settings
     const double own = (double)all_particles / crk_size_of(settings->ranks);
     const double around = points_near_cube(dimensions, pow(own, 1.0 / dimensions), reach_of(settings)) - own;
     capacity->imports = capacity->exports = (int64_t)fmin(around, (double)all_particles - own);
-    capacity->outbox_bytes = capacity->inbox_bytes = capacity->imports *
-                                                     crk_widest_packing(&settings->backend) *
-                                                     (int64_t)crk_real_bytes(capacity->precision);
+    capacity->outbox_bytes = capacity->inbox_bytes =
+        capacity->imports * crk_widest_packing(settings) * (int64_t)crk_real_bytes(capacity->precision);
 }
 
 crksph_status crk_needed_bytes(const crk_solver_settings *settings, crk_backend *backend, int64_t particles,

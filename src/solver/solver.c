@@ -75,8 +75,15 @@ static crksph_status upload_tables(crk_solver *solver)
                          solver->view.physics.points_per_h);
     CRK_TRY(backend->calls->upload(backend, solver->view.lattice_sums, sums, sizeof sums));
     CRK_TRY(backend->calls->upload(backend, solver->view.board, &solver->board, sizeof solver->board));
-    return backend->calls->upload(backend, solver->view.gammas, settings->gammas,
-                                  (size_t)settings->materials * sizeof(double));
+    /* Until the density is known, isothermal gas passes for the monatomic gas whose u it has. */
+    double gammas[CRK_MOST_MATERIALS];
+    for (int k = 0; k < settings->materials; ++k) {
+        gammas[k] = settings->eos[k].gamma > 1 ? settings->eos[k].gamma : 5.0 / 3;
+    }
+    const size_t materials = (size_t)settings->materials;
+    CRK_TRY(crk_upload(solver, solver->view.gammas, gammas, materials * sizeof *gammas));
+    return crk_upload(solver, solver->view.gases.eos, settings->eos,
+                      solver->view.gases.eos != NULL ? materials * sizeof(crk_eos) : 0);
 }
 
 /* Not converging is no error: at a steep density jump h alternates between two values. */

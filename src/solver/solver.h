@@ -30,8 +30,31 @@ typedef struct {
     double cfl;
     double start_time;
     int materials;
-    double gammas[CRK_MOST_MATERIALS];
+    crk_eos eos[CRK_MOST_MATERIALS];
 } crk_solver_settings;
+
+static inline bool crk_has_other_gases(const crk_solver_settings *settings)
+{
+    bool found = false;
+    for (int k = 0; k < settings->materials; ++k) {
+        found |= settings->eos[k].kind != CRK_EOS_ideal;
+    }
+    return found;
+}
+
+static inline int crk_barotropic_materials(const crk_solver_settings *settings)
+{
+    int count = 0;
+    for (int k = 0; k < settings->materials; ++k) {
+        count += crk_is_barotropic(&settings->eos[k]);
+    }
+    return count;
+}
+
+static inline bool crk_needs_energies(const crk_solver_settings *settings)
+{
+    return crk_barotropic_materials(settings) < settings->materials;
+}
 
 /* The source of the prescribed particles' states. */
 typedef struct {

@@ -27,6 +27,7 @@ crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *v
     const bool stores = settings->pair_work == CRK_STORE;
     const bool shared = settings->ranks != NULL;
     const bool clocked = settings->backend.individual_steps;
+    const bool sheds = crk_barotropic_materials(settings) > 0;
     /* h is solved for before any clock runs. */
     const unsigned at_midpoint = clocked ? RELAX_H : ALL;
     const struct {
@@ -54,6 +55,7 @@ crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *v
         {true, TASK(RELAX_H, VOLUME, CHANGE, RELAX_H)},
 
         {corrects, PASS(DENSITY, CORRECTIONS, CORRECTIONS_AND_DENSITY, VOLUME)},
+        {view->gases.eos != NULL, TASK(FORCES, CORRECTIONS, PARTICLES, APPLY_EOS)},
         {physics->limiter, TASK(FORCES, CORRECTIONS, PARTICLES, DROP_COLD_LIMITER)},
         {physics->cullen_dehnen.on, PASS(FORCES, CORRECTIONS, SHOCK_DETECTOR, FLUID)},
         {physics->cullen_dehnen.on, TASK(FORCES, CORRECTIONS, PARTICLES, SWITCH_VISCOSITY)},
@@ -70,10 +72,12 @@ crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *v
         {stores, PASS(FORCES, ENERGY, ENERGY_STORED, HALF_VELOCITY)},
 
         {true, TALLY(FORCES, RATES)},
+        {sheds, TALLY(ADVANCE, FLOWS)},
         {!clocked, TASK(KEEP_RATES, ADVANCE, CHANGE, KEEP_RATES)},
         {!clocked, TASK(ADVANCE, ADVANCE, CHANGE, ADVANCE)},
         {clocked, TASK(KEEP_RATES, ADVANCE, CHANGE, START_CLOCK)},
         {clocked, TASK(ADVANCE, ADVANCE, CHANGE, SETTLE)},
+        {sheds, TASK(FORCES, ADVANCE, CHANGE, SHED_HEAT)},
         {clocked, TASK(FORCES, ADVANCE, GROUPS, REVIEW_PAIRED_GROUP)},
         {clocked, TALLY(FORCES, GROUPS)},
         {true, TALLY(FORCES, TOTALS)},

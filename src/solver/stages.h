@@ -33,7 +33,7 @@ typedef struct {
     crk_halo_fields needs;
 } crk_stage;
 
-enum { CRK_MOST_STAGES = 48 };
+enum { CRK_MOST_STAGES = 64 };
 
 typedef struct {
     int count;

@@ -110,6 +110,15 @@ static crksph_status balance_if_due(crk_solver *solver)
     return status == CRKSPH_OUT_OF_MEMORY ? CRKSPH_OK : status;
 }
 
+static void book_flows(crk_solver *solver)
+{
+    const double unit = crk_energy_unit(&solver->frame.units);
+    const double shed = solver->board.tally[CRK_TALLY_FLOWS].value[CRK_SHED_HEAT] * unit;
+    solver->statistics.radiated_energy += shed;
+    solver->statistics.external_work +=
+        solver->board.tally[CRK_TALLY_RATES].value[CRK_EXTERNAL_WORK] * unit - shed;
+}
+
 static crksph_status take_step(crk_solver *solver, double until)
 {
     crksph_statistics *now = &solver->statistics;
@@ -134,9 +143,7 @@ static crksph_status take_step(crk_solver *solver, double until)
     crk_set_clocks(solver, dt, time, until);
     CRK_TRY(crk_evaluate(solver, dt / crk_time_unit(&solver->frame.units), CRK_ADVANCE));
     CRK_TRY(crk_check_finite(solver));
-    const crk_units *units = &solver->frame.units;
-    now->external_work += solver->board.tally[CRK_TALLY_RATES].value[CRK_EXTERNAL_WORK] * units->mass *
-                          units->speed * units->speed;
+    book_flows(solver);
     ++now->step;
     now->dt = dt;
     now->time = time;

@@ -33,6 +33,11 @@ static inline double crk_time_unit(const crk_units *units)
     return units->length / units->speed;
 }
 
+static inline double crk_energy_unit(const crk_units *units)
+{
+    return units->mass * units->speed * units->speed;
+}
+
 static inline double crk_density_unit(const crk_units *units, int dimensions)
 {
     double unit = units->mass;

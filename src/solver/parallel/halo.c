@@ -13,12 +13,14 @@ static int width_of(const crk_solver *solver, crk_halo_fields fields)
     case CRK_HALO_MOTION: return CRK_MOTION_FIELDS;
     /* With h, which changes for a stray. */
     case CRK_HALO_VOLUME: return 2;
-    /* With the entropy and any timing; and with h in the schemes that send no volume. */
+    /* With the entropy and any timing; with h in the schemes that send no volume; and with the sound speed
+       where it depends on the density. */
     case CRK_HALO_FLUID:
-        return 1 + (solver->view.physics.scheme == CRK_CRKSPH
-                        ? CRK_FLUID_FIELDS_PER_AXIS * dimensions +
-                              (solver->view.clocks.on ? CRK_TIMING_FIELDS : 0)
-                        : CRK_SPH_FLUID_FIELDS + 1);
+        return 1 + (solver->view.gases.eos != NULL) +
+               (solver->view.physics.scheme == CRK_CRKSPH
+                    ? CRK_FLUID_FIELDS_PER_AXIS * dimensions +
+                          (solver->view.clocks.on ? CRK_TIMING_FIELDS : 0)
+                    : CRK_SPH_FLUID_FIELDS + 1);
     default: return dimensions;
     }
 }
@@ -30,7 +32,7 @@ static size_t bytes_of(const crk_solver *solver, int fields)
 
 static size_t widest_bytes(const crk_solver *solver)
 {
-    return bytes_of(solver, crk_widest_packing(&solver->settings.backend));
+    return bytes_of(solver, crk_widest_packing(&solver->settings));
 }
 
 static crksph_status run_packing(crk_solver *solver, crk_task task, int64_t count, crk_halo_fields fields)

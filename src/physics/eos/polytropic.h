@@ -1,0 +1,23 @@
+/* P = k rho^gamma. Its u is the work that brought it to its density. */
+#pragma once
+
+#include "physics/eos/parameters.h"
+
+enum { POLYTROPIC_K };
+
+CRK_HOST_INLINE double polytropic_pressure(const crk_eos *eos, double density, double energy)
+{
+    (void)energy;
+    return eos->constant[POLYTROPIC_K] * pow(density, eos->gamma);
+}
+
+CRK_HOST_INLINE double polytropic_sound_speed2(const crk_eos *eos, double density, double pressure)
+{
+    return eos->gamma * pressure / density;
+}
+
+CRK_HOST_INLINE double polytropic_energy(const crk_eos *eos, double density, double pressure)
+{
+    (void)pressure;
+    return polytropic_pressure(eos, density, 0) / ((eos->gamma - 1) * density);
+}
