@@ -1,6 +1,9 @@
 // Turns the solver's run-time choices into launches of kernels. Compiled once per dimension and precision.
 #include "launchers.h"
 
+#if CRK_DIM == 3
+#include "gravity_kernel.cuh"
+#endif
 #include "particle_kernels.cuh"
 #include "pass_kernels.cuh"
 #include "search_kernel.cuh"
@@ -84,6 +87,14 @@ static cudaError_t launch_search(const crk_view *view, cudaStream_t stream)
     return cudaGetLastError();
 }
 
+static cudaError_t launch_walk([[maybe_unused]] const crk_tree *tree, [[maybe_unused]] cudaStream_t stream)
+{
+#if CRK_DIM == 3
+    gravity_kernel<<<blocks_for(tree->particles), BLOCK_THREADS, 0, stream>>>(*tree);
+#endif
+    return cudaGetLastError();
+}
+
 // The GPU takes the corrections and the density one after the other.
 constexpr bool has_kernel(crk_pass pass, crk_form form)
 {
@@ -138,7 +149,7 @@ static cudaError_t launch_burn(int blocks, int rounds, double *operations, cudaS
 extern "C" const crk_cuda_kernels *CRK_VARIANT(crk_cuda_kernels)(void)
 {
     using namespace VARIANT_NAMESPACE;
-    static const crk_cuda_kernels kernels = {probe,         launch_task, launch_tally,
-                                             launch_search, launch_pass, launch_burn};
+    static const crk_cuda_kernels kernels = {probe,       launch_task, launch_tally, launch_search,
+                                             launch_pass, launch_walk, launch_burn};
     return &kernels;
 }

@@ -137,14 +137,16 @@ typedef enum {
 } crksph_field;
 
 /* Fills `values`, which has room for `capacity` numbers. Particles keep the order in which they were given.
-   Reading does not change the run. */
+   Reading does not change the run. Sinks remove particles, and the count in crksph_plan_of follows; values
+   from there up to the count at the start are then NaN, as far as there is room. */
 CRKSPH_API crksph_status crksph_read(crksph_simulation *simulation, crksph_field field, double *values,
                                      size_t capacity);
 
 /* The support radius of the simulation's kernel, over h. */
 CRKSPH_API double crksph_kernel_reach(const crksph_simulation *simulation);
 
-/* The particles' IDs, in the same order. Valid until the simulation is freed. */
+/* The particles' IDs, in the same order, and 0 where the values are NaN. Valid until the simulation is freed.
+ */
 CRKSPH_API const uint64_t *crksph_ids(const crksph_simulation *simulation);
 
 typedef struct {
@@ -170,10 +172,26 @@ typedef struct {
     int64_t active_particles, particle_updates;
     /* The heat that isothermal and polytropic gas has given off. */
     double radiated_energy;
+    /* What sinks have swallowed: its mass, and the energy that the run has lost by that. The mass, the
+       energies and the momenta above count the point masses with the gas. */
+    double accreted_mass, accreted_energy;
+    int64_t particles; /* of gas */
 } crksph_statistics;
 
 /* Kept up to date by every step. Valid until the simulation is freed. */
 CRKSPH_API const crksph_statistics *crksph_statistics_of(const crksph_simulation *simulation);
+
+typedef struct {
+    uint64_t id;
+    double mass, position[3], velocity[3];
+    double spin[3]; /* the angular momentum, about itself, of the gas that it has swallowed */
+    double softening, accretion_radius;
+    int64_t fixed;
+} crksph_point_mass;
+
+/* In the order of the problem, from 0; NULL after the last. Every rank has them all. Kept up to date by every
+   step, and valid until the simulation is freed. */
+CRKSPH_API const crksph_point_mass *crksph_point_mass_of(const crksph_simulation *simulation, int number);
 
 CRKSPH_API crksph_status crksph_write_snapshot(crksph_simulation *simulation, const char *path);
 

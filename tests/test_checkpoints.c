@@ -67,6 +67,8 @@ static void make_reference(const char *source, const char *const *settings)
     assert_int_equal(rename("out", "whole"), 0);
 }
 
+#define SINK "point_masses=[{mass: 2, position: [0.5, 0.1, 0], velocity: [-1, 1, 0], accretion_radius: 0.3}]"
+
 static void a_run_resumed_again_and_again_equals_the_whole_one(void **state)
 {
     (void)state;
@@ -85,6 +87,8 @@ static void a_run_resumed_again_and_again_equals_the_whole_one(void **state)
         {"kidder", SETTINGS("constants.n=40", "time.max_steps=20", "time.steps=individual")},
         {atmosphere,
          SETTINGS("time.max_steps=19", "hydro.preset=fast", "spikes=[{at: [0.5, 1.5], energy: 100}]")},
+        {"polytrope", SETTINGS("constants.n=4", "time.max_steps=14", SINK)},
+        {"evrard", SETTINGS("constants.n=6", "time.max_steps=19", "hydro.preset=fast", SINK)},
     };
     for (int k = 0; k < COUNT(cases); ++k) {
         make_reference(cases[k].problem, cases[k].settings);

@@ -232,6 +232,40 @@ static void print_the_other_cases(void **state)
     (void)model_step("hydro.preset=fast", "time.steps=global", "compute.gpu_loop=walk");
 }
 
+/* With the paper's kernel the start would take the simulator longer than the rest. */
+static void the_walk_of_self_gravity_stays_within_its_budget(void **state)
+{
+    (void)state;
+    crksph_simulation *simulation = start(make_problem(
+        "evrard",
+        SETTINGS("constants.n=30",
+                 "hydro={kernel: bspline3, points_per_h: 0.8, initial_h: keep, pair_work: fused}")));
+    const double particles = (double)count_of(simulation);
+    gpusim_reset_counts();
+    take_steps(simulation, 1);
+    double walk = 0;
+    double building = 0;
+    char place_body[32];
+    char build_node[32];
+    (void)snprintf(place_body, sizeof place_body, "task)%d>", CRK_TASK_PLACE_BODY);
+    (void)snprintf(build_node, sizeof build_node, "task)%d>", CRK_TASK_BUILD_NODE);
+    const gpusim_kernel_counts *k = NULL;
+    for (int index = 0; (k = gpusim_kernel(index)) != NULL; ++index) {
+        if (strstr(k->name, "gravity_kernel") != NULL) {
+            walk += cost_of(k, particles).cycles;
+            assert_int_equal(k->double_instructions > 0.001 * k->instructions, 0);
+        }
+        building += strstr(k->name, place_body) != NULL || strstr(k->name, build_node) != NULL
+                        ? cost_of(k, particles).cycles
+                        : 0;
+    }
+    print_message("self-gravity of %.0f particles: %.0f cycles each to walk the tree, and %.1f to build it\n",
+                  particles, walk, building);
+    assert_in_range(walk, 100, 800);
+    assert_in_range(building, 1, 20);
+    crksph_free(simulation);
+}
+
 int main(int argc, char **argv)
 {
     read_test_arguments(argc, argv);
@@ -241,6 +275,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_tick_of_all_costs_little_more_than_a_step),
         IN_SCRATCH(a_tick_of_a_hundredth_costs_a_twentieth),
         cmocka_unit_test(store_stays_within_its_budget),
+        cmocka_unit_test(the_walk_of_self_gravity_stays_within_its_budget),
         cmocka_unit_test(print_the_other_cases),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -107,6 +107,9 @@ static void the_manual_lists_the_keys_of_the_parser(void **state)
     parse(make_problem("sod_1d", SETTINGS("hydro.scheme=psph", "units.time=2")));
     parse(make_problem(
         "{initial_conditions: '" SOURCE_DIRECTORY "/tests/data/snapshot_v1.hdf5', time: {end: 9}}", NULL));
+    parse(make_problem("{initial_conditions: '" SOURCE_DIRECTORY
+                       "/tests/data/snapshot_v1.hdf5', time: {end: 9}}",
+                       SETTINGS("gravity.constant=1", "import.point_masses={softening: 1}")));
     char *page = read_text(SOURCE_DIRECTORY "/docs/problem-files.md");
     for (const char *row = page; (row = strstr(row, "\n| `")) != NULL;) {
         read_row(++row);

@@ -53,7 +53,9 @@ static void assert_same_state(crksph_simulation *part, crksph_simulation *whole)
     assert_below(fabs(ours->mass / theirs->mass - 1), 1e-13);
     assert_below(fabs(ours->total_energy / theirs->total_energy - 1), 1e-12);
     assert_below(fabs(ours->external_work - theirs->external_work), 1e-10 * fabs(theirs->total_energy));
-    assert_below(ours->energy_error, 1e-12);
+    assert_below(
+        fabs(ours->energy_error - (crksph_point_mass_of(whole, 0) != NULL ? theirs->energy_error : 0)),
+        1e-12);
     assert_below(fabs(ours->mean_neighbours - theirs->mean_neighbours), 0.05 * theirs->mean_neighbours);
 }
 
@@ -149,10 +151,73 @@ static void individual_steps_agree_with_one_process(void **state)
     }
 }
 
+/* The energy error is then that of the time step, and the same on any number of ranks. */
+static void sinks_and_other_gases_agree_with_one_process(void **state)
+{
+    (void)state;
+    static const char cloud[] = "constants: {n: 24}\ndomain: {lower: [-1, -1], upper: [1, 1], boundaries: "
+                                "{x: periodic, y: open}}\ngravity: {constant: 1}\n"
+                                "materials: [{eos: polytropic, k: 0.1, gamma: 1.5}]\nregions: [{lattice: [n, "
+                                "n], jitter: 0.1}]\ntime: {end: 9}\n"
+                                "point_masses: [{mass: 3, velocity: [1, 0.5], accretion_radius: 0.3}, {mass: "
+                                "1, position: [-0.7, 0.4], accretion_radius: 0.2}]\n"
+                                "hydro: {preset: fast, precision: double}\n";
+    for (int k = 0; k < 2; ++k) {
+        const char *const *settings = SETTINGS(k == 0 ? "time.steps=global" : "time.steps=individual",
+                                               on_cuda() ? "constants.n=8" : NULL);
+        crksph_simulation *part = start(shared(cloud, settings));
+        crksph_simulation *whole = start(alone(cloud, settings));
+        const int64_t count = count_of(part);
+        take_steps(part, on_cuda() ? 12 : 30);
+        take_steps(whole, on_cuda() ? 12 : 30);
+        assert_in_range(count_of(part), 1, count - 4);
+        assert_int_equal(count_of(part), count_of(whole));
+        assert_same_state(part, whole);
+        assert_below(relative_error(crksph_point_mass_of(part, 1)->velocity,
+                                    crksph_point_mass_of(whole, 1)->velocity, 2),
+                     1e-10);
+        crksph_free(part);
+        crksph_free(whole);
+    }
+}
+
 static int64_t most_of(int64_t own)
 {
     MPI_Allreduce(MPI_IN_PLACE, &own, 1, MPI_INT64_T, MPI_MAX, MPI_COMM_WORLD);
     return own;
+}
+
+/* Each rank has a tree of its own, so they agree with one process only to its accuracy. */
+static void self_gravity_needs_only_part_of_the_other_trees(void **state)
+{
+    (void)state;
+    const char *const *settings =
+        SETTINGS(on_cuda() ? "constants.n=8" : "constants.n=30", "hydro.preset=fast",
+                 "regions.0.internal_energy=0", "regions.0.jitter=0.2");
+    crksph_simulation *part = start(shared("evrard", settings));
+    crksph_simulation *whole = start(alone("evrard", settings));
+    const crksph_share *share = crksph_share_of(part);
+    const int64_t others = crk_items_in_tree(count_of(part) - crk_solver_own_count(part->solver));
+    assert_true(on_cuda() || (double)part->solver->view.attraction.tree.import_items < 0.7 * (double)others);
+    double *found = field_of(part, CRKSPH_ACCELERATION);
+    double *expected = field_of(whole, CRKSPH_ACCELERATION);
+    assert_below(relative_error(found, expected + 3 * share->first, 3 * share->count), 5e-3);
+    free(found);
+    free(expected);
+    assert_ok(crksph_advance(part, on_cuda() ? 0.03 : 0.2));
+    assert_ok(crksph_advance(whole, on_cuda() ? 0.03 : 0.2));
+    assert_below(
+        fabs(crksph_statistics_of(part)->kinetic_energy / crksph_statistics_of(whole)->kinetic_energy - 1),
+        1e-3);
+    assert_below(crksph_statistics_of(part)->energy_error, 1e-3);
+    crksph_free(part);
+    crksph_free(whole);
+
+    /* Some rank has no particle. */
+    part = start(shared("evrard", SETTINGS("constants.n=2", "regions.0.where=x > 0 && y > 0")));
+    take_steps(part, 9);
+    assert_below(crksph_statistics_of(part)->energy_error, 1e-3);
+    crksph_free(part);
 }
 
 /* The blast is in a corner, so with equal counts one rank would make nearly all the updates. */
@@ -486,6 +551,8 @@ int main(int argc, char **argv)
         cmocka_unit_test(every_scheme_and_strategy_agrees_with_one_process),
         cmocka_unit_test(individual_steps_agree_with_one_process),
         cmocka_unit_test(individual_steps_are_balanced_by_their_work),
+        cmocka_unit_test(sinks_and_other_gases_agree_with_one_process),
+        cmocka_unit_test(self_gravity_needs_only_part_of_the_other_trees),
         cmocka_unit_test(images_of_remote_particles_count),
         cmocka_unit_test(walls_under_gravity_strays_and_heavy_particles_agree_with_one_process),
         cmocka_unit_test(all_ranks_hear_of_negative_heat),

@@ -3,7 +3,7 @@
 from ._library import machine, version
 from .errors import BadInput, DeviceError, Error, NoDevice, OutOfMemory, RunFailed, Stopped, WriteError
 from .findings import Findings, Norms, verify
-from .gas import Flow, Gas, load_snapshot
+from .gas import Flow, Gas, PointMasses, load_snapshot
 from .plotting import Image, interpolate, plot_profile, plot_slice
 from .problem import Plan, Problem, problem_names
 from .simulation import Simulation, Statistics
@@ -22,6 +22,7 @@ __all__ = [
     "Norms",
     "OutOfMemory",
     "Plan",
+    "PointMasses",
     "Problem",
     "RunFailed",
     "Simulation",

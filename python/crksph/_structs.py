@@ -52,6 +52,18 @@ class Statistics(ctypes.Structure):
         (c_int64, "peak_bytes guarded_particles"),
         (c_double, "external_work energy_error negative_thermal_energy"),
         (c_int64, "active_particles particle_updates"),
+        (c_double, "radiated_energy accreted_mass accreted_energy"),
+        (c_int64, "particles"),
+    )
+
+
+class PointMass(ctypes.Structure):
+    _fields_ = _fields(
+        (ctypes.c_uint64, "id"),
+        (c_double, "mass"),
+        (c_double * 3, "position velocity spin"),
+        (c_double, "softening accretion_radius"),
+        (c_int64, "fixed"),
     )
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ._library import Floats, PathLike
 from .errors import BadInput
 
-SNAPSHOT_VERSION = 1
+SNAPSHOT_VERSION = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,17 @@ class Flow:
 
 
 @dataclass(frozen=True, eq=False)
+class PointMasses:
+    """Arrays with a row for each. A spin has three components in 2D too."""
+
+    id: NDArray[np.uint64]
+    mass: Floats
+    position: Floats
+    velocity: Floats
+    spin: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Gas(Flow):
     """Particles, in the order in which they were first given."""
 
@@ -51,6 +62,7 @@ class Gas(Flow):
     id: NDArray[np.uint64]
     centre: tuple[float, ...] | None = None
     """That of the problem's blast, if it has one, and else the origin."""
+    point_masses: PointMasses | None = None
 
 
 def _opened(path: PathLike) -> h5py.File:
@@ -62,6 +74,16 @@ def _opened(path: PathLike) -> h5py.File:
         if "locking" not in str(error).lower():
             raise
         return h5py.File(path, "r")
+
+
+def _point_masses_in(group: h5py.Group, dimensions: int) -> PointMasses:
+    return PointMasses(
+        id=group["ParticleIDs"][:],
+        mass=group["Masses"][:],
+        position=group["Positions"][:, :dimensions],
+        velocity=group["Velocities"][:, :dimensions],
+        spin=group["Spins"][:],
+    )
 
 
 def load_snapshot(path: PathLike) -> Gas:
@@ -84,6 +106,7 @@ def load_snapshot(path: PathLike) -> Gas:
                 material=gas["MaterialIDs"][:],
                 id=gas["ParticleIDs"][:],
                 centre=tuple(file["RuntimePars"].attrs.get("Centre", np.zeros(3))[:dimensions].tolist()),
+                point_masses=_point_masses_in(file["PartType5"], dimensions) if "PartType5" in file else None,
             )
     except FileNotFoundError as failure:
         raise BadInput(f"{path}: No such file or directory") from failure

@@ -1,13 +1,14 @@
 """A problem under way."""
 
 import ctypes
+import itertools
 import os
 import threading
 import warnings
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -18,7 +19,7 @@ from ._library import Floats, Owner, PathLike, address, encoded, library
 from ._signals import held_interrupt
 from .errors import BadInput, Error
 from .findings import Findings, collect
-from .gas import Gas
+from .gas import Gas, PointMasses
 from .problem import Plan, Problem, Settings
 
 # In the order of crksph_field.
@@ -61,12 +62,14 @@ class Statistics:
     negative_thermal_energy: float = 0
     active_particles: int = 0
     particle_updates: int = 0
+    radiated_energy: float = 0
+    accreted_mass: float = 0
+    accreted_energy: float = 0
+    particles: int = 0
 
 
 class Simulation(Owner):
     """Its memory goes back when it is closed or collected. Threads that share one take turns."""
-
-    plan: Plan
 
     def __init__(self, problem: Problem | PathLike) -> None:
         """Places the particles, and evaluates their forces."""
@@ -87,7 +90,7 @@ class Simulation(Owner):
         # A daemon thread may still be stepping then.
         self._free.atexit = False
         how(problem._handle, ctypes.byref(self._handle))
-        self.plan = Plan(**_structs.as_dict(library.crksph_plan_of(self._handle).contents))
+        self._plan = Plan(**_structs.as_dict(library.crksph_plan_of(self._handle).contents))
         for note in os.fsdecode(library.crksph_notes(self._handle)).splitlines():
             warnings.warn(note, stacklevel=3)
         return self
@@ -111,6 +114,30 @@ class Simulation(Owner):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    @property
+    def plan(self) -> Plan:
+        """Its count of particles is the present one."""
+        with self._turn:
+            if self._free.alive:
+                self._plan = replace(self._plan, particles=library.crksph_plan_of(self._handle).contents.particles)
+            return self._plan
+
+    @property
+    def point_masses(self) -> PointMasses | None:
+        """A copy, or None if the run has none."""
+        with self._held() as handle:
+            found = (library.crksph_point_mass_of(handle, number) for number in itertools.count())
+            rows = [_structs.as_dict(pointer.contents) for pointer in itertools.takewhile(bool, found)]
+        if not rows:
+            return None
+        return PointMasses(
+            id=np.array([row["id"] for row in rows], dtype=np.uint64),
+            mass=np.array([row["mass"] for row in rows]),
+            position=np.array([row["position"][: self._plan.dimensions] for row in rows]),
+            velocity=np.array([row["velocity"][: self._plan.dimensions] for row in rows]),
+            spin=np.array([row["spin"] for row in rows]),
+        )
 
     @property
     def statistics(self) -> Statistics:
@@ -177,10 +204,9 @@ class Simulation(Owner):
         """A copy, in the order in which the particles were given."""
         if field not in FIELDS:
             raise BadInput(f"there is no field '{field}'; choose from {', '.join(FIELDS)}")
-        values = np.empty(
-            (self.plan.particles, self.plan.dimensions) if field in VECTORS else self.plan.particles
-        )
         with self._held() as handle:
+            plan = self.plan
+            values = np.empty((plan.particles, plan.dimensions) if field in VECTORS else plan.particles)
             library.crksph_read(handle, FIELDS.index(field), address(values), values.size)
         return values
 
@@ -201,6 +227,7 @@ class Simulation(Owner):
                 material=self.read("material").astype(np.int32),
                 id=np.ctypeslib.as_array(library.crksph_ids(handle), (self.plan.particles,)).copy(),
                 centre=tuple(centre[: self.plan.dimensions].tolist()),
+                point_masses=self.point_masses,
             )
 
     def examine(self) -> Findings:

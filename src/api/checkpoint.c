@@ -17,6 +17,11 @@ static crksph_status write_arrays(crk_checkpoint_file *file, void *context)
     /* Every rank has them all. */
     CRK_TRY(crk_put_array(file, "prescribed_starts", held->starts, sizeof *held->starts,
                           (crk_share){0, own->rank == 0 ? held->prescribed : 0, held->prescribed}));
+    const int64_t points = simulation->setup.solver.attraction.point_count;
+    if (points > 0) {
+        CRK_TRY(crk_put_array(file, "point_masses", (void *)crk_solver_point_masses(simulation->solver),
+                              sizeof(crk_point_mass), (crk_share){0, own->rank == 0 ? points : 0, points}));
+    }
     return crk_solver_save(simulation->solver, crk_put_array, file);
 }
 
@@ -42,7 +47,8 @@ crksph_status crk_write_checkpoint(crksph_simulation *simulation)
     CRK_TRY(crk_join_path(&previous, setup->schedule.directory.text, CRK_PREVIOUS_CHECKPOINT_NAME));
     crk_checkpoint_numbers numbers = {.solver = crk_solver_numbers(simulation->solver),
                                       .output = simulation->output,
-                                      .prescribed = setup->held.prescribed};
+                                      .prescribed = setup->held.prescribed,
+                                      .point_masses = setup->solver.attraction.point_count};
     memcpy(numbers.cgs_units, setup->initial.units, sizeof numbers.cgs_units);
     json_t *header = crk_pack_header(&numbers, setup->used);
     crksph_status status = header == NULL              ? CRK_OUT_OF_MEMORY("a checkpoint")
@@ -60,6 +66,7 @@ static crksph_status read_host_arrays(crksph_simulation *simulation, crk_checkpo
 {
     crk_held *held = &simulation->setup.held;
     const crk_share share = crk_even_share(simulation->ranks, simulation->plan.particles);
+    simulation->first_count = share.count;
     simulation->ids = malloc((size_t)(share.count + 1) * sizeof *simulation->ids);
     held->starts = malloc((size_t)(held->prescribed + 1) * sizeof *held->starts);
     if (simulation->ids == NULL || held->starts == NULL) {
@@ -77,6 +84,24 @@ static crksph_status read_host_arrays(crksph_simulation *simulation, crk_checkpo
     return CRKSPH_OK;
 }
 
+static crksph_status make_room_for_point_masses(crk_attraction_settings *attraction, int64_t count)
+{
+    free(attraction->points);
+    attraction->point_count = (int)count;
+    attraction->points = count > 0 ? calloc((size_t)count, sizeof *attraction->points) : NULL;
+    return count == 0 || attraction->points != NULL ? CRKSPH_OK : CRK_OUT_OF_MEMORY("a checkpoint");
+}
+
+static crksph_status read_point_masses(const crk_attraction_settings *attraction, crk_checkpoint_file *file)
+{
+    if (attraction->point_count == 0) {
+        return CRKSPH_OK;
+    }
+    CRK_TRY(crk_get_array(file, "point_masses", attraction->points, sizeof *attraction->points,
+                          crk_all_of(attraction->point_count)));
+    return crk_check_point_masses(attraction, "its array 'point_masses'");
+}
+
 static crksph_status read_numbers(crk_checkpoint_file *file, const crk_setup *setup,
                                   crk_checkpoint_numbers *numbers, int64_t *own_count)
 {
@@ -88,9 +113,11 @@ static crksph_status read_numbers(crk_checkpoint_file *file, const crk_setup *se
     json_decref(header);
     CRK_TRY(status);
     const int64_t particles = numbers->solver.particles;
-    if (particles < 1 || particles > CRK_MOST_PARTICLES ||
-        (uint64_t)particles > file->left / sizeof(uint64_t) || numbers->prescribed > particles ||
-        numbers->output.snapshots > CRK_MOST_SNAPSHOT_NUMBER ||
+    const int listed = setup->solver.attraction.point_count;
+    if (particles < (numbers->point_masses > 0 ? 0 : 1) || numbers->point_masses < listed ||
+        numbers->point_masses > (setup->imported_points.wanted ? CRK_MOST_POINT_MASSES : listed) ||
+        particles > CRK_MOST_PARTICLES || (uint64_t)particles > file->left / sizeof(uint64_t) ||
+        numbers->prescribed > particles || numbers->output.snapshots > CRK_MOST_SNAPSHOT_NUMBER ||
         numbers->output.sound_snapshots > numbers->output.snapshots) {
         return crk_fail(CRKSPH_BAD_INPUT, "its header holds impossible counts");
     }
@@ -114,13 +141,17 @@ static crksph_status restore(crksph_simulation *simulation, crk_checkpoint_file 
     simulation->plan.particles = numbers.solver.particles;
     setup->held.prescribed = numbers.prescribed;
     memcpy(setup->initial.units, numbers.cgs_units, sizeof numbers.cgs_units);
-    crk_set_total_mass(simulation, numbers.solver.statistics.mass);
+    CRK_TRY(make_room_for_point_masses(&setup->solver.attraction, numbers.point_masses));
     *at_fault = false;
     CRK_TRY(
         crk_solver_open(&setup->solver, numbers.solver.particles, &simulation->plan, &simulation->solver));
     CRK_TRY(crk_meet(simulation->ranks));
     *at_fault = true;
     CRK_TRY(read_host_arrays(simulation, file));
+    CRK_TRY(read_point_masses(&setup->solver.attraction, file));
+    crk_set_total_mass(simulation, numbers.solver.statistics.mass -
+                                       crk_mass_of_points(setup->solver.attraction.points,
+                                                          setup->solver.attraction.point_count));
     CRK_TRY(crk_solver_restore(simulation->solver, &numbers.solver, own_count, simulation->ids,
                                crk_prescription_of(setup), crk_get_array, file));
     return crk_record_gpu_loop(simulation);

@@ -11,7 +11,7 @@ static void note_what_the_file_differs_in(crk_setup *setup)
 {
     const crk_initial_header *file = &setup->initial;
     for (int type = 1; type < CRK_PARTICLE_TYPES; ++type) {
-        if (file->other_counts[type] > 0) {
+        if (crk_leaves_out(setup, type)) {
             CRK_NOTE(setup, "%s: left out %" PRId64 " particles of type %d", setup->initial_path.text,
                      file->other_counts[type], type);
         }
@@ -19,6 +19,9 @@ static void note_what_the_file_differs_in(crk_setup *setup)
     if (file->gamma > 1 && fabs(file->gamma / setup->solver.eos[0].gamma - 1) > 1e-6) {
         CRK_NOTE(setup, "%s was written for gamma = %.6g, and this run has %.6g; see `materials`",
                  setup->initial_path.text, file->gamma, setup->solver.eos[0].gamma);
+    }
+    if (setup->imported_points.wanted && file->other_counts[CRK_POINT_MASS_TYPE] == 0) {
+        CRK_NOTE(setup, "%s has no /PartType5, and so no point masses to import", setup->initial_path.text);
     }
     crk_note_lost_settings(setup);
 }
@@ -105,9 +108,11 @@ static crksph_status prepare(crksph_simulation *simulation, const crksph_problem
     crk_setup *setup = &simulation->setup;
     double mass = 0;
     bool sampled = false;
+    CRK_TRY(crk_gather_point_masses(setup));
     CRK_TRY(make_particles(simulation, problem, sample_only, particles, &sampled));
     CRK_TRY(crk_check_particles(setup, setup->initial.count > 0 ? setup->initial_path.text : setup->name.text,
                                 particles));
+    CRK_TRY(crk_number_point_masses(setup, particles));
     CRK_TRY(crk_convert_imported(setup, sample_only, particles));
     for (int64_t i = 0; i < particles->count; ++i) {
         mass += particles->mass[i];
@@ -122,6 +127,7 @@ static crksph_status prepare(crksph_simulation *simulation, const crksph_problem
 
 static crksph_status start(crksph_simulation *simulation, crk_particle_set *particles)
 {
+    simulation->first_count = particles->count;
     simulation->ids = particles->id;
     particles->id = NULL;
     CRK_TRY(crk_solver_start(simulation->solver, particles, simulation->ids,

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/text.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
@@ -130,7 +131,9 @@ const crksph_plan *crksph_plan_of(const crksph_simulation *simulation)
 
 crksph_status crksph_step(crksph_simulation *simulation, double until)
 {
-    return crk_conclude(simulation->ranks, crk_solver_step(simulation->solver, until));
+    const crksph_status status = crk_conclude(simulation->ranks, crk_solver_step(simulation->solver, until));
+    simulation->plan.particles = crk_solver_total(simulation->solver);
+    return status;
 }
 
 crksph_status crksph_advance(crksph_simulation *simulation, double until)
@@ -147,11 +150,15 @@ static crksph_status read_field(crksph_simulation *simulation, crksph_field fiel
     if ((unsigned)field > CRKSPH_MATERIAL) {
         return crk_fail(CRKSPH_BAD_INPUT, "there is no field number %d", (int)field);
     }
-    const size_t needed = (size_t)crksph_share_of(simulation)->count *
-                          (size_t)crk_field_width(field, simulation->plan.dimensions);
+    const size_t width = (size_t)crk_field_width(field, simulation->plan.dimensions);
+    const size_t needed = (size_t)crksph_share_of(simulation)->count * width;
     if (capacity < needed) {
         return crk_fail(CRKSPH_BAD_INPUT, "this field has %zu numbers, and the array has room for %zu",
                         needed, capacity);
+    }
+    /* A program that still goes by the first count must not take old values for particles. */
+    for (size_t k = needed; k < capacity && k < (size_t)simulation->first_count * width; ++k) {
+        values[k] = NAN;
     }
     return crk_solver_read(simulation->solver, field, values);
 }
@@ -179,6 +186,13 @@ const uint64_t *crksph_ids(const crksph_simulation *simulation)
 const crksph_statistics *crksph_statistics_of(const crksph_simulation *simulation)
 {
     return crk_solver_statistics(simulation->solver);
+}
+
+const crksph_point_mass *crksph_point_mass_of(const crksph_simulation *simulation, int number)
+{
+    return number >= 0 && number < simulation->setup.solver.attraction.point_count
+               ? &crk_solver_point_masses(simulation->solver)[number].body
+               : NULL;
 }
 
 crk_snapshot_source crk_snapshot_source_of(crksph_simulation *simulation)

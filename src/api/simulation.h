@@ -15,6 +15,8 @@ struct crksph_simulation {
     crk_solver *solver;
     /* Those of this rank's share. */
     uint64_t *ids;
+    /* The share's count as the simulation began. */
+    int64_t first_count;
     /* By the wall clock. */
     double created;
 

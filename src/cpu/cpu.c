@@ -143,6 +143,12 @@ static crksph_status run_pass(crk_backend *backend, const crk_view *view, crk_pa
     return CRKSPH_OK;
 }
 
+static crksph_status walk(crk_backend *backend, const crk_tree *tree)
+{
+    cpu_of(backend)->pairs->walk(tree, cpu_of(backend)->threads);
+    return CRKSPH_OK;
+}
+
 static crksph_status enter_phase(crk_backend *backend, crksph_phase phase)
 {
     cpu_backend *cpu = cpu_of(backend);
@@ -199,6 +205,7 @@ static const crk_backend_calls calls = {
     .scan = scan,
     .search = search,
     .pass = run_pass,
+    .walk = walk,
     .enter_phase = enter_phase,
     .collect_phases = collect_phases,
     .measure_peak = measure_peak,

@@ -1,7 +1,8 @@
-/* Spreads the search and the passes over threads. */
+/* Spreads the search, the passes and the walk of self-gravity over threads. */
 #include "cpu/denormals.h"
 #include "cpu/exchange.h"
 #include "cpu/gather.h"
+#include "cpu/gravity.h"
 #include "cpu/loops.h"
 #include "cpu/search.h"
 
@@ -184,6 +185,22 @@ static void run_pass(const crk_view *view, crk_pass pass, int threads)
     }
 }
 
+static void walk(const crk_tree *tree, int threads)
+{
+    const int64_t groups = crk_nodes_in_level(tree->particles, 1);
+#pragma omp parallel num_threads(threads) if (tree->particles > CRK_SERIAL_ITEMS / 4)
+    {
+        const uint64_t saved = flush_denormals();
+#pragma omp for schedule(dynamic, GROUPS_PER_TURN) nowait
+        for (int64_t group = 0; group < groups; ++group) {
+            if (CRK_DIM == 3) {
+                walk_group(tree, group);
+            }
+        }
+        restore_denormals(saved);
+    }
+}
+
 static double burn(int64_t rounds)
 {
     enum { CHAINS = 12 };
@@ -204,4 +221,4 @@ static double burn(int64_t rounds)
     return 2.0 * CHAINS * LANES * (double)rounds;
 }
 
-const crk_pair_loops CRK_VARIANT(CRK_PAIR_LOOPS) = {search, run_pass, burn};
+const crk_pair_loops CRK_VARIANT(CRK_PAIR_LOOPS) = {search, run_pass, walk, burn};

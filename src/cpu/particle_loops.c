@@ -18,6 +18,7 @@ CRK_INLINE crk_view own_copy(const crk_view *shared_view, bool plain)
         view.gravity.gm = 0;
         view.wall_force = NULL;
         view.role = NULL;
+        view.attraction.kept = NULL;
     }
     return view;
 }
@@ -101,6 +102,8 @@ static crk_summary tally_block(crk_tally tally, const crk_view *view, int64_t fi
                               : tally_range(CRK_TALLY_RATES, view, false, first, end);
     case CRK_TALLY_GROUPS: return tally_range(CRK_TALLY_GROUPS, view, false, first, end);
     case CRK_TALLY_FLOWS: return tally_range(CRK_TALLY_FLOWS, view, false, first, end);
+    case CRK_TALLY_REACTION: return tally_range(CRK_TALLY_REACTION, view, false, first, end);
+    case CRK_TALLY_POTENTIAL: return tally_range(CRK_TALLY_POTENTIAL, view, false, first, end);
     default: return tally_range(CRK_TALLY_TOTALS, view, false, first, end);
     }
 }

@@ -184,6 +184,12 @@ static crksph_status run_pass(crk_backend *backend, const crk_view *view, crk_pa
     return crk_cuda_check(gpu->kernels->pass(view, pass, backend->loop, gpu->stream), "launching a pass");
 }
 
+static crksph_status walk(crk_backend *backend, const crk_tree *tree)
+{
+    const gpu_backend *gpu = (gpu_backend *)backend;
+    return crk_cuda_check(gpu->kernels->walk(tree, gpu->stream), "launching the walk of self-gravity");
+}
+
 static void end_range(gpu_backend *gpu)
 {
     if (gpu->in_range) {
@@ -272,6 +278,7 @@ static const crk_backend_calls calls = {
     .scan = scan,
     .search = search,
     .pass = run_pass,
+    .walk = walk,
     .enter_phase = enter_phase,
     .collect_phases = collect_phases,
     .measure_peak = measure_peak,

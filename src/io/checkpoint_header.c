@@ -70,6 +70,10 @@ static const entry entries[] = {
     {"sorted_step", AT(solver.ticks.sorted_step), 0},
     {"sorted_updates", AT(solver.ticks.sorted_updates), 0},
     STATISTIC(radiated_energy, 1),
+    STATISTIC(accreted_mass, 1),
+    STATISTIC(accreted_energy, 1),
+    {"point_masses", AT(point_masses), 0},
+    {"unexplained_energy", AT(solver.budget.unexplained), 1},
 };
 
 static const char first_later_entry[] = "bulk";

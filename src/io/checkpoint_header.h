@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     crk_saved_numbers solver;
     crk_output_progress output;
-    int64_t prescribed;
+    int64_t prescribed, point_masses;
     double cgs_units[CRK_UNIT_COUNT];
 } crk_checkpoint_numbers;
 

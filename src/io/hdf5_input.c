@@ -50,13 +50,17 @@ bool crk_is_ours(const crk_input *in)
 
 enum { ABSENT = -1, UNREADABLE = -2 };
 
+static const char *group_of(crk_names field)
+{
+    return field.name[0] == '/' ? "" : "/PartType0/";
+}
+
 static hid_t open_field(const crk_input *in, crk_names field, hsize_t shape[2])
 {
     hid_t dataset = ABSENT;
     for (int k = 0; k < 2 && dataset == ABSENT; ++k) {
         char path[64] = "";
-        crk_append(path, sizeof path, "%s%s", field.name[0] == '/' ? "" : "/PartType0/",
-                   k == 0 ? field.name : field.other_name);
+        crk_append(path, sizeof path, "%s%s", group_of(field), k == 0 ? field.name : field.other_name);
         if (H5Lexists(in->file, path, H5P_DEFAULT) > 0) {
             crk_h5_forget_reason();
             dataset = H5Dopen2(in->file, path, H5P_DEFAULT);
@@ -78,7 +82,7 @@ static hid_t open_field(const crk_input *in, crk_names field, hsize_t shape[2])
 
 static crksph_status refuse_unreadable(const crk_input *in, crk_names field)
 {
-    return CRK_REFUSE(in, "/PartType0/%s cannot be opened (%s)", field.name, crk_h5_reason());
+    return CRK_REFUSE(in, "%s%s cannot be opened (%s)", group_of(field), field.name, crk_h5_reason());
 }
 
 crksph_status crk_field_shape(const crk_input *in, crk_names field, hsize_t shape[2], bool *found)
@@ -105,13 +109,13 @@ crksph_status crk_read_field(const crk_input *in, crk_names field, hid_t type, v
         return refuse_unreadable(in, field);
     }
     if (dataset == ABSENT) {
-        return found != NULL ? CRKSPH_OK : CRK_REFUSE(in, "/PartType0/%s is missing", field.name);
+        return found != NULL ? CRKSPH_OK : CRK_REFUSE(in, "%s%s is missing", group_of(field), field.name);
     }
     crksph_status status = CRKSPH_OK;
     if (shape[0] != (hsize_t)rows.total || shape[1] < (hsize_t)columns || shape[1] > 3) {
-        status = CRK_REFUSE(in, "/PartType0/%s has the shape %llu x %llu, and should have %" PRId64 " x %d",
-                            field.name, (unsigned long long)shape[0], (unsigned long long)shape[1],
-                            rows.total, columns);
+        status = CRK_REFUSE(in, "%s%s has the shape %llu x %llu, and should have %" PRId64 " x %d",
+                            group_of(field), field.name, (unsigned long long)shape[0],
+                            (unsigned long long)shape[1], rows.total, columns);
     } else {
         const hsize_t start[2] = {(hsize_t)rows.first, 0};
         const hsize_t wanted[2] = {(hsize_t)rows.count, (hsize_t)columns};
@@ -119,8 +123,8 @@ crksph_status crk_read_field(const crk_input *in, crk_names field, hid_t type, v
         const hid_t target = H5Screate_simple(H5Sget_simple_extent_ndims(source), wanted, NULL);
         if (H5Sselect_hyperslab(source, H5S_SELECT_SET, start, NULL, wanted, NULL) < 0 ||
             H5Dread(dataset, type, target, source, H5P_DEFAULT, values) < 0) {
-            status =
-                CRK_REFUSE(in, "/PartType0/%s cannot be read as numbers (%s)", field.name, crk_h5_reason());
+            status = CRK_REFUSE(in, "%s%s cannot be read as numbers (%s)", group_of(field), field.name,
+                                crk_h5_reason());
         }
         H5Sclose(target);
         H5Sclose(source);

@@ -194,7 +194,12 @@ static crksph_status add_to_header(const crk_input *in, int64_t rows, void *cont
     header->suggested_dimensions = shape[1] < 3 ? (int)shape[1] : sides == 2 ? 2 : 0;
     for (int k = 0; k < CRK_UNIT_COUNT; ++k) {
         header->units[k] = crk_number_or(in, "/Units", crk_unit_names[k], 1);
+        /* Our own snapshots have ones where the run had no units. */
+        header->has_units |= header->units[k] != 1;
     }
+    header->has_units |=
+        H5Aexists_by_name(in->file, crk_is_ours(in) ? "/Parameters" : "/Units",
+                          crk_is_ours(in) ? "units.length" : crk_unit_names[0], H5P_DEFAULT) > 0;
     if (!crk_is_ours(in)) {
         header->time = as_it_was_typed(header->time);
         return CRKSPH_OK;
@@ -281,6 +286,68 @@ crksph_status crk_read_initial_particles(const char *path, crk_share share, doub
     return particles->count == share.count
                ? CRKSPH_OK
                : crk_fail(CRKSPH_BAD_INPUT, "%s: it changed while it was being read", path);
+}
+
+typedef struct {
+    int dimensions;
+    crk_point_mass *points;
+    int64_t left;
+    /* Room for three numbers each. */
+    uint64_t *words;
+} point_reading;
+
+static crksph_status read_point_field(const crk_input *in, const point_reading *r, int number, int64_t rows)
+{
+    const crk_point_mass_field *field = &crk_point_mass_fields[number];
+    const int columns =
+        field->columns == 3 && number < CRK_COMMON_POINT_FIELDS ? r->dimensions : field->columns;
+    const bool is_mass = field->offset == offsetof(crksph_point_mass, mass);
+    const bool required = number < CRK_REQUIRED_POINT_FIELDS && !(is_mass && r->points->body.mass > 0);
+    bool found = true;
+    CRK_TRY(crk_read_field(in, (crk_names){field->path, field->other_path},
+                           field->kind == CRK_REAL_FIELD ? H5T_NATIVE_DOUBLE : H5T_NATIVE_UINT64, r->words,
+                           crk_all_of(rows), columns, required ? NULL : &found));
+    for (int64_t k = 0; k < rows && found; ++k) {
+        memcpy((char *)&r->points[k].body + field->offset, r->words + columns * k,
+               (size_t)columns * sizeof *r->words);
+    }
+    return CRKSPH_OK;
+}
+
+static crksph_status add_point_masses(const crk_input *in, int64_t gas_rows, void *context)
+{
+    (void)gas_rows;
+    point_reading *r = context;
+    crk_initial_header counted = {0};
+    double masses[CRK_PARTICLE_TYPES] = {0};
+    count_other_types(in, &counted);
+    (void)crk_h5_numbers(in->file, "/Header", "MassTable", masses, CRK_PARTICLE_TYPES);
+    const int64_t rows = counted.other_counts[CRK_POINT_MASS_TYPE];
+    if (rows > r->left) {
+        return CRK_REFUSE(in, "%s", "it changed while it was being read");
+    }
+    for (int64_t k = 0; k < rows; ++k) {
+        r->points[k].body.mass = masses[CRK_POINT_MASS_TYPE];
+    }
+    for (int k = 0;
+         rows > 0 && k < (crk_is_ours(in) ? CRK_LENGTH(crk_point_mass_fields) : CRK_COMMON_POINT_FIELDS);
+         ++k) {
+        CRK_TRY(read_point_field(in, r, k, rows));
+    }
+    r->points += rows;
+    r->left -= rows;
+    return CRKSPH_OK;
+}
+
+crksph_status crk_read_initial_point_masses(const char *path, int dimensions, crk_point_mass *points,
+                                            int count)
+{
+    memset(points, 0, (size_t)count * sizeof *points);
+    point_reading r = {dimensions, points, count, malloc(3 * (size_t)count * sizeof *r.words)};
+    const crksph_status status =
+        r.words != NULL ? visit_files(path, add_point_masses, &r) : CRK_OUT_OF_MEMORY(path);
+    free(r.words);
+    return status;
 }
 
 typedef struct {

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "io/files.h"
 #include "io/hdf5_file.h"
+#include "io/point_mass_fields.h"
 #include "ranks/trade.h"
 
 #include <errno.h>
@@ -17,6 +18,8 @@ const char *const crk_unit_names[CRK_UNIT_COUNT] = {"Unit length in cgs (U_L)", 
 /* SWIFT's readers multiply SmoothingLengths by this to get the support radius. */
 static const double kernel_gamma = 1.936492;
 
+static const double unused_coordinate = 0.5;
+
 typedef struct {
     crk_h5_writer h5;
     const crk_snapshot_source *source;
@@ -24,6 +27,8 @@ typedef struct {
     /* The particles of this rank's share, and room for three numbers each. */
     int64_t own;
     double *values;
+    const crk_point_mass *points;
+    int point_count;
     /* The box that covers every particle. */
     double corner[3], size[3];
 } snapshot;
@@ -98,6 +103,10 @@ static crksph_status find_box(snapshot *s, int axis)
         least[0] = fmin(least[0], s->values[3 * i + axis]);
         least[1] = fmin(least[1], -s->values[3 * i + axis]);
     }
+    for (int k = 0; k < s->point_count && used; ++k) {
+        least[0] = fmin(least[0], s->points[k].body.position[axis]);
+        least[1] = fmin(least[1], -s->points[k].body.position[axis]);
+    }
     CRK_TRY(crk_combine(s->ranks, least, 0, 2));
     const double lower = least[0];
     const double highest = -least[1];
@@ -110,25 +119,37 @@ static crksph_status find_box(snapshot *s, int axis)
     return CRKSPH_OK;
 }
 
+static void shift_into_box(snapshot *s, int64_t rows)
+{
+    for (int64_t k = 0; k < 3 * rows; ++k) {
+        s->values[k] = fmin(s->values[k] - s->corner[k % 3], nextafter(s->size[k % 3], 0));
+    }
+}
+
 static crksph_status write_positions(snapshot *s)
 {
     const exponents length = {0, 1, 0};
-    CRK_TRY(read_vectors(s, CRKSPH_POSITION, 0.5));
+    CRK_TRY(read_vectors(s, CRKSPH_POSITION, unused_coordinate));
     for (int axis = 0; axis < 3; ++axis) {
         CRK_TRY(find_box(s, axis));
     }
     const bool shifts = s->corner[0] != 0 || s->corner[1] != 0 || s->corner[2] != 0;
     if (shifts) {
         CRK_TRY(put_field(s, "/PartType0/Positions", H5T_IEEE_F64LE, 3, length));
-        for (int64_t k = 0; k < 3 * s->own; ++k) {
-            s->values[k] = fmin(s->values[k] - s->corner[k % 3], nextafter(s->size[k % 3], 0));
-        }
+        shift_into_box(s, s->own);
     }
     CRK_TRY(put_field(s, "/PartType0/Coordinates", H5T_IEEE_F64LE, 3, length));
     if (!shifts) {
         crk_h5_link(&s->h5, "/PartType0/Positions", "/PartType0/Coordinates");
     }
     return CRKSPH_OK;
+}
+
+static void put_counts(snapshot *s, const char *group, int fields, int64_t count)
+{
+    put_integer(s, group, "NumberOfFields", fields);
+    crk_h5_attribute(&s->h5, group, "NumberOfParticles", H5T_NATIVE_INT64, &count, 1);
+    crk_h5_attribute(&s->h5, group, "TotalNumberOfParticles", H5T_NATIVE_INT64, &count, 1);
 }
 
 static crksph_status write_particles(snapshot *s)
@@ -148,7 +169,6 @@ static crksph_status write_particles(snapshot *s)
         {"/PartType0/SmoothingLengths", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, reach / kernel_gamma},
         {"/PartType0/MaterialIDs", CRKSPH_MATERIAL, {0, 0, 0}, 1},
     };
-    const int64_t count = s->source->count;
     crk_h5_group(&s->h5, "/PartType0");
     CRK_TRY(write_positions(s));
     CRK_TRY(read_vectors(s, CRKSPH_VELOCITY, 0));
@@ -166,15 +186,44 @@ static crksph_status write_particles(snapshot *s)
     crk_h5_link(&s->h5, "/PartType0/Density", "/PartType0/Densities");
     crk_h5_link(&s->h5, "/PartType0/InternalEnergy", "/PartType0/InternalEnergies");
 
-    put_integer(s, "/PartType0", "NumberOfFields", CRK_LENGTH(scalars) + 4);
-    crk_h5_attribute(&s->h5, "/PartType0", "NumberOfParticles", H5T_NATIVE_INT64, &count, 1);
-    crk_h5_attribute(&s->h5, "/PartType0", "TotalNumberOfParticles", H5T_NATIVE_INT64, &count, 1);
+    put_counts(s, "/PartType0", CRK_LENGTH(scalars) + 4, s->source->count);
     return CRKSPH_OK;
+}
+
+static void put_point_field(snapshot *s, const char *path, const crk_point_mass_field *field)
+{
+    const bool is_real = field->kind == CRK_REAL_FIELD;
+    crk_h5_dataset(&s->h5, path, is_real ? H5T_IEEE_F64LE : H5T_STD_U64LE,
+                   is_real ? H5T_NATIVE_DOUBLE : H5T_NATIVE_UINT64, s->values, (hsize_t)s->point_count,
+                   (hsize_t)field->columns);
+    put_exponents(s, path, (exponents){field->exponents[0], field->exponents[1], field->exponents[2]});
+}
+
+static void write_point_masses(snapshot *s)
+{
+    crk_h5_group(&s->h5, "/PartType5");
+    for (int number = 0; number < CRK_LENGTH(crk_point_mass_fields); ++number) {
+        const crk_point_mass_field *field = &crk_point_mass_fields[number];
+        const bool is_position = field->offset == offsetof(crksph_point_mass, position);
+        for (int k = 0; k < s->point_count; ++k) {
+            memcpy(s->values + field->columns * k, (const char *)&s->points[k].body + field->offset,
+                   (size_t)field->columns * sizeof *s->values);
+            if (is_position && s->source->settings->backend.dimensions == 2) {
+                s->values[3 * k + 2] = unused_coordinate;
+            }
+        }
+        put_point_field(s, field->path, field);
+        if (is_position) {
+            shift_into_box(s, s->point_count);
+            put_point_field(s, field->other_path, field);
+        }
+    }
+    put_counts(s, "/PartType5", CRK_LENGTH(crk_point_mass_fields) + 1, s->point_count);
 }
 
 static void write_header(snapshot *s)
 {
-    const uint32_t counts[6] = {(uint32_t)s->source->count};
+    const uint32_t counts[6] = {(uint32_t)s->source->count, [CRK_POINT_MASS_TYPE] = (uint32_t)s->point_count};
     const uint32_t zeros[6] = {0};
     const double no_masses[6] = {0};
     crk_h5_group(&s->h5, "/Header");
@@ -234,13 +283,15 @@ static crksph_status write_parameter(void *h5, const char *key, const char *text
     return CRKSPH_OK;
 }
 
-static void write_cell_entry(snapshot *s, const char *group, hid_t type, const double *values,
-                             hsize_t columns)
+static void write_cell_entry(snapshot *s, const char *group, hid_t type, const double *of_gas,
+                             const double *of_points, hsize_t columns)
 {
-    char path[64] = "";
-    crk_append(path, sizeof path, "%s/PartType0", group);
     crk_h5_group(&s->h5, group);
-    crk_h5_dataset(&s->h5, path, type, H5T_NATIVE_DOUBLE, values, 1, columns);
+    for (int k = 0; k <= (s->point_count > 0); ++k) {
+        char path[64] = "";
+        crk_append(path, sizeof path, "%s/PartType%d", group, k * CRK_POINT_MASS_TYPE);
+        crk_h5_dataset(&s->h5, path, type, H5T_NATIVE_DOUBLE, k == 0 ? of_gas : of_points, 1, columns);
+    }
 }
 
 static void write_cells(snapshot *s)
@@ -255,11 +306,11 @@ static void write_cells(snapshot *s)
     crk_h5_attribute(&s->h5, "/Cells/Meta-data", "size", H5T_NATIVE_DOUBLE, s->size, 3);
     crk_h5_attribute(&s->h5, "/Cells/Meta-data", "dimension", H5T_NATIVE_INT32, one_cell, 3);
     put_integer(s, "/Cells/Meta-data", "nr_cells", 1);
-    write_cell_entry(s, "/Cells/Counts", H5T_STD_I64LE, &count, 1);
-    write_cell_entry(s, "/Cells/OffsetsInFile", H5T_STD_I64LE, zeros, 1);
-    write_cell_entry(s, "/Cells/Files", H5T_STD_I32LE, zeros, 1);
-    write_cell_entry(s, "/Cells/MinPositions", H5T_IEEE_F64LE, zeros, 3);
-    write_cell_entry(s, "/Cells/MaxPositions", H5T_IEEE_F64LE, s->size, 3);
+    write_cell_entry(s, "/Cells/Counts", H5T_STD_I64LE, &count, &(double){s->point_count}, 1);
+    write_cell_entry(s, "/Cells/OffsetsInFile", H5T_STD_I64LE, zeros, zeros, 1);
+    write_cell_entry(s, "/Cells/Files", H5T_STD_I32LE, zeros, zeros, 1);
+    write_cell_entry(s, "/Cells/MinPositions", H5T_IEEE_F64LE, zeros, zeros, 3);
+    write_cell_entry(s, "/Cells/MaxPositions", H5T_IEEE_F64LE, s->size, s->size, 3);
 }
 
 static crksph_status count_parameter(void *bytes, const char *key, const char *text, const crk_node *node)
@@ -274,6 +325,8 @@ static size_t most_bytes(const crk_snapshot_source *source)
 {
     enum { VECTORS = 3, SCALARS = 8, RECORDS = 64 << 10 };
     size_t bytes = RECORDS + (3 * VECTORS + SCALARS) * sizeof(double) * (size_t)source->count;
+    const size_t points = (size_t)source->settings->attraction.point_count;
+    bytes += points > 0 ? RECORDS + 2 * sizeof(crksph_point_mass) * points : 0;
     (void)crk_visit_settings(source->parameters, count_parameter, &bytes);
     return bytes;
 }
@@ -287,6 +340,9 @@ static crksph_status write_file(snapshot *s, const char *partial, const char *pa
     }
     errno = 0;
     const crksph_status status = write_particles(s);
+    if (s->point_count > 0) {
+        write_point_masses(s);
+    }
     write_header(s);
     write_run_description(s);
     (void)crk_visit_settings(s->source->parameters, write_parameter, &s->h5);
@@ -302,8 +358,10 @@ crksph_status crk_write_snapshot(const char *path, const crk_snapshot_source *so
     snapshot s = {.h5.file = -1,
                   .source = source,
                   .ranks = source->settings->ranks,
-                  .own = crk_solver_share(source->solver)->count};
-    s.values = malloc(3 * (size_t)(s.own + 1) * sizeof(double));
+                  .own = crk_solver_share(source->solver)->count,
+                  .points = crk_solver_point_masses(source->solver),
+                  .point_count = source->settings->attraction.point_count};
+    s.values = malloc(3 * (size_t)(s.own + s.point_count + 1) * sizeof(double));
     if (s.values == NULL) {
         return CRK_OUT_OF_MEMORY("a snapshot");
     }

@@ -56,6 +56,15 @@ CRK_INLINE lane lane_sqrt(lane value)
     return REAL_MATH(sqrt)(value);
 }
 
+CRK_INLINE lane lane_inverse_sqrt(lane value)
+{
+#ifdef __CUDACC__
+    return REAL_MATH(rsqrt)(value);
+#else
+    return 1 / lane_sqrt(value);
+#endif
+}
+
 CRK_INLINE lane lane_divide(lane numerator, lane denominator)
 {
 #if defined(__CUDACC__) && !CRK_DOUBLE

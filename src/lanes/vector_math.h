@@ -7,6 +7,11 @@ CRK_INLINE lane lane_divide(lane numerator, lane denominator)
     return numerator / denominator;
 }
 
+CRK_INLINE lane lane_inverse_sqrt(lane value)
+{
+    return 1 / lane_sqrt(value);
+}
+
 CRK_INLINE bool lane_any(lane_mask mask)
 {
     return lane_bits(mask) != 0;

@@ -78,7 +78,7 @@ CRK_INLINE double position_in(const motion *record, int axis)
     return (double)record->x_high[axis] + (double)record->x_low[axis];
 }
 
-CRK_INLINE void set_position(motion *record, int axis, double position)
+CRK_INLINE void split_position(real *high_part, real *low_part, double position)
 {
 #ifdef __CUDACC__
     const real high = (real)position;
@@ -86,8 +86,13 @@ CRK_INLINE void set_position(motion *record, int axis, double position)
     /* When GCC 12 vectorises a conversion to float and back, it drops both, and the low part would be 0. */
     const volatile real high = (real)position;
 #endif
-    record->x_high[axis] = high;
-    record->x_low[axis] = (real)(position - (double)high);
+    *high_part = high;
+    *low_part = (real)(position - (double)high);
+}
+
+CRK_INLINE void set_position(motion *record, int axis, double position)
+{
+    split_position(&record->x_high[axis], &record->x_low[axis], position);
 }
 
 CRK_INLINE real support_of(const motion *record)

@@ -50,7 +50,8 @@ CRK_INLINE void time_particle(const crk_view *view, int64_t i)
         const int level = next_level(view, i);
         view->clocks.cadence[i].next_level = (uint8_t)level;
         const double step = view->clocks.next_tick * (double)((int64_t)1 << level);
-        record.ahead = (real)lesser(step, view->clocks.until_output);
+        const bool leaves = view->fates != NULL && !view->clocks.starting && view->fates[i] != CRK_STAYS;
+        record.ahead = leaves ? 0 : (real)lesser(step, view->clocks.until_output);
         /* The start may be evaluated any number of times, and must not pass limits on from one to the next.
          */
         record.limit = REAL_TINY + (view->clocks.starting ? 0 : foreseen_limit(view, i));
@@ -169,6 +170,9 @@ CRK_INLINE void tally_activation(double *value, const crk_view *view, int64_t i)
     }
     double acceleration2 = 0;
     FOR_AXIS (a) {
+        if (is_attracted(view) && !is_held(view, i)) {
+            acceleration[a] += latest_attraction(view, i)->acceleration[a];
+        }
         /* A position or a velocity that is not finite makes this so too. */
         acceleration2 += acceleration[a] * acceleration[a] + 0 * (x[a] + v[a]);
     }

@@ -12,6 +12,10 @@ typedef enum {
     CRK_TALLY_GROUPS,
     /* What leaves the gas in the running step, in a run where something can. */
     CRK_TALLY_FLOWS,
+    /* What the active particles do to one point mass. */
+    CRK_TALLY_REACTION,
+    /* The energy of the gas in the attraction. */
+    CRK_TALLY_POTENTIAL,
     CRK_TALLY_COUNT
 } crk_tally;
 enum { CRK_TALLY_VALUES = 12 };
@@ -49,7 +53,13 @@ enum {
 };
 
 /* FLOWS */
-enum { CRK_SHED_HEAT, CRK_FLOW_SUMS };
+enum { CRK_SHED_HEAT, CRK_WORK_AGAINST_ATTRACTION, CRK_DEPARTURES, CRK_FLOW_SUMS };
+
+/* REACTION: the impulse up to the present, and that in advance. Under global steps the second is a force. */
+enum { CRK_CLOSING_IMPULSE = 0, CRK_OPENING_IMPULSE = 3, CRK_TIDE = 6, CRK_REACTION_SUMS };
+
+/* POTENTIAL */
+enum { CRK_SELF_POTENTIAL, CRK_POINT_POTENTIAL, CRK_POTENTIAL_SUMS };
 
 typedef struct {
     double value[CRK_TALLY_VALUES];

@@ -13,8 +13,14 @@ CRK_INLINE void find_evaluated_motion(double x[CRK_DIM], double v[CRK_DIM], cons
     }
 }
 
+/* The factor on an orbit's rate. Shocks can bear a larger CFL number than the default, and orbits cannot. */
+CRK_INLINE double orbit_caution(const crk_view *view)
+{
+    return greater(view->cfl, 0.25) / ORBIT_ANGLE;
+}
+
 /* The gas cannot resolve an orbit that is smaller than its spacing, so substeps follow that one; but only so
-   many. Shocks can bear a larger CFL number than the default, and orbits cannot. */
+   many. */
 CRK_INLINE double orbit_limit(const crk_view *view, int64_t i, double spacing)
 {
     if (view->gravity.gm == 0 || is_held(view, i)) {
@@ -29,7 +35,7 @@ CRK_INLINE double orbit_limit(const crk_view *view, int64_t i, double spacing)
         greater(orbit_rate(&view->gravity, x, v, blur),
                 orbit_rate(&view->gravity, view->position + CRK_DIM * i, view->velocity + CRK_DIM * i, 0) /
                     most_substeps) *
-        greater(view->cfl, 0.25) / ORBIT_ANGLE;
+        orbit_caution(view);
     return -rate * rate;
 }
 
@@ -49,6 +55,13 @@ CRK_INLINE void tally_limits(double *value, const crk_view *view, int64_t i, dou
     const double caution = view->clocks.on ? greater(view->cfl / 0.25, 1) : 1;
     value[CRK_ACCELERATION_LIMIT] = -sqrt(acceleration2) * inverse_spacing * caution * caution;
     value[CRK_ORBIT_LIMIT] = orbit_limit(view, i, 1 / inverse_spacing);
+    if (is_attracted(view)) {
+        value[CRK_ORBIT_LIMIT] = lesser(value[CRK_ORBIT_LIMIT], -latest_attraction(view, i)->limit);
+        FOR_AXIS (a) {
+            value[CRK_ACCELERATION_LIMIT] += 0 * latest_attraction(view, i)->acceleration[a];
+        }
+        acceleration2 += 0 * value[CRK_ACCELERATION_LIMIT];
+    }
     value[CRK_ACTIVE] = 1;
     value[CRK_PAIRS] = found->neighbours;
     value[CRK_SINGULAR] = found->singular;

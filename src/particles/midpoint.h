@@ -152,7 +152,7 @@ CRK_INLINE course course_of(const crk_view *view, int64_t i)
     }
     if (view->gravity.on && !is_held(view, i)) {
         FOR_AXIS (a) {
-            way.acceleration[a] += wall_force_on(view, i, a) * (1 / view->mass[i]);
+            way.acceleration[a] += wall_force_on(view, i, a) * (1 / view->mass[i]) + kept_pull(view, i, a);
         }
         if (has_tight_orbit(view, i)) {
             return tight_orbit(view, i, way.acceleration);

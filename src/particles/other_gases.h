@@ -3,6 +3,7 @@
 #pragma once
 
 #include "particles/activation.h"
+#include "physics/eos.h"
 
 CRK_INLINE const crk_eos *eos_of(const crk_view *view, int64_t i)
 {

@@ -17,7 +17,8 @@ CRK_INLINE void export_present(const crk_view *view, crksph_field field, int64_t
     }
     double acceleration[CRK_DIM];
     FOR_AXIS (a) {
-        acceleration[a] = RECORD(view, rates, i)->acceleration[a];
+        acceleration[a] =
+            (double)RECORD(view, rates, i)->acceleration[a] + (is_held(view, i) ? 0 : kept_pull(view, i, a));
     }
     if (view->gravity.on && !is_held(view, i)) {
         add_gravity(acceleration, &view->gravity, state.x, state.v, 0);

@@ -1,5 +1,5 @@
 /* A particle between two of its activations, under individual time steps. Its state is that of the last one,
-   and its rates leave imposed gravity out. */
+   and its rates leave gravity out. */
 #pragma once
 
 #include "particles/midpoint.h"
@@ -45,6 +45,9 @@ CRK_INLINE flight flight_of(const crk_view *view, int64_t i, double duration)
     double acceleration[CRK_DIM];
     FOR_AXIS (a) {
         acceleration[a] = RECORD(view, rates, i)->acceleration[a];
+        if (is_attracted(view)) {
+            acceleration[a] += kept_pull(view, i, a);
+        }
     }
     flight way;
     if (needs_substeps(&view->gravity, start, velocity, duration)) {

@@ -2,6 +2,8 @@
    on the particle count. */
 #pragma once
 
+#include "particles/attraction_step.h"
+#include "particles/departure.h"
 #include "particles/other_gases.h"
 
 CRK_INLINE int summed_values(crk_tally tally)
@@ -27,6 +29,8 @@ CRK_INLINE int used_values(crk_tally tally)
     case CRK_TALLY_RATES: return CRK_LIMITS_END;
     case CRK_TALLY_TOTALS: return CRK_TOTAL_SUMS;
     case CRK_TALLY_FLOWS: return CRK_FLOW_SUMS;
+    case CRK_TALLY_REACTION: return CRK_REACTION_SUMS;
+    case CRK_TALLY_POTENTIAL: return CRK_POTENTIAL_SUMS;
     default: return CRK_TALLY_VALUES;
     }
 }
@@ -90,6 +94,12 @@ CRK_INLINE void tally_add(crk_tally tally, crk_summary *into, const crk_view *vi
         tally_totals(part.value, view, i);
     } else if (tally == CRK_TALLY_FLOWS) {
         part.value[CRK_SHED_HEAT] = heat_to_shed(view, i);
+        part.value[CRK_WORK_AGAINST_ATTRACTION] = work_against_attraction(view, i);
+        part.value[CRK_DEPARTURES] = fate_of(view, i) != CRK_STAYS;
+    } else if (tally == CRK_TALLY_REACTION) {
+        tally_reaction(part.value, view, i);
+    } else if (tally == CRK_TALLY_POTENTIAL) {
+        tally_potential(part.value, view, i);
     } else {
         double present[CRK_DIM] = {0};
         if (tally == CRK_TALLY_BOUNDS) {
@@ -119,7 +129,8 @@ CRK_INLINE crk_task_scope tally_scope(crk_tally tally)
     switch (tally) {
     case CRK_TALLY_REACH: return CRK_NEAR_ONLY;
     case CRK_TALLY_RATES: return CRK_PAIRED_ONLY;
-    case CRK_TALLY_FLOWS: return CRK_ACTIVE_ONLY;
+    case CRK_TALLY_FLOWS:
+    case CRK_TALLY_REACTION: return CRK_ACTIVE_ONLY;
     default: return CRK_EVERY;
     }
 }

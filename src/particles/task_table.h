@@ -36,6 +36,19 @@ typedef enum { CRK_EVERY, CRK_NEAR_ONLY, CRK_PAIRED_ONLY, CRK_ACTIVE_ONLY } crk_
     X(WALL_FORCE, UNLESS_OVERFLOWED, ACTIVE_ONLY, find_wall_force(view, i))                                  \
     X(SWITCH_VISCOSITY, UNLESS_OVERFLOWED, EVERY, switch_viscosity(view, i))                                 \
     X(HALF_KICK, UNLESS_OVERFLOWED, EVERY, half_kick(view, i))                                               \
+    X(PLACE_BODY, UNLESS_OVERFLOWED, EVERY, place_body(view, i))                                             \
+    X(BUILD_NODE, UNLESS_OVERFLOWED, EVERY, build_node(&view->attraction.tree, argument.level, i))           \
+    X(BOUND_TARGETS, ALWAYS, EVERY, bound_targets(&view->attraction.tree, i))                                \
+    X(BOUND_REGION, ALWAYS, EVERY, bound_region(&view->attraction.tree, i))                                  \
+    X(CHOOSE_PARTS, ALWAYS, EVERY,                                                                           \
+      choose_parts(&view->attraction.tree, argument.branch.peer, argument.branch.level, i))                  \
+    X(PACK_LEAF, ALWAYS, EVERY,                                                                              \
+      pack_leaf(&view->attraction.tree, i, (node *)view->halo.outbox + argument.count))                      \
+    X(FIND_ATTRACTION, UNLESS_OVERFLOWED, ACTIVE_ONLY, find_attraction(view, i))                             \
+    X(KEEP_ATTRACTION, IF_SOUND, ACTIVE_ONLY, keep_attraction(view, i))                                      \
+    X(FIND_FATE, UNLESS_OVERFLOWED, ACTIVE_ONLY, find_fate(view, i))                                         \
+    X(KEY_BY_FATE, ALWAYS, EVERY, key_by_fate(view, i))                                                      \
+    X(CLOSE_UP_PLACE, ALWAYS, EVERY, close_up_place(view, argument.count, i))                                \
     X(KEEP_RATES, IF_SOUND, EVERY, keep_first_rates(view, i))                                                \
     X(ADVANCE, IF_SOUND, EVERY, advance(view, i))                                                            \
     X(SHED_HEAT, IF_SOUND, ACTIVE_ONLY, shed_heat(view, i))                                                  \
@@ -83,6 +96,10 @@ typedef struct {
 
 typedef union {
     int level;
+    int64_t count;
+    struct {
+        int peer, level;
+    } branch;
     double share_of_guess;
     crk_field_rows field;
     crk_packing packing;

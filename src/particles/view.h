@@ -3,11 +3,12 @@
 #pragma once
 
 #include "base/role.h"
+#include "particles/attraction_view.h"
 #include "particles/board.h"
 #include "particles/chunk.h"
 #include "particles/clock_view.h"
 #include "particles/halo_view.h"
-#include "physics/eos.h"
+#include "physics/eos/parameters.h"
 #include "physics/settings.h"
 
 #include <stddef.h>
@@ -49,6 +50,8 @@ typedef struct {
     void *survey, *work;
     /* NULL unless there are walls under gravity. */
     void *wall_force;
+    /* NULL unless particles can leave. */
+    uint32_t *fates;
     /* For each group, the support that a member must pass to be a stray; 0 if none does. */
     void *stray_threshold;
 
@@ -103,6 +106,7 @@ typedef struct {
 
     crk_halo_view halo;
     crk_clock_view clocks;
+    crk_attraction_view attraction;
 } crk_view;
 
 /* Whether an evaluation has run out of room. It then finishes without effect, and the host repeats it. */

@@ -57,8 +57,9 @@ CRK_INLINE void bound_path(crk_group_path *path, const crk_view *view, int64_t g
                            anchor[a] - view->origin[a] +
                                crk_shortest(&view->domain, a, state.x[a] - anchor[a]));
             widen_extremes(&velocity, a, held ? 0 : state.v[a]);
-            widen_extremes(&acceleration, a,
-                           held ? 0 : (double)kept->acceleration[a] + view->gravity.uniform[a]);
+            widen_extremes(
+                &acceleration, a,
+                held ? 0 : (double)kept->acceleration[a] + view->gravity.uniform[a] + kept_pull(view, i, a));
         }
         const double h =
             duration > 0 ? expanded_h(view->h[i], kept->divergence, duration, &view->physics) : view->h[i];
@@ -90,6 +91,11 @@ CRK_INLINE void review_group(const crk_view *view, int64_t group, bool has_moved
         FOR_AXIS (a) {
             own.value[CRK_MOMENTUM + a] += (double)kept->pending.impulse[a];
             own.value[CRK_KINETIC] += (double)kept->pending.impulse[a] * view->velocity[CRK_DIM * i + a];
+        }
+        if (is_attracted(view)) {
+            FOR_AXIS (a) {
+                own.value[CRK_MOMENTUM + a] += view->mass[i] * kept_pull(view, i, a) * (double)kept->plan / 2;
+            }
         }
         own.value[CRK_TIGHTEST_LIMIT] = -(double)kept->limit;
         merge_summary(CRK_TALLY_GROUPS, &totals, &own);

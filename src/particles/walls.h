@@ -3,6 +3,7 @@
    equal and opposite. */
 #pragma once
 
+#include "particles/attraction.h"
 #include "particles/ghosts.h"
 #include "particles/neighbours.h"
 #include "physics/force.h"
@@ -21,7 +22,8 @@ CRK_INLINE real missing_head(const crk_view *view, int64_t image)
                     ? from[a]
                     : position_in(RECORD(view, motion, image), a) + view->origin[a];
     }
-    const real fall = (real)(gravity_potential(&view->gravity, from) - gravity_potential(&view->gravity, to));
+    const real fall = (real)(gravity_potential(&view->gravity, from) - gravity_potential(&view->gravity, to) +
+                             (potential_of_points(view, from) - potential_of_points(view, to)));
     const real most = pressure_at(view, image) / density_at(view, image);
     return lane_max(-most, lane_min(most, fall));
 }

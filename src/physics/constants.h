@@ -11,7 +11,7 @@ typedef struct {
     real kernel_norm, kernel_steepness;
     crk_kernel kernel;
     bool sph, pressure_based, clocked;
-    bool density_from_volume, zeroth_order;
+    bool density_from_volume, zeroth_order, spares_surface;
 } constants;
 
 CRK_HOST_INLINE constants constants_of(const crk_physics *physics)
@@ -35,6 +35,7 @@ CRK_HOST_INLINE constants constants_of(const crk_physics *physics)
     k.pressure_based = physics->scheme == CRK_PSPH;
     k.density_from_volume = physics->density == CRK_DENSITY_VOLUME;
     k.zeroth_order = physics->zeroth_order;
+    k.spares_surface = physics->spares_surface;
     return k;
 }
 

@@ -54,6 +54,22 @@ CRK_INLINE lane invert_second_moment(lane inverse[SYMMETRIC2], const moment_sums
     return lane_select(singular, lane_of(1), lane_of(0));
 }
 
+/* At a free surface the linear terms extrapolate. They give the outermost particles the pressure gradient of
+   the gas deep below them, which throws them off a star. The neighbours' lopsidedness is the square of their
+   mean offset over their mean squared offset, in that direction. */
+CRK_INLINE void fade_at_surface(lane inverse_m2[SYMMETRIC2], const moment_sums *sums)
+{
+    const real inside = (real)0.1;
+    const real outside = (real)0.2;
+    lane solved[CRK_DIM];
+    symmetric_times(solved, inverse_m2, sums->m1);
+    const lane lopsidedness = dot(solved, sums->m1) / sums->m0;
+    const lane kept = lane_min(positive_part((outside - lopsidedness) / (outside - inside)), lane_of(1));
+    FOR_UNROLLED (ab, SYMMETRIC2) {
+        inverse_m2[ab] *= kept;
+    }
+}
+
 /* (a, b) solves m0 a + m1 . b = 1 and m1 a + m2 b = 0. Differentiating gives the same system for the
    gradients, with minus the residuals below on its right side. */
 CRK_INLINE correction correction_of(const moment_sums *sums, const lane inverse_m2[SYMMETRIC2])
@@ -95,6 +111,9 @@ CRK_INLINE void corrections_finish(const moment_sums *sums, const motion *i, con
 {
     lane inverse_m2[SYMMETRIC2];
     PUT(out, survey, singular, invert_second_moment(inverse_m2, sums, i->inverse_h, k));
+    if (k->spares_surface) {
+        fade_at_surface(inverse_m2, sums);
+    }
     const correction c = correction_of(sums, inverse_m2);
     FOR_UNROLLED (field, FIELD_COUNT(correction)) {
         PUT_AT(out, fluid, FIELD_INDEX(fluid, correction) + field, ((const lane *)&c)[field]);

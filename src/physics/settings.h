@@ -38,6 +38,8 @@ typedef struct {
     crk_kernel kernel;
     crk_density density;
     bool zeroth_order, total_energy, limiter;
+    /* Whether the corrections fade to zeroth order toward a free surface. */
+    bool spares_surface;
     double points_per_h;
     /* Where the lesser of the summed density and m / V is under this share of the greater, m / V is taken. */
     double density_guard;
@@ -55,6 +57,7 @@ typedef struct {
 
 /* A uniform field and a Plummer sphere. */
 typedef struct {
+    /* Whether there is gravity of any kind. */
     bool on;
     double uniform[3];
     double gm, softening, centre[3];

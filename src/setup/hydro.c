@@ -1,4 +1,4 @@
-/* The keys `hydro` and `gravity`. A setting comes from the file, else from the preset, else from the scheme,
+/* The key `hydro`. A setting comes from the file, else from the preset, else from the scheme,
  * else from the kernel.
  */
 #include "base/text.h"
@@ -198,6 +198,9 @@ void crk_read_time_steps(crk_section *time, crk_solver_settings *solver, bool is
 bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
 {
     crk_physics *physics = &solver->physics;
+    enum { LINEAR, ZEROTH, INTERIOR };
+    static const char *const orders[] = {"linear", "zeroth", "interior"};
+    const bool has_self_gravity = crk_node_find(crk_node_find(root->node, "gravity"), "self") != NULL;
     crk_section hydro = crk_open_section(root, "hydro");
     const preset base = CRK_READ_CHOICE(&hydro, "preset", "paper", "fast");
     physics->scheme = CRK_READ_CHOICE(&hydro, "scheme", "crksph", "compsph", "psph");
@@ -207,11 +210,20 @@ bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
     }
     read_smoothing(&hydro, solver, base);
     if (physics->scheme == CRK_CRKSPH) {
-        physics->zeroth_order = CRK_READ_CHOICE(&hydro, "corrections", "linear", "zeroth");
+        const int order = crk_as_choice(
+            hydro.reader, crk_value(&hydro, "corrections", orders[has_self_gravity ? INTERIOR : LINEAR]),
+            orders, CRK_LENGTH(orders));
+        physics->zeroth_order = order == ZEROTH;
+        physics->spares_surface = order == INTERIOR;
     } else {
         crk_refuse_key(&hydro, "corrections", "only the scheme crksph corrects its kernel");
     }
-    physics->density = CRK_READ_CHOICE(&hydro, "density", "sum", "volume", "continuity");
+    /* A collapsing core lies among far larger particles, which swamp the sum. */
+    static const char *const densities[] = {"sum", "volume", "continuity"};
+    physics->density = crk_as_choice(
+        hydro.reader,
+        crk_value(&hydro, "density", densities[has_self_gravity && physics->scheme == CRK_CRKSPH]), densities,
+        CRK_LENGTH(densities));
     physics->density_guard =
         read_if(&hydro, physics->scheme == CRK_CRKSPH ? NULL : "only the scheme crksph needs it",
                 "density_guard", "0.25", CRK_BETWEEN(0, 1));
@@ -225,24 +237,4 @@ bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
         crk_read_number(&hydro, "cfl", takes_long_steps ? "0.4" : "0.25", (crk_range){0, 2, false, true});
     crk_close_section(&hydro);
     return base == FAST;
-}
-
-void crk_read_gravity(crk_section *root, crk_solver_settings *solver)
-{
-    const int dimensions = solver->backend.dimensions;
-    crk_gravity *gravity = &solver->gravity;
-    crk_section section = crk_section_of(root->reader, crk_optional(root, "gravity"));
-    gravity->on = section.node != NULL;
-    if (!gravity->on) {
-        return;
-    }
-    crk_read_vector(&section, "uniform", dimensions, crk_zeros, CRK_ANY_NUMBER, gravity->uniform);
-    if (crk_optional(&section, "plummer") != NULL) {
-        crk_section plummer = crk_open_section(&section, "plummer");
-        gravity->gm = crk_read_number(&plummer, "gm", CRK_REQUIRED, NOT_NEGATIVE);
-        gravity->softening = crk_read_number(&plummer, "softening", CRK_REQUIRED, NOT_NEGATIVE);
-        crk_read_vector(&plummer, "centre", dimensions, crk_zeros, CRK_ANY_NUMBER, gravity->centre);
-        crk_close_section(&plummer);
-    }
-    crk_close_section(&section);
 }

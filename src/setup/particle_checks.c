@@ -74,7 +74,7 @@ static void check_particle(const crk_setup *setup, crk_particle_set *particles, 
     note_if(!finite, all, NOT_FINITE, id);
     note_if(particles->mass[i] <= 0, all, NO_MASS, id);
     /* The solver itself lets u dip below zero, so our own snapshots may hold that. */
-    note_if(particles->energy[i] < 0 && setup->initial.settings == NULL, all, NEGATIVE_ENERGY, id);
+    note_if(particles->energy[i] < 0 && !crk_is_own_snapshot(&setup->initial), all, NEGATIVE_ENERGY, id);
     note_if(walled_out, all, BEHIND_WALL, id);
     note_if(!has_material, all, NO_MATERIAL, id);
     note_if(setup->solver.initial_h == CRK_KEEP_H && !(particles->h[i] > 0 && isfinite(particles->h[i])), all,

@@ -55,8 +55,10 @@ static crksph_status open_regions(placement *p, int64_t most_sites, bool *sample
 static crksph_status try_site(const tries *own, int64_t k, bool *inside)
 {
     const crk_region *region = own->layout.region;
-    CRK_TRY(crk_move_to_site(&own->layout, crk_sampled_site(k, own->stride)));
-    return crk_test_site(crk_place_in(own->layout.setup), region->gas.node, "where", &region->where, inside);
+    CRK_TRY(crk_move_to_site(&own->layout, crk_sampled_site(k, own->stride), inside));
+    return *inside ? crk_test_site(crk_place_in(own->layout.setup), region->gas.node, "where", &region->where,
+                                   inside)
+                   : CRKSPH_OK;
 }
 
 enum { PARTICLES, MASS };

@@ -27,7 +27,7 @@ static void check_site(const crk_layout *layout, int64_t site, report *all)
     const crk_gas_formulas *formulas = &layout->region->gas;
     bool inside = false;
     crk_gas gas;
-    if (passes(all, DENSITY, crk_move_to_site(layout, site)) &&
+    if (passes(all, DENSITY, crk_move_to_site(layout, site, &inside)) && inside &&
         passes(all, WHERE, crk_test_site(place, formulas->node, "where", &layout->region->where, &inside)) &&
         inside) {
         /* The other two may use the density, so its mistake must not pass for theirs. */
@@ -68,9 +68,12 @@ static bool covers(const crk_setup *setup, const crk_region *region)
         if (region->rings == 0 && !(x > region->lower[axis] && x < region->upper[axis])) {
             return false;
         }
-        radius = hypot(radius, x - region->centre[axis]);
+        radius = hypot(radius, x - (region->rings > 0 ? region->centre[axis]
+                                                      : (region->lower[axis] + region->upper[axis]) / 2));
     }
-    if (region->rings > 0 && radius >= region->radius) {
+    if (region->rings > 0 ? radius >= region->radius
+                          : region->equal_mass_axis == CRK_RADIAL &&
+                                radius >= crk_inscribed_radius(region, setup->solver.backend.dimensions)) {
         return false;
     }
     for (int axis = 0; axis < setup->solver.backend.dimensions; ++axis) {
@@ -87,8 +90,9 @@ static crksph_status find_overlap(const crk_layout *layout, int own, int *other)
     const crk_setup *setup = layout->setup;
     const int64_t stride = crk_sampling_stride(layout, 1 << 14);
     for (int64_t run = 0; run < layout->sites / stride && *other < 0; ++run) {
-        CRK_TRY(crk_move_to_site(layout, crk_sampled_site(run, stride)));
-        const bool kept = fabs(crk_formula_value(&layout->region->where)) > 0;
+        bool used = false;
+        CRK_TRY(crk_move_to_site(layout, crk_sampled_site(run, stride), &used));
+        const bool kept = used && fabs(crk_formula_value(&layout->region->where)) > 0;
         for (int k = 0; kept && k < setup->region_count && *other < 0; ++k) {
             *other = k != own && covers(setup, &setup->regions[k]) ? k : -1;
         }

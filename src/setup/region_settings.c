@@ -52,9 +52,9 @@ static void read_lattice(crk_section *section, const crk_setup *setup, crk_regio
     if (dimensions == 1 && fabs(region->stagger) > 0) {
         crk_refuse_key(section, "stagger", "a line has no rows to shift");
     }
-    region->equal_mass_axis =
-        crk_read_choice(section, "equal_mass", (const char *const[]){"none", "x", "y", "z"}, dimensions + 1) -
-        1;
+    const int choice = crk_read_choice(section, "equal_mass",
+                                       (const char *const[]){"none", "r", "x", "y", "z"}, dimensions + 2);
+    region->equal_mass_axis = choice == 0 ? -1 : choice == 1 ? CRK_RADIAL : choice - 2;
 }
 
 static void read_rings(crk_section *section, const crk_setup *setup, crk_region *region)

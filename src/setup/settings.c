@@ -36,7 +36,7 @@ crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem, cr
         crk_read_units(&root, setup);
         crk_read_materials(&root, setup);
         const bool is_fast = crk_read_hydro(&root, &setup->solver);
-        crk_read_gravity(&root, &setup->solver);
+        crk_read_gravity(&root, setup);
         crk_read_schedule(&root, setup, problem->directory.text, is_fast);
         read_compute(&root, &setup->solver.backend);
         crk_add_variables(&setup->scope, &setup->site);
@@ -56,6 +56,7 @@ void crk_setup_free(crk_setup *setup)
     crk_scope_free(&setup->scope);
     free(setup->regions);
     free(setup->spikes);
+    free(setup->solver.attraction.points);
     free(setup->held.courses);
     free(setup->held.starts);
     free(setup->measures);

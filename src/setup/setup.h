@@ -21,6 +21,9 @@ struct crksph_problem {
     crk_path run_directory;
 };
 
+/* As an axis: the distance from the middle of a lattice's box. */
+enum { CRK_RADIAL = 3 };
+
 typedef struct {
     int material;
     /* Either a lattice... */
@@ -72,6 +75,12 @@ typedef struct {
     double checkpoint_interval, wall_limit;
 } crk_schedule;
 
+/* What the problem says of the file's point masses. A length that it leaves to the file is negative. */
+typedef struct {
+    bool wanted;
+    double softening, accretion_radius;
+} crk_imported_points;
+
 typedef struct {
     /* The problem's document, with every default filled in. */
     crk_node *used;
@@ -94,6 +103,7 @@ typedef struct {
     /* The path is empty if there is no such file. */
     crk_path initial_path;
     crk_initial_header initial;
+    crk_imported_points imported_points;
     bool dimensions_given, masses_are_densities;
 
     /* What is allowed, but may not be what the user meant. */
@@ -117,7 +127,7 @@ void crk_read_materials(crk_section *root, crk_setup *setup);
 /* Returns whether the preset is the fast one. */
 bool crk_read_hydro(crk_section *root, crk_solver_settings *solver);
 void crk_read_time_steps(crk_section *time, crk_solver_settings *solver, bool is_fast);
-void crk_read_gravity(crk_section *root, crk_solver_settings *solver);
+void crk_read_gravity(crk_section *root, crk_setup *setup);
 void crk_read_regions(crk_section *root, crk_setup *setup);
 void crk_read_held(crk_section *root, crk_setup *setup);
 void crk_read_solution(crk_section *root, crk_setup *setup);
@@ -128,6 +138,13 @@ void crk_read_schedule(crk_section *root, crk_setup *setup, const char *director
 bool crk_is_free_name(const crk_scope *scope, const char *name);
 /* Resolves a path against the problem's directory, and records it as an absolute one. */
 void crk_as_path(crk_reader *reader, crk_node *node, const char *directory, crk_path *path);
+
+/* Whether the file has particles of this type, which is not gas, that the run will lack. */
+static inline bool crk_leaves_out(const crk_setup *setup, int type)
+{
+    return setup->initial.other_counts[type] > 0 &&
+           !(type == CRK_POINT_MASS_TYPE && setup->imported_points.wanted);
+}
 
 static inline crk_place crk_place_in(const crk_setup *setup)
 {
@@ -150,6 +167,14 @@ void crk_note_lost_settings(crk_setup *setup);
 
 /* That of the exact blast, or else of the only spike, or else the origin. */
 void crk_find_centre(const crk_setup *setup, double centre[3]);
+
+/* Of a point mass: its pull is then Newtonian wherever gas can stay. */
+double crk_usual_softening(double accretion_radius);
+crksph_status crk_check_point_masses(const crk_attraction_settings *attraction, const char *source);
+/* Adds the file's to the problem's, and checks them. */
+crksph_status crk_gather_point_masses(crk_setup *setup);
+/* Those without an ID get the next after all others. */
+crksph_status crk_number_point_masses(crk_setup *setup, const crk_particle_set *particles);
 
 /* A first guess, which the solver replaces once it has the densities. */
 void crk_set_barotropic_energies(const crk_setup *setup, double mean_density, crk_particle_set *particles);

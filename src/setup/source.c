@@ -18,6 +18,25 @@ static void inherit(crk_reader *reader, crk_node *target, const crk_node *source
     }
 }
 
+static void read_imported_points(crk_section *import, crk_imported_points *points)
+{
+    crk_node *node = crk_optional(import, "point_masses");
+    *points = (crk_imported_points){node != NULL, -1, -1};
+    if (node == NULL || (node->kind == CRK_SCALAR && !crk_node_is_empty(node))) {
+        points->wanted = node != NULL && crk_read_flag(import, "point_masses", false);
+        return;
+    }
+    crk_section section = crk_section_of(import->reader, node);
+    if (crk_optional(&section, "softening") != NULL) {
+        points->softening = crk_read_number(&section, "softening", CRK_REQUIRED, CRK_BETWEEN(0, 1e300));
+    }
+    if (crk_optional(&section, "accretion_radius") != NULL) {
+        points->accretion_radius =
+            crk_read_number(&section, "accretion_radius", CRK_REQUIRED, CRK_BETWEEN(0, 1e300));
+    }
+    crk_close_section(&section);
+}
+
 /* Running such a file as if it were plain gas would give a wrong answer without a word. */
 static void read_import(crk_section *root, crk_setup *setup, const crk_node *file)
 {
@@ -32,13 +51,16 @@ static void read_import(crk_section *root, crk_setup *setup, const crk_node *fil
             "set import.cosmology: ignore",
             setup->initial_path.text);
     }
+    read_imported_points(&import, &setup->imported_points);
     for (int type = 1; type < CRK_PARTICLE_TYPES && !drops; ++type) {
-        if (header->other_counts[type] > 0) {
-            crk_complain(root->reader, file,
-                         "%s holds %" PRId64
-                         " particles of type %d, and crksph evolves gas (type 0) only; to leave "
-                         "them out, set import.other_types: drop",
-                         setup->initial_path.text, header->other_counts[type], type);
+        if (crk_leaves_out(setup, type)) {
+            crk_complain(
+                root->reader, file,
+                "%s holds %" PRId64 " particles of type %d, and crksph evolves gas (type 0) only; to leave "
+                "them out, set import.other_types: drop%s",
+                setup->initial_path.text, header->other_counts[type], type,
+                type == CRK_POINT_MASS_TYPE ? "; to take them as point masses, set import.point_masses: true"
+                                            : "");
         }
     }
     crk_close_section(&import);

@@ -1,4 +1,5 @@
-/* The key `units`. The solver works in any consistent units; these only tell a snapshot's readers which. */
+/* The key `units`. The solver works in any consistent units; these tell a snapshot's readers which, and give
+ * G. */
 #include "base/text.h"
 #include "setup/setup.h"
 
@@ -8,6 +9,7 @@ void crk_read_units(crk_section *root, crk_setup *setup)
     if (crk_optional(root, "units") == NULL) {
         return;
     }
+    setup->initial.has_units = true;
     crk_section units = crk_open_section(root, "units");
     for (int k = 0; k < CRK_LENGTH(keys); ++k) {
         double *in_cgs = &setup->initial.units[k];

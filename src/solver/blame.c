@@ -111,7 +111,10 @@ crksph_status crk_blame_particle(crk_solver *solver, crk_task export, const char
     }
     if (solver->allowed_dt > 0) {
         crk_append(cause, sizeof cause, "the time step is limited to %.3g by %s", solver->allowed_dt,
-                   criteria[solver->criterion]);
+                   solver->criterion == CRK_ORBIT_LIMIT - CRK_SIGNAL_LIMIT &&
+                           crk_has_attraction(&solver->settings)
+                       ? "an orbit under gravity; try a larger softening or accretion_radius"
+                       : criteria[solver->criterion]);
     } else {
         crk_append(cause, sizeof cause, "no time step is possible");
     }

@@ -7,15 +7,16 @@
 
 static const double tolerated_share = 0.01;
 
-void crk_balance_budget(crk_solver *solver)
+void crk_balance_budget(crk_solver *solver, double attraction)
 {
     crksph_statistics *now = &solver->statistics;
     crk_budget *budget = &solver->budget;
     if (now->step == 0) {
         budget->initial_energy = now->total_energy;
     }
-    /* The potential's zero is arbitrary, so it counts only once it has become motion or heat. */
-    budget->energy_in_play = fmax(budget->energy_in_play, now->kinetic_energy + now->thermal_energy);
+    /* The zero of an imposed potential is arbitrary, so it counts only once it has become motion or heat. */
+    budget->energy_in_play =
+        fmax(budget->energy_in_play, fmax(now->kinetic_energy + now->thermal_energy, -attraction));
     const double change = now->total_energy - budget->initial_energy;
     const double unexplained = fabs(change - now->external_work);
     /* Far from the potential's zero, its rounding alone can pass the energy of gas that has barely moved. */
@@ -77,8 +78,9 @@ static crksph_status describe_error(crk_solver *solver, char *text, size_t size)
     crk_append(text, size,
                "after step %" PRId64
                ", t = %.9g, the energy error is %.3g%% of the energies in play; the most "
-               "energetic is %s; try a lower hydro.cfl, or hydro.precision: double",
-               now->step, now->time, 100 * now->energy_error, worst.text);
+               "energetic is %s; try a lower hydro.cfl, or %s",
+               now->step, now->time, 100 * now->energy_error, worst.text,
+               crk_has_attraction(&solver->settings) ? "a larger softening" : "hydro.precision: double");
     return CRKSPH_OK;
 }
 

@@ -12,6 +12,7 @@ typedef enum {
     CARRIED,
     SWITCHED,
     HELD,
+    ATTRACTED,
     CLOCKED,
     /* For each particle and ghost. It is state under individual steps. */
     FLUID,
@@ -24,6 +25,11 @@ typedef enum {
     GROUP_ZONE,
     PARTICLE,
     WALLED_PARTICLE,
+    ATTRACTED_PARTICLE,
+    TREE_PARTICLE,
+    TREE_ITEM,
+    POINT_MASS,
+    FATE,
     PARTICLE_OR_GHOST,
     SORTED,
     CELL,
@@ -44,7 +50,10 @@ typedef enum {
     EXPORT,
     OUTBOX,
     INBOX,
-    CURVE_END
+    CURVE_END,
+    SHARED_TREE_ITEM,
+    TREE_GROUP,
+    TREE_REGION
 } extent;
 
 typedef struct {
@@ -73,6 +82,7 @@ static const buffer table[] = {
     {IN_VIEW(density), CARRIED, sizeof(double), 1, 0},
     {IN_VIEW(shock_alpha), SWITCHED, REAL, 2, 0},
     {IN_VIEW(role), HELD, sizeof(int32_t), 1, 0},
+    {IN_VIEW(attraction.kept), ATTRACTED, sizeof(double), CRK_EXTRA_ATTRACTION, 1},
     {IN_VIEW(activation), CLOCKED, REAL, CRK_ACTIVATION_FIELDS, 0},
     {IN_VIEW(clocks.last), CLOCKED, sizeof(double), 1, 0},
     {IN_VIEW(clocks.cadence), CLOCKED, sizeof(crk_cadence), 1, 0},
@@ -88,6 +98,12 @@ static const buffer table[] = {
     {IN_VIEW(survey), PARTICLE, REAL, CRK_SURVEY_FIELDS, 0},
     {IN_VIEW(work), WORK, REAL, 1, 0},
     {IN_VIEW(wall_force), WALLED_PARTICLE, REAL, 0, 1},
+    {IN_VIEW(attraction.found), ATTRACTED_PARTICLE, sizeof(double), CRK_EXTRA_ATTRACTION, 1},
+    {IN_VIEW(attraction.tree.pulls), TREE_PARTICLE, REAL, CRK_PULL_FIELDS, 0},
+    {IN_VIEW(attraction.tree.items), TREE_ITEM, REAL, CRK_ITEM_FIELDS, 0},
+    {IN_VIEW(attraction.points), POINT_MASS, sizeof(crk_point), 1, 0},
+    {IN_VIEW(attraction.reactions), POINT_MASS, sizeof(crk_summary), 1, 0},
+    {IN_VIEW(fates), FATE, sizeof(uint32_t), 1, 0},
     {IN_VIEW(stray_threshold), GROUP, REAL, 1, 0},
     {IN_VIEW(scratch), SCRATCH, sizeof(uint64_t), 1, 0},
     {IN_VIEW(keys), SORTED, sizeof(uint64_t), 1, 0},
@@ -115,6 +131,9 @@ static const buffer table[] = {
     {IN_VIEW(halo.inbox), INBOX, 1, 1, 0},
     {IN_VIEW(halo.parts), SHARED_GROUP, sizeof(uint32_t), 1, 0},
     {IN_VIEW(halo.curve_ends), CURVE_END, sizeof(double), 0, 1},
+    {IN_VIEW(attraction.tree.places), SHARED_TREE_ITEM, sizeof(uint64_t), 1, 0},
+    {IN_VIEW(attraction.tree.group_boxes), TREE_GROUP, REAL, CRK_TARGET_BOX_FIELDS, 0},
+    {IN_VIEW(attraction.tree.region_boxes), TREE_REGION, REAL, CRK_TARGET_BOX_FIELDS, 0},
 };
 _Static_assert(CRK_LENGTH(table) <= CRK_MOST_BUFFERS, "crk_buffers keeps a size for each buffer");
 
@@ -180,6 +199,16 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
     case CARRIED: return capacity->carries_density ? capacity->particles : 0;
     case SWITCHED: return capacity->switches_viscosity ? capacity->particles : 0;
     case HELD: return capacity->holds_particles ? capacity->particles : 0;
+    case ATTRACTED:
+    case ATTRACTED_PARTICLE: return capacity->has_attraction ? capacity->particles : 0;
+    case TREE_PARTICLE: return capacity->has_tree ? capacity->particles : 0;
+    /* With the total that ends a scan. */
+    case SHARED_TREE_ITEM:
+    case TREE_ITEM: return capacity->has_tree ? crk_items_in_tree(capacity->particles) + 1 : 0;
+    case TREE_GROUP: return capacity->has_tree ? crk_groups_in(capacity->particles) : 0;
+    case TREE_REGION: return capacity->has_tree ? (int64_t)CRK_TARGET_REGIONS * capacity->ranks : 0;
+    case POINT_MASS: return capacity->point_masses;
+    case FATE: return capacity->has_fates ? capacity->particles : 0;
     case PRESCRIBED: return capacity->prescribed;
     case CLOCKED: return capacity->has_clocks ? capacity->particles : 0;
     case TIMING: return capacity->has_clocks ? padded(records) : 0;
@@ -283,7 +312,8 @@ static int64_t longest_sort_or_scan(const crk_capacity *capacity)
 {
     const int64_t own = item_count(SORTED, capacity) + 1 + capacity->imports;
     const int64_t exports = item_count(PEER_AND_GROUP, capacity);
-    return own > exports ? own : exports;
+    const int64_t nodes = item_count(SHARED_TREE_ITEM, capacity);
+    return own > exports && own > nodes ? own : exports > nodes ? exports : nodes;
 }
 
 crksph_status crk_buffers_reserve(crk_buffers *buffers, crk_backend *backend, crk_view *view,

@@ -9,14 +9,17 @@ typedef struct {
     crk_precision precision;
     int materials;
     bool has_other_gases, carries_density, switches_viscosity, holds_particles, walls_bear_weight, has_clocks;
+    bool has_attraction, has_tree, has_fates;
+    int point_masses;
     int64_t particles, prescribed, ghosts, chunks, stored;
     size_t workspace_bytes;
     /* For a run that other ranks share. */
     bool shared;
+    int ranks;
     int64_t peers, peer_zones, imports, exports, outbox_bytes, inbox_bytes;
 } crk_capacity;
 
-enum { CRK_MOST_BUFFERS = 64 };
+enum { CRK_MOST_BUFFERS = 80 };
 
 typedef struct {
     crk_capacity capacity;

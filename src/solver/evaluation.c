@@ -4,6 +4,8 @@
 #include "solver/parallel/exports.h"
 #include "solver/parallel/halo.h"
 #include "solver/parallel/reductions.h"
+#include "solver/point_masses.h"
+#include "solver/self_gravity.h"
 #include "solver/sizing.h"
 
 static crksph_status add_ghosts(crk_solver *solver, crk_goal goal)
@@ -88,6 +90,8 @@ static crksph_status run_stage(crk_solver *solver, const crk_stage *stage, crk_g
     case CRK_STAGE_TALLY: return crk_run_tally(solver, stage->loop);
     case CRK_STAGE_PEERS: return crk_find_peers(solver);
     case CRK_STAGE_AWAKE_TREE: return bound_awake_zones(solver);
+    case CRK_STAGE_TREE: return crk_find_self_gravity(solver);
+    case CRK_STAGE_REACTIONS: return crk_tally_reactions(solver);
     case CRK_STAGE_GHOSTS: return add_ghosts(solver, goal);
     default: return find_neighbours(solver);
     }

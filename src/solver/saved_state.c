@@ -2,6 +2,7 @@
 
 #include "solver/clocks.h"
 #include "solver/parallel/balance.h"
+#include "solver/totals.h"
 
 #include <float.h>
 #include <math.h>
@@ -173,7 +174,7 @@ crksph_status crk_solver_save(crk_solver *solver, crk_array_visitor write, void 
 }
 
 crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *numbers, int64_t own_count,
-                                 const uint64_t *ids, crk_prescription prescription, crk_array_visitor read,
+                                 uint64_t *ids, crk_prescription prescription, crk_array_visitor read,
                                  void *context)
 {
     const crk_units *units = &numbers->frame.units;
@@ -198,8 +199,10 @@ crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *nu
     solver->budget = numbers->budget;
     solver->ticks = numbers->ticks;
     solver->statistics = numbers->statistics;
+    solver->statistics.particles = numbers->particles;
     memcpy(solver->phase_seconds, numbers->phase_seconds, sizeof solver->phase_seconds);
     crk_wind_clocks(solver, 0);
+    crk_weigh_gas(solver);
     CRK_TRY(crk_rest_clocks(solver));
     CRK_TRY(pass_arrays(solver, true, read, context));
     CRK_TRY(own_count < 0 && solver->ranks != NULL ? crk_balance(solver, false) : CRKSPH_OK);

@@ -29,5 +29,5 @@ crksph_status crk_solver_save(crk_solver *solver, crk_array_visitor write, void 
 /* Instead of crk_solver_start. Values that no run could have saved are refused as bad input. `ids` are those
    of an even share. `own_count` is what this rank had, or -1 if there were more or fewer ranks. */
 crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *numbers, int64_t own_count,
-                                 const uint64_t *ids, crk_prescription prescription, crk_array_visitor read,
+                                 uint64_t *ids, crk_prescription prescription, crk_array_visitor read,
                                  void *context);

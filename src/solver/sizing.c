@@ -47,7 +47,8 @@ static bool walls_bear_weight(const crk_solver_settings *settings)
 {
     const crk_gravity *gravity = &settings->gravity;
     for (int axis = 0; axis < settings->backend.dimensions; ++axis) {
-        if (crk_has_wall(&settings->domain, axis) && (gravity->uniform[axis] != 0 || gravity->gm > 0)) {
+        if (crk_has_wall(&settings->domain, axis) &&
+            (gravity->uniform[axis] != 0 || gravity->gm > 0 || settings->attraction.point_count > 0)) {
             return true;
         }
     }
@@ -57,6 +58,8 @@ static bool walls_bear_weight(const crk_solver_settings *settings)
 crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const crk_backend *backend,
                                    int64_t all_particles)
 {
+    /* Sinks may have left a resumed run no gas. */
+    all_particles = all_particles > 0 ? all_particles : 1;
     const int ranks = crk_size_of(settings->ranks);
     const int64_t particles = all_particles / ranks;
     const int dimensions = settings->backend.dimensions;
@@ -79,6 +82,11 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
         .holds_particles = settings->holds_particles,
         .walls_bear_weight = walls_bear_weight(settings),
         .has_clocks = settings->backend.individual_steps,
+        .has_attraction = crk_has_attraction(settings),
+        .has_tree = settings->attraction.self,
+        .has_fates = settings->attraction.point_count > 0,
+        .point_masses = settings->attraction.point_count,
+        .ranks = ranks,
         .shared = ranks > 1,
         .particles = ranks > 1 ? crk_with_spare(particles) : particles,
         .ghosts =

@@ -7,7 +7,9 @@
 #include "solver/lattice.h"
 #include "solver/parallel/balance.h"
 #include "solver/parallel/messages.h"
+#include "solver/point_masses.h"
 #include "solver/sizing.h"
+#include "solver/totals.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -173,13 +175,14 @@ static crksph_status take_share(crk_solver *solver, crk_share share)
 }
 
 crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int64_t count, crk_share share,
-                                const uint64_t *ids, crk_prescription prescription)
+                                uint64_t *ids, crk_prescription prescription)
 {
     solver->ids = ids;
     solver->prescription = prescription;
     solver->frame = *frame;
     solver->view.count = count;
     CRK_TRY(take_share(solver, share));
+    CRK_TRY(crk_copy_point_masses(solver));
     crk_scale_settings(&solver->view, &solver->settings, frame);
     crk_capacity capacity = crk_expected_capacity(&solver->settings, solver->backend, share.total);
     capacity.prescribed = prescription.count;
@@ -189,8 +192,8 @@ crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int6
     return upload_tables(solver);
 }
 
-static crksph_status take_particles(crk_solver *solver, const crk_particle_set *particles,
-                                    const uint64_t *ids, crk_prescription prescription)
+static crksph_status take_particles(crk_solver *solver, const crk_particle_set *particles, uint64_t *ids,
+                                    crk_prescription prescription)
 {
     crk_share share;
     crk_frame frame;
@@ -206,6 +209,7 @@ static crksph_status take_particles(crk_solver *solver, const crk_particle_set *
 crksph_status crk_find_densities(crk_solver_settings settings, crk_particle_set *particles)
 {
     settings.holds_particles = settings.backend.individual_steps = false;
+    settings.attraction = (crk_attraction_settings){0};
     settings.pair_work = CRK_RECOMPUTE;
     if (settings.physics.density == CRK_DENSITY_CONTINUITY) {
         settings.physics.density = CRK_DENSITY_SUM;
@@ -223,13 +227,37 @@ crksph_status crk_find_densities(crk_solver_settings settings, crk_particle_set 
     return status;
 }
 
-crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, const uint64_t *ids,
+/* The first round tells the second how accurate the tree must be, and how fast the gas turns each point mass.
+ */
+static crksph_status find_first_attraction(crk_solver *solver)
+{
+    CRK_TRY(crk_enter(solver, CRKSPH_PHASE_COUNT));
+    CRK_TRY(crk_run_tally(solver, CRK_TALLY_TOTALS));
+    for (int round = 0; round < 2; ++round) {
+        CRK_TRY(crk_move_point_masses(solver, 0));
+        CRK_TRY(crk_evaluate(solver, 0, CRK_FIND_ATTRACTION));
+        CRK_TRY(crk_settle_point_masses(solver, true));
+        crk_take_totals(solver);
+    }
+    solver->budget = (crk_budget){0};
+    return CRKSPH_OK;
+}
+
+static crksph_status find_first_rates(crk_solver *solver)
+{
+    CRK_TRY(crk_evaluate(solver, 0, CRK_KEEP_RATES));
+    CRK_TRY(crk_check_finite(solver));
+    CRK_TRY(crk_settle_point_masses(solver, true));
+    return crk_measure_attraction(solver);
+}
+
+crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, uint64_t *ids,
                                crk_prescription prescription)
 {
     CRK_TRY(take_particles(solver, particles, ids, prescription));
+    CRK_TRY(crk_has_attraction(&solver->settings) ? find_first_attraction(solver) : CRKSPH_OK);
     crk_wind_clocks(solver, 0);
-    CRK_TRY(crk_evaluate(solver, 0, CRK_KEEP_RATES));
-    CRK_TRY(crk_check_finite(solver));
+    CRK_TRY(find_first_rates(solver));
     CRK_TRY(crk_choose_gpu_loop(solver, CRK_KEEP_RATES));
     solver->view.physics.reference_density =
         solver->board.tally[CRK_TALLY_RATES].value[CRK_DENSITY_TOTAL] / (double)solver->total;
@@ -240,14 +268,18 @@ crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *parti
     }
     /* The first kicks need the length of the first tick, which only an evaluation can give. */
     crk_wind_clocks(solver, crk_natural_dt(solver));
-    CRK_TRY(crk_evaluate(solver, 0, CRK_KEEP_RATES));
-    CRK_TRY(crk_check_finite(solver));
+    CRK_TRY(find_first_rates(solver));
     return crk_take_results(solver);
 }
 
 const crksph_statistics *crk_solver_statistics(const crk_solver *solver)
 {
     return &solver->statistics;
+}
+
+int64_t crk_solver_total(const crk_solver *solver)
+{
+    return solver->total;
 }
 
 const crksph_share *crk_solver_share(const crk_solver *solver)
@@ -275,6 +307,7 @@ void crk_solver_free(crk_solver *solver)
         crk_buffers_release(&solver->buffers, solver->backend, &solver->view);
         solver->backend->calls->close(solver->backend);
     }
+    crk_free_point_masses(solver);
     free(solver->share_starts);
     free(solver->prescribed);
     free(solver);

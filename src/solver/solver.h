@@ -5,12 +5,40 @@
 
 #include "base/particle_set.h"
 #include "particles/backend.h"
+#include "physics/eos.h"
 #include "ranks/ranks.h"
 
 typedef enum { CRK_RECOMPUTE, CRK_STORE, CRK_FUSED } crk_pair_work;
 typedef enum { CRK_SOLVE_H, CRK_KEEP_H } crk_initial_h;
 
 enum { CRK_MOST_MATERIALS = 256 };
+
+enum { CRK_MOST_POINT_MASSES = 10000 };
+
+typedef struct {
+    crksph_point_mass body;
+    /* From the gas: the impulse in advance, or under global steps the force; and the sum of G m / r^3. */
+    double opening[3], tide;
+} crk_point_mass;
+
+static inline double crk_mass_of_points(const crk_point_mass *points, int count)
+{
+    double mass = 0;
+    for (int k = 0; k < count; ++k) {
+        mass += points[k].body.mass;
+    }
+    return mass;
+}
+
+typedef struct {
+    /* G. */
+    double constant;
+    bool self;
+    double softening, accuracy;
+    /* As the run begins or resumes. The solver takes a copy. */
+    crk_point_mass *points;
+    int point_count;
+} crk_attraction_settings;
 
 typedef struct {
     /* NULL for a process on its own. */
@@ -21,6 +49,7 @@ typedef struct {
        domain. */
     crk_physics physics;
     crk_gravity gravity;
+    crk_attraction_settings attraction;
     /* Whether any particle may be frozen or prescribed. */
     bool holds_particles;
     crk_pair_work pair_work;
@@ -32,6 +61,11 @@ typedef struct {
     int materials;
     crk_eos eos[CRK_MOST_MATERIALS];
 } crk_solver_settings;
+
+static inline bool crk_has_attraction(const crk_solver_settings *settings)
+{
+    return settings->attraction.self || settings->attraction.point_count > 0;
+}
 
 static inline bool crk_has_other_gases(const crk_solver_settings *settings)
 {
@@ -71,6 +105,9 @@ typedef struct {
     double initial_energy;
     /* The most kinetic plus thermal energy so far. In a closed box, that is what the run began with. */
     double energy_in_play;
+    /* Under attraction: the change that nothing explains, as of the last time that all particles were active.
+     */
+    double unexplained;
     int64_t warned_of_heat, warned_of_error;
     char warnings[CRK_WARNING_BYTES];
 } crk_budget;
@@ -90,9 +127,10 @@ typedef struct crk_solver crk_solver;
 crksph_status crk_solver_open(const crk_solver_settings *settings, int64_t particles, crksph_plan *plan,
                               crk_solver **solver);
 
-/* Takes the particles to the backend, solves for h and evaluates the forces. `ids` must outlive the solver.
+/* Takes the particles to the backend, solves for h and evaluates the forces. `ids` must outlive the solver,
+ * which keeps them up to date.
  */
-crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, const uint64_t *ids,
+crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, uint64_t *ids,
                                crk_prescription prescription);
 
 /* Finds the densities alone, on a solver of its own, and leaves them and the solved h in the set. */
@@ -111,6 +149,10 @@ bool crk_solver_is_sound(const crk_solver *solver);
 
 const char *crk_solver_warnings(const crk_solver *solver);
 
+/* The gas particles of all ranks. */
+int64_t crk_solver_total(const crk_solver *solver);
+/* As many as the settings have. */
+const crk_point_mass *crk_solver_point_masses(const crk_solver *solver);
 const crksph_share *crk_solver_share(const crk_solver *solver);
 
 double crk_solver_phase_seconds(const crk_solver *solver, crksph_phase phase);

@@ -4,6 +4,7 @@
 
 enum {
     RELAX_H = 1 << CRK_RELAX_H,
+    ATTRACT = 1 << CRK_FIND_ATTRACTION,
     KEEP_RATES = 1 << CRK_KEEP_RATES,
     ADVANCE = 1 << CRK_ADVANCE,
     FORCES = KEEP_RATES | ADVANCE,
@@ -28,13 +29,15 @@ crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *v
     const bool shared = settings->ranks != NULL;
     const bool clocked = settings->backend.individual_steps;
     const bool sheds = crk_barotropic_materials(settings) > 0;
+    const bool attracts = crk_has_attraction(settings);
+    const bool has_points = settings->attraction.point_count > 0;
     /* h is solved for before any clock runs. */
     const unsigned at_midpoint = clocked ? RELAX_H : ALL;
     const struct {
         bool wanted;
         crk_stage stage;
     } rows[] = {
-        {true, TASK(ALL, GHOSTS, ONCE, CLEAR_BOARD)},
+        {true, TASK(ALL | ATTRACT, GHOSTS, ONCE, CLEAR_BOARD)},
         {true, TASK(at_midpoint, GHOSTS, PARTICLES, PREDICT)},
         {shared, TASK(at_midpoint, GHOSTS, GROUPS, BOUND_GROUP)},
         {clocked, TASK(DENSITY, GHOSTS, GROUPS, PLACE_GROUP)},
@@ -63,6 +66,7 @@ crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *v
         {settings->pair_work == CRK_RECOMPUTE, PASS(FORCES, FORCE, FORCE, FLUID)},
         {stores, PASS(FORCES, FORCE, FORCE_STORING, FLUID)},
         {settings->pair_work == CRK_FUSED && !clocked, PASS(FORCES, FORCE, FORCE_FUSED, FLUID)},
+        {has_points && clocked, TASK(ADVANCE, FORCE, PARTICLES, FIND_FATE)},
         {clocked, TASK(FORCES, FORCE, PARTICLES, TIME_PARTICLE)},
         {clocked, PASS(FORCES, FORCE, FORCE_CLOCKED, FLUID)},
         {view->wall_force != NULL, TASK(FORCES, FORCE, PARTICLES, WALL_FORCE)},
@@ -71,12 +75,17 @@ crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *v
         {recomputes, PASS(FORCES, ENERGY, ENERGY, HALF_VELOCITY)},
         {stores, PASS(FORCES, ENERGY, ENERGY_STORED, HALF_VELOCITY)},
 
+        {settings->attraction.self, ROW(ADVANCE | ATTRACT, FORCE, TREE, 0, NOTHING)},
+        {attracts, TASK(ADVANCE | ATTRACT, FORCE, PARTICLES, FIND_ATTRACTION)},
+        {has_points && !clocked, TASK(ADVANCE, FORCE, PARTICLES, FIND_FATE)},
+        {has_points, ROW(FORCES | ATTRACT, FORCE, REACTIONS, 0, NOTHING)},
         {true, TALLY(FORCES, RATES)},
-        {sheds, TALLY(ADVANCE, FLOWS)},
+        {sheds || attracts, TALLY(ADVANCE, FLOWS)},
         {!clocked, TASK(KEEP_RATES, ADVANCE, CHANGE, KEEP_RATES)},
         {!clocked, TASK(ADVANCE, ADVANCE, CHANGE, ADVANCE)},
         {clocked, TASK(KEEP_RATES, ADVANCE, CHANGE, START_CLOCK)},
         {clocked, TASK(ADVANCE, ADVANCE, CHANGE, SETTLE)},
+        {attracts, TASK(ADVANCE | ATTRACT, ADVANCE, CHANGE, KEEP_ATTRACTION)},
         {sheds, TASK(FORCES, ADVANCE, CHANGE, SHED_HEAT)},
         {clocked, TASK(FORCES, ADVANCE, GROUPS, REVIEW_PAIRED_GROUP)},
         {clocked, TALLY(FORCES, GROUPS)},

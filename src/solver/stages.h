@@ -5,7 +5,7 @@
 #include "solver/solver.h"
 
 /* How far an evaluation goes, and what it does with the result. */
-typedef enum { CRK_RELAX_H, CRK_FIND_DENSITY, CRK_KEEP_RATES, CRK_ADVANCE } crk_goal;
+typedef enum { CRK_RELAX_H, CRK_FIND_DENSITY, CRK_FIND_ATTRACTION, CRK_KEEP_RATES, CRK_ADVANCE } crk_goal;
 
 typedef enum {
     /* Tasks: for one item, for each group, and for each particle. */
@@ -19,6 +19,8 @@ typedef enum {
     CRK_STAGE_PEERS,
     CRK_STAGE_AWAKE_TREE,
     CRK_STAGE_GHOSTS,
+    CRK_STAGE_TREE,
+    CRK_STAGE_REACTIONS,
     CRK_STAGE_SEARCH
 } crk_stage_kind;
 

@@ -26,7 +26,12 @@ struct crk_solver {
     crk_stages stages;
     crk_buffers buffers;
     crk_frame frame;
-    const uint64_t *ids;
+    uint64_t *ids;
+    /* Each as many as the settings have: as they are, as the running step would leave them, and room for what
+       goes to the backend and comes back. */
+    crk_point_mass *points, *moved_points;
+    crk_point *point_records;
+    crk_summary *reactions;
     crk_prescription prescription;
     /* The host's copy of view.prescribed. */
     double *prescribed;
@@ -56,6 +61,7 @@ struct crk_solver {
     crk_messages messages;
     /* This rank's, in the last evaluation. */
     double own_pairs;
+    int64_t own_departures;
     /* This rank's, over the steps that this process has taken. */
     crk_traffic traffic;
     double steps_taken, seconds_taken;
@@ -63,7 +69,7 @@ struct crk_solver {
 
 /* Scales the settings, and allocates the buffers for `count` particles. `ids` are those of `share`. */
 crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int64_t count, crk_share share,
-                                const uint64_t *ids, crk_prescription prescription);
+                                uint64_t *ids, crk_prescription prescription);
 
 /* Where that is left open: times both on this problem, since the faster depends on the card's caches. */
 crksph_status crk_choose_gpu_loop(crk_solver *solver, crk_goal goal);
@@ -104,8 +110,8 @@ typedef struct {
 /* The ID and the position of the particle for which an exporting task gives the most. */
 crksph_status crk_name_worst(crk_solver *solver, crk_task export, crk_particle_name *name);
 
-/* Sets the statistics' drift and error from their totals. */
-void crk_balance_budget(crk_solver *solver);
+/* Sets the statistics' drift and error from their totals, of which `attraction` is the potential's part. */
+void crk_balance_budget(crk_solver *solver, double attraction);
 
 /* Adds any warning that is due, and fails if the state is beyond saving. */
 crksph_status crk_check_budget(crk_solver *solver);

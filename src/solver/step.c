@@ -1,8 +1,11 @@
 /* The time step, and the statistics that come back with it. */
 #include "base/clock.h"
+#include "solver/accretion.h"
 #include "solver/clocks.h"
 #include "solver/parallel/balance.h"
 #include "solver/parallel/reductions.h"
+#include "solver/point_masses.h"
+#include "solver/totals.h"
 
 #include <math.h>
 
@@ -14,25 +17,6 @@ enum { UPDATES_BETWEEN_SORTS = 3, MOST_TICKS_BETWEEN_SORTS = 128 };
 
 /* A step this much shorter than the longest so far cannot finish the run. */
 static const double collapse_ratio = 1e-12;
-
-static void take_totals(crk_solver *solver)
-{
-    const double *totals = solver->board.tally[CRK_TALLY_TOTALS].value;
-    const crk_units *units = &solver->frame.units;
-    const double momentum_unit = units->mass * units->speed;
-    crksph_statistics *now = &solver->statistics;
-    now->mass = totals[CRK_MASS] * units->mass;
-    now->kinetic_energy = totals[CRK_KINETIC] * momentum_unit * units->speed;
-    now->thermal_energy = totals[CRK_THERMAL] * momentum_unit * units->speed;
-    now->negative_thermal_energy = totals[CRK_NEGATIVE_THERMAL] * momentum_unit * units->speed;
-    now->potential_energy = totals[CRK_POTENTIAL] * momentum_unit * units->speed;
-    now->total_energy = now->kinetic_energy + now->thermal_energy + now->potential_energy;
-    for (int axis = 0; axis < 3; ++axis) {
-        now->momentum[axis] = totals[CRK_MOMENTUM + axis] * momentum_unit;
-        now->angular_momentum[axis] = totals[CRK_ANGULAR_MOMENTUM + axis] * momentum_unit * units->length;
-    }
-    crk_balance_budget(solver);
-}
 
 crksph_status crk_take_results(crk_solver *solver)
 {
@@ -55,7 +39,7 @@ crksph_status crk_take_results(crk_solver *solver)
     }
     solver->statistics.zeroth_order_particles = (int64_t)rates[CRK_SINGULAR];
     solver->statistics.guarded_particles = (int64_t)rates[CRK_GUARDED];
-    take_totals(solver);
+    crk_take_totals(solver);
     return crk_take_loads(solver);
 }
 
@@ -113,10 +97,11 @@ static crksph_status balance_if_due(crk_solver *solver)
 static void book_flows(crk_solver *solver)
 {
     const double unit = crk_energy_unit(&solver->frame.units);
-    const double shed = solver->board.tally[CRK_TALLY_FLOWS].value[CRK_SHED_HEAT] * unit;
-    solver->statistics.radiated_energy += shed;
-    solver->statistics.external_work +=
-        solver->board.tally[CRK_TALLY_RATES].value[CRK_EXTERNAL_WORK] * unit - shed;
+    const double *flows = solver->board.tally[CRK_TALLY_FLOWS].value;
+    const double work =
+        solver->board.tally[CRK_TALLY_RATES].value[CRK_EXTERNAL_WORK] + flows[CRK_WORK_AGAINST_ATTRACTION];
+    solver->statistics.radiated_energy += flows[CRK_SHED_HEAT] * unit;
+    solver->statistics.external_work += (work - flows[CRK_SHED_HEAT]) * unit;
 }
 
 static crksph_status take_step(crk_solver *solver, double until)
@@ -130,6 +115,7 @@ static crksph_status take_step(crk_solver *solver, double until)
     if (solver->allowed_dt < collapse_ratio * solver->longest_dt ||
         now->time + solver->allowed_dt / 10 == now->time) {
         const bool clocked = solver->view.clocks.on;
+        CRK_TRY(crk_move_point_masses(solver, 0));
         CRK_TRY(clocked ? crk_restore_buffers(solver) : crk_evaluate(solver, 0, CRK_KEEP_RATES));
         return crk_blame_particle(solver, clocked ? CRK_TASK_EXPORT_KEPT_LIMIT : CRK_TASK_EXPORT_LIMITS,
                                   "the time step collapsed");
@@ -141,8 +127,11 @@ static crksph_status take_step(crk_solver *solver, double until)
 
     CRK_TRY(sort_if_due(solver));
     crk_set_clocks(solver, dt, time, until);
+    CRK_TRY(crk_move_point_masses(solver, dt));
     CRK_TRY(crk_evaluate(solver, dt / crk_time_unit(&solver->frame.units), CRK_ADVANCE));
     CRK_TRY(crk_check_finite(solver));
+    const bool all_active = solver->board.tally[CRK_TALLY_RATES].value[CRK_ACTIVE] == (double)solver->total;
+    CRK_TRY(crk_settle_point_masses(solver, all_active));
     book_flows(solver);
     ++now->step;
     now->dt = dt;
@@ -150,6 +139,8 @@ static crksph_status take_step(crk_solver *solver, double until)
     now->particle_updates += (int64_t)solver->board.tally[CRK_TALLY_RATES].value[CRK_ACTIVE];
     solver->ticks.since_output = solver->view.clocks.number;
     solver->longest_dt = fmax(solver->longest_dt, dt);
+    CRK_TRY(all_active ? crk_measure_attraction(solver) : CRKSPH_OK);
+    CRK_TRY(crk_accrete(solver));
     return balance_if_due(solver);
 }
 

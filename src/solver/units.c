@@ -1,5 +1,6 @@
 #include "solver/units.h"
 
+#include "gravity/softening.h"
 #include "solver/bulk.h"
 #include "solver/lattice.h"
 
@@ -73,10 +74,14 @@ static double extent_of(const crk_bulk *bulk, const crk_solver_settings *setting
 }
 
 /* About what a fall across `extent` gives. */
-static double falling_speed(const crk_gravity *gravity, double extent)
+static double falling_speed(const crk_solver_settings *settings, double gas_mass, double extent)
 {
+    const crk_gravity *gravity = &settings->gravity;
+    const crk_attraction_settings *attraction = &settings->attraction;
+    const double mass =
+        (attraction->self ? gas_mass : 0) + crk_mass_of_points(attraction->points, attraction->point_count);
     const double uniform = hypot(gravity->uniform[0], hypot(gravity->uniform[1], gravity->uniform[2]));
-    return sqrt(uniform * extent + gravity->gm / extent);
+    return sqrt(uniform * extent + (gravity->gm + attraction->constant * mass) / extent);
 }
 
 crksph_status crk_choose_frame(const crk_particle_set *particles, crk_share share,
@@ -107,7 +112,7 @@ crksph_status crk_choose_frame(const crk_particle_set *particles, crk_share shar
     units->length = power_of_two_near(sqrt(spacing) * sqrt(frame->extent));
     units->mass =
         power_of_two_near(all.mass / (double)share.total * pow(units->length / spacing, dimensions));
-    units->speed = power_of_two_near(fmax(speed, falling_speed(&settings->gravity, frame->extent)));
+    units->speed = power_of_two_near(fmax(speed, falling_speed(settings, all.mass, frame->extent)));
     units->h = units->length * CRK_KERNEL_SUPPORT / crk_kernel_reach(settings->physics.kernel);
     return CRKSPH_OK;
 }
@@ -139,6 +144,13 @@ void crk_scale_settings(crk_view *view, const crk_solver_settings *settings, con
     view->gravity = settings->gravity;
     view->gravity.gm /= length * speed * speed;
     view->gravity.softening /= length;
+    view->attraction.constant =
+        settings->attraction.constant * (frame->units.mass / (length * speed * speed));
+    view->attraction.point_count = settings->attraction.point_count;
+    /* The inverse of its cube must fit the precision of the pairs. */
+    view->attraction.tree.support = fmax(CRK_SOFTENING_SUPPORT * settings->attraction.softening / length,
+                                         settings->backend.precision == CRK_MIXED ? 1e-12 : 1e-90);
+    view->attraction.tree.accuracy = settings->attraction.accuracy;
     view->cfl = settings->cfl;
     view->bulk = frame->bulk / length;
     for (int axis = 0; axis < settings->backend.dimensions; ++axis) {

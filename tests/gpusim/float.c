@@ -45,6 +45,7 @@ FLOAT_OPERATION(minimum, LESSER(F(a), F(b)))
 FLOAT_OPERATION(maximum, LARGER(F(a), F(b)))
 FLOAT_OPERATION(reciprocal, 1 / F(a))
 FLOAT_OPERATION(root, sqrtf(F(a)))
+FLOAT_OPERATION(inverse_root, 1 / sqrtf(F(a)))
 FLOAT_OPERATION(power_of_two, exp2f(F(a)))
 FLOAT_OPERATION(logarithm, log2f(F(a)))
 LANEWISE(compare_f32, (OUTCOME(F(a), F(b)) & in.mode) != 0)
@@ -61,6 +62,7 @@ DOUBLE_OPERATION(minimum, LESSER(D(a), D(b)))
 DOUBLE_OPERATION(maximum, LARGER(D(a), D(b)))
 DOUBLE_OPERATION(reciprocal, 1 / D(a))
 DOUBLE_OPERATION(root, sqrt(D(a)))
+DOUBLE_OPERATION(inverse_root, 1 / sqrt(D(a)))
 LANEWISE(compare_f64, (OUTCOME(D(a), D(b)) & in.mode) != 0)
 
 FLOAT_OPERATION(multiply_wrongly, F(a) * F(b) * 1.001F)
@@ -79,7 +81,8 @@ void spoil_products(program *kernel)
     {"add", add_##width}, {"sub", subtract_##width}, {"mul", multiply_##width}, {"div", divide_##width},     \
         {"fma", fuse_##width}, {"neg", negate_##width}, {"abs", magnitude_##width},                          \
         {"min", minimum_##width}, {"max", maximum_##width}, {"rcp", reciprocal_##width},                     \
-        {"sqrt", root_##width}, {"setp", compare_##width}, {"copysign", copy_sign_##width},
+        {"sqrt", root_##width}, {"rsqrt", inverse_root_##width}, {"setp", compare_##width},                  \
+        {"copysign", copy_sign_##width},
 
 handler decode_float(opcode *op, instruction *in)
 {

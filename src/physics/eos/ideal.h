@@ -5,7 +5,7 @@
 
 CRK_HOST_INLINE double ideal_pressure(const crk_eos *eos, double density, double energy)
 {
-    return density * fmax(energy, 0) * (eos->gamma - 1);
+    return density * fmax(energy, 0.0) * (eos->gamma - 1);
 }
 
 CRK_HOST_INLINE double ideal_sound_speed2(const crk_eos *eos, double density, double pressure)

@@ -35,6 +35,7 @@ crksph_status crk_merge_boards(crk_solver *solver, bool *any_overflowed)
     double values[COUNT] = {crk_has_overflowed(&solver->view, &solver->board), solver->board.unsettled_h};
     double *flows = solver->board.tally[CRK_TALLY_FLOWS].value;
     memcpy(values + FLOWS, flows, CRK_FLOW_SUMS * sizeof *values);
+    solver->own_departures = (int64_t)flows[CRK_DEPARTURES];
     solver->own_pairs = rates[CRK_PAIRS];
     memcpy(values + TOTALS, totals, CRK_TOTAL_SUMS * sizeof *values);
     memcpy(values + RATES, rates, CRK_LIMITS_END * sizeof *values);

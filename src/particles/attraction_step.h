@@ -1,0 +1,205 @@
+/* The attraction in a step or a tick. It is found where the particles arrive, and acts by the velocity Verlet
+   rule. A point mass takes the opposite of every impulse that it gives. */
+#pragma once
+
+#include "gravity/essential.h"
+#include "particles/activation.h"
+
+/* The position and velocity that the running step leads to. They may lie outside the domain. */
+CRK_INLINE gas_state arrival_of(const crk_view *view, int64_t i)
+{
+    if (view->clocks.on || is_held(view, i)) {
+        return present_state(view, i);
+    }
+    course way = {{0}, {0}};
+    if (view->dt > 0) {
+        way = course_of(view, i);
+    }
+    gas_state state = {{0}, {0}, 0, 0};
+    FOR_AXIS (a) {
+        state.x[a] = view->position[CRK_DIM * i + a] + view->dt * way.mean_velocity[a];
+        state.v[a] = view->velocity[CRK_DIM * i + a] + view->dt * way.acceleration[a];
+    }
+    return state;
+}
+
+CRK_INLINE gas_state arrival_in_domain(const crk_view *view, int64_t i)
+{
+    gas_state state = arrival_of(view, i);
+    return_to_domain(view, &state);
+    return state;
+}
+
+CRK_INLINE void place_body(const crk_view *view, int64_t i)
+{
+    const gas_state arrival = arrival_of(view, i);
+    body own = {{0, 0, 0},
+                (real)view->mass[i],
+                {0, 0, 0},
+                is_in(CRK_ACTIVE_ONLY, view, i) ? (real)kept_attraction(view, i)->coarseness : -1};
+    FOR_AXIS (a) {
+        /* The step will fail, and must not first make every target open every node. */
+        const double x = fabs(arrival.x[a]) <= DBL_MAX ? arrival.x[a] : view->position[CRK_DIM * i + a];
+        split_position(&own.x_high[a], &own.x_low[a], x - view->origin[a]);
+    }
+    *body_of(&view->attraction.tree, i) = own;
+}
+
+CRK_INLINE double relative_speed2(const crk_point *attractor, const gas_state *state)
+{
+    double speed2 = 0;
+    FOR_AXIS (a) {
+        speed2 += (state->v[a] - attractor->velocity[a]) * (state->v[a] - attractor->velocity[a]);
+    }
+    return speed2;
+}
+
+/* Adds the pulls of the point masses, and returns the square of the fastest rate at which one changes. */
+CRK_INLINE double add_points(double acceleration[CRK_DIM], const crk_view *view, int64_t i)
+{
+    const gas_state arrival = arrival_in_domain(view, i);
+    double rate2 = 0;
+    for (int k = 0; k < view->attraction.point_count; ++k) {
+        const crk_point *attractor = view->attraction.points + k;
+        double offset[CRK_DIM];
+        const crk_softened field = field_of_point(offset, attractor, arrival.x);
+        FOR_AXIS (a) {
+            acceleration[a] += attractor->gm * field.tide * offset[a];
+        }
+        /* The gas's steps must also follow a light point mass as it orbits in the gas. */
+        const double orbit =
+            attractor->gm * field.tide + lesser(attractor->tide, view->attraction.gas_gm * field.tide);
+        const double passage =
+            relative_speed2(attractor, &arrival) * field.inverse_distance * field.inverse_distance;
+        rate2 = greater(rate2, greater(orbit, passage));
+    }
+    return rate2;
+}
+
+/* The sum of G m / r^3 over the gas counts each shell about alike, and so is several times the square of the
+ * orbital frequency. */
+#define TIDES_IN_ORBIT 4
+
+CRK_INLINE void find_attraction(const crk_view *view, int64_t i)
+{
+    const crk_attraction_view *all = &view->attraction;
+    attraction own = {{0}, 0, 0, 0, view->dt / 2};
+    double rate2 = 0;
+    if (all->tree.pulls != NULL) {
+        const pull found = ((const pull *)all->tree.pulls)[i];
+        FOR_AXIS (a) {
+            own.acceleration[a] = all->constant * (double)found.acceleration[a];
+        }
+        own.potential = all->constant * (double)found.potential;
+        own.coarseness = coarseness_of_target(&all->tree, &found);
+        rate2 = all->constant * (double)found.tide / TIDES_IN_ORBIT;
+    }
+    if (all->point_count > 0) {
+        rate2 = greater(rate2, add_points(own.acceleration, view, i));
+    }
+    own.limit = is_held(view, i) ? 0 : rate2 * orbit_caution(view) * orbit_caution(view);
+    if (view->clocks.on) {
+        own.closing = time_asleep(view, i) - (double)RECORD(view, activation, i)->plan / 2;
+    }
+    *found_attraction(view, i) = own;
+}
+
+/* After the state has changed. Pending work is in the frame of the kept velocity, and so changes with it. */
+CRK_INLINE void keep_attraction(const crk_view *view, int64_t i)
+{
+    const attraction found = *found_attraction(view, i);
+    if (!is_held(view, i)) {
+        double work = 0;
+        FOR_AXIS (a) {
+            const double change = found.acceleration[a] - kept_pull(view, i, a);
+            view->velocity[CRK_DIM * i + a] += found.closing * change;
+            if (view->clocks.on) {
+                work += found.closing * change * (double)RECORD(view, activation, i)->pending.impulse[a];
+            } else {
+                RECORD(view, rates, i)->acceleration[a] += view->dt > 0 ? (real)(change / 2) : 0;
+            }
+        }
+        if (view->clocks.on) {
+            RECORD(view, activation, i)->pending.work -= (real)work;
+        }
+    }
+    *kept_attraction(view, i) = found;
+}
+
+/* A particle that is bound to several sinks goes to the one that binds it most. */
+CRK_INLINE void find_fate(const crk_view *view, int64_t i)
+{
+    const gas_state arrival = arrival_in_domain(view, i);
+    uint32_t fate = CRK_STAYS;
+    double lowest = 0;
+    for (int k = 0; k < view->attraction.point_count && !is_held(view, i); ++k) {
+        const crk_point *attractor = view->attraction.points + k;
+        double offset[CRK_DIM];
+        const crk_softened field = field_of_point(offset, attractor, arrival.x);
+        double distance2 = 0;
+        FOR_AXIS (a) {
+            distance2 += offset[a] * offset[a];
+        }
+        const double energy = relative_speed2(attractor, &arrival) / 2 +
+                              (attractor->gm + view->attraction.constant * view->mass[i]) * field.potential;
+        if (distance2 < attractor->accretion_radius * attractor->accretion_radius && energy < lowest) {
+            lowest = energy;
+            fate = CRK_FIRST_SINK + (uint32_t)k;
+        }
+    }
+    view->fates[i] = fate;
+}
+
+CRK_INLINE void tally_reaction(double *value, const crk_view *view, int64_t i)
+{
+    const crk_point *attractor = view->attraction.points + view->attraction.chosen;
+    const gas_state arrival = arrival_in_domain(view, i);
+    double offset[CRK_DIM];
+    const double tide = view->mass[i] * field_of_point(offset, attractor, arrival.x).tide;
+    const double closing = view->dt > 0 ? found_attraction(view, i)->closing : 0;
+    const double opening = view->clocks.on ? (double)RECORD(view, timing, i)->ahead / 2 : 1;
+    FOR_AXIS (a) {
+        value[CRK_CLOSING_IMPULSE + a] = -closing * attractor->gm * tide * offset[a];
+        value[CRK_OPENING_IMPULSE + a] = -opening * attractor->gm * tide * offset[a];
+    }
+    value[CRK_TIDE] = view->attraction.constant * tide;
+}
+
+/* What holds a particle also stands against the attraction; and the potential jumps where one wraps or
+ * bounces. */
+CRK_INLINE double work_against_attraction(const crk_view *view, int64_t i)
+{
+    if (!is_attracted(view)) {
+        return 0;
+    }
+    const gas_state arrival = arrival_of(view, i);
+    const gas_state returned = arrival_in_domain(view, i);
+    bool jumps = false;
+    double work = 0;
+    FOR_AXIS (a) {
+        const double way = crk_shortest(&view->domain, a, returned.x[a] - view->position[CRK_DIM * i + a]);
+        work -= is_held(view, i)
+                    ? way * (kept_pull(view, i, a) + found_attraction(view, i)->acceleration[a]) / 2
+                    : 0;
+        jumps |= returned.x[a] != arrival.x[a];
+    }
+    if (jumps) {
+        double from[CRK_DIM];
+        FOR_AXIS (a) {
+            const double start = view->position[CRK_DIM * i + a];
+            from[a] = is_held(view, i) ? start + crk_shortest(&view->domain, a, returned.x[a] - start)
+                                       : arrival.x[a];
+        }
+        work += potential_of_points(view, returned.x) - potential_of_points(view, from);
+    }
+    return view->mass[i] * work;
+}
+
+/* After the state has changed. */
+CRK_INLINE void tally_potential(double *value, const crk_view *view, int64_t i)
+{
+    double x[CRK_DIM];
+    find_present_position(x, view, i);
+    value[CRK_SELF_POTENTIAL] = view->mass[i] * kept_attraction(view, i)->potential / 2;
+    value[CRK_POINT_POTENTIAL] = view->mass[i] * potential_of_points(view, x);
+}

@@ -1,0 +1,43 @@
+/* Particles that leave the run. A stable sort by their fates puts them after all that stay. */
+#pragma once
+
+#include "particles/sleep.h"
+
+CRK_INLINE uint32_t fate_of(const crk_view *view, int64_t i)
+{
+    return view->fates != NULL && is_in(CRK_ACTIVE_ONLY, view, i) ? view->fates[i] : CRK_STAYS;
+}
+
+/* One that leaves takes its pending kick along. */
+CRK_INLINE void key_by_fate(const crk_view *view, int64_t i)
+{
+    view->keys[i] = fate_of(view, i);
+    view->values[i] = (uint32_t)i;
+    if (view->keys[i] == CRK_STAYS || !view->clocks.on) {
+        return;
+    }
+    kick *pending = &RECORD(view, activation, i)->pending;
+    view->energy[i] += (double)pending->work / view->mass[i];
+    FOR_AXIS (a) {
+        const double gain = (double)pending->impulse[a] / view->mass[i];
+        view->velocity[CRK_DIM * i + a] += gain;
+        view->energy[i] -= gain * gain / 2;
+        pending->impulse[a] = 0;
+    }
+    pending->work = 0;
+}
+
+/* The places that have fallen empty are in `values`, in ascending order. */
+CRK_INLINE void close_up_place(const crk_view *view, int64_t empty_places, int64_t i)
+{
+    int64_t below = 0;
+    for (int64_t above = empty_places; below < above;) {
+        const int64_t middle = (below + above) / 2;
+        if (view->values[middle] < view->place[i]) {
+            below = middle + 1;
+        } else {
+            above = middle;
+        }
+    }
+    view->place[i] -= (uint32_t)below;
+}

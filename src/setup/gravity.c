@@ -1,0 +1,131 @@
+/* The keys `gravity` and `point_masses`. */
+#include "setup/setup.h"
+
+#include <math.h>
+
+#define NOT_NEGATIVE CRK_BETWEEN(0, 1e300)
+
+/* CODATA 2022. */
+static const double cgs_constant = 6.6743e-8;
+
+static bool has_side(const crk_solver_settings *solver, crk_boundary kind)
+{
+    bool found = false;
+    for (int axis = 0; axis < solver->backend.dimensions; ++axis) {
+        found |= solver->domain.boundary[axis][0] == kind || solver->domain.boundary[axis][1] == kind;
+    }
+    return found;
+}
+
+static void read_imposed(crk_section *section, int dimensions, crk_gravity *gravity)
+{
+    crk_read_vector(section, "uniform", dimensions, crk_zeros, CRK_ANY_NUMBER, gravity->uniform);
+    if (crk_optional(section, "plummer") != NULL) {
+        crk_section plummer = crk_open_section(section, "plummer");
+        gravity->gm = crk_read_number(&plummer, "gm", CRK_REQUIRED, NOT_NEGATIVE);
+        gravity->softening = crk_read_number(&plummer, "softening", CRK_REQUIRED, NOT_NEGATIVE);
+        crk_read_vector(&plummer, "centre", dimensions, crk_zeros, CRK_ANY_NUMBER, gravity->centre);
+        crk_close_section(&plummer);
+    }
+}
+
+static void read_self(crk_section *gravity, crk_solver_settings *solver)
+{
+    crk_attraction_settings *attraction = &solver->attraction;
+    crk_section self = crk_open_section(gravity, "self");
+    attraction->self = true;
+    attraction->softening = crk_read_number(&self, "softening", CRK_REQUIRED, CRK_ABOVE(0));
+    attraction->accuracy = crk_read_number(&self, "accuracy", "1e-3", CRK_BETWEEN(1e-10, 0.1));
+    if (attraction->accuracy < 1e-5 && solver->backend.precision == CRK_MIXED) {
+        crk_refuse_key(&self, "accuracy", "below 1e-5, this needs hydro.precision: double");
+    }
+    if (solver->backend.dimensions != 3) {
+        crk_refuse_key(gravity, "self", "self-gravity needs three dimensions");
+    } else if (has_side(solver, CRK_PERIODIC) || has_side(solver, CRK_REFLECTING)) {
+        crk_refuse_key(gravity, "self",
+                       "self-gravity has no periodic or mirror images; set domain.boundaries: open");
+    }
+    crk_close_section(&self);
+}
+
+static void read_constant(crk_section *gravity, crk_setup *setup)
+{
+    const double *units = setup->initial.units;
+    if (crk_optional(gravity, "constant") == NULL && !setup->initial.has_units) {
+        crk_complain(gravity->reader, gravity->node,
+                     "gravity.constant is missing; give G in the problem's units, or give `units`");
+        return;
+    }
+    const double in_units = cgs_constant * (units[1] / units[0]) * pow(units[2] / units[0], 2);
+    if (crk_optional(gravity, "constant") == NULL) {
+        CRK_NOTE(setup, "%s: gravity.constant is %.6g, from the units", setup->name.text, in_units);
+    }
+    setup->solver.attraction.constant = crk_read_number(
+        gravity, "constant", crk_number(isfinite(in_units) ? in_units : 1).text, CRK_ABOVE(0));
+}
+
+double crk_usual_softening(double accretion_radius)
+{
+    return accretion_radius / 3;
+}
+
+static void read_point_mass(crk_section *section, int dimensions, crksph_point_mass *body)
+{
+    body->mass = crk_read_number(section, "mass", CRK_REQUIRED, CRK_ABOVE(0));
+    crk_read_vector(section, "position", dimensions, crk_zeros, CRK_ANY_NUMBER, body->position);
+    crk_read_vector(section, "velocity", dimensions, crk_zeros, CRK_ANY_NUMBER, body->velocity);
+    body->accretion_radius = crk_read_number(section, "accretion_radius", "0", NOT_NEGATIVE);
+    body->softening =
+        crk_read_number(section, "softening",
+                        crk_number(crk_usual_softening(fmax(body->accretion_radius, 0))).text, NOT_NEGATIVE);
+    body->fixed = crk_read_flag(section, "fixed", false);
+    if (body->fixed && hypot(body->velocity[0], hypot(body->velocity[1], body->velocity[2])) > 0) {
+        crk_refuse_key(section, "velocity", "a fixed point mass does not move");
+    }
+    crk_close_section(section);
+}
+
+static void read_point_masses(crk_reader *reader, crk_node *list, crk_setup *setup)
+{
+    crk_attraction_settings *attraction = &setup->solver.attraction;
+    void *items = NULL;
+    crk_node *node = crk_read_items(reader, list, sizeof(crk_point_mass), &items);
+    for (attraction->points = items; node != NULL; node = node->next) {
+        crk_section section = crk_section_of(reader, node);
+        read_point_mass(&section, setup->solver.backend.dimensions,
+                        &attraction->points[attraction->point_count++].body);
+    }
+}
+
+void crk_read_gravity(crk_section *root, crk_setup *setup)
+{
+    crk_solver_settings *solver = &setup->solver;
+    crk_node *list = crk_optional(root, "point_masses");
+    const bool has_points = list != NULL || setup->imported_points.wanted;
+    solver->gravity.on = crk_optional(root, "gravity") != NULL || has_points;
+    if (!solver->gravity.on) {
+        return;
+    }
+    crk_section section = crk_open_section(root, "gravity");
+    if (section.node == NULL) {
+        return;
+    }
+    read_imposed(&section, solver->backend.dimensions, &solver->gravity);
+    if (crk_optional(&section, "self") != NULL) {
+        read_self(&section, solver);
+    }
+    read_point_masses(root->reader, list, setup);
+    if (has_points && solver->backend.dimensions == 1) {
+        crk_complain(root->reader, list != NULL ? list : section.node,
+                     "point masses need two or three dimensions");
+    } else if (has_points && has_side(solver, CRK_PERIODIC)) {
+        CRK_NOTE(setup, "%s: point masses have no periodic images, and are not wrapped into the box",
+                 setup->name.text);
+    }
+    if (has_points || solver->attraction.self) {
+        read_constant(&section, setup);
+    } else {
+        crk_refuse_key(&section, "constant", "this is for gravity.self and point_masses");
+    }
+    crk_close_section(&section);
+}

@@ -1,0 +1,102 @@
+/* The point masses of a run that begins: those of the problem, and then those of its file. */
+#include "setup/setup.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+static bool is_usable(const crksph_point_mass *body)
+{
+    double sum = body->mass + body->softening + body->accretion_radius;
+    for (int axis = 0; axis < 3; ++axis) {
+        sum += body->position[axis] + body->velocity[axis] + body->spin[axis];
+    }
+    return isfinite(sum) && body->mass > 0 && body->softening >= 0 && body->accretion_radius >= 0;
+}
+
+crksph_status crk_check_point_masses(const crk_attraction_settings *attraction, const char *source)
+{
+    for (int k = 0; k < attraction->point_count; ++k) {
+        const crksph_point_mass *body = &attraction->points[k].body;
+        if (!is_usable(body)) {
+            return crk_fail(CRKSPH_BAD_INPUT, "%s: point mass %d has a value that is not finite, or no mass",
+                            source, k);
+        }
+        for (int j = 0; j < k; ++j) {
+            const crksph_point_mass *other = &attraction->points[j].body;
+            if (body->softening + other->softening == 0 && body->position[0] == other->position[0] &&
+                body->position[1] == other->position[1] && body->position[2] == other->position[2]) {
+                return crk_fail(CRKSPH_BAD_INPUT,
+                                "%s: point masses %d and %d lie in one place, and have no softening", source,
+                                j, k);
+            }
+        }
+    }
+    return CRKSPH_OK;
+}
+
+static crksph_status import(crk_setup *setup, int count)
+{
+    crk_attraction_settings *attraction = &setup->solver.attraction;
+    const crk_imported_points *given = &setup->imported_points;
+    crk_point_mass *points =
+        realloc(attraction->points, (size_t)(attraction->point_count + count) * sizeof *points);
+    if (points == NULL) {
+        return CRK_OUT_OF_MEMORY("the point masses");
+    }
+    attraction->points = points;
+    points += attraction->point_count;
+    CRK_TRY(crk_read_initial_point_masses(setup->initial_path.text, setup->solver.backend.dimensions, points,
+                                          count));
+    attraction->point_count += count;
+    for (int k = 0; k < count; ++k) {
+        crksph_point_mass *body = &points[k].body;
+        body->accretion_radius =
+            given->accretion_radius >= 0 ? given->accretion_radius : body->accretion_radius;
+        body->softening = given->softening >= 0 ? given->softening
+                          : crk_is_own_snapshot(&setup->initial)
+                              ? body->softening
+                              : crk_usual_softening(body->accretion_radius);
+    }
+    return CRKSPH_OK;
+}
+
+crksph_status crk_gather_point_masses(crk_setup *setup)
+{
+    const int64_t imported =
+        setup->imported_points.wanted ? setup->initial.other_counts[CRK_POINT_MASS_TYPE] : 0;
+    const int64_t count = setup->solver.attraction.point_count + imported;
+    if (count > CRK_MOST_POINT_MASSES) {
+        return crk_fail(CRKSPH_BAD_INPUT, "%s: %" PRId64 " point masses are more than the limit of %d",
+                        setup->name.text, count, CRK_MOST_POINT_MASSES);
+    }
+    CRK_TRY(imported > 0 ? import(setup, (int)imported) : CRKSPH_OK);
+    return crk_check_point_masses(&setup->solver.attraction,
+                                  imported > 0 ? setup->initial_path.text : setup->name.text);
+}
+
+crksph_status crk_number_point_masses(crk_setup *setup, const crk_particle_set *particles)
+{
+    crk_attraction_settings *attraction = &setup->solver.attraction;
+    if (attraction->point_count == 0) {
+        return CRKSPH_OK;
+    }
+    uint64_t highest = 0;
+    for (int64_t i = 0; i < particles->count; ++i) {
+        highest = particles->id[i] > highest ? particles->id[i] : highest;
+    }
+    for (int k = 0; k < attraction->point_count; ++k) {
+        highest = attraction->points[k].body.id > highest ? attraction->points[k].body.id : highest;
+    }
+    uint64_t *each = NULL;
+    const crksph_status status = crk_gather(setup->solver.ranks, &highest, sizeof highest, &each);
+    for (int rank = 0; status == CRKSPH_OK && rank < crk_size_of(setup->solver.ranks); ++rank) {
+        highest = each[rank] > highest ? each[rank] : highest;
+    }
+    free(each);
+    for (int k = 0; k < attraction->point_count; ++k) {
+        attraction->points[k].body.id =
+            attraction->points[k].body.id != 0 ? attraction->points[k].body.id : ++highest;
+    }
+    return status;
+}

@@ -1,0 +1,121 @@
+#include "solver/point_masses.h"
+
+#include "gravity/softening.h"
+#include "solver/orbits.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static size_t count_of(const crk_solver *solver)
+{
+    return (size_t)solver->settings.attraction.point_count;
+}
+
+crksph_status crk_copy_point_masses(crk_solver *solver)
+{
+    const size_t count = count_of(solver);
+    if (count == 0) {
+        return CRKSPH_OK;
+    }
+    solver->points = calloc(count, sizeof *solver->points);
+    solver->moved_points = calloc(count, sizeof *solver->moved_points);
+    solver->point_records = calloc(count, sizeof *solver->point_records);
+    solver->reactions = calloc(count, sizeof *solver->reactions);
+    if (solver->points == NULL || solver->moved_points == NULL || solver->point_records == NULL ||
+        solver->reactions == NULL) {
+        return CRK_OUT_OF_MEMORY("the point masses");
+    }
+    memcpy(solver->points, solver->settings.attraction.points, count * sizeof *solver->points);
+    return CRKSPH_OK;
+}
+
+void crk_free_point_masses(crk_solver *solver)
+{
+    free(solver->points);
+    free(solver->moved_points);
+    free(solver->point_records);
+    free(solver->reactions);
+}
+
+const crk_point_mass *crk_solver_point_masses(const crk_solver *solver)
+{
+    return solver->points;
+}
+
+static void give_impulse(crksph_point_mass *body, const double impulse[3], double factor)
+{
+    for (int axis = 0; axis < 3 && !body->fixed; ++axis) {
+        body->velocity[axis] += factor * impulse[axis] / body->mass;
+    }
+}
+
+static crk_point record_of(const crk_solver *solver, const crk_point_mass *point)
+{
+    const crk_units *units = &solver->frame.units;
+    const crksph_point_mass *body = &point->body;
+    crk_point record = {.gm = solver->view.attraction.constant * (body->mass / units->mass),
+                        .support = CRK_SOFTENING_SUPPORT * body->softening / units->length,
+                        .accretion_radius = body->accretion_radius / units->length,
+                        .tide = body->fixed ? 0 : point->tide * crk_time_unit(units) * crk_time_unit(units)};
+    for (int axis = 0; axis < 3; ++axis) {
+        record.position[axis] = body->position[axis] / units->length;
+        record.velocity[axis] = body->velocity[axis] / units->speed;
+    }
+    return record;
+}
+
+crksph_status crk_move_point_masses(crk_solver *solver, double dt)
+{
+    crk_point_mass *moved = solver->moved_points;
+    for (size_t k = 0; k < count_of(solver); ++k) {
+        moved[k] = solver->points[k];
+        give_impulse(&moved[k].body, moved[k].opening, solver->view.clocks.on ? dt > 0 : dt / 2);
+    }
+    CRK_TRY(crk_follow_orbits(&solver->settings, moved, dt));
+    for (size_t k = 0; k < count_of(solver); ++k) {
+        solver->point_records[k] = record_of(solver, &moved[k]);
+    }
+    return crk_upload(solver, solver->view.attraction.points, solver->point_records,
+                      count_of(solver) * sizeof(crk_point));
+}
+
+crksph_status crk_tally_reactions(crk_solver *solver)
+{
+    crk_attraction_view *view = &solver->view.attraction;
+    for (view->chosen = 0; view->chosen < view->point_count; ++view->chosen) {
+        CRK_TRY(crk_run_tally(solver, CRK_TALLY_REACTION));
+        CRK_TRY(solver->backend->calls->copy(solver->backend, view->reactions + view->chosen,
+                                             &solver->view.board->tally[CRK_TALLY_REACTION],
+                                             sizeof(crk_summary)));
+    }
+    return CRKSPH_OK;
+}
+
+crksph_status crk_settle_point_masses(crk_solver *solver, bool all_active)
+{
+    const size_t count = count_of(solver);
+    if (count == 0) {
+        return CRKSPH_OK;
+    }
+    CRK_TRY(crk_download(solver, solver->reactions, solver->view.attraction.reactions,
+                         count * sizeof(crk_summary)));
+    double *sums = (double *)solver->reactions;
+    for (size_t k = 0; k < count; ++k) {
+        memmove(sums + CRK_REACTION_SUMS * k, &solver->reactions[k], CRK_REACTION_SUMS * sizeof *sums);
+    }
+    CRK_TRY(crk_add_up(solver->ranks, sums, CRK_REACTION_SUMS * (int)count));
+    const crk_units *units = &solver->frame.units;
+    const double momentum = units->mass * units->speed;
+    const double time = crk_time_unit(units);
+    for (size_t k = 0; k < count; ++k, sums += CRK_REACTION_SUMS) {
+        crk_point_mass *point = &solver->points[k];
+        *point = solver->moved_points[k];
+        give_impulse(&point->body, sums + CRK_CLOSING_IMPULSE, momentum);
+        for (int axis = 0; axis < 3; ++axis) {
+            point->opening[axis] =
+                sums[CRK_OPENING_IMPULSE + axis] * (solver->view.clocks.on ? momentum : momentum / time);
+        }
+        point->tide = all_active ? sums[CRK_TIDE] / (time * time) : point->tide;
+    }
+    return CRKSPH_OK;
+}

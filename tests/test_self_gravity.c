@@ -1,0 +1,295 @@
+/* Self-gravity against a direct sum, and in the collapse and the equilibrium of a sphere. */
+#include "support.h"
+
+#include "base/order.h"
+#include "base/random.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* Cold gas at rest, whose only acceleration is gravity. */
+static const char cold[] = "constants: {L: 1, G: 1, eps: 1e-7, accuracy: 1e-3}\n"
+                           "domain: {upper: [L, L, L], boundaries: open}\ntime: {end: 1e30}\n"
+                           "gravity: {constant: G, self: {softening: eps * L, accuracy: accuracy}}\n"
+                           "hydro: {kernel: bspline3, points_per_h: 0.8, h_min: 1e-5 * L, h_max: 1e-3 * L}\n";
+
+typedef struct {
+    double length, mass, constant, softening;
+} scales;
+
+static const scales plain = {1, 1, 1, 1e-7};
+
+/* Plummer spheres of sizes from 1 down to 1e-3, and masses over a range of 1,000. */
+static crk_particle_set clusters(int64_t count, uint64_t seed, scales unit)
+{
+    crk_particle_set gas = {.dimensions = 3};
+    assert_ok(crk_particle_set_resize(&gas, count));
+    uint64_t draw = 100;
+    for (int64_t i = 0; i < count; ++i) {
+        const int cluster = (int)(i % 7);
+        const double radius =
+            pow(10, -cluster / 2.0) / sqrt(pow(0.99 * crk_random_uniform(seed, draw++) + 1e-9, -2.0 / 3) - 1);
+        const double z = 2 * crk_random_uniform(seed, draw++) - 1;
+        const double angle = 2 * M_PI * crk_random_uniform(seed, draw++);
+        const double direction[3] = {sqrt(1 - z * z) * cos(angle), sqrt(1 - z * z) * sin(angle), z};
+        for (int axis = 0; axis < 3; ++axis) {
+            gas.position[3 * i + axis] =
+                unit.length *
+                (4 * crk_random_uniform(seed, (uint64_t)(3 * cluster + axis)) + radius * direction[axis]);
+        }
+        gas.mass[i] = unit.mass * pow(1000, crk_random_uniform(seed, draw++)) / (double)count;
+    }
+    return gas;
+}
+
+/* The mass within r, and the potential, of a unit mass that is spread as (1 - r^2 / H^2)^3. */
+static void softened(double r, double softening, double *within, double *potential)
+{
+    const double support = 315.0 / 128 * softening;
+    const double q = fmin(r / support, 1);
+    const double q2 = q * q;
+    *within = 315.0 / 16 * q * q2 * (1.0 / 3 - 3 * q2 / 5 + 3 * q2 * q2 / 7 - q2 * q2 * q2 / 9);
+    *potential = -*within / r - 315.0 / 128 * (1 - q2) * (1 - q2) * (1 - q2) * (1 - q2) / support;
+}
+
+/* Returns the potential energy. */
+static double direct_sum(const crk_particle_set *gas, scales unit, double *acceleration)
+{
+    double energy = 0;
+    for (int64_t i = 0; i < gas->count; ++i) {
+        for (int64_t j = 0; j < i; ++j) {
+            double x[3];
+            for (int axis = 0; axis < 3; ++axis) {
+                x[axis] = gas->position[3 * j + axis] - gas->position[3 * i + axis];
+            }
+            const double r = sqrt(x[0] * x[0] + x[1] * x[1] + x[2] * x[2]);
+            double within = 0;
+            double potential = 0;
+            softened(r, unit.softening * unit.length, &within, &potential);
+            energy += unit.constant * gas->mass[i] * potential * gas->mass[j];
+            for (int axis = 0; axis < 3; ++axis) {
+                const double pull = unit.constant * within / (r * r * r) * x[axis];
+                acceleration[3 * i + axis] += pull * gas->mass[j];
+                acceleration[3 * j + axis] -= pull * gas->mass[i];
+            }
+        }
+    }
+    return energy;
+}
+
+static crksph_simulation *start_cold(const crk_particle_set *gas, scales unit, double accuracy,
+                                     const char *setting)
+{
+    char constants[160];
+    (void)snprintf(constants, sizeof constants, "constants={L: %g, G: %g, eps: %g, accuracy: %g}",
+                   unit.length, unit.constant, unit.softening, accuracy);
+    return start_with(gas, cold, SETTINGS(constants, setting));
+}
+
+/* 99% within three times the accuracy, and the energy within it. */
+static void check_against_direct_sum(const crk_particle_set *gas, scales unit, const char *setting)
+{
+    static const double accuracies[] = {1e-2, 1e-3, 1e-4};
+    double *exact = calloc(3 * (size_t)gas->count, sizeof *exact);
+    assert_non_null(exact);
+    const double energy = direct_sum(gas, unit, exact);
+    for (int k = 0; k < COUNT(accuracies); ++k) {
+        crksph_simulation *simulation = start_cold(gas, unit, accuracies[k], setting);
+        double *errors = field_of(simulation, CRKSPH_ACCELERATION);
+        for (int64_t i = 0; i < gas->count; ++i) {
+            const double *a = exact + 3 * i;
+            const double *found = errors + 3 * i;
+            errors[i] = hypot(found[0] - a[0], hypot(found[1] - a[1], found[2] - a[2])) /
+                        hypot(a[0], hypot(a[1], a[2])) / accuracies[k];
+            assert_true(isfinite(errors[i]));
+        }
+        qsort(errors, (size_t)gas->count, sizeof *errors, crk_ascending);
+        const double energy_error = fabs(crksph_statistics_of(simulation)->potential_energy / energy - 1);
+        print_message("at %g, errors over the accuracy: median %.2g, 99%% %.2g, most %.2g, energy %.2g\n",
+                      accuracies[k], errors[gas->count / 2], errors[gas->count * 99 / 100],
+                      errors[gas->count - 1], energy_error / accuracies[k]);
+        assert_below(errors[gas->count * 99 / 100], 3);
+        assert_below(energy_error, accuracies[k]);
+        free(errors);
+        crksph_free(simulation);
+    }
+    free(exact);
+}
+
+static int64_t sample_size(void)
+{
+    return on_cuda() ? 700 : getenv("CRKSPH_SLOW_TESTS") != NULL ? 50000 : 6000;
+}
+
+static void clusters_of_unequal_masses_get_their_accuracy(void **state)
+{
+    (void)state;
+    const struct {
+        scales unit;
+        const char *setting;
+    } cases[] = {{plain, NULL},
+                 {{3.086e18, 1.989e33, 6.6743e-8, 1e-7}, NULL},
+                 {{1, 1, 1, 0.02}, NULL},
+                 {{1, 1, 1, 1e-3}, "hydro.precision=double"}};
+    for (int k = 0; k < COUNT(cases); ++k) {
+        crk_particle_set gas = clusters(sample_size(), (uint64_t)k + 1, cases[k].unit);
+        check_against_direct_sum(&gas, cases[k].unit, cases[k].setting);
+        crk_particle_set_free(&gas);
+    }
+}
+
+/* On a lattice the errors of the nodes do not average out, and the pulls cancel toward the middle. */
+static void a_lattice_gets_its_accuracy(void **state)
+{
+    (void)state;
+    const int side = 2 * (int)(cbrt((double)sample_size()) / 2);
+    crk_particle_set gas = clusters((int64_t)side * side * side, 1, plain);
+    for (int64_t k = 0; k < 3 * gas.count; ++k) {
+        gas.position[k] = (double)(k / 3 / (int64_t)pow(side, (double)(k % 3)) % side) / side;
+        gas.mass[k / 3] = 1;
+    }
+    check_against_direct_sum(&gas, plain, NULL);
+    crk_particle_set_free(&gas);
+}
+
+static void a_far_outlier_and_coincident_cells_are_harmless(void **state)
+{
+    (void)state;
+    crk_particle_set gas = clusters(on_cuda() ? 200 : 2000, 9, plain);
+    gas.position[0] = 1e9;
+    /* These share one cell of the curve, and whole leaves of them lie within the rounding of a float. */
+    for (int64_t i = 1; i <= 100; ++i) {
+        for (int axis = 0; axis < 3; ++axis) {
+            gas.position[3 * i + axis] = 1 + 1e-11 * crk_random_uniform(3, (uint64_t)(3 * i + axis));
+        }
+    }
+    check_against_direct_sum(&gas, (scales){1, 1, 1, 1e-3}, NULL);
+    crk_particle_set_free(&gas);
+}
+
+static void few_particles_pull_as_newton_says(void **state)
+{
+    (void)state;
+    static const int counts[] = {2, 8, 9, 33, 129};
+    for (int k = 0; k < COUNT(counts); ++k) {
+        crk_particle_set gas = clusters(counts[k], 5, plain);
+        check_against_direct_sum(&gas, plain, NULL);
+        crk_particle_set_free(&gas);
+    }
+    crk_particle_set one = clusters(1, 5, plain);
+    crksph_simulation *alone = start_cold(&one, plain, 1e-3, NULL);
+    assert_ok(crksph_advance(alone, 1));
+    assert_true(crksph_statistics_of(alone)->kinetic_energy == 0 &&
+                crksph_statistics_of(alone)->potential_energy == 0);
+    crksph_free(alone);
+    crk_particle_set_free(&one);
+}
+
+/* Nothing but gravity limits the step of cold gas at rest. The radius halves at 0.818 of the free-fall time.
+ */
+static void a_cold_sphere_falls_freely(void **state)
+{
+    (void)state;
+    static const char sphere[] =
+        "constants: {n: 14}\ndomain: {lower: [-1, -1, -1], upper: [1, 1, 1], boundaries: open}\n"
+        "gravity: {constant: 1, self: {softening: 0.2 / n}}\nhydro: {preset: fast}\n"
+        "regions: [{lattice: [n, n, n], equal_mass: r, density: 3 / (4 * pi)}]\n"
+        "time: {end: 0.8183 * pi / sqrt(8)}\nmeasures: {radius: {mean: r}}\n";
+    static const char *const steps[] = {"time.steps=global", "time.steps=individual"};
+    for (int k = 0; k < COUNT(steps); ++k) {
+        crksph_simulation *simulation =
+            start(make_problem(sphere, SETTINGS(steps[k], on_cuda() ? "constants.n=6" : NULL)));
+        const double radius = measure_of(simulation, "radius");
+        run_to_end(simulation);
+        print_message("radius %.4f, energy error %.2g\n", measure_of(simulation, "radius") / radius,
+                      crksph_statistics_of(simulation)->energy_error);
+        assert_below(fabs(measure_of(simulation, "radius") / radius - 0.5), on_cuda() ? 0.08 : 0.02);
+        assert_below(crksph_statistics_of(simulation)->energy_error, 2e-3);
+        assert_string_equal(crksph_warnings(simulation), "");
+        crksph_free(simulation);
+    }
+}
+
+static void evrard_settles_on_default_settings(void **state)
+{
+    (void)state;
+    if (on_cuda()) {
+        skip();
+    }
+    crksph_simulation *simulation = start(make_problem("evrard", SETTINGS("constants.n=12", "time.end=3")));
+    const crksph_statistics *now = crksph_statistics_of(simulation);
+    assert_string_equal(crksph_setting(simulation, "hydro.density"), "volume");
+    assert_below(fabs(now->mass - 1), 1e-4);
+    assert_below(fabs(now->potential_energy + 2.0 / 3), 0.02);
+    run_to_end(simulation);
+    print_message("thermal %.3f, kinetic %.3f, drift %.2g\n", now->thermal_energy, now->kinetic_energy,
+                  now->energy_drift);
+    assert_below(fabs(now->thermal_energy - 0.52), 0.07);
+    assert_below(now->kinetic_energy, 0.1);
+    assert_below(now->energy_drift, 2e-3);
+    crksph_free(simulation);
+}
+
+static void a_polytrope_holds_its_profile(void **state)
+{
+    (void)state;
+    crksph_simulation *simulation = start(
+        make_problem("polytrope", on_cuda() ? SETTINGS("constants.n=6", "time.end=0.3", "hydro.preset=fast")
+                                            : SETTINGS("constants.n=16", "hydro.preset=fast")));
+    run_to_end(simulation);
+    print_message("radius %.4f, density error %.4f, energy error %.2g\n",
+                  measure_of(simulation, "mean_radius"), measure_of(simulation, "density.l1"),
+                  crksph_statistics_of(simulation)->energy_error);
+    assert_below(fabs(measure_of(simulation, "mean_radius") / (1 - 4 / (M_PI * M_PI)) - 1), 0.05);
+    assert_below(crksph_statistics_of(simulation)->energy_error, 1e-3);
+    crksph_free(simulation);
+}
+
+static void what_cannot_be_done_is_refused(void **state)
+{
+    (void)state;
+    expect_refusal(make_problem("evrard", SETTINGS("domain.boundaries=periodic")),
+                   "gravity.self: self-gravity has no periodic or mirror images");
+    expect_refusal(
+        make_problem("evrard", SETTINGS("domain.boundaries={x: open, y: open, z: [reflecting, open]}")),
+        "set domain.boundaries: open");
+    expect_refusal(make_problem("noh_2d", SETTINGS("gravity={constant: 1, self: {softening: 1}}")),
+                   "needs three dimensions");
+    expect_refusal(make_problem("evrard", SETTINGS("gravity={self: {softening: 1}}")),
+                   "gravity.constant is missing");
+    expect_refusal(make_problem("evrard", SETTINGS("gravity.self={accuracy: 1e-3}")),
+                   "gravity.self.softening is missing");
+    expect_refusal(make_problem("evrard", SETTINGS("gravity.self.accuracy=1e-7")), "hydro.precision: double");
+    expect_refusal(make_problem("evrard", SETTINGS("gravity={constant: 1}")),
+                   "this is for gravity.self and point_masses");
+}
+
+/* An astronomical unit, a solar mass and a year make it 4 pi^2. */
+static void the_units_give_the_constant(void **state)
+{
+    (void)state;
+    crksph_simulation *simulation = start(
+        make_problem("evrard", SETTINGS("constants.n=2", "gravity={self: {softening: 1}}",
+                                        "units={length: 1.495979e13, mass: 1.98841e33, time: 3.155815e7}")));
+    assert_below(fabs(strtod(crksph_setting(simulation, "gravity.constant"), NULL) / (4 * M_PI * M_PI) - 1),
+                 1e-4);
+    crksph_free(simulation);
+}
+
+int main(int argc, char **argv)
+{
+    read_test_arguments(argc, argv);
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(clusters_of_unequal_masses_get_their_accuracy),
+        cmocka_unit_test(a_lattice_gets_its_accuracy),
+        cmocka_unit_test(a_far_outlier_and_coincident_cells_are_harmless),
+        cmocka_unit_test(few_particles_pull_as_newton_says),
+        cmocka_unit_test(a_cold_sphere_falls_freely),
+        cmocka_unit_test(evrard_settles_on_default_settings),
+        cmocka_unit_test(a_polytrope_holds_its_profile),
+        cmocka_unit_test(what_cannot_be_done_is_refused),
+        cmocka_unit_test(the_units_give_the_constant),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
