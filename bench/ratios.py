@@ -249,6 +249,29 @@ def clocks(runner: Runner) -> list[Figure]:
     return [cost, Figure("their further bytes a particle at 100^3", [more], most=100)]
 
 
+def gravity(runner: Runner) -> list[Figure]:
+    """Evrard's sphere. Gravity counts as force, so its cost is what the steps lose without it."""
+
+    def microseconds(across: int, *settings: str) -> float:
+        common = ["hydro.preset=fast", "time.steps=global", "time.max_steps=2", "compute.threads=1"]
+        summary, _ = runner.run("evrard", 1, f"constants.n={across}", *common, *settings)
+        return float(1e6 * summary["step_seconds"] / summary["particle_updates"])
+
+    def cost(across: int) -> float:
+        without = ["gravity={uniform: [0, 0, 0]}", "hydro.density=volume"]
+        return microseconds(across) - microseconds(across, *without)
+
+    growth = Figure("self-gravity's time per particle, at a million over 100,000", [], most=1.4)
+    share = Figure("self-gravity at 100,000 over the release's default step", [], most=1)
+    for _ in range(runner.rounds):
+        small, large = cost(58), cost(124)
+        print(f"  microseconds a particle: {small:.2f} and {large:.2f}")
+        growth.values.append(large / small)
+        if runner.release is not None:
+            share.values.append(small * Runner(runner.release, runner.scratch, 1).rate(size=46) / 1e6)
+    return [growth, share] if share.values else [growth]
+
+
 def ranks(runner: Runner) -> list[Figure]:
     speed = Figure("two single-threaded ranks over one, 64^3", [], least=1.6)
     backend = Figure("backend memory of each over that of one", [], most=0.65)
@@ -291,6 +314,7 @@ MEASUREMENTS: dict[str, Callable[[Runner], list[Figure]]] = {
     "file": memory_from_file,
     "ticks": ticks,
     "clocks": clocks,
+    "gravity": gravity,
     "ranks": ranks,
     "balance": balance,
 }

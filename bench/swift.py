@@ -1,7 +1,8 @@
-"""Runs SWIFT and crksph on the same particles, in turn and on one thread each, and prints two tables.
+"""Runs SWIFT and crksph on the same particles, in turn and on one thread each, and prints three tables.
 
 The first gives updates a second in a box where every particle is active. The second gives the error against
-the processor time on a Sedov blast. Name each SWIFT binary as SCHEME=PATH, for instance
+the processor time on a Sedov blast. The third does so for Evrard's collapse, given a table of its radius and
+density at t = 0.8. Name each SWIFT binary as SCHEME=PATH, for instance
 sphenix=/opt/sphenix/swift remix=/opt/remix/swift. It needs NumPy, h5py and the crksph package.
 """
 
@@ -15,6 +16,7 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import h5py
 import numpy as np
@@ -24,7 +26,13 @@ import crksph
 
 Floats = NDArray[np.float64]
 
+Case = Literal["box", "blast", "evrard"]
+
 BLAST_END = 0.05
+EVRARD_END = 0.8
+EVRARD_SOFTENING = 0.02
+# SWIFT needs a box round the sphere.
+EVRARD_BOX = 10.0
 BOX_STEPS = 8
 # Far below what any particle of the box needs, so that all take the same steps.
 BOX_STEP = 2.0**-14
@@ -44,26 +52,34 @@ class Outcome:
     snapshot: Path
 
 
-def write_particles(path: Path, side: int, blast: bool) -> None:
+def write_particles(path: Path, side: int, case: Case) -> None:
     count = side**3
     places = (np.indices((side,) * 3).reshape(3, count).T + 0.5) / side
     velocity, energy = np.zeros((count, 3)), np.full(count, 1.5e-6)
-    if blast:
+    mass, h = np.full(count, 1 / count), np.full(count, 1.3 / side)
+    if case == "evrard":
+        gas = crksph.Simulation(crksph.Problem("evrard", {"constants.n": side})).gas()
+        count, places, velocity = len(gas.id), gas.position + EVRARD_BOX / 2, gas.velocity
+        energy, mass, h = gas.internal_energy, gas.mass, 1.3 * np.cbrt(gas.mass / gas.density)
+    elif case == "blast":
         energy[np.argsort(np.linalg.norm(places - 0.5, axis=1))[:8]] = count / 8
     else:
         places += np.random.default_rng(1).uniform(-0.25, 0.25, places.shape) / side
         velocity, energy = 0.1 * np.sin(2 * np.pi * np.roll(places, -1, axis=1)), np.full(count, 1.5)
     with h5py.File(path, "w") as file:
         header = file.create_group("Header").attrs
-        header["BoxSize"], header["Dimension"], header["Flag_Entropy_ICs"] = 1.0, 3, 0
+        header["BoxSize"], header["Dimension"], header["Flag_Entropy_ICs"] = (
+            EVRARD_BOX if case == "evrard" else 1.0,
+            3,
+            0,
+        )
         header["NumPart_Total"] = header["NumPart_ThisFile"] = [count, 0, 0, 0, 0, 0]
         header["NumPart_Total_HighWord"], header["NumFilesPerSnapshot"] = [0] * 6, 1
-        gas = file.create_group("PartType0")
-        gas["Coordinates"], gas["Velocities"], gas["InternalEnergy"] = places, velocity, energy
-        gas["Masses"], gas["Density"] = np.full(count, 1 / count), np.ones(count)
-        gas["SmoothingLength"] = np.full(count, 1.3 / side)
-        gas["MaterialIDs"] = np.zeros(count, dtype=np.int32)
-        gas["ParticleIDs"] = np.arange(1, count + 1, dtype=np.uint64)
+        group = file.create_group("PartType0")
+        group["Coordinates"], group["Velocities"], group["InternalEnergy"] = places, velocity, energy
+        group["Masses"], group["Density"], group["SmoothingLength"] = mass, np.ones(count), h
+        group["MaterialIDs"] = np.zeros(count, dtype=np.int32)
+        group["ParticleIDs"] = np.arange(1, count + 1, dtype=np.uint64)
 
 
 def seconds_of(command: list[str], directory: Path) -> float:
@@ -75,8 +91,8 @@ def seconds_of(command: list[str], directory: Path) -> float:
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
-def run_swift(scheme: str, binary: Path, particles: Path, blast: bool, directory: Path) -> Outcome:
-    end = BLAST_END if blast else BOX_STEPS * BOX_STEP
+def run_swift(scheme: str, binary: Path, particles: Path, case: Case, directory: Path) -> Outcome:
+    end = {"box": BOX_STEPS * BOX_STEP, "blast": BLAST_END, "evrard": EVRARD_END}[case]
     units = ("Mass", "Length", "Velocity", "Current", "Temp")
     parameters: dict[str, dict[str, object]] = {
         "InternalUnitSystem": {f"Unit{name}_in_cgs": 1 for name in units},
@@ -84,7 +100,7 @@ def run_swift(scheme: str, binary: Path, particles: Path, blast: bool, directory
             "time_begin": 0,
             "time_end": end,
             "dt_min": 1e-10,
-            "dt_max": 0.01 if blast else BOX_STEP,
+            "dt_max": BOX_STEP if case == "box" else 0.01,
         },
         "Snapshots": {"basename": "snapshot", "time_first": end, "delta_time": 1},
         "Statistics": {"delta_time": 1},
@@ -93,7 +109,16 @@ def run_swift(scheme: str, binary: Path, particles: Path, blast: bool, directory
         "SPH": {"resolution_eta": 1.487 if "remix" in scheme.lower() else 1.2348, "CFL_condition": 0.1},
         # REMIX needs the planetary equations of state, whose material 0 is an ideal gas.
         "EoS": {"planetary_use_idg_def": 1},
-        "InitialConditions": {"file_name": particles, "periodic": 1},
+        "InitialConditions": {"file_name": particles, "periodic": int(case != "evrard")},
+        "PhysicalConstants": {"G": 1},
+        # Those of SWIFT's own example of the collapse, but for the softening.
+        "Gravity": {
+            "eta": 0.025,
+            "MAC": "adaptive",
+            "epsilon_fmm": 0.001,
+            "theta_cr": 0.7,
+            "max_physical_baryon_softening": EVRARD_SOFTENING,
+        },
     }
     lines = [
         f"{section}:\n" + "".join(f"  {key}: {value}\n" for key, value in keys.items())
@@ -101,17 +126,24 @@ def run_swift(scheme: str, binary: Path, particles: Path, blast: bool, directory
     ]
     (directory / "parameters.yml").write_text("".join(lines))
     # The limiter wakes particles that take long steps. The box has none, and SWIFT is faster without it.
-    limiter = ["--limiter"] if blast else []
-    seconds = seconds_of([str(binary), "--hydro", *limiter, "--threads=1", "parameters.yml"], directory)
+    options = {"box": [], "blast": ["--limiter"], "evrard": ["--limiter", "--self-gravity"]}[case]
+    seconds = seconds_of([str(binary), "--hydro", *options, "--threads=1", "parameters.yml"], directory)
     # The columns are updates and milliseconds. The first row is the start, and the last has an output.
     steps = np.loadtxt(next(directory.glob("timesteps*.txt")), usecols=(7, 12))[1:]
     rate = 1000 * steps[:-1, 0].sum() / steps[:-1, 1].sum()
     return Outcome(seconds, int(steps[:, 0].sum()), rate, max(directory.glob("snapshot_*.hdf5")))
 
 
-def run_crksph(settings: str, binary: Path, particles: Path, blast: bool, directory: Path) -> Outcome:
-    time = f"{{end: {BLAST_END}}}" if blast else f"{{end: 1, max_steps: {BOX_STEPS}}}"
-    problem = f"initial_conditions: {json.dumps(str(particles))}\ntime: {time}\nhydro: {{{settings}}}\n"
+def run_crksph(settings: str, binary: Path, particles: Path, case: Case, directory: Path) -> Outcome:
+    problem = (
+        f"initial_conditions: {json.dumps(str(particles))}\nhydro: {{{settings}}}\n"
+        + {
+            "box": f"time: {{end: 1, max_steps: {BOX_STEPS}}}\n",
+            "blast": f"time: {{end: {BLAST_END}}}\n",
+            "evrard": f"time: {{end: {EVRARD_END}}}\ndomain: {{boundaries: open}}\n"
+            f"gravity: {{constant: 1, self: {{softening: {EVRARD_SOFTENING}}}}}\n",
+        }[case]
+    )
     (directory / "problem.yml").write_text(problem)
     seconds = seconds_of([str(binary), "run", "problem.yml", "--backend", "cpu", "--threads", "1"], directory)
     summary = json.loads((directory / "out/summary.json").read_text())
@@ -137,6 +169,36 @@ def density_error(snapshot: Path) -> float:
     )
 
 
+def collapse_error(snapshot: Path, reference: Path) -> float:
+    """The mean of |density / reference - 1| inside a radius of 0.8."""
+    position, density = read_gas(snapshot, "Coordinates", "Densities")
+    radius = np.linalg.norm(position - EVRARD_BOX / 2, axis=1)
+    expected = np.interp(radius, *np.loadtxt(reference, usecols=(0, 1), unpack=True))
+    return float(np.mean(np.abs(density / expected - 1)[radius < 0.8]))
+
+
+def collapse_drift(directory: Path) -> float:
+    """By each code's own statistics."""
+    if (directory / "out").exists():
+        return float(json.loads((directory / "out/summary.json").read_text())["energy_drift"])
+    first, last = np.loadtxt(directory / "statistics.txt", usecols=(13, 14, 15)).sum(axis=1)[[0, -1]]
+    return float(abs(last / first - 1))
+
+
+def figures_of(case: Case, found: Outcome, particles: Path, directory: Path, reference: Path) -> str:
+    if case == "box":
+        return f"{round(found.rate, -3):,.0f}"
+    if case == "blast":
+        kept = total_energy(found.snapshot, "InternalEnergies")
+        error, drift = (
+            density_error(found.snapshot),
+            abs(kept / total_energy(particles, "InternalEnergy") - 1),
+        )
+    else:
+        error, drift = collapse_error(found.snapshot, reference), collapse_drift(directory)
+    return f"{error:.3f} | {found.seconds:.1f} | {found.updates / 1e6:.2f} M | {drift:.0e}"
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("swift", nargs="*", metavar="SCHEME=PATH")
@@ -150,6 +212,7 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument("--box", type=int, nargs="*", default=[48], metavar="SIDE")
     parser.add_argument("--sedov", type=int, nargs="*", default=[32, 48], metavar="SIDE")
+    parser.add_argument("--evrard", type=Path, metavar="TABLE", help="runs the collapse, against this table")
     arguments = parser.parse_args()
     for named in arguments.swift:
         if not os.access(named.partition("=")[2], os.X_OK):
@@ -161,33 +224,28 @@ def parse_arguments() -> argparse.Namespace:
 
 def main() -> int:
     arguments = parse_arguments()
-    codes: list[tuple[str, Callable[[str, Path, Path, bool, Path], Outcome], str, Path]] = []
+    codes: list[tuple[str, Callable[[str, Path, Path, Case, Path], Outcome], str, Path]] = []
     for named in arguments.swift:
         scheme, path = named.split("=", 1)
         codes.append((f"SWIFT, {scheme}", run_swift, scheme, Path(path)))
     for settings in arguments.ours:
         codes.append((f"crksph, {settings}", run_crksph, settings, arguments.crksph))
-    titles = {
-        False: "| Box | Code | Updates a second |\n|---|---|--:|",
-        True: "| Sedov | Code | Density error | Seconds | Updates | Energy error |\n"
-        "|---|---|--:|--:|--:|--:|",
-    }
+    errors = "Density error | Seconds | Updates | Energy error |\n|---|---|--:|--:|--:|--:|"
+    tables: list[tuple[Case, list[int], str]] = [
+        ("box", arguments.box, "| Box | Code | Updates a second |\n|---|---|--:|"),
+        ("blast", arguments.sedov, f"| Sedov | Code | {errors}"),
+        ("evrard", [38] if arguments.evrard else [], f"| Evrard | Code | {errors}"),
+    ]
     with tempfile.TemporaryDirectory() as scratch:
         particles = Path(scratch, "particles.hdf5")
-        for blast, sides in ((False, arguments.box), (True, arguments.sedov)):
-            print(f"\n{titles[blast]}")
+        for case, sides, title in (table for table in tables if table[1]):
+            print(f"\n{title}")
             for side in sides:
-                write_particles(particles, side, blast)
+                write_particles(particles, side, case)
                 for name, run, choice, binary in codes:
-                    found = run(
-                        choice, binary.resolve(), particles, blast, Path(tempfile.mkdtemp(dir=scratch))
-                    )
-                    figures = f"{round(found.rate, -3):,.0f}"
-                    if blast:
-                        kept = total_energy(found.snapshot, "InternalEnergies")
-                        drift = abs(kept / total_energy(particles, "InternalEnergy") - 1)
-                        figures = f"{density_error(found.snapshot):.3f} | {found.seconds:.1f} | "
-                        figures += f"{found.updates / 1e6:.2f} M | {drift:.0e}"
+                    directory = Path(tempfile.mkdtemp(dir=scratch))
+                    found = run(choice, binary.resolve(), particles, case, directory)
+                    figures = figures_of(case, found, particles, directory, arguments.evrard)
                     print(f"| {side}^3 | {name} | {figures} |", flush=True)
     return 0
 

@@ -17,6 +17,8 @@ regions:
     equal_mass: r
     density: &profile sin(pi * r) / (4 * r)
 hydro:
+  # With the default, the outer layers start a pulsation of 4% in the radius.
+  corrections: zeroth
   # About the spacing at the surface. A particle above it whose kernel grew on into the core would be pushed away.
   h_max: 1.4 / n^0.75
 time:

@@ -41,7 +41,7 @@ static void each_bad_setting_is_named(void **state)
         {"frozen=t > 1", "the name 't' is unknown here"},
         {"prescribed=[{where: x < 1}]", "prescribed.0.position is missing"},
         {"regions.0.rings=5", "either this or rings"},
-        {"regions.0.equal_mass=z", "'z' is not one of: none, x, y"},
+        {"regions.0.equal_mass=z", "'z' is not one of: none, r, x, y"},
         {"regions.0.density=rho", "the name 'rho' is unknown here"},
         {"solution={riemann: {left: {density: 1, pressure: 1}}}", "solution.riemann.right is missing"},
         {"measures={a: {sum: m, max: m}}", "give one of sum, mean, min and max"},
@@ -213,9 +213,10 @@ static void every_shipped_problem_takes_steps(void **state)
                 entry->d_name,
                 SETTINGS(strcmp(entry->d_name, "blob_3d") == 0 ? "constants.n=11" : "constants.n=25")));
             take_steps(simulation, 2);
-            /* Gravity and held particles do work that the pairs do not account for. */
+            /* Gravity, held particles and radiation do work that the pairs do not account for. */
             const crk_solver_settings *settings = &simulation->setup.solver;
-            if (!settings->gravity.on && !settings->holds_particles) {
+            if (!settings->gravity.on && !settings->holds_particles &&
+                crk_barotropic_materials(settings) == 0) {
                 assert_below(crksph_statistics_of(simulation)->energy_drift, 1e-6);
             }
             crksph_free(simulation);

@@ -54,7 +54,7 @@ static void assert_same_state(crksph_simulation *part, crksph_simulation *whole)
     assert_below(fabs(ours->total_energy / theirs->total_energy - 1), 1e-12);
     assert_below(fabs(ours->external_work - theirs->external_work), 1e-10 * fabs(theirs->total_energy));
     assert_below(
-        fabs(ours->energy_error - (crksph_point_mass_of(whole, 0) != NULL ? theirs->energy_error : 0)),
+        fabs(ours->energy_error - (crk_has_attraction(&whole->setup.solver) ? theirs->energy_error : 0)),
         1e-12);
     assert_below(fabs(ours->mean_neighbours - theirs->mean_neighbours), 0.05 * theirs->mean_neighbours);
 }
@@ -214,10 +214,7 @@ static void self_gravity_needs_only_part_of_the_other_trees(void **state)
     crksph_free(whole);
 
     /* Some rank has no particle. */
-    part = start(shared("evrard", SETTINGS("constants.n=2", "regions.0.where=x > 0 && y > 0")));
-    take_steps(part, 9);
-    assert_below(crksph_statistics_of(part)->energy_error, 1e-3);
-    crksph_free(part);
+    compare_file("evrard", SETTINGS("constants.n=2", "regions.0.where=x > 0 && y > 0", "time.end=9"));
 }
 
 /* The blast is in a corner, so with equal counts one rank would make nearly all the updates. */

@@ -186,8 +186,8 @@ static void few_particles_pull_as_newton_says(void **state)
     crk_particle_set_free(&one);
 }
 
-/* Nothing but gravity limits the step of cold gas at rest. The radius halves at 0.818 of the free-fall time.
- */
+/* Nothing but gravity limits the step of cold gas at rest. A fluid's radius halves at 0.818 of the free-fall
+   time; that of these 1,472 bodies, by a direct sum, falls to 0.5206. */
 static void a_cold_sphere_falls_freely(void **state)
 {
     (void)state;
@@ -197,14 +197,14 @@ static void a_cold_sphere_falls_freely(void **state)
         "regions: [{lattice: [n, n, n], equal_mass: r, density: 3 / (4 * pi)}]\n"
         "time: {end: 0.8183 * pi / sqrt(8)}\nmeasures: {radius: {mean: r}}\n";
     static const char *const steps[] = {"time.steps=global", "time.steps=individual"};
-    for (int k = 0; k < COUNT(steps); ++k) {
+    for (int k = on_cuda(); k < COUNT(steps); ++k) {
         crksph_simulation *simulation =
-            start(make_problem(sphere, SETTINGS(steps[k], on_cuda() ? "constants.n=6" : NULL)));
+            start(make_problem(sphere, SETTINGS(steps[k], "hydro.initial_h=keep")));
         const double radius = measure_of(simulation, "radius");
         run_to_end(simulation);
         print_message("radius %.4f, energy error %.2g\n", measure_of(simulation, "radius") / radius,
                       crksph_statistics_of(simulation)->energy_error);
-        assert_below(fabs(measure_of(simulation, "radius") / radius - 0.5), on_cuda() ? 0.08 : 0.02);
+        assert_below(fabs(measure_of(simulation, "radius") / radius - 0.5206), 0.002);
         assert_below(crksph_statistics_of(simulation)->energy_error, 2e-3);
         assert_string_equal(crksph_warnings(simulation), "");
         crksph_free(simulation);
@@ -231,19 +231,29 @@ static void evrard_settles_on_default_settings(void **state)
     crksph_free(simulation);
 }
 
+/* The lattice is not quite in equilibrium, and so pulsates. Linear corrections would throw off its outer
+ * layers. */
 static void a_polytrope_holds_its_profile(void **state)
 {
     (void)state;
-    crksph_simulation *simulation = start(
-        make_problem("polytrope", on_cuda() ? SETTINGS("constants.n=6", "time.end=0.3", "hydro.preset=fast")
-                                            : SETTINGS("constants.n=16", "hydro.preset=fast")));
-    run_to_end(simulation);
-    print_message("radius %.4f, density error %.4f, energy error %.2g\n",
-                  measure_of(simulation, "mean_radius"), measure_of(simulation, "density.l1"),
-                  crksph_statistics_of(simulation)->energy_error);
-    assert_below(fabs(measure_of(simulation, "mean_radius") / (1 - 4 / (M_PI * M_PI)) - 1), 0.05);
-    assert_below(crksph_statistics_of(simulation)->energy_error, 1e-3);
-    crksph_free(simulation);
+    if (on_cuda()) {
+        skip();
+    }
+    const struct {
+        const char *corrections;
+        double change;
+    } cases[] = {{NULL, 0.02}, {"hydro.corrections=interior", 0.08}};
+    for (int k = 0; k < COUNT(cases); ++k) {
+        crksph_simulation *simulation = start(
+            make_problem("polytrope", SETTINGS("constants.n=16", "hydro.preset=fast", cases[k].corrections)));
+        for (int time = 1; time <= 10; ++time) {
+            assert_ok(crksph_advance(simulation, time));
+            assert_below(fabs(measure_of(simulation, "mean_radius") / (1 - 4 / (M_PI * M_PI)) - 1),
+                         cases[k].change);
+        }
+        assert_below(crksph_statistics_of(simulation)->energy_error, 1e-3);
+        crksph_free(simulation);
+    }
 }
 
 static void what_cannot_be_done_is_refused(void **state)

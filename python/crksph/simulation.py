@@ -120,7 +120,9 @@ class Simulation(Owner):
         """Its count of particles is the present one."""
         with self._turn:
             if self._free.alive:
-                self._plan = replace(self._plan, particles=library.crksph_plan_of(self._handle).contents.particles)
+                self._plan = replace(
+                    self._plan, particles=library.crksph_plan_of(self._handle).contents.particles
+                )
             return self._plan
 
     @property

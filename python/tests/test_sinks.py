@@ -22,7 +22,9 @@ def swallowed(tmp_path_factory):
         first = simulation.gas()
         simulation.advance(0.1)
         simulation.write_snapshot(path)
-        assert simulation.plan.particles == simulation.statistics.particles == len(simulation.read("velocity"))
+        assert (
+            simulation.plan.particles == simulation.statistics.particles == len(simulation.read("velocity"))
+        )
         return first, simulation.gas(), path
 
 
@@ -42,7 +44,7 @@ def test_other_readers_see_the_point_masses(swallowed):
         shift = file["PartType0/Positions"][0] - file["PartType0/Coordinates"][0]
         assert np.allclose(file["PartType5/Coordinates"][:] + shift, last.point_masses.position)
     found = (
-        yt.load(str(path)).all_data()["PartType5", "Masses"],
+        yt.load(str(path)).all_data()["PartType5", "Mass"],
         swiftsimio.load(str(path)).black_holes.masses,
         pynbody.load(str(path)).bh["mass"],
     )

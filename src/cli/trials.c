@@ -57,16 +57,25 @@ static crksph_status make_problem(const trial *t, crksph_problem **problem)
                        "frozen: 0.5 < x < 0.6\ngravity: {uniform: %s, plummer: {gm: 0.1, softening: 0.2}}\n",
                        vector_of(d, "-1", "0", "0").text);
     }
+    if (t->method->attracts) {
+        (void)snprintf(outside, sizeof outside,
+                       "gravity: {constant: 1, self: {softening: 0.1, accuracy: 1e-5}}\n"
+                       "point_masses: [{mass: 2, position: [0.3, 0.5, 0.5], accretion_radius: 0.2}]\n");
+    }
+    const bool is_periodic = !t->method->walled && !t->method->attracts;
     const char *open_sides = d == 1 ? "" : d == 2 ? ", y: open" : ", y: open, z: open";
     char text[4096];
     (void)snprintf(text, sizeof text,
                    "constants: {n: %d}\ndomain: {upper: %s, boundaries: {x: %s%s}}\n"
-                   "materials: [{name: light}, {name: heavy, gamma: 1.4}]\n"
+                   "materials: [{name: light}, {name: heavy, gamma: 1.4%s}]\n"
                    "regions: [{%s, where: x < 0.5}, {%s, where: x >= 0.5, density: 2, material: heavy}%s]\n"
                    "%shydro: {precision: %s}\ntime: {end: 10}\n",
                    t->method->side > 0 ? t->method->side : sides[d], vector_of(d, "1", "1", "1").text,
-                   t->method->walled ? "[reflecting, open]" : "periodic", t->method->walled ? open_sides : "",
-                   gas, gas, stray, outside, t->in_double ? "double" : "mixed");
+                   is_periodic         ? "periodic"
+                   : t->method->walled ? "[reflecting, open]"
+                                       : "open",
+                   is_periodic ? "" : open_sides, t->method->attracts ? ", eos: polytropic, k: 0.4" : "", gas,
+                   gas, stray, outside, t->in_double ? "double" : "mixed");
     const crksph_status parsed = crksph_problem_parse(text, problem);
     return share_problem(*problem, parsed);
 }
@@ -110,8 +119,9 @@ static crksph_status evolve(crksph_simulation *simulation, const trial *t, outco
         CRK_TRY(crksph_step(simulation, crksph_plan_of(simulation)->end_time));
     }
     result->time = now->time;
-    result->conservation = now->energy_error;
-    for (int axis = 0; axis < t->dimensions && !t->method->walled; ++axis) {
+    /* The attraction keeps the energy only as well as the time step does. */
+    result->conservation = t->method->attracts ? fabs(now->mass / first.mass - 1) : now->energy_error;
+    for (int axis = 0; axis < t->dimensions && !t->method->walled && !t->method->attracts; ++axis) {
         const double change = fabs(now->momentum[axis] - first.momentum[axis]);
         result->conservation =
             worse_of(result->conservation, change / sqrt(2 * first.mass * first.kinetic_energy));

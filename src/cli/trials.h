@@ -11,8 +11,10 @@ typedef struct {
     const char *settings[3];
     /* Whether walls, gravity, frozen particles and a stray take the place of the periodic box. */
     bool walled;
-    /* For a larger run, which is made in one dimension and precision only: those, and its particles along a
-     * side. */
+    /* Whether the gas is an open cloud in 3D, with self-gravity, a sink and other equations of state. */
+    bool attracts;
+    /* For a run that is made in one dimension only, that one. A larger run also gives its particles along a
+       side, and its one precision. */
     int dimensions, side;
     bool in_double;
 } method;

@@ -78,7 +78,7 @@ CRK_INLINE double add_points(double acceleration[CRK_DIM], const crk_view *view,
 
 /* The sum of G m / r^3 over the gas counts each shell about alike, and so is several times the square of the
  * orbital frequency. */
-#define TIDES_IN_ORBIT 4
+#define TIDES_IN_ORBIT 2
 
 CRK_INLINE void find_attraction(const crk_view *view, int64_t i)
 {

@@ -8,7 +8,8 @@ enum { POLYTROPIC_K };
 CRK_HOST_INLINE double polytropic_pressure(const crk_eos *eos, double density, double energy)
 {
     (void)energy;
-    return eos->constant[POLYTROPIC_K] * pow(density, eos->gamma);
+    /* On a GPU, pow is a call that takes a stack. */
+    return eos->constant[POLYTROPIC_K] * exp2(eos->gamma * log2(density));
 }
 
 CRK_HOST_INLINE double polytropic_sound_speed2(const crk_eos *eos, double density, double pressure)
