@@ -1,7 +1,7 @@
 # A thin isothermal disc round a star that swallows whatever comes near it. The inner edge is at a radius of 1.
 dimensions: 3
 constants:
-  n: 80        # particles across
+  n: 64        # particles across
   c: 0.05      # the sound speed, which is also the inner edge's height over its radius
   outer: 2.5
   mass: 0.01
@@ -28,7 +28,10 @@ regions:
       - 0
 hydro:
   preset: fast
+  # A thin disc is nearly all surface.
   density: volume
+  corrections: interior
+  h_max: 15 / n
 time:
   end: 20 * pi
 output:

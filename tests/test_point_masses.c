@@ -266,7 +266,7 @@ static void a_disc_accounts_for_its_energy_and_angular_momentum(void **state)
     const crksph_statistics *now = crksph_statistics_of(simulation);
     const double angular_momentum = now->angular_momentum[2];
     run_to_end(simulation);
-    assert_below(now->energy_error, 1e-3);
+    assert_below(now->energy_error, 1e-4);
     assert_below(fabs(now->angular_momentum[2] / angular_momentum - 1), 0.01);
     crksph_free(simulation);
 }

@@ -6,12 +6,18 @@
 
 typedef struct {
     double acceleration[CRK_DIM];
-    /* Of self-gravity alone, which also sets the particle's coarseness as a target of the tree. */
-    double potential, coarseness;
+    /* Of self-gravity alone. */
+    double potential;
+    union {
+        /* With self-gravity: the particle's own, as a target of the tree. */
+        double coarseness;
+        /* Without: the sum of G M / r^3 over the point masses. */
+        double tides;
+    };
     /* The squared rate that limits its step. */
     double limit;
-    /* For how much of the step that led here this acceleration acts, instead of the one before it. */
-    double closing;
+    /* Of the step that led here. */
+    double duration;
 } attraction;
 
 static_assert(sizeof(attraction) == (CRK_DIM + CRK_EXTRA_ATTRACTION) * sizeof(double),

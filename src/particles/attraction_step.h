@@ -55,7 +55,7 @@ CRK_INLINE double relative_speed2(const crk_point *attractor, const gas_state *s
 }
 
 /* Adds the pulls of the point masses, and returns the square of the fastest rate at which one changes. */
-CRK_INLINE double add_points(double acceleration[CRK_DIM], const crk_view *view, int64_t i)
+CRK_INLINE double add_points(attraction *own, const crk_view *view, int64_t i)
 {
     const gas_state arrival = arrival_in_domain(view, i);
     double rate2 = 0;
@@ -64,8 +64,9 @@ CRK_INLINE double add_points(double acceleration[CRK_DIM], const crk_view *view,
         double offset[CRK_DIM];
         const crk_softened field = field_of_point(offset, attractor, arrival.x);
         FOR_AXIS (a) {
-            acceleration[a] += attractor->gm * field.tide * offset[a];
+            own->acceleration[a] += attractor->gm * field.tide * offset[a];
         }
+        own->tides += view->attraction.tree.pulls == NULL ? attractor->gm * field.tide : 0;
         /* The gas's steps must also follow a light point mass as it orbits in the gas. */
         const double orbit =
             attractor->gm * field.tide + lesser(attractor->tide, view->attraction.gas_gm * field.tide);
@@ -83,7 +84,7 @@ CRK_INLINE double add_points(double acceleration[CRK_DIM], const crk_view *view,
 CRK_INLINE void find_attraction(const crk_view *view, int64_t i)
 {
     const crk_attraction_view *all = &view->attraction;
-    attraction own = {{0}, 0, 0, 0, view->dt / 2};
+    attraction own = {{0}, 0, {0}, 0, view->clocks.on ? time_asleep(view, i) : view->dt};
     double rate2 = 0;
     if (all->tree.pulls != NULL) {
         const pull found = ((const pull *)all->tree.pulls)[i];
@@ -95,12 +96,9 @@ CRK_INLINE void find_attraction(const crk_view *view, int64_t i)
         rate2 = all->constant * (double)found.tide / TIDES_IN_ORBIT;
     }
     if (all->point_count > 0) {
-        rate2 = greater(rate2, add_points(own.acceleration, view, i));
+        rate2 = greater(rate2, add_points(&own, view, i));
     }
     own.limit = is_held(view, i) ? 0 : rate2 * orbit_caution(view) * orbit_caution(view);
-    if (view->clocks.on) {
-        own.closing = time_asleep(view, i) - (double)RECORD(view, activation, i)->plan / 2;
-    }
     *found_attraction(view, i) = own;
 }
 
@@ -112,9 +110,9 @@ CRK_INLINE void keep_attraction(const crk_view *view, int64_t i)
         double work = 0;
         FOR_AXIS (a) {
             const double change = found.acceleration[a] - kept_pull(view, i, a);
-            view->velocity[CRK_DIM * i + a] += found.closing * change;
+            view->velocity[CRK_DIM * i + a] += found.duration / 2 * change;
             if (view->clocks.on) {
-                work += found.closing * change * (double)RECORD(view, activation, i)->pending.impulse[a];
+                work += found.duration / 2 * change * (double)RECORD(view, activation, i)->pending.impulse[a];
             } else {
                 RECORD(view, rates, i)->acceleration[a] += view->dt > 0 ? (real)(change / 2) : 0;
             }
@@ -150,19 +148,30 @@ CRK_INLINE void find_fate(const crk_view *view, int64_t i)
     view->fates[i] = fate;
 }
 
+/* Under individual steps a point mass has taken its half of the last pull for the step that the particle then
+   planned. For a step of another length, it takes the difference at the present pull. The change of the pull
+   since then is known only for all point masses together, so each takes a share of that by its tide. */
 CRK_INLINE void tally_reaction(double *value, const crk_view *view, int64_t i)
 {
     const crk_point *attractor = view->attraction.points + view->attraction.chosen;
     const gas_state arrival = arrival_in_domain(view, i);
+    const attraction *own = latest_attraction(view, i);
     double offset[CRK_DIM];
-    const double tide = view->mass[i] * field_of_point(offset, attractor, arrival.x).tide;
-    const double closing = view->dt > 0 ? found_attraction(view, i)->closing : 0;
+    const double tide = field_of_point(offset, attractor, arrival.x).tide;
+    const double duration = view->dt > 0 ? own->duration : 0;
+    const double unplanned =
+        view->clocks.on && view->dt > 0 ? (duration - (double)RECORD(view, activation, i)->plan) / 2 : 0;
+    const double share =
+        view->attraction.tree.pulls == NULL && own->tides > 0 ? attractor->gm * tide / own->tides : 0;
     const double opening = view->clocks.on ? (double)RECORD(view, timing, i)->ahead / 2 : 1;
     FOR_AXIS (a) {
-        value[CRK_CLOSING_IMPULSE + a] = -closing * attractor->gm * tide * offset[a];
-        value[CRK_OPENING_IMPULSE + a] = -opening * attractor->gm * tide * offset[a];
+        const double pull_of_one = attractor->gm * tide * offset[a];
+        value[CRK_CLOSING_IMPULSE + a] =
+            -view->mass[i] * ((duration / 2 + unplanned) * pull_of_one +
+                              unplanned * share * (kept_pull(view, i, a) - own->acceleration[a]));
+        value[CRK_OPENING_IMPULSE + a] = -view->mass[i] * opening * pull_of_one;
     }
-    value[CRK_TIDE] = view->attraction.constant * tide;
+    value[CRK_TIDE] = view->attraction.constant * view->mass[i] * tide;
 }
 
 /* What holds a particle also stands against the attraction; and the potential jumps where one wraps or
