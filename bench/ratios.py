@@ -250,25 +250,32 @@ def clocks(runner: Runner) -> list[Figure]:
 
 
 def gravity(runner: Runner) -> list[Figure]:
-    """Evrard's sphere. Gravity counts as force, so its cost is what the steps lose without it."""
+    """Of Evrard's sphere. Gravity's time is what the phase `force` gains by it.
 
-    def microseconds(across: int, *settings: str) -> float:
-        common = ["hydro.preset=fast", "time.steps=global", "time.max_steps=2", "compute.threads=1"]
-        summary, _ = runner.run("evrard", 1, f"constants.n={across}", *common, *settings)
-        return float(1e6 * summary["step_seconds"] / summary["particle_updates"])
+    The runs take minutes, in which the machine's speed wanders. So the growth is measured against the
+    volume and corrections of the same run, whose own growth is the figure `size`.
+    """
 
-    def cost(across: int) -> float:
-        without = ["gravity={uniform: [0, 0, 0]}", "hydro.density=volume"]
-        return microseconds(across) - microseconds(across, *without)
+    def force(across: int, *settings: str) -> tuple[float, float]:
+        common = ["hydro.preset=fast", "hydro.initial_h=keep", "time.steps=global", "time.max_steps=2"]
+        summary, _ = runner.run("evrard", 1, f"constants.n={across}", "compute.threads=1", *common, *settings)
+        phases = summary["phase_seconds"]
+        yardstick = phases["volume"] + phases["corrections"]
+        return phases["force"] / yardstick, yardstick / summary["particle_updates"]
+
+    def cost(across: int) -> tuple[float, float]:
+        with_it, seconds = force(across)
+        without, _ = force(across, "gravity={uniform: [0, 0, 0]}", "hydro.density=volume")
+        return with_it - without, (with_it - without) * seconds
 
     growth = Figure("self-gravity's time per particle, at a million over 100,000", [], most=1.4)
     share = Figure("self-gravity at 100,000 over the release's default step", [], most=1)
     for _ in range(runner.rounds):
-        small, large = cost(58), cost(124)
-        print(f"  microseconds a particle: {small:.2f} and {large:.2f}")
+        (small, seconds), (large, _) = cost(58), cost(124)
+        print(f"  microseconds a particle at 100,000: {1e6 * seconds:.2f}")
         growth.values.append(large / small)
         if runner.release is not None:
-            share.values.append(small * Runner(runner.release, runner.scratch, 1).rate(size=46) / 1e6)
+            share.values.append(seconds * Runner(runner.release, runner.scratch, 1).rate(size=46))
     return [growth, share] if share.values else [growth]
 
 

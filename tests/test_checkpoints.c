@@ -388,6 +388,19 @@ static void a_version_1_checkpoint_resumes(void **state)
     crksph_free(whole);
 }
 
+/* A resumed run writes the keys of later releases into problem.yml, and may be killed before its next
+ * checkpoint. */
+static void a_version_1_checkpoint_resumes_a_second_time(void **state)
+{
+    (void)state;
+    crksph_simulation *resumed = resume_version_1("checkpoint_v1_open", "time.max_steps=10");
+    assert_int_equal(shell("cp out/checkpoint.crk first.crk"), 0);
+    assert_int_equal(run_for(resumed, 1), CRKSPH_STOPPED);
+    assert_int_equal(shell("mv first.crk out/checkpoint.crk"), 0);
+    assert_int_equal(occurrences("out/problem.yml", "eos: ideal"), 1);
+    assert_ok(run_for(resume(NULL), -1));
+}
+
 /* Its five steps lacked the wall's support against gravity, so no fresh run passes through its state. */
 static void a_version_1_checkpoint_on_a_wall_opens_whole_and_goes_on(void **state)
 {
@@ -429,6 +442,7 @@ int main(int argc, char **argv)
         IN_SCRATCH(running_out_of_memory_leaves_a_checkpoint),
         IN_SCRATCH(two_runs_cannot_share_a_directory),
         IN_SCRATCH(a_version_1_checkpoint_resumes),
+        IN_SCRATCH(a_version_1_checkpoint_resumes_a_second_time),
         IN_SCRATCH(a_version_1_checkpoint_on_a_wall_opens_whole_and_goes_on),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -205,7 +205,7 @@ static void a_cold_sphere_falls_freely(void **state)
         print_message("radius %.4f, energy error %.2g\n", measure_of(simulation, "radius") / radius,
                       crksph_statistics_of(simulation)->energy_error);
         assert_below(fabs(measure_of(simulation, "radius") / radius - 0.5206), 0.002);
-        assert_below(crksph_statistics_of(simulation)->energy_error, 2e-3);
+        assert_below(crksph_statistics_of(simulation)->energy_error, 5e-4);
         assert_string_equal(crksph_warnings(simulation), "");
         crksph_free(simulation);
     }

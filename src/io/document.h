@@ -19,6 +19,8 @@ struct crk_node {
     crk_node *parent, *first, *last, *next;
     /* Set where an override made a key that the file does not have. */
     bool added;
+    /* Set once a scalar has been found to spell out its key's default. */
+    bool is_usual;
     /* Set once a scalar has been read as a number. */
     bool evaluated;
     double value;

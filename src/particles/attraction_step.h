@@ -77,10 +77,6 @@ CRK_INLINE double add_points(attraction *own, const crk_view *view, int64_t i)
     return rate2;
 }
 
-/* The sum of G m / r^3 over the gas counts each shell about alike, and so is several times the square of the
- * orbital frequency. */
-#define TIDES_IN_ORBIT 2
-
 CRK_INLINE void find_attraction(const crk_view *view, int64_t i)
 {
     const crk_attraction_view *all = &view->attraction;
@@ -93,7 +89,8 @@ CRK_INLINE void find_attraction(const crk_view *view, int64_t i)
         }
         own.potential = all->constant * (double)found.potential;
         own.coarseness = coarseness_of_target(&all->tree, &found);
-        rate2 = all->constant * (double)found.tide / TIDES_IN_ORBIT;
+        /* For two equal particles, this is the square of their orbital frequency. */
+        rate2 = 2 * all->constant * (double)found.tide;
     }
     if (all->point_count > 0) {
         rate2 = greater(rate2, add_points(&own, view, i));

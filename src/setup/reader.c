@@ -177,6 +177,9 @@ crk_node *crk_optional(crk_section *section, const char *key)
 crk_node *crk_value(crk_section *section, const char *key, const char *fallback)
 {
     crk_node *node = crk_optional(section, key);
+    if (node != NULL && node->text != NULL && fallback != CRK_REQUIRED) {
+        node->is_usual = strcmp(node->text, fallback) == 0;
+    }
     if (node != NULL || section->node == NULL) {
         return node;
     }
