@@ -35,8 +35,8 @@ static crk_particle_set clusters(int64_t count, uint64_t seed, scales unit)
         const double direction[3] = {sqrt(1 - z * z) * cos(angle), sqrt(1 - z * z) * sin(angle), z};
         for (int axis = 0; axis < 3; ++axis) {
             gas.position[3 * i + axis] =
-                unit.length *
-                (4 * crk_random_uniform(seed, (uint64_t)(3 * cluster + axis)) + radius * direction[axis]);
+                unit.length * (4 * crk_random_uniform(seed, 3 * (uint64_t)cluster + (uint64_t)axis) +
+                               radius * direction[axis]);
         }
         gas.mass[i] = unit.mass * pow(1000, crk_random_uniform(seed, draw++)) / (double)count;
     }

@@ -26,8 +26,7 @@ static void walk_group(const crk_tree *tree, int64_t number)
     if (count == 0) {
         return;
     }
-    walkers group;
-    group.vectors = (count + LANES - 1) / LANES;
+    walkers group = {.vectors = (count + LANES - 1) / LANES};
     for (int k = 0; k < group.vectors * LANES; ++k) {
         const body *member = members[k < count ? k : 0];
         target *to = &group.targets[k / LANES];

@@ -179,7 +179,7 @@ static crksph_status share_sphere(crk_layout *layout)
         inside /= even_spacing(region, axis);
     }
     for (int64_t site = 0; site < layout->sites && counts; ++site) {
-        double position[3];
+        double position[3] = {0, 0, 0};
         double spacing[3];
         CRK_TRY(find_lattice_site(layout, site, position, spacing));
         inside += share_of_radius(layout, position) < 1;

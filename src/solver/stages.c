@@ -20,23 +20,30 @@ enum {
 #define PASS(goals, phase, pass, needs) ROW(goals, phase, PASS, CRK_PASS_##pass, needs)
 #define TALLY(goals, tally) ROW(goals, ADVANCE, TALLY, CRK_TALLY_##tally, NOTHING)
 
-crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *view)
+typedef struct {
+    bool wanted;
+    crk_stage stage;
+} row;
+
+static void add_rows(crk_stages *stages, const row *rows, int count)
+{
+    for (int k = 0; k < count; ++k) {
+        if (rows[k].wanted) {
+            stages->list[stages->count++] = rows[k].stage;
+        }
+    }
+}
+
+/* From the prediction to the pressures. */
+static void add_first_half(crk_stages *stages, const crk_solver_settings *settings, const crk_view *view)
 {
     const crk_physics *physics = &view->physics;
     const bool corrects = physics->scheme == CRK_CRKSPH;
-    const bool recomputes = !physics->total_energy && settings->pair_work == CRK_RECOMPUTE;
-    const bool stores = settings->pair_work == CRK_STORE;
     const bool shared = settings->ranks != NULL;
     const bool clocked = settings->backend.individual_steps;
-    const bool sheds = crk_barotropic_materials(settings) > 0;
-    const bool attracts = crk_has_attraction(settings);
-    const bool has_points = settings->attraction.point_count > 0;
     /* h is solved for before any clock runs. */
     const unsigned at_midpoint = clocked ? RELAX_H : ALL;
-    const struct {
-        bool wanted;
-        crk_stage stage;
-    } rows[] = {
+    const row rows[] = {
         {true, TASK(ALL | ATTRACT, GHOSTS, ONCE, CLEAR_BOARD)},
         {true, TASK(at_midpoint, GHOSTS, PARTICLES, PREDICT)},
         {shared, TASK(at_midpoint, GHOSTS, GROUPS, BOUND_GROUP)},
@@ -63,6 +70,21 @@ crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *v
         {physics->cullen_dehnen.on, PASS(FORCES, CORRECTIONS, SHOCK_DETECTOR, FLUID)},
         {physics->cullen_dehnen.on, TASK(FORCES, CORRECTIONS, PARTICLES, SWITCH_VISCOSITY)},
 
+    };
+    _Static_assert(CRK_LENGTH(rows) <= CRK_MOST_STAGES / 2, "every row may be wanted");
+    add_rows(stages, rows, CRK_LENGTH(rows));
+}
+
+/* From the forces to the totals. */
+static void add_second_half(crk_stages *stages, const crk_solver_settings *settings, const crk_view *view)
+{
+    const bool recomputes = !view->physics.total_energy && settings->pair_work == CRK_RECOMPUTE;
+    const bool stores = settings->pair_work == CRK_STORE;
+    const bool clocked = settings->backend.individual_steps;
+    const bool sheds = crk_barotropic_materials(settings) > 0;
+    const bool attracts = crk_has_attraction(settings);
+    const bool has_points = settings->attraction.point_count > 0;
+    const row rows[] = {
         {settings->pair_work == CRK_RECOMPUTE, PASS(FORCES, FORCE, FORCE, FLUID)},
         {stores, PASS(FORCES, FORCE, FORCE_STORING, FLUID)},
         {settings->pair_work == CRK_FUSED && !clocked, PASS(FORCES, FORCE, FORCE_FUSED, FLUID)},
@@ -91,12 +113,14 @@ crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *v
         {clocked, TALLY(FORCES, GROUPS)},
         {true, TALLY(FORCES, TOTALS)},
     };
-    _Static_assert(CRK_LENGTH(rows) <= CRK_MOST_STAGES, "every row may be wanted");
+    _Static_assert(CRK_LENGTH(rows) <= CRK_MOST_STAGES / 2, "every row may be wanted");
+    add_rows(stages, rows, CRK_LENGTH(rows));
+}
+
+crk_stages crk_stages_for(const crk_solver_settings *settings, const crk_view *view)
+{
     crk_stages stages = {0};
-    for (int k = 0; k < CRK_LENGTH(rows); ++k) {
-        if (rows[k].wanted) {
-            stages.list[stages.count++] = rows[k].stage;
-        }
-    }
+    add_first_half(&stages, settings, view);
+    add_second_half(&stages, settings, view);
     return stages;
 }
