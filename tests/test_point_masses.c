@@ -214,6 +214,7 @@ static void a_run_goes_on_when_all_its_gas_is_gone(void **state)
         assert_below(fabs(crksph_point_mass_of(simulation, 0)->mass - end.mass), 1e-14);
         crksph_free(simulation);
         crksph_problem_free(problem);
+        assert_int_equal(shell(CRKSPH "resume out --backend cpu --set time.end=40"), 0);
     }
 }
 

@@ -45,7 +45,10 @@ static void print_plan(const crksph_plan *plan)
     if (ranks > 1) {
         printf(" on each of %d ranks", ranks);
     }
-    printf(" (%" PRId64 " bytes a particle)\n", plan->needed_bytes * ranks / plan->particles);
+    if (plan->particles > 0) {
+        printf(" (%" PRId64 " bytes a particle)", plan->needed_bytes * ranks / plan->particles);
+    }
+    printf("\n");
 }
 
 static int dry_run(const crksph_problem *problem)
