@@ -1,4 +1,4 @@
-# Water at a gigapascal bursts into dense air, in SI units (Saurel & Abgrall 1999, J. Comput. Phys. 150, 425).
+# Water at a gigapascal bursts into dense air, in SI units.
 dimensions: 1
 constants:
   n: 400   # particles in a metre

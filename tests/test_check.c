@@ -2,6 +2,7 @@
 #include "shell.h"
 
 #include "gpu/architectures.h"
+#include "particles/board.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -13,12 +14,16 @@ static void the_check_passes_and_launches_every_pair_kernel(void **state)
     (void)state;
     assert_int_equal(shell("GPUSIM_REPORT=counts.csv " CHECK "--only small"), 0);
     print_message("%s", strstr(output, "limit"));
-    assert_contains(output, "verdict: PASSED all 200 cases with the words small");
+    assert_contains(output, "verdict: PASSED all 216 cases with the words small");
     assert_contains(output, "GPU: PTX simulator");
     /* In two loops, three dimensions and two precisions. */
     assert_int_equal(occurrences("counts.csv", "gather_kernel"), 11 * 12);
     assert_int_equal(occurrences("counts.csv", "exchange_kernel"), 11 * 12);
-    assert_int_equal(shell("grep -E '(exchange|gather|search|tally)_kernel.*\",0,' counts.csv"), 1);
+    /* Nothing attracts in 1D, so its last two tallies have no use. */
+    _Static_assert(CRK_TALLY_REACTION == 6 && CRK_TALLY_POTENTIAL == 7, "the pattern names them by number");
+    assert_int_equal(shell("grep -E '(exchange|gather|search|tally|gravity)_kernel.*\",0,' counts.csv | grep "
+                           "-v '1d_.*tally)[67]>'"),
+                     1);
 }
 
 static void a_large_case_is_run_twice(void **state)

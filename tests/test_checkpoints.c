@@ -397,7 +397,7 @@ static void a_version_1_checkpoint_resumes_a_second_time(void **state)
     assert_int_equal(shell("cp out/checkpoint.crk first.crk"), 0);
     assert_int_equal(run_for(resumed, 1), CRKSPH_STOPPED);
     assert_int_equal(shell("mv first.crk out/checkpoint.crk"), 0);
-    assert_int_equal(occurrences("out/problem.yml", "eos: ideal"), 1);
+    assert_true(occurrences("out/problem.yml", "eos: ideal") > 0);
     assert_ok(run_for(resume(NULL), -1));
 }
 

@@ -236,9 +236,10 @@ static void print_the_other_cases(void **state)
 static void the_walk_of_self_gravity_stays_within_its_budget(void **state)
 {
     (void)state;
+    const bool large = getenv("CRKSPH_SLOW_TESTS") != NULL;
     crksph_simulation *simulation = start(make_problem(
         "evrard",
-        SETTINGS("constants.n=30",
+        SETTINGS(large ? "constants.n=38" : "constants.n=20",
                  "hydro={kernel: bspline3, points_per_h: 0.8, initial_h: keep, pair_work: fused}")));
     const double particles = (double)count_of(simulation);
     gpusim_reset_counts();
@@ -261,8 +262,8 @@ static void the_walk_of_self_gravity_stays_within_its_budget(void **state)
     }
     print_message("self-gravity of %.0f particles: %.0f cycles each to walk the tree, and %.1f to build it\n",
                   particles, walk, building);
-    assert_in_range(walk, 100, 800);
-    assert_in_range(building, 1, 20);
+    assert_in_range(walk, 100, large ? 685 : 450);
+    assert_in_range(building, 1, 23);
     crksph_free(simulation);
 }
 

@@ -33,8 +33,8 @@ static const method methods[] = {
     /* The switch divides the rounding of the divergence by the short first steps; beta_c damps that. */
     {.name = "small psph", .settings = {"hydro.scheme=psph", "hydro.viscosity.beta_c=20"}},
     {.name = "small walls gravity", .walled = true},
-    {.name = "small attraction", .attracts = true, .dimensions = 3},
-    {.name = "small attraction clocked", .settings = {INDIVIDUAL}, .attracts = true, .dimensions = 3},
+    {.name = "small attraction", .attracts = true},
+    {.name = "small attraction clocked", .settings = {INDIVIDUAL}, .attracts = true},
     /* These fill many multiprocessors, and sort and scan with several blocks. */
     {.name = "large crksph fused", .settings = {FUSED}, .dimensions = 2, .side = 100, .in_double = true},
     {.name = "large crksph recompute", .dimensions = 3, .side = 28},
@@ -172,8 +172,7 @@ static crksph_status check_method(checker *c, const method *m)
     c->worst[0] = c->worst[1] = (errors){-1, -1};
     for (int k = 0; k < 3 * CRK_LENGTH(precisions); ++k) {
         const trial t = {m, 1 + k / 2, k % 2 == 1, c->settings};
-        if ((m->dimensions == 0 || t.dimensions == m->dimensions) &&
-            (m->side == 0 || t.in_double == m->in_double)) {
+        if (m->side == 0 || (t.dimensions == m->dimensions && t.in_double == m->in_double)) {
             CRK_TRY(check_trial(c, &t));
         }
     }

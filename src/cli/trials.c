@@ -57,10 +57,11 @@ static crksph_status make_problem(const trial *t, crksph_problem **problem)
                        "frozen: 0.5 < x < 0.6\ngravity: {uniform: %s, plummer: {gm: 0.1, softening: 0.2}}\n",
                        vector_of(d, "-1", "0", "0").text);
     }
-    if (t->method->attracts) {
-        (void)snprintf(outside, sizeof outside,
-                       "gravity: {constant: 1, self: {softening: 0.1, accuracy: 1e-5}}\n"
-                       "point_masses: [{mass: 2, position: [0.3, 0.5, 0.5], accretion_radius: 0.2}]\n");
+    if (t->method->attracts && d > 1) {
+        (void)snprintf(
+            outside, sizeof outside,
+            "gravity: {constant: 1%s}\npoint_masses: [{mass: 2, position: %s, accretion_radius: 0.2}]\n",
+            d == 3 ? ", self: {softening: 0.1, accuracy: 1e-5}" : "", vector_of(d, "0.3", "0.5", "0.5").text);
     }
     const bool is_periodic = !t->method->walled && !t->method->attracts;
     const char *open_sides = d == 1 ? "" : d == 2 ? ", y: open" : ", y: open, z: open";

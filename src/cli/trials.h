@@ -11,10 +11,11 @@ typedef struct {
     const char *settings[3];
     /* Whether walls, gravity, frozen particles and a stray take the place of the periodic box. */
     bool walled;
-    /* Whether the gas is an open cloud in 3D, with self-gravity, a sink and other equations of state. */
+    /* Whether the gas is an open cloud, half of it polytropic, with a sink from 2D on and self-gravity in 3D.
+     */
     bool attracts;
-    /* For a run that is made in one dimension only, that one. A larger run also gives its particles along a
-       side, and its one precision. */
+    /* For a larger run, which is made in one dimension and precision only: those, and its particles along a
+     * side. */
     int dimensions, side;
     bool in_double;
 } method;
