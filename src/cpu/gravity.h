@@ -19,9 +19,11 @@ static void walk_group(const crk_tree *tree, int64_t number)
     int64_t particle_of[CRK_TARGETS];
     int count = 0;
     for (int64_t i = number * CRK_TARGETS; i < (number + 1) * CRK_TARGETS && i < tree->particles; ++i) {
-        members[count] = body_of(tree, i);
-        particle_of[count] = i;
-        count += members[count]->coarseness >= 0;
+        const body *member = body_of(tree, i);
+        if (member->coarseness >= 0) {
+            members[count] = member;
+            particle_of[count++] = i;
+        }
     }
     if (count == 0) {
         return;

@@ -13,9 +13,11 @@ static double even_spacing(const crk_region *region, int axis)
     return (region->upper[axis] - region->lower[axis]) / region->lattice[axis];
 }
 
+/* The bound is for static analysis. */
 static int dimensions_of(const crk_layout *layout)
 {
-    return layout->setup->solver.backend.dimensions;
+    const int dimensions = layout->setup->solver.backend.dimensions;
+    return dimensions < 3 ? dimensions : 3;
 }
 
 static double middle_of(const crk_region *region, int axis)
