@@ -2,8 +2,8 @@
 
 Machines are noisy, so each speed is a ratio of two timings taken one after the other, and the median of
 several such rounds. The comparison with PySPH needs Debian's python3-pysph, python3-h5py and python3-scipy,
-those from a file need h5py, that of ticks needs the crksph package, and those on ranks need Open MPI's
-mpirun.
+those from a file need h5py, those of ticks and driving need the crksph package, and those on ranks
+need Open MPI's mpirun.
 """
 
 import argparse
@@ -15,6 +15,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -279,6 +280,29 @@ def gravity(runner: Runner) -> list[Figure]:
     return [growth, share] if share.values else [growth]
 
 
+def driving(runner: Runner) -> list[Figure]:
+    """A gentle write against a step, and what a glass adds to the start of a run."""
+    import crksph
+
+    def start(size: int, **more: str) -> tuple[crksph.Simulation, float]:
+        settings = {"constants.n": size, "compute.threads": 1, "compute.backend": "cpu", **more}
+        began = time.perf_counter()
+        return crksph.Simulation(crksph.Problem(UNIFORM_BOX, settings)), time.perf_counter() - began
+
+    write = Figure("reading and writing every energy, over a step of the fast preset", [], most=0.1)
+    simulation, _ = start(48, **{"hydro.preset": "fast"})
+    for _ in range(runner.rounds):
+        began = time.perf_counter()
+        simulation.step()
+        stepped = time.perf_counter()
+        simulation.write("internal_energy", 0.99 * simulation.read("internal_energy"))
+        write.values.append((time.perf_counter() - stepped) / (stepped - began))
+    quick = {"hydro.preset": "fast", "hydro.initial_h": "keep", "regions.0.jitter": "0"}
+    lattice, glass = (start(100, **quick, **{"regions.0.placement": way})[1] for way in ("lattice", "glass"))
+    print(f"  seconds to start 100^3: {lattice:.1f} on a lattice, {glass:.1f} on a glass")
+    return [write, Figure("starting 100^3 on a glass, over a lattice", [glass / lattice], most=2)]
+
+
 def ranks(runner: Runner) -> list[Figure]:
     speed = Figure("two single-threaded ranks over one, 64^3", [], least=1.6)
     backend = Figure("backend memory of each over that of one", [], most=0.65)
@@ -322,6 +346,7 @@ MEASUREMENTS: dict[str, Callable[[Runner], list[Figure]]] = {
     "ticks": ticks,
     "clocks": clocks,
     "gravity": gravity,
+    "driving": driving,
     "ranks": ranks,
     "balance": balance,
 }

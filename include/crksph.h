@@ -72,6 +72,10 @@ typedef struct {
 CRKSPH_API crksph_status crksph_problem_set_particles(crksph_problem *problem,
                                                       const crksph_particles *particles);
 
+/* After crksph_problem_set_particles: gives those particles a tracer, with one value each. Copies them. */
+CRKSPH_API crksph_status crksph_problem_set_tracer(crksph_problem *problem, const char *name,
+                                                   const double *values, size_t count);
+
 CRKSPH_API void crksph_problem_free(crksph_problem *problem);
 
 typedef struct {
@@ -137,16 +141,34 @@ typedef enum {
 } crksph_field;
 
 /* Fills `values`, which has room for `capacity` numbers. Particles keep the order in which they were given.
-   Reading does not change the run. Sinks remove particles, and the count in crksph_plan_of follows; values
-   from there up to the count at the start are then NaN, as far as there is room. */
+   Reading does not change the run. Sinks and outflow sides remove particles, new ones come last, and the
+   count in crksph_plan_of follows; values from there up to the count at the start are then NaN, as far as
+   there is room. */
 CRKSPH_API crksph_status crksph_read(crksph_simulation *simulation, crksph_field field, double *values,
                                      size_t capacity);
+
+/* The mirror of crksph_read, for velocity, internal energy and mass. `count` is the number of values, which
+   must be just the present particles'. The run goes on at its present time step, shortened only as the change
+   needs, and the energy and mass that it adds are booked. If any value is refused, none is taken. A progress
+   function may call it, on the simulation that it has from its context.
+
+   On the CUDA backend, the arrays of these four calls may also be in the memory of the simulation's GPU. The
+   call then first waits for all work on that GPU, and has finished with the array when it returns. */
+CRKSPH_API crksph_status crksph_write(crksph_simulation *simulation, crksph_field field, const double *values,
+                                      size_t count);
+CRKSPH_API crksph_status crksph_read_tracer(crksph_simulation *simulation, const char *name, double *values,
+                                            size_t capacity);
+CRKSPH_API crksph_status crksph_write_tracer(crksph_simulation *simulation, const char *name,
+                                             const double *values, size_t count);
+
+/* The tracers, from 0; NULL after the last. */
+CRKSPH_API const char *crksph_tracer_name(const crksph_simulation *simulation, int number);
 
 /* The support radius of the simulation's kernel, over h. */
 CRKSPH_API double crksph_kernel_reach(const crksph_simulation *simulation);
 
-/* The particles' IDs, in the same order, and 0 where the values are NaN. Valid until the simulation is freed.
- */
+/* The particles' IDs, in the same order, and 0 where the values are NaN. Valid until the simulation is freed;
+ * but where gas flows in they may move, and leave zeros behind, so ask again after a step. */
 CRKSPH_API const uint64_t *crksph_ids(const crksph_simulation *simulation);
 
 typedef struct {
@@ -176,6 +198,11 @@ typedef struct {
        energies and the momenta above count the point masses with the gas. */
     double accreted_mass, accreted_energy;
     int64_t particles; /* of gas */
+    /* What crksph_write has added. */
+    double written_mass, written_energy;
+    /* What particles have carried in through the inflow side, and out through any side less what came back.
+     * The work of the pressure on those sides is only in external_work. */
+    double inflow_mass, inflow_energy, outflow_mass, outflow_energy;
 } crksph_statistics;
 
 /* Kept up to date by every step. Valid until the simulation is freed. */

@@ -9,7 +9,7 @@ if(NOT CMOCKA_FOUND)
 endif()
 
 add_library(test_support STATIC support/support.c support/exact.c support/norms.c support/linear_field.c
-    support/shell.c support/child.c)
+    support/shell.c support/child.c support/binary_files.c)
 target_include_directories(test_support PUBLIC support)
 target_compile_definitions(test_support PUBLIC SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"
     BUILD_DIRECTORY="${PROJECT_BINARY_DIR}" HAS_CUDA=$<BOOL:${CRKSPH_HAS_CUDA}> HAS_MPI=$<BOOL:${CRKSPH_HAS_MPI}>)
@@ -44,7 +44,8 @@ foreach(dimensions 1 2 3)
     add_run(physics_${dimensions}d test_physics_${dimensions}d)
 endforeach()
 
-foreach(name problem_files typing file_variants initial_conditions hdf5_failures placement analysis cpu command bench presets interruptions pictures manual)
+foreach(name problem_files typing file_variants initial_conditions other_formats hdf5_failures placement glass
+        analysis cpu command bench presets interruptions pictures manual)
     add_test_program(${name} test_${name}.c)
     add_run(${name} test_${name})
 endforeach()
@@ -59,7 +60,8 @@ target_link_options(test_manual PRIVATE LINKER:--wrap=crk_close_section)
 
 # One suite, run on every backend.
 foreach(name forces neighbours conservation solver sph methods driven hdf5 reference_runs
-        checkpoints hard_physics gravity strays budget invariance allocation clocks self_gravity point_masses materials)
+        checkpoints hard_physics gravity strays budget invariance allocation clocks self_gravity point_masses materials
+        writing passages tracers)
     add_test_program(${name} test_${name}.c)
     add_run(${name}.cpu test_${name} cpu)
     if(CRKSPH_HAS_CUDA)
@@ -67,6 +69,9 @@ foreach(name forces neighbours conservation solver sph methods driven hdf5 refer
     endif()
 endforeach()
 let_allocations_fail(test_allocation)
+foreach(name writing passages)
+    target_link_options(test_${name} PRIVATE LINKER:-z,dynamic-undefined-weak)
+endforeach()
 set_tests_properties(allocation.cpu PROPERTIES COST 20)
 add_test_program(paper test_paper.c)
 add_run(paper test_paper cpu compute.threads=1)
@@ -134,5 +139,7 @@ if(CRKSPH_TEST_PYTHON AND NOT CRKSPH_SANITIZE)
 endif()
 
 # Only so that the fuzzers' entry points keep compiling; tests/fuzz/run builds and runs them.
-add_library(fuzz_targets OBJECT fuzz/problem_file.c fuzz/checkpoint.c)
+add_library(fuzz_targets OBJECT fuzz/problem_file.c fuzz/checkpoint.c fuzz/particle_file.c)
 target_link_libraries(fuzz_targets PRIVATE crksph_flags ZLIB::ZLIB)
+add_executable(fuzz_seeds fuzz/seeds.c)
+target_link_libraries(fuzz_seeds PRIVATE test_support)

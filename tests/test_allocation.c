@@ -68,6 +68,26 @@ static crksph_status start_from_arrays(holdings *h)
     return crksph_create(h->problem, &h->simulation);
 }
 
+static crksph_status blow_on_a_table(holdings *h)
+{
+    CRK_TRY(crksph_problem_parse(
+        "{initial_conditions: gas.txt, tracers: {dye: x}, time: {end: 1}, domain: {upper: [1], boundaries: "
+        "{x: [inflow, outflow]}, inflow: {density: 2, pressure: 1, velocity: [1]}}}",
+        &h->problem));
+    CRK_TRY(choose_backend(h));
+    CRK_TRY(crksph_create(h->problem, &h->simulation));
+    return crksph_write(h->simulation, CRKSPH_VELOCITY, (const double[]){5, 5}, 2);
+}
+
+static crksph_status plan_a_glass(holdings *h)
+{
+    CRK_TRY(crksph_problem_parse(
+        "{domain: {upper: [1, 1]}, time: {end: 1}, regions: [{lattice: [2, 2], placement: glass}]}",
+        &h->problem));
+    CRK_TRY(choose_backend(h));
+    return crksph_problem_plan(h->problem, &(crksph_plan){0});
+}
+
 static void fail_each_allocation_of(crksph_status (*work)(holdings *h))
 {
     const int before = living_allocations();
@@ -95,12 +115,37 @@ static void every_failed_allocation_is_reported_and_leaks_nothing(void **state)
     (void)state;
     write_text("small.yml", problem_text);
     fail_each_allocation_of(run_a_file);
-    /* These two reach no further allocation of a backend, and are slow on the simulator. */
+    /* These reach no further allocation of a backend, and are slow on the simulator. */
     if (!on_cuda()) {
         fail_each_allocation_of(resume_and_verify);
         fail_each_allocation_of(start_from_a_snapshot);
+        write_text("gas.txt", "x m u\n0.25 1 1\n0.75 1 1\n");
+        fail_each_allocation_of(blow_on_a_table);
+        fail_each_allocation_of(plan_a_glass);
     }
     fail_each_allocation_of(start_from_arrays);
+}
+
+/* A lack of memory that passes only puts their moves off by a step. */
+static void particles_that_cannot_move_in_or_out_stop_the_run(void **state)
+{
+    (void)state;
+    crksph_simulation *simulation = start(make_problem("{domain: {upper: [1], boundaries: outflow}, time: "
+                                                       "{end: 9}, regions: [{lattice: [20], velocity: [9]}]}",
+                                                       NULL));
+    take_steps(simulation, 4);
+    crksph_status status = CRKSPH_OK;
+    int steps = 0;
+    for (; steps < 9 && status == CRKSPH_OK; ++steps) {
+        fail_allocation(0);
+        status = crksph_step(simulation, 9);
+        fail_allocation(-1);
+    }
+    assert_int_equal(status, CRKSPH_OUT_OF_MEMORY);
+    assert_contains(crksph_error_message(), "the particles that enter or leave");
+    take_steps(simulation, 2);
+    assert_below(crksph_statistics_of(simulation)->energy_error, 1e-6);
+    crksph_free(simulation);
 }
 
 int main(int argc, char **argv)
@@ -109,6 +154,7 @@ int main(int argc, char **argv)
     watch_json_allocations();
     const struct CMUnitTest tests[] = {
         IN_SCRATCH(every_failed_allocation_is_reported_and_leaks_nothing),
+        cmocka_unit_test(particles_that_cannot_move_in_or_out_stop_the_run),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,6 +2,7 @@
 #include "shell.h"
 
 #include "api/simulation.h"
+#include "io/hdf5_particles.h"
 #include "solver/state.h"
 
 #include <math.h>
@@ -135,7 +136,7 @@ static void the_last_good_state_is_from_before_the_trouble(void **state)
     crk_append(path, sizeof path, "%.*s", (int)strcspn(named, "\n"), named);
     assert_string_not_equal(path, "out/snapshot_0000.hdf5");
     crk_particle_set gas = {.dimensions = 1};
-    assert_ok(crk_read_initial_particles(path, crk_all_of(500), 4, &gas));
+    assert_ok(crk_read_hdf5_particles(path, crk_all_of(500), 4, NULL, &gas));
     double heat = 0;
     double owed = 0;
     for (int64_t i = 0; i < gas.count; ++i) {

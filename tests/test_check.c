@@ -14,7 +14,7 @@ static void the_check_passes_and_launches_every_pair_kernel(void **state)
     (void)state;
     assert_int_equal(shell("GPUSIM_REPORT=counts.csv " CHECK "--only small"), 0);
     print_message("%s", strstr(output, "limit"));
-    assert_contains(output, "verdict: PASSED all 216 cases with the words small");
+    assert_contains(output, "verdict: PASSED all 228 cases with the words small");
     assert_contains(output, "GPU: PTX simulator");
     /* In two loops, three dimensions and two precisions. */
     assert_int_equal(occurrences("counts.csv", "gather_kernel"), 11 * 12);

@@ -17,6 +17,11 @@ static const char atmosphere[] = "constants: {n: 2}\ndomain: {upper: [1, 2], bou
                                  "regions: [{lattice: [2 * n, 4 * n], pressure: 1, jitter: 0.2}]\ngravity: "
                                  "{uniform: [0, -1]}\nfrozen: y < 0.5\ntime: {end: 9}\n";
 
+static const char tunnel[] = "domain: {upper: [1], boundaries: {x: [inflow, outflow]}, inflow: {density: 2, "
+                             "pressure: 1, velocity: [3]}}\n"
+                             "regions: [{lattice: [50], pressure: 1, velocity: [0.7], tracers: {dye: "
+                             "x}}]\ntime: {end: 9, max_steps: 25}\n";
+
 static void stop_every(const crksph_simulation *simulation, const char *snapshot, void *context)
 {
     (void)snapshot;
@@ -89,6 +94,8 @@ static void a_run_resumed_again_and_again_equals_the_whole_one(void **state)
          SETTINGS("time.max_steps=19", "hydro.preset=fast", "spikes=[{at: [0.5, 1.5], energy: 100}]")},
         {"polytrope", SETTINGS("constants.n=4", "time.max_steps=14", SINK)},
         {"evrard", SETTINGS("constants.n=6", "time.max_steps=19", "hydro.preset=fast", SINK)},
+        {tunnel, SETTINGS("time.steps=global")},
+        {tunnel, SETTINGS("hydro.preset=fast", "spikes=[{at: [0.9], energy: 10}]")},
     };
     for (int k = 0; k < COUNT(cases); ++k) {
         make_reference(cases[k].problem, cases[k].settings);

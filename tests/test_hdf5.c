@@ -87,7 +87,7 @@ static void files_that_would_be_misread_are_refused(void **state)
     expect_bad_file("dimensions=1", "7 particles of type 1");
     finish_with(write_tube(energy), "ComovingIntegrationOn", &(int){1}, 1);
     expect_bad_file("dimensions=1", "cosmological");
-    write_text("ic.hdf5", "x,y,z\n");
+    write_text("ic.hdf5", "<html>Not found</html>\n");
     expect_bad_file(NULL, "not an HDF5 file");
 }
 

@@ -63,9 +63,8 @@ static void a_refusal_gives_the_real_reason(void **state)
     write_gas("gas.hdf5");
     assert_int_equal(truncate("gas.hdf5", 4000), 0);
     expect_refusal(make_problem(from_file, NULL), "gas.hdf5: HDF5 cannot open it (truncated file");
-    write_text("gas.hdf5", "x y z\n");
-    expect_refusal(make_problem(from_file, NULL),
-                   "not an HDF5 file, or a damaged one (file signature not found)");
+    write_text("gas.hdf5", "\1\2\3\n");
+    expect_refusal(make_problem(from_file, NULL), "it is not an HDF5 file, a GADGET binary file");
 }
 
 static void a_field_that_cannot_be_opened_is_not_taken_for_absent(void **state)

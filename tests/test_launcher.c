@@ -2,7 +2,7 @@
 #include "child.h"
 #include "shell.h"
 
-#include "io/initial_conditions.h"
+#include "io/hdf5_particles.h"
 
 #include <jansson.h>
 #include <math.h>
@@ -23,10 +23,10 @@ static crk_particle_set snapshot_of(const char *directory, int number)
     char path[256];
     (void)snprintf(path, sizeof path, "%s/snapshot_%04d.hdf5", directory, number);
     crk_initial_header header = {0};
-    assert_ok(crk_read_initial_header(path, &header));
+    assert_ok(crk_read_hdf5_header(path, &header));
     crk_free_initial_header(&header);
     crk_particle_set particles = {.dimensions = 3};
-    assert_ok(crk_read_initial_particles(path, crk_all_of(header.count), 4, &particles));
+    assert_ok(crk_read_hdf5_particles(path, crk_all_of(header.count), 4, NULL, &particles));
     return particles;
 }
 

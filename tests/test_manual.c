@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "setup/setup.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -145,8 +146,18 @@ static void the_examples_in_the_manual_are_the_ones_that_are_run(void **state)
 {
     (void)state;
     static const char *const quoted[][2] = {
-        {"library.md", "tube.c"},   {"library.md", "blast/CMakeLists.txt"}, {"python.md", "sod.py"},
-        {"python.md", "arrays.py"}, {"several-gpus.md", "slurm.sh"},        {"tutorial.md", "bubble.yml"},
+        {"library.md", "tube.c"},
+        {"library.md", "blast/CMakeLists.txt"},
+        {"python.md", "sod.py"},
+        {"python.md", "arrays.py"},
+        {"several-gpus.md", "slurm.sh"},
+        {"tutorial.md", "bubble.yml"},
+        {"own-problems.md", "cooling.py"},
+        {"own-problems.md", "wind.yml"},
+        {"own-problems.md", "glass.yml"},
+        {"own-problems.md", "dye.yml"},
+        {"own-problems.md", "table/gas.csv"},
+        {"own-problems.md", "table/table.yml"},
     };
     for (int k = 0; k < COUNT(quoted); ++k) {
         char page[4096] = "";
@@ -180,6 +191,29 @@ static void the_tutorial_runs_and_converges(void **state)
     assert_in_range(100 * tutorial_error("constants.n=60") / tutorial_error("constants.n=30"), 40, 65);
 }
 
+static double last_value_of(const char *example, const char *measure)
+{
+    char path[4096] = "";
+    crk_append(path, sizeof path, "%s/examples/%s", SOURCE_DIRECTORY, example);
+    crksph_problem *problem = NULL;
+    assert_ok(crksph_problem_load(path, &problem));
+    assert_ok(crksph_problem_set(problem, "compute.backend", "cpu"));
+    assert_ok(crksph_problem_set(problem, "measures.marked", measure));
+    crksph_simulation *simulation = start(problem);
+    run_to_end(simulation);
+    const double value = measure_of(simulation, "marked");
+    crksph_free(simulation);
+    return value;
+}
+
+static void the_examples_of_own_problems_do_what_they_say(void **state)
+{
+    (void)state;
+    assert_below(fabs(last_value_of("wind.yml", "{max: abs(rho - 1)}")), 0.01);
+    assert_below(0.01, last_value_of("dye.yml", "carried_across"));
+    assert_true(last_value_of("table/table.yml", "{sum: m * dye}") == 0.5);
+}
+
 /* The table of folders in the manual gives the order. */
 static void folders_include_only_those_below_them(void **state)
 {
@@ -210,6 +244,7 @@ int main(void)
         IN_SCRATCH(every_option_is_in_the_manual_the_man_page_and_the_completion),
         cmocka_unit_test(the_examples_in_the_manual_are_the_ones_that_are_run),
         IN_SCRATCH(the_tutorial_runs_and_converges),
+        cmocka_unit_test(the_examples_of_own_problems_do_what_they_say),
         IN_SCRATCH(folders_include_only_those_below_them),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -122,6 +122,56 @@ static void every_scheme_and_strategy_agrees_with_one_process(void **state)
     }
 }
 
+static void stir(crksph_simulation *simulation, crksph_field field, double factor)
+{
+    const crksph_share *share = crksph_share_of(simulation);
+    const int64_t width = crk_field_width((int)field, crksph_plan_of(simulation)->dimensions);
+    double *values = field_of(simulation, field);
+    for (int64_t k = 0; k < width * share->count; ++k) {
+        values[k] *= crksph_ids(simulation)[k / width] % 7 == 0 ? factor : 1;
+    }
+    assert_ok(crksph_write(simulation, field, values, (size_t)(width * share->count)));
+    free(values);
+}
+
+/* The wind is denser than the gas, so the shares grow, and are dealt out anew. Gas comes back through the
+ * sides. */
+static void winds_glasses_tracers_and_writes_agree_with_one_process(void **state)
+{
+    (void)state;
+    static const char *const tunnels[] = {
+        "domain: {upper: [1], boundaries: {x: [inflow, outflow]}, inflow: {density: 3, pressure: 1, "
+        "velocity: [9]}}\n"
+        "regions: [{lattice: [60], pressure: 1, velocity: [9 - 10 * x], tracers: {dye: x}}]\n",
+        "domain: {upper: [2, 1], boundaries: {x: [inflow, outflow], y: outflow}, inflow: {density: 2, "
+        "pressure: 1, velocity: [5, 0]}}\n"
+        "regions: [{lattice: [24, 12], placement: glass, pressure: 1, velocity: [5, 1], tracers: {dye: "
+        "x}}]\n"};
+    for (int k = 0; k < (on_cuda() ? 2 : 4); ++k) {
+        crksph_simulation *runs[2];
+        for (int n = 0; n < 2; ++n) {
+            runs[n] = start((n == 0 ? shared : alone)(
+                tunnels[k / 2], SETTINGS("time.end=9", "hydro.precision=double",
+                                         k % 2 == 0 ? "time.steps=global" : "time.steps=individual")));
+            take_steps(runs[n], 5);
+            stir(runs[n], CRKSPH_INTERNAL_ENERGY, 20);
+            stir(runs[n], CRKSPH_VELOCITY, 1.01);
+            take_steps(runs[n], 5);
+            stir(runs[n], CRKSPH_MASS, 1.2);
+            take_steps(runs[n], on_cuda() ? 10 : 110);
+        }
+        assert_same_state(runs[0], runs[1]);
+        const crksph_share *share = crksph_share_of(runs[0]);
+        assert_below((double)share->count, 1.25 * (double)count_of(runs[0]) / ranks + CRK_GROUP + 1);
+        double *dyes[2] = {tracer_of(runs[0], "dye"), tracer_of(runs[1], "dye")};
+        assert_true(relative_error(dyes[0], dyes[1] + share->first, share->count) == 0);
+        for (int n = 0; n < 2; ++n) {
+            free(dyes[n]);
+            crksph_free(runs[n]);
+        }
+    }
+}
+
 /* Forty ticks take in several levels, and a migration of sleeping particles. */
 static void individual_steps_agree_with_one_process(void **state)
 {
@@ -550,6 +600,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(individual_steps_are_balanced_by_their_work),
         cmocka_unit_test(sinks_and_other_gases_agree_with_one_process),
         cmocka_unit_test(self_gravity_needs_only_part_of_the_other_trees),
+        cmocka_unit_test(winds_glasses_tracers_and_writes_agree_with_one_process),
         cmocka_unit_test(images_of_remote_particles_count),
         cmocka_unit_test(walls_under_gravity_strays_and_heavy_particles_agree_with_one_process),
         cmocka_unit_test(all_ranks_hear_of_negative_heat),

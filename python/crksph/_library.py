@@ -42,6 +42,7 @@ _declare("problem_reopen", Error, c_char_p, c_void_p)
 _declare("problem_set", Error, c_void_p, c_char_p, c_char_p)
 _declare("problem_set_text", Error, c_void_p, c_char_p, c_char_p)
 _declare("problem_set_particles", Error, c_void_p, POINTER(_structs.Particles))
+_declare("problem_set_tracer", Error, c_void_p, c_char_p, c_void_p, c_size_t)
 _declare("problem_plan", Error, c_void_p, POINTER(_structs.Plan))
 _declare("problem_solution", Error, c_void_p, c_double, POINTER(_structs.Probes))
 _declare("problem_centre", Error, c_void_p, c_void_p)
@@ -59,6 +60,10 @@ _declare("ids", POINTER(ctypes.c_uint64), c_void_p)
 _declare("kernel_reach", c_double, c_void_p)
 _declare("step", Error, c_void_p, c_double)
 _declare("read", Error, c_void_p, c_int, c_void_p, c_size_t)
+_declare("write", Error, c_void_p, c_int, c_void_p, c_size_t)
+_declare("read_tracer", Error, c_void_p, c_char_p, c_void_p, c_size_t)
+_declare("write_tracer", Error, c_void_p, c_char_p, c_void_p, c_size_t)
+_declare("tracer_name", c_char_p, c_void_p, c_int)
 _declare("write_snapshot", Error, c_void_p, c_char_p)
 _declare("run", Error, c_void_p, _structs.Progress, c_void_p)
 _declare("ask", None, c_void_p, c_int)
@@ -99,6 +104,8 @@ def shaped(
 ) -> NDArray[Any]:
     """An array that C can read. One value, or one vector, stands for all particles."""
     given = np.asarray(values)
+    if given.dtype.kind == "c" or np.ma.is_masked(values):
+        raise BadInput(f"{name} must be real numbers, of which none is masked")
     if given.shape == shape[:1] and shape[1:] == (1,):
         given = given[:, np.newaxis]
     try:

@@ -54,6 +54,7 @@ class Statistics(ctypes.Structure):
         (c_int64, "active_particles particle_updates"),
         (c_double, "radiated_energy accreted_mass accreted_energy"),
         (c_int64, "particles"),
+        (c_double, "written_mass written_energy inflow_mass inflow_energy outflow_mass outflow_energy"),
     )
 
 

@@ -1,5 +1,7 @@
 """The state of the gas, as arrays with a row for each particle."""
 
+import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import h5py
@@ -28,8 +30,9 @@ class Flow:
         return int(self.position.shape[1])
 
     def field(self, name: str) -> Floats:
-        """A number for each particle: any such attribute, or speed, velocity_x, x, r and the like."""
+        """A number for each particle: any such attribute, a tracer, speed, velocity_x, x, r and so on."""
         scalars = {key: value for key, value in vars(self).items() if np.ndim(value) == 1 and key != "centre"}
+        scalars |= getattr(self, "tracers", {})
         for axis, letter in enumerate("xyz"[: self.dimensions]):
             scalars |= {letter: self.position[:, axis], f"velocity_{letter}": self.velocity[:, axis]}
         lengths = {"r": self.position, "speed": self.velocity}
@@ -63,6 +66,7 @@ class Gas(Flow):
     centre: tuple[float, ...] | None = None
     """That of the problem's blast, if it has one, and else the origin."""
     point_masses: PointMasses | None = None
+    tracers: Mapping[str, Floats] = dataclasses.field(default_factory=dict)
 
 
 def _opened(path: PathLike) -> h5py.File:
@@ -107,6 +111,7 @@ def load_snapshot(path: PathLike) -> Gas:
                 id=gas["ParticleIDs"][:],
                 centre=tuple(file["RuntimePars"].attrs.get("Centre", np.zeros(3))[:dimensions].tolist()),
                 point_masses=_point_masses_in(file["PartType5"], dimensions) if "PartType5" in file else None,
+                tracers={name: values[:] for name, values in gas.get("Tracers", {}).items()},
             )
     except FileNotFoundError as failure:
         raise BadInput(f"{path}: No such file or directory") from failure

@@ -88,6 +88,7 @@ class Problem(Owner):
         smoothing_length: ArrayLike | None = None,
         material: ArrayLike | None = None,
         id: ArrayLike | None = None,
+        tracers: Mapping[str, ArrayLike] | None = None,
     ) -> "Problem":
         """The settings need `domain.upper` and `time.end`. The arrays are copied."""
         positions = as_positions(position)
@@ -104,6 +105,9 @@ class Problem(Owner):
         problem = cls.from_text("{}", settings)
         particles = _structs.Particles(*positions.shape, *map(address, arrays))
         library.crksph_problem_set_particles(problem._handle, particles)
+        for name, given in (tracers or {}).items():
+            values = shaped(name, given, each)
+            library.crksph_problem_set_tracer(problem._handle, encoded(name), address(values), values.size)
         return problem
 
     def __setitem__(self, key: str, value: object) -> None:

@@ -2,6 +2,7 @@
 
 import ctypes
 import itertools
+import math
 import os
 import threading
 import warnings
@@ -10,12 +11,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal, TypeVar, get_args, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _structs
-from ._library import Floats, Owner, PathLike, address, encoded, library
+from ._arrays import DeviceArray, address_in_place, is_on_device
+from ._library import Floats, Owner, PathLike, address, encoded, library, shaped
 from ._signals import held_interrupt
 from .errors import BadInput, Error
 from .findings import Findings, collect
@@ -37,6 +40,8 @@ Field = Literal[
 FIELDS: tuple[str, ...] = get_args(Field)
 VECTORS = FIELDS[:3]
 REQUEST_STOP = 2
+
+Array = TypeVar("Array", bound=Floats | DeviceArray)
 
 
 @dataclass(frozen=True)
@@ -66,6 +71,12 @@ class Statistics:
     accreted_mass: float = 0
     accreted_energy: float = 0
     particles: int = 0
+    written_mass: float = 0
+    written_energy: float = 0
+    inflow_mass: float = 0
+    inflow_energy: float = 0
+    outflow_mass: float = 0
+    outflow_energy: float = 0
 
 
 class Simulation(Owner):
@@ -91,6 +102,8 @@ class Simulation(Owner):
         self._free.atexit = False
         how(problem._handle, ctypes.byref(self._handle))
         self._plan = Plan(**_structs.as_dict(library.crksph_plan_of(self._handle).contents))
+        names = (library.crksph_tracer_name(self._handle, number) for number in itertools.count())
+        self._tracers = tuple(name.decode() for name in itertools.takewhile(bool, names))
         for note in os.fsdecode(library.crksph_notes(self._handle)).splitlines():
             warnings.warn(note, stacklevel=3)
         return self
@@ -101,7 +114,9 @@ class Simulation(Owner):
             if not self._free.alive:
                 raise Error("the simulation is closed")
             if changes and self._running:
-                raise Error("the simulation is running; its progress function may only read it")
+                raise Error(
+                    "the simulation is running; its progress function may only read and write its fields"
+                )
             yield self._handle
 
     def close(self) -> None:
@@ -142,6 +157,11 @@ class Simulation(Owner):
         )
 
     @property
+    def tracers(self) -> tuple[str, ...]:
+        """Their names, which `read` and `write` take as they do a field's."""
+        return self._tracers
+
+    @property
     def statistics(self) -> Statistics:
         with self._held() as handle:
             return Statistics(**_structs.as_dict(library.crksph_statistics_of(handle).contents))
@@ -177,7 +197,7 @@ class Simulation(Owner):
     def run(self, progress: Callable[["Simulation", Path | None], object] | None = None) -> None:
         """To the end, writing the output directory. Ctrl-C leaves a checkpoint, and another call goes on.
 
-        `progress` is called after every step, with the path of any snapshot just written.
+        `progress` is called after every step, with the path of any snapshot just written. It may `write`.
         """
         failures: list[BaseException] = []
 
@@ -202,15 +222,49 @@ class Simulation(Owner):
                 if failures:
                     raise failures[0]
 
-    def read(self, field: Field) -> Floats:
-        """A copy, in the order in which the particles were given."""
-        if field not in FIELDS:
-            raise BadInput(f"there is no field '{field}'; choose from {', '.join(FIELDS)}")
+    def _shape_of(self, field: str) -> tuple[int, ...]:
+        if field not in FIELDS + self.tracers:
+            raise BadInput(f"there is no field '{field}'; choose from {', '.join(FIELDS + self.tracers)}")
+        plan = self.plan
+        return (plan.particles, plan.dimensions) if field in VECTORS else (plan.particles,)
+
+    @overload
+    def read(self, field: Field | str) -> Floats: ...
+
+    @overload
+    def read(self, field: Field | str, out: Array) -> Array: ...
+
+    def read(self, field: Field | str, out: Any = None) -> Any:
+        """A copy, in the order in which the particles were given.
+
+        It goes into `out` if that is given, which on the CUDA backend may be an array on the GPU.
+        """
         with self._held() as handle:
-            plan = self.plan
-            values = np.empty((plan.particles, plan.dimensions) if field in VECTORS else plan.particles)
-            library.crksph_read(handle, FIELDS.index(field), address(values), values.size)
-        return values
+            shape = self._shape_of(field)
+            out = np.empty(shape) if out is None else out
+            target = address_in_place("out", out, shape, self._plan.backend, changes=True)
+            if field in FIELDS:
+                library.crksph_read(handle, FIELDS.index(field), target, math.prod(shape))
+            else:
+                library.crksph_read_tracer(handle, encoded(field), target, math.prod(shape))
+        return out
+
+    def write(
+        self, field: Literal["velocity", "internal_energy", "mass"] | str, values: ArrayLike | DeviceArray
+    ) -> None:
+        """Sets a field or a tracer, in the order of `read`. If any value is refused, none is taken.
+
+        One value, or one vector, stands for all particles. On the CUDA backend the array may be on the GPU.
+        """
+        with self._held() as handle:
+            shape = self._shape_of(field)
+            given: Any = values
+            array = given if is_on_device(given) else shaped(field, given, shape)
+            source = address_in_place(field, array, shape, self._plan.backend, changes=False)
+            if field in FIELDS:
+                library.crksph_write(handle, FIELDS.index(field), source, math.prod(shape))
+            else:
+                library.crksph_write_tracer(handle, encoded(field), source, math.prod(shape))
 
     def gas(self) -> Gas:
         """A copy of all that a snapshot would hold."""
@@ -230,6 +284,7 @@ class Simulation(Owner):
                 id=np.ctypeslib.as_array(library.crksph_ids(handle), (self.plan.particles,)).copy(),
                 centre=tuple(centre[: self.plan.dimensions].tolist()),
                 point_masses=self.point_masses,
+                tracers={name: self.read(name) for name in self.tracers},
             )
 
     def examine(self) -> Findings:

@@ -66,6 +66,7 @@ def run(request, tmp_path_factory):
     case = CASES.get(request.param, CASES["3D open"])
     wind = [-8, "6 + x", "y"][: len(case["lattice"])]
     region = {"lattice": case["lattice"], "density": "3 + x", "pressure": 1, "velocity": wind}
+    region["tracers"] = {"dye": "x < 0"}
     schedule = {"time.end": END, "output.interval": END / 2, "output.directory": directory}
     problem = crksph.Problem.from_text(
         "{}", {"domain": case["domain"], "regions": [region], "units": UNITS} | schedule

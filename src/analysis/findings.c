@@ -17,6 +17,9 @@ static void visit(const crk_site *site, const crk_state *state, int64_t i)
     *site->pressure = state->pressure[i];
     *site->h = particles->h[i];
     *site->material = particles->material[i];
+    for (int k = 0; k < particles->tracer_count; ++k) {
+        site->tracers[k] = particles->tracers[particles->tracer_count * i + k];
+    }
 }
 
 /* Unlike fmax, these keep a NaN. */

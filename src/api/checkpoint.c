@@ -12,7 +12,7 @@ static crksph_status write_arrays(crk_checkpoint_file *file, void *context)
     crksph_simulation *simulation = context;
     const crk_held *held = &simulation->setup.held;
     const crksph_share *own = crksph_share_of(simulation);
-    CRK_TRY(crk_put_array(file, "ids", simulation->ids, sizeof *simulation->ids,
+    CRK_TRY(crk_put_array(file, "ids", (void *)crksph_ids(simulation), sizeof(uint64_t),
                           (crk_share){own->first, own->count, simulation->plan.particles}));
     /* Every rank has them all. */
     CRK_TRY(crk_put_array(file, "prescribed_starts", held->starts, sizeof *held->starts,
@@ -113,8 +113,12 @@ static crksph_status read_numbers(crk_checkpoint_file *file, const crk_setup *se
     json_decref(header);
     CRK_TRY(status);
     const int64_t particles = numbers->solver.particles;
+    const int64_t margins = numbers->solver.margins.particles;
+    const bool has_margins = crk_has_margins(&setup->solver);
     const int listed = setup->solver.attraction.point_count;
-    if (particles < (numbers->point_masses > 0 ? 0 : 1) || numbers->point_masses < listed ||
+    if (particles < (numbers->point_masses > 0 || has_margins ? 0 : 1) ||
+        margins > (has_margins ? CRK_MOST_PARTICLES - particles : 0) ||
+        (uint64_t)margins > file->left / sizeof(uint64_t) || numbers->point_masses < listed ||
         numbers->point_masses > (setup->imported_points.wanted ? CRK_MOST_POINT_MASSES : listed) ||
         particles > CRK_MOST_PARTICLES || (uint64_t)particles > file->left / sizeof(uint64_t) ||
         numbers->prescribed > particles || numbers->output.snapshots > CRK_MOST_SNAPSHOT_NUMBER ||

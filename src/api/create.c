@@ -3,6 +3,8 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 /* Enough to check a region's formulas and to count its particles to a fraction of a percent. */
 enum { SAMPLED_SITES = 1 << 20 };
@@ -10,53 +12,70 @@ enum { SAMPLED_SITES = 1 << 20 };
 static void note_what_the_file_differs_in(crk_setup *setup)
 {
     const crk_initial_header *file = &setup->initial;
+    if (file->notes[0] != '\0') {
+        CRK_NOTE(setup, "%s", file->notes);
+    }
     for (int type = 1; type < CRK_PARTICLE_TYPES; ++type) {
         if (crk_leaves_out(setup, type)) {
-            CRK_NOTE(setup, "%s: left out %" PRId64 " particles of type %d", setup->initial_path.text,
+            CRK_NOTE(setup, "%s: left out %" PRId64 " particles of type %d", setup->initial_file.path.text,
                      file->other_counts[type], type);
         }
     }
     if (file->gamma > 1 && fabs(file->gamma / setup->solver.eos[0].gamma - 1) > 1e-6) {
         CRK_NOTE(setup, "%s was written for gamma = %.6g, and this run has %.6g; see `materials`",
-                 setup->initial_path.text, file->gamma, setup->solver.eos[0].gamma);
+                 setup->initial_file.path.text, file->gamma, setup->solver.eos[0].gamma);
     }
     if (setup->imported_points.wanted && file->other_counts[CRK_POINT_MASS_TYPE] == 0) {
-        CRK_NOTE(setup, "%s has no /PartType5, and so no point masses to import", setup->initial_path.text);
+        CRK_NOTE(setup, "%s has no /PartType5, and so no point masses to import",
+                 setup->initial_file.path.text);
     }
     crk_note_lost_settings(setup);
 }
 
-static crksph_status refuse_if_flat(const crk_setup *setup, const crk_particle_set *particles)
+/* Release 0.1 ran HDF5 files that are flat along x or y, so those only get a note. */
+static crksph_status refuse_if_flat(crk_setup *setup, const crk_particle_set *particles)
 {
-    double least[2] = {INFINITY, INFINITY};
-    for (int64_t i = 0; i < particles->count; ++i) {
-        least[0] = fmin(least[0], particles->position[3 * i + 2]);
-        least[1] = fmin(least[1], -particles->position[3 * i + 2]);
+    const char *path = setup->initial_file.path.text;
+    for (int axis = 2; axis >= 0; --axis) {
+        double least[2] = {INFINITY, INFINITY};
+        for (int64_t i = 0; i < particles->count; ++i) {
+            least[0] = fmin(least[0], particles->position[3 * i + axis]);
+            least[1] = fmin(least[1], -particles->position[3 * i + axis]);
+        }
+        CRK_TRY(crk_combine(setup->solver.ranks, least, 0, 2));
+        if (least[0] != -least[1]) {
+            continue;
+        }
+        if (axis == 2 || setup->initial.format != CRK_HDF5) {
+            return crk_fail(CRKSPH_BAD_INPUT,
+                            "%s: %c is the same for all particles, and the file gives no Dimension; set "
+                            "`dimensions` in the problem%s",
+                            path, "xyz"[axis],
+                            axis == 2 ? "" : ", and for fewer than 3 move the particles onto the first axes");
+        }
+        CRK_NOTE(setup, "%s: %c is the same for all particles, and they are run in three dimensions", path,
+                 "xyz"[axis]);
     }
-    CRK_TRY(crk_combine(setup->solver.ranks, least, 0, 2));
-    return least[0] != -least[1]
-               ? CRKSPH_OK
-               : crk_fail(CRKSPH_BAD_INPUT,
-                          "%s: z is the same for all particles, and the file gives no Dimension; set "
-                          "`dimensions` in the problem",
-                          setup->initial_path.text);
+    return CRKSPH_OK;
 }
 
 static crksph_status take_file(crksph_simulation *simulation, crk_particle_set *particles)
 {
+    static const char *const energies[] = {[CRK_HDF5] = "/PartType0/InternalEnergy",
+                                           [CRK_GADGET] =
+                                               "it may be cut short, since its block of internal energies",
+                                           [CRK_TEXT_TABLE] = "a column u for the internal energy"};
     const crk_setup *setup = &simulation->setup;
     particles->dimensions = simulation->plan.dimensions;
     if (setup->initial.lacks_energies && crk_needs_energies(&setup->solver)) {
         return crk_fail(CRKSPH_BAD_INPUT,
-                        "%s: /PartType0/InternalEnergy is missing, which only isothermal and polytropic "
-                        "materials can do without",
-                        setup->initial_path.text);
+                        "%s: %s is missing, which only isothermal and polytropic materials can do without",
+                        setup->initial_file.path.text, energies[setup->initial.format]);
     }
     note_what_the_file_differs_in(&simulation->setup);
-    CRK_TRY(crk_read_initial_particles(setup->initial_path.text,
-                                       crk_even_share(simulation->ranks, setup->initial.count),
-                                       crk_kernel_reach(setup->solver.physics.kernel), particles));
-    return setup->dimensions_given ? CRKSPH_OK : refuse_if_flat(setup, particles);
+    CRK_TRY(crk_read_initial_particles(&setup->initial_file, &setup->initial, &setup->solver,
+                                       crk_even_share(simulation->ranks, setup->initial.count), particles));
+    return setup->dimensions_given ? CRKSPH_OK : refuse_if_flat(&simulation->setup, particles);
 }
 
 static crksph_status take_arrays(const crksph_problem *problem, const crk_setup *setup, crk_share share,
@@ -69,6 +88,12 @@ static crksph_status take_arrays(const crksph_problem *problem, const crk_setup 
     }
     const crksph_particles arrays = crk_particle_set_arrays(&problem->particles);
     CRK_TRY(crk_particle_set_copy(particles, &arrays));
+    for (int given = 0; given < problem->tracers.count; ++given) {
+        const int k = crk_find_tracer(&setup->solver.tracers, problem->tracers.name[given]);
+        for (int64_t i = 0; i < particles->count; ++i) {
+            particles->tracers[particles->tracer_count * i + k] = problem->tracer_values[given][i];
+        }
+    }
     for (int64_t i = 0; !problem->ids_given && i < particles->count; ++i) {
         particles->id[i] += (uint64_t)share.first;
     }
@@ -108,10 +133,12 @@ static crksph_status prepare(crksph_simulation *simulation, const crksph_problem
     crk_setup *setup = &simulation->setup;
     double mass = 0;
     bool sampled = false;
+    particles->tracer_count = setup->solver.tracers.count;
     CRK_TRY(crk_gather_point_masses(setup));
     CRK_TRY(make_particles(simulation, problem, sample_only, particles, &sampled));
-    CRK_TRY(crk_check_particles(setup, setup->initial.count > 0 ? setup->initial_path.text : setup->name.text,
-                                particles));
+    CRK_TRY(crk_check_particles(
+        setup, setup->initial.count > 0 ? setup->initial_file.path.text : setup->name.text, particles));
+    CRK_TRY(crk_trace_particles(setup, particles));
     CRK_TRY(crk_number_point_masses(setup, particles));
     CRK_TRY(crk_convert_imported(setup, sample_only, particles));
     for (int64_t i = 0; i < particles->count; ++i) {
@@ -128,8 +155,11 @@ static crksph_status prepare(crksph_simulation *simulation, const crksph_problem
 static crksph_status start(crksph_simulation *simulation, crk_particle_set *particles)
 {
     simulation->first_count = particles->count;
-    simulation->ids = particles->id;
-    particles->id = NULL;
+    simulation->ids = malloc((size_t)(particles->count + 1) * sizeof *simulation->ids);
+    if (simulation->ids == NULL) {
+        return CRK_OUT_OF_MEMORY("the IDs");
+    }
+    memcpy(simulation->ids, particles->id, (size_t)particles->count * sizeof *simulation->ids);
     CRK_TRY(crk_solver_start(simulation->solver, particles, simulation->ids,
                              crk_prescription_of(&simulation->setup)));
     return crk_record_gpu_loop(simulation);

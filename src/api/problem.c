@@ -105,6 +105,40 @@ crksph_status crksph_problem_set(crksph_problem *problem, const char *key, const
     return override_with(problem, key, parsed);
 }
 
+static void forget_tracers(crksph_problem *problem)
+{
+    for (; problem->tracers.count > 0; --problem->tracers.count) {
+        free(problem->tracer_values[problem->tracers.count - 1]);
+        problem->tracer_values[problem->tracers.count - 1] = NULL;
+    }
+}
+
+crksph_status crksph_problem_set_tracer(crksph_problem *problem, const char *name, const double *values,
+                                        size_t count)
+{
+    if (problem->particles.dimensions == 0 || count != (size_t)problem->particles.count || name == NULL ||
+        (values == NULL && count > 0)) {
+        return crk_fail(CRKSPH_BAD_INPUT, "a tracer needs a name, and one value for each particle that "
+                                          "crksph_problem_set_particles has given");
+    }
+    double *copy = malloc((count + 1) * sizeof *copy);
+    if (copy == NULL) {
+        return CRK_OUT_OF_MEMORY("a tracer");
+    }
+    const int number = crk_add_tracer(&problem->tracers, name);
+    if (number < 0) {
+        free(copy);
+        return crk_fail(CRKSPH_BAD_INPUT, "tracer '%s': there may be %d, with names of under %d characters",
+                        name, CRK_MOST_TRACERS, CRK_TRACER_NAME_BYTES);
+    }
+    for (size_t i = 0; i < count; ++i) {
+        copy[i] = values[i];
+    }
+    free(problem->tracer_values[number]);
+    problem->tracer_values[number] = copy;
+    return CRKSPH_OK;
+}
+
 crksph_status crksph_problem_set_particles(crksph_problem *problem, const crksph_particles *particles)
 {
     if (particles->count < (problem->has_communicator ? 0 : 1) || particles->dimensions < 1 ||
@@ -117,6 +151,7 @@ crksph_status crksph_problem_set_particles(crksph_problem *problem, const crksph
         return crk_fail(CRKSPH_BAD_INPUT, "particles: positions, velocities and masses are all needed");
     }
     problem->lacks_energies = particles->count > 0 && particles->internal_energies == NULL;
+    forget_tracers(problem);
     problem->ids_given = particles->ids != NULL;
     const crksph_status status = crk_particle_set_copy(&problem->particles, particles);
     if (status != CRKSPH_OK) {
@@ -134,6 +169,7 @@ void crksph_problem_set_communicator(crksph_problem *problem, int communicator)
 void crksph_problem_free(crksph_problem *problem)
 {
     if (problem != NULL) {
+        forget_tracers(problem);
         crk_node_free(problem->document);
         crk_particle_set_free(&problem->particles);
         free(problem);

@@ -79,7 +79,8 @@ static crksph_status write_summary(const run *r, crksph_status ending, const cha
 
 static crksph_status write_checkpoint(run *r)
 {
-    if (r->saved_step == step_of(r) && r->saved_snapshots == r->simulation->output.snapshots) {
+    if (r->saved_step == step_of(r) && r->saved_snapshots == r->simulation->output.snapshots &&
+        r->simulation->saved_writes == r->simulation->writes) {
         return CRKSPH_OK;
     }
     const double started = crk_wall_seconds();
@@ -87,6 +88,7 @@ static crksph_status write_checkpoint(run *r)
     CRK_TRY(conclude(r, synced == CRKSPH_OK ? crk_write_checkpoint(r->simulation) : synced));
     crk_note_checkpoint(&r->pacer, started);
     r->saved_step = step_of(r);
+    r->simulation->saved_writes = r->simulation->writes;
     r->saved_snapshots = r->simulation->output.snapshots;
     return CRKSPH_OK;
 }
@@ -133,17 +135,27 @@ static crksph_status record(run *r, bool at_output_time)
     }
     crk_path path;
     CRK_TRY(write_snapshot(r, &path));
+    const int64_t writes = r->simulation->writes;
     if (r->progress != NULL) {
         r->progress(r->simulation, r->simulation->output.snapshots > snapshots ? path.text : NULL,
                     r->context);
     }
+    if (r->simulation->writes != writes) {
+        r->simulation->output.driven_step = step_of(r) + 1;
+    }
     return CRKSPH_OK;
+}
+
+/* The present step is then on record already, and the state is that which its progress function left. */
+static bool was_driven(const run *r)
+{
+    return r->simulation->output.driven_step == step_of(r) + 1;
 }
 
 static crksph_status step_to_end(run *r)
 {
     const crksph_statistics *now = crksph_statistics_of(r->simulation);
-    CRK_TRY(record(r, r->saved_step < 0));
+    CRK_TRY(was_driven(r) ? CRKSPH_OK : record(r, r->saved_step < 0));
     while (!has_ended(r)) {
         crk_pace pace;
         CRK_TRY(crk_set_pace(&r->pacer, &pace));
@@ -158,6 +170,10 @@ static crksph_status step_to_end(run *r)
         CRK_TRY(crksph_step(r->simulation, output_time));
         CRK_TRY(record(r, now->time == output_time));
     }
+    /* A resumed run may have been given its present step as the end. */
+    crk_path path;
+    want_snapshot(r);
+    CRK_TRY(write_snapshot(r, &path));
     return write_checkpoint(r);
 }
 
@@ -202,11 +218,11 @@ static crksph_status wind_up_early(run *r, crksph_status status)
 static crksph_status check_output(const crk_setup *setup)
 {
     const char *directory = setup->schedule.directory.text;
-    if (crk_is_result_in(directory, setup->initial_path.text)) {
+    if (crk_is_result_in(directory, setup->initial_file.path.text)) {
         return crk_fail(
             CRKSPH_BAD_INPUT,
             "a run in %s would delete its own initial conditions, %s; choose another directory with --output",
-            directory, setup->initial_path.text);
+            directory, setup->initial_file.path.text);
     }
     return setup->schedule.overwrite ? CRKSPH_OK : crk_check_run_directory(directory);
 }
@@ -223,7 +239,7 @@ static crksph_status claim_directory(crksph_simulation *simulation)
     return crk_remove_checkpoints(directory);
 }
 
-/* The present step's row is written anew. */
+/* The present step's row is written anew, unless the state has been changed since. */
 static crksph_status open_run(run *r)
 {
     crksph_simulation *simulation = r->simulation;
@@ -237,9 +253,11 @@ static crksph_status open_run(run *r)
     r->saved_step = fresh ? -1 : simulation->checkpoint_step;
     r->saved_snapshots = simulation->output.snapshots;
     CRK_TRY(crk_start_pacer(&r->pacer, simulation));
-    return writes ? crk_open_run_directory(&r->files, r->files.directory, simulation->setup.used,
-                                           (int)simulation->output.snapshots, fresh ? 0 : step_of(r))
-                  : CRKSPH_OK;
+    return writes
+               ? crk_open_run_directory(&r->files, r->files.directory, simulation->setup.used,
+                                        &simulation->setup.solver.tracers, (int)simulation->output.snapshots,
+                                        fresh ? 0 : step_of(r) + was_driven(r))
+               : CRKSPH_OK;
 }
 
 crksph_status crksph_run(crksph_simulation *simulation, crksph_progress progress, void *context)

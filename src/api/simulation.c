@@ -3,7 +3,6 @@
 #include "base/clock.h"
 #include "base/text.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
@@ -144,30 +143,6 @@ crksph_status crksph_advance(crksph_simulation *simulation, double until)
     return CRKSPH_OK;
 }
 
-static crksph_status read_field(crksph_simulation *simulation, crksph_field field, double *values,
-                                size_t capacity)
-{
-    if ((unsigned)field > CRKSPH_MATERIAL) {
-        return crk_fail(CRKSPH_BAD_INPUT, "there is no field number %d", (int)field);
-    }
-    const size_t width = (size_t)crk_field_width(field, simulation->plan.dimensions);
-    const size_t needed = (size_t)crksph_share_of(simulation)->count * width;
-    if (capacity < needed) {
-        return crk_fail(CRKSPH_BAD_INPUT, "this field has %zu numbers, and the array has room for %zu",
-                        needed, capacity);
-    }
-    /* A program that still goes by the first count must not take old values for particles. */
-    for (size_t k = needed; k < capacity && k < (size_t)simulation->first_count * width; ++k) {
-        values[k] = NAN;
-    }
-    return crk_solver_read(simulation->solver, field, values);
-}
-
-crksph_status crksph_read(crksph_simulation *simulation, crksph_field field, double *values, size_t capacity)
-{
-    return crk_conclude(simulation->ranks, read_field(simulation, field, values, capacity));
-}
-
 const crksph_share *crksph_share_of(const crksph_simulation *simulation)
 {
     return crk_solver_share(simulation->solver);
@@ -180,7 +155,7 @@ double crksph_kernel_reach(const crksph_simulation *simulation)
 
 const uint64_t *crksph_ids(const crksph_simulation *simulation)
 {
-    return simulation->ids;
+    return crk_solver_ids(simulation->solver);
 }
 
 const crksph_statistics *crksph_statistics_of(const crksph_simulation *simulation)
@@ -202,7 +177,6 @@ crk_snapshot_source crk_snapshot_source_of(crksph_simulation *simulation)
                                   .settings = &setup->solver,
                                   .parameters = setup->used,
                                   .units = setup->initial.units,
-                                  .ids = simulation->ids,
                                   .count = simulation->plan.particles};
     crk_find_centre(setup, source.centre);
     return source;

@@ -13,7 +13,7 @@ struct crksph_simulation {
     /* NULL for a process on its own. */
     crk_ranks *ranks;
     crk_solver *solver;
-    /* Those of this rank's share. */
+    /* The solver's first array of IDs. */
     uint64_t *ids;
     /* The share's count as the simulation began. */
     int64_t first_count;
@@ -25,6 +25,8 @@ struct crksph_simulation {
     crk_lock lock;
     crk_output_progress output;
     int64_t checkpoint_step;
+    /* How often the caller has written a field, and how often before the newest checkpoint. */
+    int64_t writes, saved_writes;
     /* Of crksph_request. */
     atomic_int requests;
 };

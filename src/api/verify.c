@@ -1,6 +1,7 @@
 /* Errors and measures, of a run's snapshots or of a living simulation. */
 #include "analysis/findings.h"
 #include "api/simulation.h"
+#include "io/hdf5_particles.h"
 #include "io/run_directory.h"
 
 #include <stdlib.h>
@@ -24,6 +25,7 @@ static crksph_status new_examiner(examiner **e, const crk_setup *setup, crksph_r
     }
     crk_prepare_exact(&(*e)->exact, setup);
     (*e)->state.particles.dimensions = setup->solver.backend.dimensions;
+    (*e)->state.particles.tracer_count = setup->solver.tracers.count;
     (*e)->report = report;
     (*e)->context = context;
     return CRKSPH_OK;
@@ -58,13 +60,20 @@ static crksph_status read_snapshot(examiner *e, const char *path)
     const crk_solver_settings *settings = &e->exact.setup->solver;
     crk_particle_set *particles = &e->state.particles;
     crk_initial_header header = {0};
-    const crksph_status status = crk_read_initial_header(path, &header);
+    const crksph_status status = crk_read_hdf5_header(path, &header);
     crk_free_initial_header(&header);
     CRK_TRY(status);
+    for (int k = 0; k < settings->tracers.count; ++k) {
+        if (crk_find_tracer(&header.tracers, settings->tracers.name[k]) < 0) {
+            return crk_fail(CRKSPH_BAD_INPUT, "%s: it lacks the tracer '%s' of problem.yml", path,
+                            settings->tracers.name[k]);
+        }
+    }
     e->state.time = header.time;
     CRK_TRY(make_room(&e->state, header.count));
-    CRK_TRY(crk_read_initial_particles(path, crk_all_of(header.count),
-                                       crk_kernel_reach(settings->physics.kernel), particles));
+    CRK_TRY(crk_read_hdf5_particles(path, crk_all_of(header.count),
+                                    crk_kernel_reach(settings->physics.kernel), &settings->tracers,
+                                    particles));
     for (int64_t i = 0; i < particles->count; ++i) {
         if (particles->material[i] < 0 || particles->material[i] >= settings->materials) {
             return crk_fail(CRKSPH_BAD_INPUT, "%s: it has a material that problem.yml does not list", path);
@@ -117,6 +126,12 @@ static crksph_status read_simulation(crk_state *state, crksph_simulation *simula
     CRK_TRY(crk_solver_read(solver, CRKSPH_MATERIAL, state->pressure));
     for (int64_t i = 0; i < particles->count; ++i) {
         particles->material[i] = (int32_t)state->pressure[i];
+    }
+    for (int k = 0; k < particles->tracer_count; ++k) {
+        CRK_TRY(crk_solver_read(solver, CRK_FIRST_TRACER + k, state->pressure));
+        for (int64_t i = 0; i < particles->count; ++i) {
+            particles->tracers[particles->tracer_count * i + k] = state->pressure[i];
+        }
     }
     CRK_TRY(crk_solver_read(solver, CRKSPH_POSITION, particles->position));
     CRK_TRY(crk_solver_read(solver, CRKSPH_VELOCITY, particles->velocity));

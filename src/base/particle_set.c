@@ -7,6 +7,25 @@
 #include <stdlib.h>
 #include <string.h>
 
+int crk_find_tracer(const crk_tracer_names *names, const char *name)
+{
+    for (int k = 0; k < names->count; ++k) {
+        if (strcmp(names->name[k], name) == 0) {
+            return k;
+        }
+    }
+    return -1;
+}
+
+int crk_add_tracer(crk_tracer_names *names, const char *name)
+{
+    if (crk_find_tracer(names, name) < 0 && names->count < CRK_MOST_TRACERS &&
+        strlen(name) < CRK_TRACER_NAME_BYTES) {
+        memcpy(names->name[names->count++], name, strlen(name) + 1);
+    }
+    return crk_find_tracer(names, name);
+}
+
 static bool resize_array(void *pointer, size_t item_bytes, int64_t old_count, int64_t count)
 {
     char *array = NULL;
@@ -38,6 +57,8 @@ crksph_status crk_particle_set_resize(crk_particle_set *set, int64_t count)
         !resize_array(&set->density, sizeof(double), old, count) ||
         !resize_array(&set->role, sizeof(int32_t), old, count) ||
         !resize_array(&set->material, sizeof(int32_t), old, count) ||
+        (set->tracer_count > 0 &&
+         !resize_array(&set->tracers, sizeof(double) * (size_t)set->tracer_count, old, count)) ||
         !resize_array(&set->id, sizeof(uint64_t), old, count)) {
         return crk_fail(CRKSPH_OUT_OF_MEMORY, "out of host memory for %" PRId64 " particles", count);
     }
@@ -46,6 +67,23 @@ crksph_status crk_particle_set_resize(crk_particle_set *set, int64_t count)
     }
     set->count = count;
     return CRKSPH_OK;
+}
+
+void crk_copy_particle(crk_particle_set *target, int64_t to, const crk_particle_set *source, int64_t from)
+{
+    for (int axis = 0; axis < source->dimensions; ++axis) {
+        target->position[source->dimensions * to + axis] = source->position[source->dimensions * from + axis];
+        target->velocity[source->dimensions * to + axis] = source->velocity[source->dimensions * from + axis];
+    }
+    for (int k = 0; k < source->tracer_count; ++k) {
+        target->tracers[source->tracer_count * to + k] = source->tracers[source->tracer_count * from + k];
+    }
+    target->mass[to] = source->mass[from];
+    target->energy[to] = source->energy[from];
+    target->h[to] = source->h[from];
+    target->density[to] = source->density[from];
+    target->material[to] = source->material[from];
+    target->role[to] = source->role[from];
 }
 
 static void copy_if_given(void *target, const void *source, size_t bytes)
@@ -88,5 +126,6 @@ void crk_particle_set_free(crk_particle_set *set)
     free(set->material);
     free(set->role);
     free(set->id);
-    *set = (crk_particle_set){0};
+    free(set->tracers);
+    *set = (crk_particle_set){.tracer_count = set->tracer_count};
 }

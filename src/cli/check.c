@@ -35,6 +35,7 @@ static const method methods[] = {
     {.name = "small walls gravity", .walled = true},
     {.name = "small attraction", .attracts = true},
     {.name = "small attraction clocked", .settings = {INDIVIDUAL}, .attracts = true},
+    {.name = "small wind written", .settings = {"hydro.preset=fast"}, .blows = true},
     /* These fill many multiprocessors, and sort and scan with several blocks. */
     {.name = "large crksph fused", .settings = {FUSED}, .dimensions = 2, .side = 100, .in_double = true},
     {.name = "large crksph recompute", .dimensions = 3, .side = 28},

@@ -34,7 +34,7 @@ int print_help(void)
         "options of plot:\n"
         "  --field NAME              density (default), pressure, internal_energy, speed, velocity_x, "
         "velocity_y,\n"
-        "                            velocity_z, mass, support, material or id\n"
+        "                            velocity_z, mass, support, material, id or a tracer\n"
         "  --log                     a logarithmic scale\n"
         "  --range LOW,HIGH          the ends of the scale (default: those of the data)\n"
         "  --axis x|y|z              the line of sight in 3D (default: z)\n"

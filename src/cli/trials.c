@@ -45,7 +45,9 @@ static crksph_status make_problem(const trial *t, crksph_problem **problem)
     (void)snprintf(gas, sizeof gas,
                    "lattice: %s, jitter: 0.2, pressure: 1 + 0.5 * cos(2 * pi * x), velocity: %s",
                    vector_of(d, "n", "n", "n").text,
-                   vector_of(d, "0.3 + sin(2 * pi * x)", "cos(2 * pi * x)", "sin(2 * pi * y)").text);
+                   vector_of(d, t->method->blows ? "20 + sin(2 * pi * x)" : "0.3 + sin(2 * pi * x)",
+                             "cos(2 * pi * x)", "sin(2 * pi * y)")
+                       .text);
     char stray[512] = "";
     char outside[512] = "";
     if (t->method->walled) {
@@ -63,20 +65,27 @@ static crksph_status make_problem(const trial *t, crksph_problem **problem)
             "gravity: {constant: 1%s}\npoint_masses: [{mass: 2, position: %s, accretion_radius: 0.2}]\n",
             d == 3 ? ", self: {softening: 0.1, accuracy: 1e-5}" : "", vector_of(d, "0.3", "0.5", "0.5").text);
     }
+    char inflow[256] = "";
+    if (t->method->blows) {
+        (void)snprintf(inflow, sizeof inflow, ", inflow: {density: 1, pressure: 1, velocity: %s}",
+                       vector_of(d, "20", "0", "0").text);
+    }
     const bool is_periodic = !t->method->walled && !t->method->attracts;
     const char *open_sides = d == 1 ? "" : d == 2 ? ", y: open" : ", y: open, z: open";
     char text[4096];
     (void)snprintf(text, sizeof text,
-                   "constants: {n: %d}\ndomain: {upper: %s, boundaries: {x: %s%s}}\n"
+                   "constants: {n: %d}\ndomain: {upper: %s, boundaries: {x: %s%s}%s}\n"
                    "materials: [{name: light}, {name: heavy, gamma: 1.4%s}]\n"
                    "regions: [{%s, where: x < 0.5}, {%s, where: x >= 0.5, density: 2, material: heavy}%s]\n"
                    "%shydro: {precision: %s}\ntime: {end: 10}\n",
                    t->method->side > 0 ? t->method->side : sides[d], vector_of(d, "1", "1", "1").text,
-                   is_periodic         ? "periodic"
+                   t->method->blows    ? "[inflow, outflow]"
+                   : is_periodic       ? "periodic"
                    : t->method->walled ? "[reflecting, open]"
                                        : "open",
-                   is_periodic ? "" : open_sides, t->method->attracts ? ", eos: polytropic, k: 0.4" : "", gas,
-                   gas, stray, outside, t->in_double ? "double" : "mixed");
+                   is_periodic ? "" : open_sides, inflow,
+                   t->method->attracts ? ", eos: polytropic, k: 0.4" : "", gas, gas, stray, outside,
+                   t->in_double ? "double" : "mixed");
     const crksph_status parsed = crksph_problem_parse(text, problem);
     return share_problem(*problem, parsed);
 }
@@ -110,6 +119,21 @@ static crksph_status read_fields(crksph_simulation *simulation, outcome *result)
     return CRKSPH_OK;
 }
 
+/* Enough to change the time step. */
+static crksph_status heat(crksph_simulation *simulation)
+{
+    const size_t count = (size_t)crksph_share_of(simulation)->count;
+    double *energies = malloc((count + 1) * sizeof *energies);
+    crksph_status status = crksph_agree(the_world(), energies != NULL ? CRKSPH_OK : CRKSPH_OUT_OF_MEMORY);
+    status = status == CRKSPH_OK ? crksph_read(simulation, CRKSPH_INTERNAL_ENERGY, energies, count) : status;
+    for (size_t i = 0; status == CRKSPH_OK && energies != NULL && i < count; ++i) {
+        energies[i] *= crksph_ids(simulation)[i] % 16 == 0 ? 100 : 1;
+    }
+    status = status == CRKSPH_OK ? crksph_write(simulation, CRKSPH_INTERNAL_ENERGY, energies, count) : status;
+    free(energies);
+    return status;
+}
+
 static crksph_status evolve(crksph_simulation *simulation, const trial *t, outcome *result)
 {
     /* The particles are sorted again after eight steps. */
@@ -119,10 +143,12 @@ static crksph_status evolve(crksph_simulation *simulation, const trial *t, outco
     for (int step = 0; step < steps; ++step) {
         CRK_TRY(crksph_step(simulation, crksph_plan_of(simulation)->end_time));
     }
+    CRK_TRY(t->method->blows ? heat(simulation) : CRKSPH_OK);
     result->time = now->time;
     /* The attraction keeps the energy only as well as the time step does. */
     result->conservation = t->method->attracts ? fabs(now->mass / first.mass - 1) : now->energy_error;
-    for (int axis = 0; axis < t->dimensions && !t->method->walled && !t->method->attracts; ++axis) {
+    for (int axis = 0;
+         axis < t->dimensions && !t->method->walled && !t->method->attracts && !t->method->blows; ++axis) {
         const double change = fabs(now->momentum[axis] - first.momentum[axis]);
         result->conservation =
             worse_of(result->conservation, change / sqrt(2 * first.mass * first.kinetic_energy));
@@ -156,6 +182,10 @@ double outcome_difference(const outcome *found, const outcome *expected, const c
 {
     double worst = fabs(found->time / expected->time - 1);
     *field = "time";
+    if (found->counts[0] != expected->counts[0]) {
+        *field = "number of particles";
+        return INFINITY;
+    }
     for (int k = 0; k < COMPARED_FIELDS && !isnan(worst); ++k) {
         double difference = 0;
         double scale = 0;

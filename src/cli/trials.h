@@ -14,6 +14,8 @@ typedef struct {
     /* Whether the gas is an open cloud, half of it polytropic, with a sink from 2D on and self-gravity in 3D.
      */
     bool attracts;
+    /* With an inflow and an outflow, and energies that are written at the end. */
+    bool blows;
     /* For a larger run, which is made in one dimension and precision only: those, and its particles along a
      * side. */
     int dimensions, side;

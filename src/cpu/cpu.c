@@ -95,6 +95,14 @@ static crksph_status wait_for_work(crk_backend *backend)
     return CRKSPH_OK;
 }
 
+static crksph_status can_reach(crk_backend *backend, const void *memory, bool *reaches)
+{
+    (void)backend;
+    (void)memory;
+    *reaches = true;
+    return CRKSPH_OK;
+}
+
 static crksph_status workspace_bytes(crk_backend *backend, int64_t count, size_t *bytes)
 {
     const cpu_backend *cpu = cpu_of(backend);
@@ -198,6 +206,7 @@ static const crk_backend_calls calls = {
     .download = copy,
     .copy = copy,
     .wait = wait_for_work,
+    .can_reach = can_reach,
     .workspace_bytes = workspace_bytes,
     .task = run_task,
     .tally = run_tally,

@@ -128,6 +128,21 @@ static crksph_status wait_for_work(crk_backend *backend)
     return crk_cuda_check(cudaStreamSynchronize(((gpu_backend *)backend)->stream), "running kernels");
 }
 
+/* Our stream waits for no other, and the caller's kernels may be on any. */
+static crksph_status can_reach(crk_backend *backend, const void *memory, bool *reaches)
+{
+    gpu_backend *gpu = NULL;
+    struct cudaPointerAttributes about;
+    CRK_TRY(claim(backend, &gpu));
+    CUDA_TRY(cudaPointerGetAttributes(&about, memory), "finding where an array lies");
+    *reaches = about.type == cudaMemoryTypeDevice || about.type == cudaMemoryTypeManaged;
+    if (about.type == cudaMemoryTypeDevice && about.device != gpu->device) {
+        return crk_fail(CRKSPH_BAD_INPUT, "the array is on GPU %d, and the simulation is on GPU %d",
+                        about.device, gpu->device);
+    }
+    return *reaches ? crk_cuda_check(cudaDeviceSynchronize(), "waiting for the caller's kernels") : CRKSPH_OK;
+}
+
 static crksph_status workspace_bytes(crk_backend *backend, int64_t count, size_t *bytes)
 {
     gpu_backend *gpu = NULL;
@@ -271,6 +286,7 @@ static const crk_backend_calls calls = {
     .allocate_pinned = allocate_pinned,
     .release_pinned = release_pinned,
     .wait = wait_for_work,
+    .can_reach = can_reach,
     .workspace_bytes = workspace_bytes,
     .task = run_task,
     .tally = run_tally,

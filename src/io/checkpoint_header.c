@@ -74,6 +74,19 @@ static const entry entries[] = {
     STATISTIC(accreted_energy, 1),
     {"point_masses", AT(point_masses), 0},
     {"unexplained_energy", AT(solver.budget.unexplained), 1},
+    STATISTIC(written_mass, 1),
+    STATISTIC(written_energy, 1),
+    STATISTIC(inflow_mass, 1),
+    STATISTIC(inflow_energy, 1),
+    STATISTIC(outflow_mass, 1),
+    STATISTIC(outflow_energy, 1),
+    {"margin_particles", AT(solver.margins.particles), 0},
+    {"inflow_particles", AT(solver.margins.of_inflow), 0},
+    {"next_margin_id", AT(solver.margins.next_id), 0},
+    {"margin_depths", AT(solver.margins.depth), 6},
+    {"far_gas", AT(solver.margins.far), sizeof(crk_far_gas[3][2]) / sizeof(double)},
+    {"jump_step", AT(solver.ticks.jump_step), 0},
+    {"driven_step", AT(output.driven_step), 0},
 };
 
 static const char first_later_entry[] = "bulk";
@@ -158,7 +171,9 @@ int64_t crk_saved_rank_count(const json_t *header, const crk_ranks *ranks)
     }
     /* Counts that do not add up are refused later. */
     const int64_t count = json_integer_value(json_array_get(counts, (size_t)ranks->rank));
-    return count >= 0 && count <= json_integer_value(json_object_get(header, "particles")) ? count : 0;
+    const double rows = json_number_value(json_object_get(header, "particles")) +
+                        json_number_value(json_object_get(header, "margin_particles"));
+    return count >= 0 && (double)count <= rows ? count : 0;
 }
 
 static bool unpack_entry(const entry *e, const json_t *value, void *field)

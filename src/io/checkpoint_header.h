@@ -13,6 +13,9 @@ typedef struct {
     int64_t sound_snapshots;
     /* The steps of the last snapshot written and of the last one wanted, each plus one; 0 for none. */
     int64_t written_step, wanted_step;
+    /* The same for the last step whose progress function changed the state, and so must not be called again.
+     */
+    int64_t driven_step;
 } crk_output_progress;
 
 typedef struct {

@@ -11,6 +11,9 @@ typedef struct {
     char text[PATH_MAX];
 } crk_path;
 
+/* For any open input that has a `path`. */
+#define CRK_REFUSE(in, format, ...) crk_fail(CRKSPH_BAD_INPUT, "%s: " format, (in)->path, __VA_ARGS__)
+
 /* `name` if it is absolute, else directory/name. */
 crksph_status crk_join_path(crk_path *path, const char *directory, const char *name);
 

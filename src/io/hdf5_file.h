@@ -4,6 +4,8 @@
 #include <hdf5.h>
 #include <stdbool.h>
 
+enum { CRK_FIELD_PATH_BYTES = 128 };
+
 /* HDF5 prints its errors unless told not to. The caller's choice is put back afterwards. Most builds of it
    are not safe for threads, so only one of ours at a time is between these two calls. */
 typedef struct {

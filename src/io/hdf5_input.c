@@ -59,7 +59,7 @@ static hid_t open_field(const crk_input *in, crk_names field, hsize_t shape[2])
 {
     hid_t dataset = ABSENT;
     for (int k = 0; k < 2 && dataset == ABSENT; ++k) {
-        char path[64] = "";
+        char path[CRK_FIELD_PATH_BYTES] = "";
         crk_append(path, sizeof path, "%s%s", group_of(field), k == 0 ? field.name : field.other_name);
         if (H5Lexists(in->file, path, H5P_DEFAULT) > 0) {
             crk_h5_forget_reason();
@@ -116,7 +116,7 @@ crksph_status crk_read_field(const crk_input *in, crk_names field, hid_t type, v
         status = CRK_REFUSE(in, "%s%s has the shape %llu x %llu, and should have %" PRId64 " x %d",
                             group_of(field), field.name, (unsigned long long)shape[0],
                             (unsigned long long)shape[1], rows.total, columns);
-    } else {
+    } else if (rows.count > 0) {
         const hsize_t start[2] = {(hsize_t)rows.first, 0};
         const hsize_t wanted[2] = {(hsize_t)rows.count, (hsize_t)columns};
         const hid_t source = H5Dget_space(dataset);

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/share.h"
 #include "io/document.h"
+#include "io/files.h"
 #include "io/hdf5_file.h"
 
 typedef struct {
@@ -11,8 +12,6 @@ typedef struct {
     hid_t file;
     crk_h5_printing printing;
 } crk_input;
-
-#define CRK_REFUSE(in, format, ...) crk_fail(CRKSPH_BAD_INPUT, "%s: " format, (in)->path, __VA_ARGS__)
 
 crksph_status crk_open_input(crk_input *in, const char *path);
 

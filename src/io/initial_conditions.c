@@ -1,158 +1,21 @@
 #include "io/initial_conditions.h"
 
 #include "base/text.h"
-#include "io/files.h"
-#include "io/hdf5_input.h"
+#include "io/file_format.h"
+#include "io/hdf5_particles.h"
 
 #include <float.h>
 #include <inttypes.h>
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { MOST_FILES = 100000, PIECE_ROWS = 1 << 16 };
-
-static const crk_names energy_names = {"InternalEnergy", "InternalEnergies"};
-
-static crk_names position_names(const crk_input *in)
-{
-    return crk_is_ours(in) ? (crk_names){"Positions", "Coordinates"}
-                           : (crk_names){"Coordinates", "Coordinate"};
-}
-
-/* Where the number starts in name.3.hdf5, or NULL. */
-static const char *file_number_in(const char *path)
-{
-    const char *extension = strrchr(path, '.');
-    const char *number = extension;
-    while (number != NULL && number > path && number[-1] >= '0' && number[-1] <= '9') {
-        --number;
-    }
-    return number != extension && number > path && number[-1] == '.' ? number : NULL;
-}
-
-static void sibling_path(crk_path *sibling, const char *path, int index)
-{
-    sibling->text[0] = '\0';
-    crk_append(sibling->text, sizeof sibling->text, "%.*s%d%s", (int)(file_number_in(path) - path), path,
-               index, strrchr(path, '.'));
-}
-
-/* 0 where the file does not say. */
-static double stated_total(const crk_input *in)
-{
-    const double low = crk_number_or(in, "/Header", "NumPart_Total", 0);
-    return low < 0x1p32 ? low + 0x1p32 * crk_number_or(in, "/Header", "NumPart_Total_HighWord", 0) : low;
-}
-
-/* The header's word is not enough: merged files often keep it, and scripts that split one leave it out. */
-static crksph_status count_files(const crk_input *in, int *files)
-{
-    hsize_t shape[2];
-    (void)crk_field_shape(in, position_names(in), shape, NULL);
-    const double stated = crk_number_or(in, "/Header", "NumFilesPerSnapshot", 1);
-    *files = 1;
-    if (file_number_in(in->path) == NULL) {
-        return stated > 1 && stated_total(in) != (double)shape[0]
-                   ? CRK_REFUSE(in, "%s",
-                                "this is one of several files (NumFilesPerSnapshot); name them name.0.hdf5, "
-                                "name.1.hdf5, ...")
-                   : CRKSPH_OK;
-    }
-    if (stated > 1) {
-        *files = (int)fmin(stated, MOST_FILES);
-        return CRKSPH_OK;
-    }
-    for (crk_path sibling; stated_total(in) > (double)shape[0] && *files < MOST_FILES; ++*files) {
-        sibling_path(&sibling, in->path, *files);
-        if (access(sibling.text, F_OK) != 0) {
-            break;
-        }
-    }
-    return CRKSPH_OK;
-}
-
-typedef crksph_status (*file_visitor)(const crk_input *in, int64_t rows, void *context);
-
-static crksph_status visit_file(const char *path, bool alone, file_visitor visit, void *context,
-                                int64_t *total)
-{
-    crk_input in;
-    hsize_t shape[2];
-    CRK_TRY(crk_open_input(&in, path));
-    bool found = false;
-    const crksph_status opened = crk_field_shape(&in, position_names(&in), shape, &found);
-    if (opened != CRKSPH_OK) {
-        return crk_close_input(&in, opened);
-    }
-    if (!found && (alone || crk_number_or(&in, "/Header", "NumPart_ThisFile", 0) > 0)) {
-        return crk_close_input(&in, CRK_REFUSE(&in, "%s", "/PartType0/Coordinates is missing"));
-    }
-    if (shape[0] > (hsize_t)(CRK_MOST_PARTICLES - *total)) {
-        return crk_close_input(&in, CRK_REFUSE(&in, "its %llu gas particles pass the limit of %d",
-                                               (unsigned long long)shape[0], CRK_MOST_PARTICLES));
-    }
-    *total += (int64_t)shape[0];
-    return crk_close_input(&in, visit(&in, (int64_t)shape[0], context));
-}
-
-/* In the order of their numbers. A file of a set may have no gas. */
-static crksph_status visit_files(const char *path, file_visitor visit, void *context)
-{
-    crk_input in;
-    int files = 1;
-    CRK_TRY(crk_open_input(&in, path));
-    const double stated = stated_total(&in);
-    CRK_TRY(crk_close_input(&in, count_files(&in, &files)));
-    int64_t total = 0;
-    for (int index = 0; index < files; ++index) {
-        crk_path sibling;
-        if (files > 1) {
-            sibling_path(&sibling, path, index);
-        }
-        const crksph_status status =
-            visit_file(files > 1 ? sibling.text : path, files == 1, visit, context, &total);
-        if (status != CRKSPH_OK) {
-            return files == 1 ? status
-                              : crk_fail(status, "%s (file %d of a set of %d)", crksph_error_message(),
-                                         index + 1, files);
-        }
-    }
-    if (files > 1 && stated > 0 && stated != (double)total) {
-        return CRK_REFUSE(&in, "its %d files hold %" PRId64 " gas particles, and NumPart_Total says %.0f",
-                          files, total, stated);
-    }
-    return total > 0 ? CRKSPH_OK : CRK_REFUSE(&in, "%s", "it holds no gas particles");
-}
-
-static bool is_cosmological(const crk_input *in)
-{
-    /* GADGET's initial conditions have no flag: their Time is the scale factor. */
-    const double redshift = crk_number_or(in, "/Header", "Redshift", 0);
-    const double scale =
-        crk_number_or(in, "/Header", "Scale-factor", crk_number_or(in, "/Header", "Time", 0));
-    return crk_number_or(in, "/Cosmology", "Cosmological run", 0) != 0 ||
-           crk_number_or(in, "/Policy", "cosmological integration", 0) != 0 ||
-           crk_number_or(in, "/Parameters", "ComovingIntegrationOn", 0) != 0 ||
-           crk_number_or(in, "/Header", "ComovingIntegrationOn", 0) != 0 ||
-           (redshift > 0 &&
-            (crk_number_or(in, "/Header", "Omega0", 0) > 0 || fabs(scale * (1 + redshift) - 1) < 1e-3));
-}
-
-/* A group may be there although the header does not count it. */
-static void count_other_types(const crk_input *in, crk_initial_header *header)
-{
-    double counts[CRK_PARTICLE_TYPES] = {0};
-    (void)crk_h5_numbers(in->file, "/Header", "NumPart_ThisFile", counts, CRK_PARTICLE_TYPES);
-    for (int type = 1; type < CRK_PARTICLE_TYPES; ++type) {
-        char path[48] = "";
-        crk_append(path, sizeof path, "/PartType%d/Coordinates", type);
-        hsize_t shape[2];
-        (void)crk_field_shape(in, (crk_names){path, path}, shape, NULL);
-        header->other_counts[type] += (int64_t)fmin(fmax(counts[type], (double)shape[0]), 1e13);
-    }
-}
+/* All but HDF5, which is read a field at a time. */
+static const struct {
+    crksph_status (*read_header)(const char *path, const crk_import *import, crk_initial_header *header);
+    crksph_status (*read_rows)(const char *path, const crk_row_request *request);
+} formats[] = {[CRK_GADGET] = {crk_read_gadget_header, crk_read_gadget_rows},
+               [CRK_TIPSY] = {crk_read_tipsy_header, crk_read_tipsy_rows},
+               [CRK_TEXT_TABLE] = {crk_read_table_header, crk_read_table_rows}};
 
 /* A short decimal that has been through single precision, such as 0.699999988 for 0.7. */
 static double as_it_was_typed(double value)
@@ -164,230 +27,127 @@ static double as_it_was_typed(double value)
                : value;
 }
 
-static crksph_status add_to_header(const crk_input *in, int64_t rows, void *context)
+crksph_status crk_read_initial_header(crk_initial_file *file, crk_initial_header *header)
 {
-    crk_initial_header *header = context;
-    const bool is_first_gas = header->count == 0 && rows > 0;
-    header->count += rows;
-    count_other_types(in, header);
-    hsize_t shape[2];
-    bool found = false;
-    CRK_TRY(crk_field_shape(in, energy_names, shape, &found));
-    header->lacks_energies |= rows > 0 && !found;
-    if (!is_first_gas) {
-        return CRKSPH_OK;
+    crk_path first = file->path;
+    crk_append(first.text, sizeof first.text, ".0");
+    if (access(file->path.text, F_OK) != 0 && access(first.text, F_OK) == 0) {
+        file->path = first;
     }
-    if (crk_is_ours(in) && crk_number_or(in, "/Header", "FormatVersion", 0) > CRK_SNAPSHOT_VERSION) {
-        return CRK_REFUSE(in, "%s", "a newer crksph wrote this snapshot; upgrade to read it");
+    const char *path = file->path.text;
+    CRK_TRY(crk_find_format(path, &header->format));
+    CRK_TRY(header->format == CRK_HDF5 ? crk_read_hdf5_header(path, header)
+                                       : formats[header->format].read_header(path, &file->import, header));
+    header->time = crk_is_own_snapshot(header) ? header->time : as_it_was_typed(header->time);
+    if (header->count > CRK_MOST_PARTICLES) {
+        return crk_fail(CRKSPH_BAD_INPUT, "%s: its %" PRId64 " gas particles pass the limit of %d", path,
+                        header->count, CRK_MOST_PARTICLES);
     }
-    (void)crk_field_shape(in, position_names(in), shape, NULL);
-    const double dimensions = crk_number_or(in, "/Header", "Dimension", 0);
-    header->dimensions = dimensions >= 1 && dimensions <= 3 ? (int)dimensions : 0;
-    header->cosmological = is_cosmological(in);
-    header->holds_entropies = crk_number_or(in, "/Header", "Flag_Entropy_ICs", 0) != 0;
-    header->time = crk_number_or(in, "/Header", "Time", 0);
-    header->gamma = crk_number_or(in, "/HydroScheme", "Adiabatic index", 0);
-    const int sides = crk_h5_numbers(in->file, "/Header", "BoxSize", header->box, 3);
-    if (sides == 1) {
-        header->box[1] = header->box[2] = header->box[0];
-    }
-    header->suggested_dimensions = shape[1] < 3 ? (int)shape[1] : sides == 2 ? 2 : 0;
-    for (int k = 0; k < CRK_UNIT_COUNT; ++k) {
-        header->units[k] = crk_number_or(in, "/Units", crk_unit_names[k], 1);
-        /* Our own snapshots have ones where the run had no units. */
-        header->has_units |= header->units[k] != 1;
-    }
-    header->has_units |=
-        H5Aexists_by_name(in->file, crk_is_ours(in) ? "/Parameters" : "/Units",
-                          crk_is_ours(in) ? "units.length" : crk_unit_names[0], H5P_DEFAULT) > 0;
-    if (!crk_is_ours(in)) {
-        header->time = as_it_was_typed(header->time);
-        return CRKSPH_OK;
-    }
-    CRK_TRY(crk_read_own_settings(in, &header->settings));
-    return crk_read_own_parameters(in, &header->parameters);
-}
-
-void crk_free_initial_header(crk_initial_header *header)
-{
-    crk_node_free(header->settings);
-    crk_node_free(header->parameters);
-}
-
-crksph_status crk_read_initial_header(const char *path, crk_initial_header *header)
-{
-    return visit_files(path, add_to_header, header);
+    return header->count > 0 ? CRKSPH_OK : crk_fail(CRKSPH_BAD_INPUT, "%s: it holds no gas particles", path);
 }
 
 typedef struct {
-    crk_particle_set *particles;
-    double kernel_reach;
-    /* The rows that are wanted, counted from the start of the present file. */
-    int64_t first, end;
-} reading;
+    void *target;
+    int dimensions;
+    int64_t taken;
+} taking;
 
-static crksph_status read_masses(const crk_input *in, double *mass, crk_share rows)
+static crksph_status take_rows(const crk_initial_file *file, const crk_initial_header *header,
+                               crk_row_request request, taking t)
 {
-    const double common_mass = crk_number_or(in, "/Header", "MassTable", 0);
-    bool found = true;
-    CRK_TRY(crk_read_field(in, (crk_names){"Masses", "Mass"}, H5T_NATIVE_DOUBLE, mass, rows, 1,
-                           common_mass > 0 ? &found : NULL));
-    for (int64_t i = 0; !found && i < rows.count; ++i) {
-        mass[i] = common_mass;
-    }
-    return CRKSPH_OK;
+    static const crk_tracer_names none;
+    request.import = &file->import;
+    request.tracers = request.tracers != NULL ? request.tracers : &none;
+    request.context = &t;
+    CRK_TRY(formats[header->format].read_rows(file->path.text, &request));
+    return t.taken == request.end - request.first
+               ? CRKSPH_OK
+               : crk_fail(CRKSPH_BAD_INPUT, "%s: it changed while it was being read", file->path.text);
 }
 
-static crksph_status add_particles(const crk_input *in, int64_t file_rows, void *context)
+static void take_particle(void *context, const crk_row *row)
 {
-    reading *r = context;
-    crk_particle_set *p = r->particles;
-    const int64_t first = p->count;
-    const hid_t real = H5T_NATIVE_DOUBLE;
-    bool found = false;
-    crk_share rows = {.first = r->first > 0 ? r->first : 0, .total = file_rows};
-    rows.count = (r->end < file_rows ? r->end : file_rows) - rows.first;
-    r->first -= file_rows;
-    r->end -= file_rows;
-    if (rows.count <= 0) {
-        return CRKSPH_OK;
+    taking *t = context;
+    crk_particle_set *p = t->target;
+    const int64_t i = t->taken++;
+    memcpy(p->position + t->dimensions * i, row->position, (size_t)t->dimensions * sizeof(double));
+    memcpy(p->velocity + t->dimensions * i, row->velocity, (size_t)t->dimensions * sizeof(double));
+    for (int k = 0; k < p->tracer_count; ++k) {
+        p->tracers[p->tracer_count * i + k] = row->tracers[k];
     }
-    CRK_TRY(crk_particle_set_resize(p, first + rows.count));
-    CRK_TRY(crk_read_field(in, position_names(in), real, p->position + p->dimensions * first, rows,
-                           p->dimensions, NULL));
-    CRK_TRY(crk_read_field(in, (crk_names){"Velocities", "Velocity"}, real,
-                           p->velocity + p->dimensions * first, rows, p->dimensions, NULL));
-    CRK_TRY(read_masses(in, p->mass + first, rows));
-    CRK_TRY(crk_read_field(in, energy_names, real, p->energy + first, rows, 1, &found));
-    CRK_TRY(crk_read_field(in, (crk_names){"ParticleIDs", "ParticleID"}, H5T_NATIVE_UINT64, p->id + first,
-                           rows, 1, &found));
-    CRK_TRY(crk_read_field(in, (crk_names){"MaterialIDs", "MaterialID"}, H5T_NATIVE_INT32,
-                           p->material + first, rows, 1, &found));
-    /* Only a guess, since conventions differ; ours is the support radius. */
-    CRK_TRY(crk_read_field(in, (crk_names){"SmoothingLength", "SmoothingLengths"}, real, p->h + first, rows,
-                           1, &found));
-    if (!crk_is_ours(in)) {
-        return CRKSPH_OK;
-    }
-    for (int64_t i = first; i < p->count; ++i) {
-        p->h[i] /= r->kernel_reach;
-    }
-    /* Other codes' initial conditions often hold placeholders there. */
-    return crk_read_field(in, (crk_names){"Densities", "Density"}, real, p->density + first, rows, 1, &found);
+    p->mass[i] = row->mass;
+    p->energy[i] = row->energy;
+    p->h[i] = row->h;
+    p->material[i] = row->material;
+    p->id[i] = row->has_id ? row->id : p->id[i];
 }
 
-crksph_status crk_read_initial_particles(const char *path, crk_share share, double kernel_reach,
+crksph_status crk_read_initial_particles(const crk_initial_file *file, const crk_initial_header *header,
+                                         const crk_solver_settings *settings, crk_share share,
                                          crk_particle_set *particles)
 {
+    if (header->format == CRK_HDF5) {
+        return crk_read_hdf5_particles(file->path.text, share, crk_kernel_reach(settings->physics.kernel),
+                                       &settings->tracers, particles);
+    }
+    if (header->suggested_dimensions > 0 && header->suggested_dimensions < particles->dimensions) {
+        return crk_fail(CRKSPH_BAD_INPUT,
+                        "%s: its positions have %d column%s, and the problem has %d dimensions",
+                        file->path.text, header->suggested_dimensions,
+                        header->suggested_dimensions > 1 ? "s" : "", particles->dimensions);
+    }
     particles->first = share.first;
-    CRK_TRY(crk_particle_set_resize(particles, 0));
-    CRK_TRY(visit_files(path, add_particles,
-                        &(reading){particles, kernel_reach, share.first, share.first + share.count}));
-    return particles->count == share.count
-               ? CRKSPH_OK
-               : crk_fail(CRKSPH_BAD_INPUT, "%s: it changed while it was being read", path);
+    CRK_TRY(crk_particle_set_resize(particles, share.count));
+    const crk_row_request request = {.first = share.first,
+                                     .end = share.first + share.count,
+                                     .tracers = &settings->tracers,
+                                     .take = take_particle};
+    return take_rows(file, header, request, (taking){particles, particles->dimensions, 0});
 }
 
-typedef struct {
-    int dimensions;
-    crk_point_mass *points;
-    int64_t left;
-    /* Room for three numbers each. */
-    uint64_t *words;
-} point_reading;
-
-static crksph_status read_point_field(const crk_input *in, const point_reading *r, int number, int64_t rows)
+static void take_point_mass(void *context, const crk_row *row)
 {
-    const crk_point_mass_field *field = &crk_point_mass_fields[number];
-    const int columns =
-        field->columns == 3 && number < CRK_COMMON_POINT_FIELDS ? r->dimensions : field->columns;
-    const bool is_mass = field->offset == offsetof(crksph_point_mass, mass);
-    const bool required = number < CRK_REQUIRED_POINT_FIELDS && !(is_mass && r->points->body.mass > 0);
-    bool found = true;
-    CRK_TRY(crk_read_field(in, (crk_names){field->path, field->other_path},
-                           field->kind == CRK_REAL_FIELD ? H5T_NATIVE_DOUBLE : H5T_NATIVE_UINT64, r->words,
-                           crk_all_of(rows), columns, required ? NULL : &found));
-    for (int64_t k = 0; k < rows && found; ++k) {
-        memcpy((char *)&r->points[k].body + field->offset, r->words + columns * k,
-               (size_t)columns * sizeof *r->words);
-    }
-    return CRKSPH_OK;
+    taking *t = context;
+    crksph_point_mass *body = &((crk_point_mass *)t->target)[t->taken++].body;
+    memcpy(body->position, row->position, (size_t)t->dimensions * sizeof(double));
+    memcpy(body->velocity, row->velocity, (size_t)t->dimensions * sizeof(double));
+    body->mass = row->mass;
+    body->id = row->id;
 }
 
-static crksph_status add_point_masses(const crk_input *in, int64_t gas_rows, void *context)
+crksph_status crk_read_initial_point_masses(const crk_initial_file *file, const crk_initial_header *header,
+                                            int dimensions, crk_point_mass *points)
 {
-    (void)gas_rows;
-    point_reading *r = context;
-    crk_initial_header counted = {0};
-    double masses[CRK_PARTICLE_TYPES] = {0};
-    count_other_types(in, &counted);
-    (void)crk_h5_numbers(in->file, "/Header", "MassTable", masses, CRK_PARTICLE_TYPES);
-    const int64_t rows = counted.other_counts[CRK_POINT_MASS_TYPE];
-    if (rows > r->left) {
-        return CRK_REFUSE(in, "%s", "it changed while it was being read");
-    }
-    for (int64_t k = 0; k < rows; ++k) {
-        r->points[k].body.mass = masses[CRK_POINT_MASS_TYPE];
-    }
-    for (int k = 0;
-         rows > 0 && k < (crk_is_ours(in) ? CRK_LENGTH(crk_point_mass_fields) : CRK_COMMON_POINT_FIELDS);
-         ++k) {
-        CRK_TRY(read_point_field(in, r, k, rows));
-    }
-    r->points += rows;
-    r->left -= rows;
-    return CRKSPH_OK;
-}
-
-crksph_status crk_read_initial_point_masses(const char *path, int dimensions, crk_point_mass *points,
-                                            int count)
-{
+    const int count = (int)header->other_counts[CRK_POINT_MASS_TYPE];
     memset(points, 0, (size_t)count * sizeof *points);
-    point_reading r = {dimensions, points, count, malloc(3 * (size_t)count * sizeof *r.words)};
-    const crksph_status status =
-        r.words != NULL ? visit_files(path, add_point_masses, &r) : CRK_OUT_OF_MEMORY(path);
-    free(r.words);
-    return status;
+    const crk_row_request request = {.type = CRK_POINT_MASS_TYPE, .end = count, .take = take_point_mass};
+    return header->format == CRK_HDF5 ? crk_read_hdf5_point_masses(file->path.text, dimensions, points, count)
+                                      : take_rows(file, header, request, (taking){points, dimensions, 0});
 }
 
-typedef struct {
-    int dimensions;
-    double *lower, *upper, *piece;
-} bounds;
-
-static crksph_status widen_bounds(const crk_input *in, int64_t file_rows, void *context)
+static void widen_bounds(void *context, const crk_row *row)
 {
-    const bounds *b = context;
-    for (crk_share rows = {.total = file_rows}; rows.first < file_rows; rows.first += rows.count) {
-        rows.count = file_rows - rows.first < PIECE_ROWS ? file_rows - rows.first : PIECE_ROWS;
-        CRK_TRY(
-            crk_read_field(in, position_names(in), H5T_NATIVE_DOUBLE, b->piece, rows, b->dimensions, NULL));
-        for (int64_t k = 0; k < b->dimensions * rows.count; ++k) {
-            const int64_t axis = k % b->dimensions;
-            b->lower[axis] = isfinite(b->piece[k]) ? fmin(b->lower[axis], b->piece[k]) : b->lower[axis];
-            b->upper[axis] = isfinite(b->piece[k]) ? fmax(b->upper[axis], b->piece[k]) : b->upper[axis];
+    taking *t = context;
+    double *const *corners = t->target;
+    ++t->taken;
+    for (int axis = 0; axis < t->dimensions; ++axis) {
+        if (isfinite(row->position[axis])) {
+            corners[0][axis] = fmin(corners[0][axis], row->position[axis]);
+            corners[1][axis] = fmax(corners[1][axis], row->position[axis]);
         }
     }
-    return CRKSPH_OK;
 }
 
-crksph_status crk_read_initial_bounds(const char *path, int dimensions, double lower[3], double upper[3])
+crksph_status crk_read_initial_bounds(const crk_initial_file *file, const crk_initial_header *header,
+                                      int dimensions, double lower[3], double upper[3])
 {
     for (int axis = 0; axis < dimensions; ++axis) {
         lower[axis] = INFINITY;
         upper[axis] = -INFINITY;
     }
-    bounds b = {dimensions, lower, upper, malloc(sizeof(double[PIECE_ROWS][3]))};
-    const crksph_status status =
-        b.piece != NULL ? visit_files(path, widen_bounds, &b) : CRK_OUT_OF_MEMORY(path);
-    free(b.piece);
-    return status;
-}
-
-crksph_status crk_read_snapshot_pressures(const char *path, double *pressures, int64_t count)
-{
-    crk_input in;
-    CRK_TRY(crk_open_input(&in, path));
-    return crk_close_input(&in, crk_read_field(&in, (crk_names){"Pressures", "Pressure"}, H5T_NATIVE_DOUBLE,
-                                               pressures, crk_all_of(count), 1, NULL));
+    double *corners[] = {lower, upper};
+    return header->format == CRK_HDF5
+               ? crk_read_hdf5_bounds(file->path.text, dimensions, lower, upper)
+               : take_rows(file, header, (crk_row_request){.end = header->count, .take = widen_bounds},
+                           (taking){corners, dimensions, 0});
 }

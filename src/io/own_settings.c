@@ -3,6 +3,8 @@
 #include "io/hdf5_input.h"
 #include "physics/eos.h"
 
+#include <string.h>
+
 /* Copies /Parameters/<path>, or else the list <path>.0, <path>.1, ... Returns false if memory runs out. */
 static bool copy_parameter(const crk_input *in, crk_node *parent, const char *key, const char *path)
 {
@@ -51,6 +53,34 @@ static bool copy_materials(const crk_input *in, crk_node *materials)
     return false;
 }
 
+static herr_t add_inflow_tracer(hid_t group, const char *key, const H5A_info_t *about, void *tracers)
+{
+    (void)about;
+    static const char prefix[] = "domain.inflow.tracers.";
+    char text[256] = "";
+    return strncmp(key, prefix, strlen(prefix)) == 0 && crk_h5_text(group, ".", key, text, sizeof text) &&
+           crk_node_add(tracers, CRK_SCALAR, key + strlen(prefix), text, CRK_LINE_DEFAULT) == NULL;
+}
+
+static bool copy_inflow(const crk_input *in, crk_node *domain)
+{
+    static const char *const keys[] = {"density",  "pressure", "internal_energy",
+                                       "velocity", "material", "spacing"};
+    if (H5Aexists_by_name(in->file, "/Parameters", "domain.inflow.density", H5P_DEFAULT) <= 0) {
+        return true;
+    }
+    crk_node *inflow = crk_node_add(domain, CRK_MAP, "inflow", NULL, CRK_LINE_DEFAULT);
+    bool copied = inflow != NULL;
+    for (int k = 0; k < CRK_LENGTH(keys) && copied; ++k) {
+        char path[64] = "";
+        crk_append(path, sizeof path, "domain.inflow.%s", keys[k]);
+        copied = copy_parameter(in, inflow, keys[k], path);
+    }
+    crk_node *tracers = copied ? crk_node_add(inflow, CRK_MAP, "tracers", NULL, CRK_LINE_DEFAULT) : NULL;
+    return tracers != NULL && H5Aiterate_by_name(in->file, "/Parameters", H5_INDEX_NAME, H5_ITER_INC, NULL,
+                                                 add_inflow_tracer, tracers, H5P_DEFAULT) <= 0;
+}
+
 crksph_status crk_read_own_settings(const crk_input *in, crk_node **settings)
 {
     crk_node *root = *settings = crk_node_add(NULL, CRK_MAP, NULL, NULL, CRK_LINE_DEFAULT);
@@ -62,7 +92,7 @@ crksph_status crk_read_own_settings(const crk_input *in, crk_node **settings)
                         copy_parameter(in, domain, "upper", "domain.upper") &&
                         copy_parameter(in, sides, "x", "domain.boundaries.x") &&
                         copy_parameter(in, sides, "y", "domain.boundaries.y") &&
-                        copy_parameter(in, sides, "z", "domain.boundaries.z") &&
+                        copy_parameter(in, sides, "z", "domain.boundaries.z") && copy_inflow(in, domain) &&
                         copy_materials(in, crk_node_add(root, CRK_LIST, "materials", NULL, CRK_LINE_DEFAULT));
     return copied ? CRKSPH_OK : CRK_OUT_OF_MEMORY(in->path);
 }

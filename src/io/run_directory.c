@@ -1,7 +1,7 @@
 #include "io/run_directory.h"
 
 #include "base/text.h"
-#include "io/initial_conditions.h"
+#include "io/hdf5_particles.h"
 #include "io/series_file.h"
 #include "io/statistics_file.h"
 #include "io/yaml_file.h"
@@ -170,10 +170,10 @@ static crksph_status open_series(crk_run_directory *run, int snapshots)
     for (int number = 0; number < snapshots; ++number) {
         crk_initial_header header = {0};
         CRK_TRY(crk_snapshot_path(&path, run->directory, number));
-        const crksph_status status = crk_read_initial_header(path.text, &header);
+        const crksph_status status = crk_read_hdf5_header(path.text, &header);
         crk_free_initial_header(&header);
         if (status == CRKSPH_OK) {
-            crk_extend_series(run->series, name_in(path.text), header.time, header.count);
+            crk_extend_series(run->series, name_in(path.text), header.time, header.count, run->tracers);
         } else if (status != CRKSPH_BAD_INPUT) {
             return status;
         }
@@ -182,9 +182,9 @@ static crksph_status open_series(crk_run_directory *run, int snapshots)
 }
 
 crksph_status crk_open_run_directory(crk_run_directory *run, const char *directory, const crk_node *problem,
-                                     int snapshots, int64_t step)
+                                     const crk_tracer_names *tracers, int snapshots, int64_t step)
 {
-    *run = (crk_run_directory){.directory = directory};
+    *run = (crk_run_directory){.directory = directory, .tracers = tracers};
     CRK_TRY(remove_outdated(directory, snapshots));
     crk_path path;
     CRK_TRY(crk_join_path(&path, directory, CRK_PROBLEM_NAME));
@@ -219,7 +219,8 @@ crksph_status crk_record_snapshot(crk_run_directory *run, const char *path, cons
     if (run->series == NULL) {
         return CRKSPH_OK;
     }
-    crk_extend_series(run->series, name_in(path), crk_solver_statistics(source->solver)->time, source->count);
+    crk_extend_series(run->series, name_in(path), crk_solver_statistics(source->solver)->time, source->count,
+                      run->tracers);
     return check_stream(run, run->series, series_name, true);
 }
 

@@ -14,6 +14,7 @@ enum { CRK_MOST_SNAPSHOT_NUMBER = 10000000 };
 
 typedef struct {
     const char *directory;
+    const crk_tracer_names *tracers;
     FILE *statistics, *series;
     int statistics_width;
 } crk_run_directory;
@@ -29,7 +30,7 @@ crksph_status crk_remove_checkpoints(const char *directory);
 /* Keeps the first `snapshots` snapshots and the statistics before `step`, clears the other results, and
    writes problem.yml. The directory must be closed even after a failure. */
 crksph_status crk_open_run_directory(crk_run_directory *run, const char *directory, const crk_node *problem,
-                                     int snapshots, int64_t step);
+                                     const crk_tracer_names *tracers, int snapshots, int64_t step);
 
 crksph_status crk_record_statistics(crk_run_directory *run, const crksph_statistics *statistics);
 

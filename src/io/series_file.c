@@ -32,7 +32,8 @@ static void describe_dataset(FILE *series, const char *file, const char *name, i
                   name);
 }
 
-void crk_extend_series(FILE *series, const char *snapshot, double time, int64_t count)
+void crk_extend_series(FILE *series, const char *snapshot, double time, int64_t count,
+                       const crk_tracer_names *tracers)
 {
     static const char *const fields[] = {"Velocities", "Masses",          "Densities",   "InternalEnergies",
                                          "Pressures",  "SmoothingLength", "ParticleIDs", "MaterialIDs"};
@@ -48,6 +49,14 @@ void crk_extend_series(FILE *series, const char *snapshot, double time, int64_t 
         (void)fprintf(series, " <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">", fields[k],
                       k == 0 ? "Vector" : "Scalar");
         describe_dataset(series, snapshot, fields[k], count, k == 0);
+        (void)fputs("</Attribute>\n", series);
+    }
+    for (int k = 0; k < tracers->count; ++k) {
+        char path[2 * CRK_TRACER_NAME_BYTES] = "";
+        crk_append(path, sizeof path, "Tracers/%s", tracers->name[k]);
+        (void)fprintf(series, " <Attribute Name=\"%s\" AttributeType=\"Scalar\" Center=\"Node\">",
+                      tracers->name[k]);
+        describe_dataset(series, snapshot, path, count, false);
         (void)fputs("</Attribute>\n", series);
     }
     (void)fputs("</Grid>\n", series);

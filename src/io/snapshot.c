@@ -76,7 +76,7 @@ static crksph_status put_field(snapshot *s, const char *path, hid_t type, int co
     const bool ids = type == H5T_STD_U64LE;
     crk_h5_empty_dataset(&s->h5, path, type, (hsize_t)s->source->count, (hsize_t)columns);
     put_exponents(s, path, units);
-    return crk_funnel(s->ranks, ids ? (const void *)s->source->ids : s->values, s->own,
+    return crk_funnel(s->ranks, ids ? (const void *)crk_solver_ids(s->source->solver) : s->values, s->own,
                       (size_t)columns * sizeof(double), put_rows,
                       &(open_dataset){&s->h5, path, ids ? H5T_NATIVE_UINT64 : H5T_NATIVE_DOUBLE});
 }
@@ -152,6 +152,23 @@ static void put_counts(snapshot *s, const char *group, int fields, int64_t count
     crk_h5_attribute(&s->h5, group, "TotalNumberOfParticles", H5T_NATIVE_INT64, &count, 1);
 }
 
+static crksph_status write_tracers(snapshot *s)
+{
+    const crk_tracer_names *tracers = &s->source->settings->tracers;
+    const exponents none = {0, 0, 0};
+    if (tracers->count > 0) {
+        crk_h5_group(&s->h5, CRK_TRACER_GROUP);
+        put_exponents(s, CRK_TRACER_GROUP, none);
+    }
+    for (int k = 0; k < tracers->count; ++k) {
+        char path[CRK_FIELD_PATH_BYTES] = "";
+        crk_append(path, sizeof path, "%s/%s", CRK_TRACER_GROUP, tracers->name[k]);
+        CRK_TRY(crk_solver_read(s->source->solver, CRK_FIRST_TRACER + k, s->values));
+        CRK_TRY(put_field(s, path, H5T_IEEE_F64LE, 1, none));
+    }
+    return CRKSPH_OK;
+}
+
 static crksph_status write_particles(snapshot *s)
 {
     const double reach = crk_kernel_reach(s->source->settings->physics.kernel);
@@ -187,7 +204,7 @@ static crksph_status write_particles(snapshot *s)
     crk_h5_link(&s->h5, "/PartType0/InternalEnergy", "/PartType0/InternalEnergies");
 
     put_counts(s, "/PartType0", CRK_LENGTH(scalars) + 4, s->source->count);
-    return CRKSPH_OK;
+    return write_tracers(s);
 }
 
 static void put_point_field(snapshot *s, const char *path, const crk_point_mass_field *field)
@@ -325,6 +342,8 @@ static size_t most_bytes(const crk_snapshot_source *source)
 {
     enum { VECTORS = 3, SCALARS = 8, RECORDS = 64 << 10 };
     size_t bytes = RECORDS + (3 * VECTORS + SCALARS) * sizeof(double) * (size_t)source->count;
+    bytes +=
+        (size_t)source->settings->tracers.count * (RECORDS / 16 + sizeof(double) * (size_t)source->count);
     const size_t points = (size_t)source->settings->attraction.point_count;
     bytes += points > 0 ? RECORDS + 2 * sizeof(crksph_point_mass) * points : 0;
     (void)crk_visit_settings(source->parameters, count_parameter, &bytes);

@@ -4,6 +4,8 @@
 #include "io/document.h"
 #include "solver/solver.h"
 
+#define CRK_TRACER_GROUP "/PartType0/Tracers"
+
 enum { CRK_SNAPSHOT_VERSION = 2, CRK_UNIT_COUNT = 5 };
 
 /* The attributes that give the units of length, mass, time, current and temperature in cgs. */
@@ -14,8 +16,6 @@ typedef struct {
     const crk_solver_settings *settings;
     const crk_node *parameters;
     const double *units;
-    /* Those of this rank's share. */
-    const uint64_t *ids;
     int64_t count;
     double centre[3];
 } crk_snapshot_source;

@@ -11,7 +11,8 @@ static const char heading[] =
     "step,time,dt,mass,kinetic_energy,thermal_energy,potential_energy,total_energy,"
     "momentum_x,momentum_y,momentum_z,angular_momentum_x,angular_momentum_y,angular_momentum_z,"
     "mean_neighbours,zeroth_order_particles,guarded_particles,external_work,energy_error,"
-    "negative_thermal_energy,active_particles,radiated_energy,accreted_mass,accreted_energy,particles\n";
+    "negative_thermal_energy,active_particles,radiated_energy,accreted_mass,accreted_energy,particles,"
+    "written_mass,written_energy,inflow_mass,inflow_energy,outflow_mass,outflow_energy\n";
 
 static int columns_in(const char *line)
 {
@@ -59,9 +60,20 @@ void crk_put_statistics(FILE *file, const crksph_statistics *now, int width)
     }
     (void)fprintf(file, ",%" PRId64 ",%" PRId64, now->zeroth_order_particles, now->guarded_particles);
     /* Earlier releases began files with fewer of these. Counts have far fewer digits than a double. */
-    const double later[] = {
-        now->external_work,   now->energy_error,  now->negative_thermal_energy, (double)now->active_particles,
-        now->radiated_energy, now->accreted_mass, now->accreted_energy,         (double)now->particles};
+    const double later[] = {now->external_work,
+                            now->energy_error,
+                            now->negative_thermal_energy,
+                            (double)now->active_particles,
+                            now->radiated_energy,
+                            now->accreted_mass,
+                            now->accreted_energy,
+                            (double)now->particles,
+                            now->written_mass,
+                            now->written_energy,
+                            now->inflow_mass,
+                            now->inflow_energy,
+                            now->outflow_mass,
+                            now->outflow_energy};
     for (int k = 0; k < CRK_LENGTH(later) && CRK_LENGTH(columns) + 3 + k < width; ++k) {
         (void)fprintf(file, ",%s", crk_number(later[k]).text);
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "particles/status.h"
+#include "physics/eos.h"
 #include "physics/records.h"
 
 #include <assert.h>
@@ -41,6 +42,11 @@ CRK_INLINE bool is_sph(const crk_view *view)
     return view->physics.scheme != CRK_CRKSPH;
 }
 
+CRK_INLINE bool is_barotropic(const crk_view *view, int64_t i)
+{
+    return view->gases.eos != NULL && crk_is_barotropic(view->gases.eos + view->material[i]);
+}
+
 CRK_INLINE sph_fluid *sph_record(const crk_view *view, int64_t i)
 {
     return (sph_fluid *)RECORD(view, fluid, i);
@@ -60,6 +66,11 @@ CRK_INLINE real pressure_at(const crk_view *view, int64_t i)
 CRK_INLINE real divergence_at(const crk_view *view, int64_t i)
 {
     return is_sph(view) ? sph_record(view, i)->divergence : RECORD(view, survey, i)->divergence;
+}
+
+CRK_INLINE bool is_finite(double value)
+{
+    return fabs(value) <= DBL_MAX;
 }
 
 CRK_INLINE double lesser(double left, double right)

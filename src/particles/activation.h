@@ -129,7 +129,16 @@ CRK_INLINE double external_work_in_tick(const crk_view *view, int64_t i)
     if (!is_held(view, i)) {
         return work_of_wrapping(view, i, end);
     }
-    const own_kick k = kick_to_settle(view, i);
+    own_kick k = kick_to_settle(view, i);
+    /* One that is dropped takes along a kick in advance from any neighbour that has overslept. */
+    if (is_in_margin(view, i) && view->fates[i] == CRK_DROPPED && !view->clocks.pausing) {
+        const own_kick last =
+            own_kick_of(view, i, &RECORD(view, kicks, i)->opening, view->velocity + CRK_DIM * i, 0);
+        k.work += last.work;
+        FOR_AXIS (a) {
+            k.impulse[a] += last.impulse[a];
+        }
+    }
     double from_pairs = k.work;
     FOR_AXIS (a) {
         from_pairs += k.impulse[a] * view->velocity[CRK_DIM * i + a];
@@ -229,6 +238,23 @@ CRK_INLINE real limit_of(const crk_view *view, int64_t i)
     return (real)(tightest_rate2(value) * (1 / (view->physics.points_per_h * view->physics.points_per_h)));
 }
 
+/* A pause takes the predicted state for the settled one, and what that lacks stays pending. Barotropic gas is
+ * about to have its heat replaced. */
+CRK_INLINE void defer_correction(const crk_view *view, int64_t i, gas_state *state, own_kick *pending)
+{
+    const gas_state predicted = present_state(view, i);
+    FOR_AXIS (a) {
+        const double lack = state->v[a] - predicted.v[a];
+        pending->work += pending->impulse[a] * lack + view->mass[i] * lack * lack / 2;
+        pending->impulse[a] += view->mass[i] * lack;
+        state->v[a] = predicted.v[a];
+    }
+    if (!is_barotropic(view, i)) {
+        pending->work += view->mass[i] * (state->energy - predicted.energy);
+        state->energy = predicted.energy;
+    }
+}
+
 /* `state` is the particle's at the present time. */
 CRK_INLINE void restart_clock(const crk_view *view, int64_t i, gas_state state, real limit)
 {
@@ -239,6 +265,9 @@ CRK_INLINE void restart_clock(const crk_view *view, int64_t i, gas_state state, 
     double acceleration[CRK_DIM];
     find_acceleration(acceleration, view, i);
     own_kick pending = own_kick_of(view, i, &RECORD(view, kicks, i)->opening, state.v, (double)ahead / 2);
+    if (view->clocks.pausing) {
+        defer_correction(view, i, &state, &pending);
+    }
     turn_at_walls(view, i, &state, &pending, acceleration);
 
     activation kept;

@@ -125,7 +125,7 @@ CRK_INLINE void keep_attraction(const crk_view *view, int64_t i)
 CRK_INLINE void find_fate(const crk_view *view, int64_t i)
 {
     const gas_state arrival = arrival_in_domain(view, i);
-    uint32_t fate = CRK_STAYS;
+    uint32_t fate = is_past_margin(view, i, &arrival) ? CRK_DROPPED : CRK_STAYS;
     double lowest = 0;
     for (int k = 0; k < view->attraction.point_count && !is_held(view, i); ++k) {
         const crk_point *attractor = view->attraction.points + k;
@@ -150,6 +150,9 @@ CRK_INLINE void find_fate(const crk_view *view, int64_t i)
    since then is known only for all point masses together, so each takes a share of that by its tide. */
 CRK_INLINE void tally_reaction(double *value, const crk_view *view, int64_t i)
 {
+    if (is_in_margin(view, i)) {
+        return;
+    }
     const crk_point *attractor = view->attraction.points + view->attraction.chosen;
     const gas_state arrival = arrival_in_domain(view, i);
     const attraction *own = latest_attraction(view, i);
@@ -175,7 +178,7 @@ CRK_INLINE void tally_reaction(double *value, const crk_view *view, int64_t i)
  * bounces. */
 CRK_INLINE double work_against_attraction(const crk_view *view, int64_t i)
 {
-    if (!is_attracted(view)) {
+    if (!is_attracted(view) || is_in_margin(view, i)) {
         return 0;
     }
     const gas_state arrival = arrival_of(view, i);
@@ -204,6 +207,9 @@ CRK_INLINE double work_against_attraction(const crk_view *view, int64_t i)
 /* After the state has changed. */
 CRK_INLINE void tally_potential(double *value, const crk_view *view, int64_t i)
 {
+    if (is_in_margin(view, i)) {
+        return;
+    }
     double x[CRK_DIM];
     find_present_position(x, view, i);
     value[CRK_SELF_POTENTIAL] = view->mass[i] * kept_attraction(view, i)->potential / 2;

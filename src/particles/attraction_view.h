@@ -15,8 +15,9 @@ typedef struct {
 /* Each particle's record has this many doubles after its acceleration. */
 enum { CRK_EXTRA_ATTRACTION = 4 };
 
-/* What becomes of a particle at the end of the running step. The sinks count on from CRK_FIRST_SINK. */
-enum { CRK_STAYS, CRK_FIRST_SINK };
+/* What becomes of a particle at the end of the running step. The sinks count on from CRK_FIRST_SINK. The last
+ * is for one that has passed through a margin. */
+enum { CRK_STAYS, CRK_FIRST_SINK, CRK_DROPPED = UINT16_MAX };
 
 /* All zero in a run with neither. */
 typedef struct {

@@ -22,6 +22,9 @@ typedef struct {
     crksph_status (*allocate_pinned)(crk_backend *backend, size_t bytes, void **memory);
     void (*release_pinned)(crk_backend *backend, void *memory);
     crksph_status (*wait)(crk_backend *backend);
+    /* Whether the loops can use the caller's memory as it is. If so, all the caller's own work has finished.
+     */
+    crksph_status (*can_reach)(crk_backend *backend, const void *memory, bool *reaches);
 
     /* The room that `tally`, `sort`, `scan` and `pass` need in view->workspace, for up to `count` items. */
     crksph_status (*workspace_bytes)(crk_backend *backend, int64_t count, size_t *bytes);

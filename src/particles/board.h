@@ -1,6 +1,8 @@
 /* What the host reads after a step: the reductions, and the use of the pools. */
 #pragma once
 
+#include "particles/change_view.h"
+
 /* Reductions over the real particles. Each value is a sum or a minimum; a maximum is kept negated. */
 typedef enum {
     CRK_TALLY_BOUNDS,
@@ -16,6 +18,8 @@ typedef enum {
     CRK_TALLY_REACTION,
     /* The energy of the gas in the attraction. */
     CRK_TALLY_POTENTIAL,
+    /* What the values that the caller is writing would do. */
+    CRK_TALLY_CHANGE,
     CRK_TALLY_COUNT
 } crk_tally;
 enum { CRK_TALLY_VALUES = 12 };
@@ -53,13 +57,16 @@ enum {
 };
 
 /* FLOWS */
-enum { CRK_SHED_HEAT, CRK_WORK_AGAINST_ATTRACTION, CRK_DEPARTURES, CRK_FLOW_SUMS };
+enum { CRK_SHED_HEAT, CRK_WORK_AGAINST_ATTRACTION, CRK_DEPARTURES, CRK_DROPS, CRK_CROSSINGS, CRK_FLOW_SUMS };
 
 /* REACTION: the impulse up to the present, and that in advance. Under global steps the second is a force. */
 enum { CRK_CLOSING_IMPULSE = 0, CRK_OPENING_IMPULSE = 3, CRK_TIDE = 6, CRK_REACTION_SUMS };
 
 /* POTENTIAL */
 enum { CRK_SELF_POTENTIAL, CRK_POINT_POTENTIAL, CRK_POTENTIAL_SUMS };
+
+/* CHANGE: after a count for each kind of refusal. It has the tightest limit where GROUPS does. */
+enum { CRK_CHANGED = CRK_REFUSALS, CRK_ABRUPT, CRK_LARGE_MASS_CHANGES, CRK_WORK_BY_PULL };
 
 typedef struct {
     double value[CRK_TALLY_VALUES];

@@ -11,8 +11,12 @@ CRK_INLINE double specific_energy(const crk_view *view, const double *x, const d
     return energy + (view->gravity.on ? gravity_potential(&view->gravity, x) : 0);
 }
 
+/* The totals leave the margins out. */
 CRK_INLINE double energy_gained(const crk_view *view, int64_t i, gas_state end)
 {
+    if (is_in_margin(view, i)) {
+        return 0;
+    }
     return_to_domain(view, &end);
     return view->mass[i] * (specific_energy(view, end.x, end.v, end.energy) -
                             specific_energy(view, view->position + CRK_DIM * i, view->velocity + CRK_DIM * i,

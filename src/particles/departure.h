@@ -39,5 +39,5 @@ CRK_INLINE void close_up_place(const crk_view *view, int64_t empty_places, int64
             above = middle;
         }
     }
-    view->place[i] -= (uint32_t)below;
+    view->place[i] -= view->place[i] != CRK_NO_PLACE ? (uint32_t)below : 0;
 }

@@ -4,11 +4,6 @@
 #include "particles/bad_field.h"
 #include "particles/tallies.h"
 
-CRK_INLINE bool is_finite(double value)
-{
-    return fabs(value) <= DBL_MAX;
-}
-
 CRK_INLINE crk_bad_field first_bad_field(const crk_view *view, int64_t i, const double *tallied)
 {
     const motion *own = RECORD(view, motion, i);
@@ -23,7 +18,7 @@ CRK_INLINE crk_bad_field first_bad_field(const crk_view *view, int64_t i, const 
            : !is_finite(view->energy[i] + (double)own->sound_speed)                   ? CRK_BAD_ENERGY
            : !is_finite((double)(own->inverse_h + support_of(own)))                   ? CRK_BAD_H
            : !is_finite((double)own->volume)                                          ? CRK_BAD_VOLUME
-           : !is_finite(tallied[CRK_DENSITY_TOTAL])                                   ? CRK_BAD_DENSITY
+           : !is_finite((double)density_at(view, i))                                  ? CRK_BAD_DENSITY
            : !is_finite((double)pressure_at(view, i))                                 ? CRK_BAD_PRESSURE
            : !is_finite(tallied[CRK_DIVERGENCE_LIMIT])                                ? CRK_BAD_DIVERGENCE
            : !is_finite(tallied[CRK_ACCELERATION_LIMIT])                              ? CRK_BAD_ACCELERATION
@@ -51,7 +46,7 @@ CRK_INLINE double trouble_of(const crk_view *view, int64_t i)
 /* These two need only the state. */
 CRK_INLINE double heat_owed(const crk_view *view, int64_t i)
 {
-    return greater(-view->mass[i] * view->energy[i], 0);
+    return is_in_margin(view, i) ? 0 : greater(-view->mass[i] * view->energy[i], 0);
 }
 
 CRK_INLINE double energy_carried(const crk_view *view, int64_t i)
@@ -61,5 +56,5 @@ CRK_INLINE double energy_carried(const crk_view *view, int64_t i)
         const double v = view->velocity[CRK_DIM * i + a] - view->frame_velocity[a];
         energy += v * v / 2;
     }
-    return view->mass[i] * energy;
+    return is_in_margin(view, i) ? 0 : view->mass[i] * energy;
 }

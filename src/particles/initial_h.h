@@ -39,6 +39,9 @@ CRK_INLINE double curve_radius(const crk_view *view, int64_t i, int direction)
    that: one far too large would make every particle a neighbour of every other. */
 CRK_INLINE void guess_h(const crk_view *view, double share_of_guess, int64_t i)
 {
+    if (is_in_margin(view, i)) {
+        return;
+    }
     const double spacings_in_radius = CRK_DIM == 1 ? CRK_GUESS_SPAN : CRK_DIM == 2 ? 3 : 2.25;
     const double behind = curve_radius(view, i, -1);
     const double ahead = curve_radius(view, i, 1);

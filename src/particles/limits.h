@@ -62,11 +62,20 @@ CRK_INLINE void tally_limits(double *value, const crk_view *view, int64_t i, dou
         }
         acceleration2 += 0 * value[CRK_ACCELERATION_LIMIT];
     }
-    value[CRK_ACTIVE] = 1;
-    value[CRK_PAIRS] = found->neighbours;
-    value[CRK_SINGULAR] = found->singular;
-    value[CRK_GUARDED] = found->guarded;
-    value[CRK_DENSITY_TOTAL] = density_at(view, i);
+    if (has_margins(view)) {
+        double x[CRK_DIM];
+        double v[CRK_DIM];
+        find_evaluated_motion(x, v, view, i);
+        value[CRK_SIGNAL_LIMIT] =
+            lesser(-passage_limit(view, x, v, 1 / inverse_spacing), value[CRK_SIGNAL_LIMIT]);
+    }
+    if (!is_in_margin(view, i)) {
+        value[CRK_ACTIVE] = 1;
+        value[CRK_PAIRS] = found->neighbours;
+        value[CRK_SINGULAR] = found->singular;
+        value[CRK_GUARDED] = found->guarded;
+        value[CRK_DENSITY_TOTAL] = density_at(view, i);
+    }
 
     /* A NaN or an infinity in any term survives this sum. */
     const double everything = value[CRK_SIGNAL_LIMIT] + value[CRK_DIVERGENCE_LIMIT] + acceleration2 +

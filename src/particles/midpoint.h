@@ -1,7 +1,7 @@
 /* One particle's part in the midpoint step. */
 #pragma once
 
-#include "particles/held.h"
+#include "particles/margins.h"
 #include "particles/strays.h"
 #include "particles/viscosity_switch.h"
 #include "particles/walls.h"
@@ -175,6 +175,9 @@ CRK_INLINE void half_kick(const crk_view *view, int64_t i)
 
 CRK_INLINE void keep_rates(const crk_view *view, int64_t i, const double *acceleration)
 {
+    if (is_in_margin(view, i)) {
+        return;
+    }
     rates kept;
     FOR_AXIS (a) {
         kept.acceleration[a] = (real)acceleration[a];
@@ -194,10 +197,20 @@ CRK_INLINE void keep_first_rates(const crk_view *view, int64_t i)
     }
 }
 
-/* From the last volume pass. */
+/* The evaluated one, carried on to the end of the running step. */
+CRK_INLINE double density_after_step(const crk_view *view, int64_t i)
+{
+    const double ahead = view->clocks.on ? 0 : view->dt / 2;
+    return (double)(density_at(view, i) * REAL_MATH(exp)(-divergence_at(view, i) * (real)ahead));
+}
+
+/* From the last volume pass. A margin has a free surface, which must not widen its kernels. */
 CRK_INLINE double next_h(const crk_view *view, int64_t i)
 {
     const double h = 1 / RECORD(view, motion, i)->inverse_h;
+    if (is_in_margin(view, i)) {
+        return h;
+    }
     const double ratio = sampling_ratio(view->lattice_sums, RECORD(view, survey, i)->slope_sum);
     const double ideal = ideal_h(h, ratio, &view->physics);
     return stray_signal_of(view, i) > 0 ? clamp_h(lesser(ideal, STRAY_LOOKAHEAD * h), &view->physics) : ideal;

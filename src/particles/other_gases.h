@@ -3,7 +3,6 @@
 #pragma once
 
 #include "particles/activation.h"
-#include "physics/eos.h"
 
 CRK_INLINE const crk_eos *eos_of(const crk_view *view, int64_t i)
 {
@@ -42,16 +41,14 @@ CRK_INLINE void apply_eos(const crk_view *view, int64_t i)
 /* Of barotropic gas, at the end of the running step. */
 CRK_INLINE double barotropic_energy(const crk_view *view, int64_t i)
 {
-    const double ahead = view->clocks.on ? 0 : view->dt / 2;
-    const double density =
-        (double)(density_at(view, i) * REAL_MATH(exp)(-divergence_at(view, i) * (real)ahead));
-    return crk_eos_energy(eos_of(view, i), density * view->gases.density_unit, 0) / view->gases.energy_unit;
+    const double density = density_after_step(view, i) * view->gases.density_unit;
+    return crk_eos_energy(eos_of(view, i), density, 0) / view->gases.energy_unit;
 }
 
 /* What the running step leaves in the particle beyond that, before the state changes. */
 CRK_INLINE double heat_to_shed(const crk_view *view, int64_t i)
 {
-    if (view->gases.eos == NULL || !crk_is_barotropic(eos_of(view, i)) || is_held(view, i)) {
+    if (!is_barotropic(view, i) || is_held(view, i)) {
         return 0;
     }
     gas_state end;
@@ -68,7 +65,7 @@ CRK_INLINE double heat_to_shed(const crk_view *view, int64_t i)
 CRK_INLINE void shed_heat(const crk_view *view, int64_t i)
 {
     const crk_eos *eos = eos_of(view, i);
-    if (crk_is_barotropic(eos) && (view->dt == 0 || !is_held(view, i))) {
+    if (crk_is_barotropic(eos) && (view->dt == 0 ? !is_in_margin(view, i) : !is_held(view, i))) {
         view->energy[i] = barotropic_energy(view, i);
         RECORD(view, rates, i)->heating = (real)((1 - eos->gamma) * view->energy[i]) * divergence_at(view, i);
     }

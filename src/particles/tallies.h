@@ -3,6 +3,7 @@
 #pragma once
 
 #include "particles/attraction_step.h"
+#include "particles/change.h"
 #include "particles/departure.h"
 #include "particles/other_gases.h"
 
@@ -61,7 +62,7 @@ CRK_INLINE void tally_rates(double *value, const crk_view *view, int64_t i)
 
 CRK_INLINE void tally_totals(double *value, const crk_view *view, int64_t i)
 {
-    const double mass = view->mass[i];
+    const double mass = is_in_margin(view, i) ? 0 : view->mass[i];
     const double *x = view->position + CRK_DIM * i;
     const double *v = view->velocity + CRK_DIM * i;
     value[CRK_MASS] = mass;
@@ -81,6 +82,19 @@ CRK_INLINE void tally_totals(double *value, const crk_view *view, int64_t i)
     }
 }
 
+CRK_INLINE void tally_flows(double *value, const crk_view *view, int64_t i)
+{
+    const uint32_t fate = fate_of(view, i);
+    value[CRK_SHED_HEAT] = heat_to_shed(view, i);
+    value[CRK_WORK_AGAINST_ATTRACTION] = work_against_attraction(view, i);
+    value[CRK_DEPARTURES] = fate != CRK_STAYS && fate != CRK_DROPPED;
+    value[CRK_DROPS] = fate == CRK_DROPPED;
+    if (has_margins(view)) {
+        const gas_state arrival = arrival_of(view, i);
+        value[CRK_CROSSINGS] = crossing_of(view, i, arrival.x) != CRK_NO_CROSSING;
+    }
+}
+
 CRK_INLINE void tally_add(crk_tally tally, crk_summary *into, const crk_view *view, int64_t i)
 {
     crk_summary part = empty_summary(tally);
@@ -93,9 +107,9 @@ CRK_INLINE void tally_add(crk_tally tally, crk_summary *into, const crk_view *vi
     } else if (tally == CRK_TALLY_TOTALS) {
         tally_totals(part.value, view, i);
     } else if (tally == CRK_TALLY_FLOWS) {
-        part.value[CRK_SHED_HEAT] = heat_to_shed(view, i);
-        part.value[CRK_WORK_AGAINST_ATTRACTION] = work_against_attraction(view, i);
-        part.value[CRK_DEPARTURES] = fate_of(view, i) != CRK_STAYS;
+        tally_flows(part.value, view, i);
+    } else if (tally == CRK_TALLY_CHANGE) {
+        tally_change(part.value, view, i);
     } else if (tally == CRK_TALLY_REACTION) {
         tally_reaction(part.value, view, i);
     } else if (tally == CRK_TALLY_POTENTIAL) {

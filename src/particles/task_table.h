@@ -52,8 +52,16 @@ typedef enum { CRK_EVERY, CRK_NEAR_ONLY, CRK_PAIRED_ONLY, CRK_ACTIVE_ONLY } crk_
     X(KEEP_RATES, IF_SOUND, EVERY, keep_first_rates(view, i))                                                \
     X(ADVANCE, IF_SOUND, EVERY, advance(view, i))                                                            \
     X(SHED_HEAT, IF_SOUND, ACTIVE_ONLY, shed_heat(view, i))                                                  \
-    X(EXPORT_DENSITY, ALWAYS, EVERY, view->exported[i] = density_at(view, i))                                \
-    X(EXPORT_SMOOTHED_PRESSURE, ALWAYS, EVERY, view->exported[i] = sph_record(view, i)->pressure)            \
+    X(STEER_MARGIN, IF_SOUND, ACTIVE_ONLY, steer_margin(view, i))                                            \
+    X(MARK_CROSSING, ALWAYS, EVERY, mark_crossing(view, i))                                                  \
+    X(LIST_CROSSING, ALWAYS, EVERY, list_crossing(view, i))                                                  \
+    X(COPY_CROSSING, ALWAYS, EVERY, copy_crossing(view, argument.field, i))                                  \
+    X(CROSS, ALWAYS, EVERY, cross(view, i))                                                                  \
+    X(EXPORT_FIELD, ALWAYS, EVERY, export_field(view, argument.array, i))                                    \
+    X(CHANGE_FIELD, ALWAYS, EVERY, change_field(view, i))                                                    \
+    X(WAKE_FOR_CHANGE, ALWAYS, EVERY, wake_for_change(view, argument.wakes_all, i))                          \
+    X(WAKE_NEAR_CHANGE, ALWAYS, EVERY, wake_near_change(view, i))                                            \
+    X(EXPORT_REFUSAL, ALWAYS, EVERY, view->exported[i] = rank_of_refusal(view, i))                           \
     X(EXPORT_LIMITS, ALWAYS, EVERY, view->exported[i] = trouble_of(view, i))                                 \
     X(EXPORT_HEAT_OWED, ALWAYS, EVERY, view->exported[i] = heat_owed(view, i))                               \
     X(EXPORT_ENERGY, ALWAYS, EVERY, view->exported[i] = energy_carried(view, i))                             \
@@ -75,7 +83,6 @@ typedef enum { CRK_EVERY, CRK_NEAR_ONLY, CRK_PAIRED_ONLY, CRK_ACTIVE_ONLY } crk_
     X(SETTLE, IF_SOUND, PAIRED_ONLY, settle(view, i))                                                        \
     X(REVIEW_PAIRED_GROUP, UNLESS_OVERFLOWED, EVERY, review_paired_group(view, i))                           \
     X(REVIEW_GROUP, ALWAYS, EVERY, review_group(view, i, true))                                              \
-    X(EXPORT_PRESENT, ALWAYS, EVERY, export_present(view, argument.wanted, i))                               \
     X(EXPORT_KEPT_LIMIT, ALWAYS, EVERY, view->exported[i] = RECORD(view, activation, i)->limit)
 
 #define CRK_TASK_NAME(name, ...) CRK_TASK_##name,
@@ -103,5 +110,6 @@ typedef union {
     double share_of_guess;
     crk_field_rows field;
     crk_packing packing;
-    crksph_field wanted;
+    crk_user_array array;
+    bool wakes_all;
 } crk_task_argument;

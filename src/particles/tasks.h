@@ -3,11 +3,13 @@
 
 #include "particles/cells.h"
 #include "particles/cold_limiter.h"
+#include "particles/crossing.h"
 #include "particles/diagnosis.h"
 #include "particles/ghosts.h"
 #include "particles/halo.h"
 #include "particles/initial_h.h"
 #include "particles/ordering.h"
+#include "particles/outflow.h"
 #include "particles/present.h"
 #include "particles/waking.h"
 

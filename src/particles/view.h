@@ -5,9 +5,11 @@
 #include "base/role.h"
 #include "particles/attraction_view.h"
 #include "particles/board.h"
+#include "particles/change_view.h"
 #include "particles/chunk.h"
 #include "particles/clock_view.h"
 #include "particles/halo_view.h"
+#include "particles/margin_view.h"
 #include "physics/eos/parameters.h"
 #include "physics/settings.h"
 
@@ -32,15 +34,19 @@ typedef struct {
     double *density;
     void *shock_alpha;
     int32_t *role;
+    /* A row of `tracer_count` for each particle. */
+    double *tracers;
+    int tracer_count;
     /* NULL but for individual steps, which also make `fluid` part of the state. */
     void *activation;
     /* For each prescribed particle, its x, v, u and density at the step's midpoint, then at its end. */
     double *prescribed;
 
     /* Records of the real particles, then of the ghosts. The first hold nothing between evaluations, when the
-       state is reordered through their room. */
+       state is reordered, read and written through their room. */
     union {
         void *motion, *reorder_scratch;
+        crk_crossing *crossings;
     };
     void *fluid, *timing;
     /* Records of the real particles alone. The shock detector has finished before the force pass starts. */
@@ -62,7 +68,7 @@ typedef struct {
     /* Room with an item for each particle, which these use one after the other. */
     union {
         void *scratch;
-        uint64_t *first_ghost, *costs;
+        uint64_t *first_ghost, *costs, *crossings_before;
         void *stray_inverse_h, *kicks;
         double *exported;
     };
@@ -107,6 +113,10 @@ typedef struct {
     crk_halo_view halo;
     crk_clock_view clocks;
     crk_attraction_view attraction;
+    crk_margin_view margins;
+    /* What the caller is writing, and under global steps the tightest limit of any particle before that. */
+    crk_user_array change;
+    double limit_before_change;
 } crk_view;
 
 /* Whether an evaluation has run out of room. It then finishes without effect, and the host repeats it. */

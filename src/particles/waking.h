@@ -92,7 +92,7 @@ CRK_INLINE void review_group(const crk_view *view, int64_t group, bool has_moved
             own.value[CRK_MOMENTUM + a] += (double)kept->pending.impulse[a];
             own.value[CRK_KINETIC] += (double)kept->pending.impulse[a] * view->velocity[CRK_DIM * i + a];
         }
-        if (is_attracted(view)) {
+        if (is_attracted(view) && !is_in_margin(view, i)) {
             FOR_AXIS (a) {
                 own.value[CRK_MOMENTUM + a] += view->mass[i] * kept_pull(view, i, a) * (double)kept->plan / 2;
             }

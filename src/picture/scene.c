@@ -1,7 +1,7 @@
 #include "picture/scene.h"
 
 #include "base/text.h"
-#include "io/initial_conditions.h"
+#include "io/hdf5_particles.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -19,23 +19,29 @@ typedef enum {
     SUPPORT,
     MATERIAL,
     ID,
-    FIELDS
+    FIELDS,
+    TRACER = FIELDS
 } field;
 
 static const char *const field_names[FIELDS] = {
     "density",    "pressure", "internal_energy", "speed",    "velocity_x", "velocity_y",
     "velocity_z", "mass",     "support",         "material", "id"};
 
-static crksph_status find_field(const char *name, field *found)
+static crksph_status find_field(const char *name, const crk_tracer_names *tracers, field *found)
 {
-    char known[256] = "";
+    char known[1024] = "";
     for (*found = 0; *found < FIELDS; ++*found) {
         if (strcmp(name, field_names[*found]) == 0) {
             return CRKSPH_OK;
         }
         crk_append(known, sizeof known, "%s%s", *found > 0 ? ", " : "", field_names[*found]);
     }
-    return crk_fail(CRKSPH_BAD_INPUT, "there is no field '%s'; choose from %s", name, known);
+    for (int k = 0; k < tracers->count; ++k) {
+        crk_append(known, sizeof known, ", %s", tracers->name[k]);
+    }
+    return crk_find_tracer(tracers, name) >= 0
+               ? CRKSPH_OK
+               : crk_fail(CRKSPH_BAD_INPUT, "there is no field '%s'; choose from %s", name, known);
 }
 
 static double value_of(const crk_particle_set *particles, field wanted, int64_t i)
@@ -50,6 +56,7 @@ static double value_of(const crk_particle_set *particles, field wanted, int64_t 
     case SUPPORT: return particles->h[i];
     case MATERIAL: return particles->material[i];
     case ID: return (double)particles->id[i];
+    case TRACER: return particles->tracers[i];
     default: return v[wanted - VELOCITY_X];
     }
 }
@@ -90,17 +97,19 @@ crksph_status crk_load_scene(crk_scene *scene, const char *path, const char *nam
 {
     *scene = (crk_scene){0};
     field wanted = DENSITY;
-    CRK_TRY(find_field(name, &wanted));
     crk_initial_header header = {0};
-    crksph_status status = crk_read_initial_header(path, &header);
+    crksph_status status = crk_read_hdf5_header(path, &header);
     status = status == CRKSPH_OK ? read_domain(scene, path, header.settings) : status;
     crk_free_initial_header(&header);
     CRK_TRY(status);
+    CRK_TRY(find_field(name, &header.tracers, &wanted));
     crk_particle_set *particles = &scene->particles;
+    crk_tracer_names tracer = {0};
+    particles->tracer_count = wanted == TRACER ? 1 + crk_add_tracer(&tracer, name) : 0;
     /* With a reach of 1, h is the support. */
-    CRK_TRY(crk_read_initial_particles(path, crk_all_of(header.count), 1, particles));
+    CRK_TRY(crk_read_hdf5_particles(path, crk_all_of(header.count), 1, &tracer, particles));
     scene->time = header.time;
-    scene->values = malloc((size_t)header.count * sizeof *scene->values);
+    scene->values = malloc((size_t)(header.count + 1) * sizeof *scene->values);
     if (scene->values == NULL) {
         return CRK_OUT_OF_MEMORY(path);
     }

@@ -4,8 +4,14 @@
 
 #include <math.h>
 
-static const char *const boundary_names[] = {
-    [CRK_PERIODIC] = "periodic", [CRK_REFLECTING] = "reflecting", [CRK_OPEN] = "open"};
+/* Sides that gas passes are open, and have a margin besides. */
+enum { INFLOW = CRK_OPEN + CRK_INFLOW, OUTFLOW = CRK_OPEN + CRK_OUTFLOW };
+
+static const char *const boundary_names[] = {[CRK_PERIODIC] = "periodic",
+                                             [CRK_REFLECTING] = "reflecting",
+                                             [CRK_OPEN] = "open",
+                                             [INFLOW] = "inflow",
+                                             [OUTFLOW] = "outflow"};
 
 static int read_dimensions(crk_section *root, crk_setup *setup, int array_dimensions)
 {
@@ -25,12 +31,12 @@ static int read_dimensions(crk_section *root, crk_setup *setup, int array_dimens
     return isnan(dimensions) ? implied : (int)dimensions;
 }
 
-static crk_boundary as_boundary(crk_reader *reader, const crk_node *node)
+static int as_boundary(crk_reader *reader, const crk_node *node)
 {
     return crk_as_choice(reader, node, boundary_names, CRK_LENGTH(boundary_names));
 }
 
-static void read_sides(crk_reader *reader, crk_node *node, crk_boundary sides[2])
+static void read_sides(crk_reader *reader, crk_node *node, int sides[2])
 {
     if (node == NULL || node->kind != CRK_LIST) {
         sides[0] = sides[1] = as_boundary(reader, node);
@@ -45,7 +51,7 @@ static void read_sides(crk_reader *reader, crk_node *node, crk_boundary sides[2]
     }
 }
 
-static void read_boundaries(crk_section *section, crk_domain *domain, int dimensions, crk_boundary common)
+static void read_boundaries(crk_section *section, crk_solver_settings *solver, int dimensions, int common)
 {
     crk_node *node = crk_optional(section, "boundaries");
     if (node != NULL && node->kind == CRK_SCALAR && !crk_node_is_empty(node)) {
@@ -54,8 +60,19 @@ static void read_boundaries(crk_section *section, crk_domain *domain, int dimens
     }
     crk_section boundaries = crk_open_section(section, "boundaries");
     for (int axis = 0; axis < dimensions && axis < CRK_LENGTH(crk_axis_names); ++axis) {
-        read_sides(section->reader, crk_value(&boundaries, crk_axis_names[axis], boundary_names[common]),
-                   domain->boundary[axis]);
+        crk_node *both = crk_value(&boundaries, crk_axis_names[axis], boundary_names[common]);
+        int sides[2];
+        read_sides(section->reader, both, sides);
+        for (int side = 0; side < 2; ++side) {
+            if (sides[side] == INFLOW && crk_side_with(solver, CRK_INFLOW) >= 0) {
+                crk_complain(section->reader, both,
+                             "only one side may be an inflow, as in [inflow, outflow]");
+            }
+            solver->domain.boundary[axis][side] =
+                sides[side] < CRK_OPEN ? (crk_boundary)sides[side] : CRK_OPEN;
+            solver->passage[axis][side] =
+                sides[side] < CRK_OPEN ? CRK_NO_PASSAGE : (crk_passage)(sides[side] - CRK_OPEN);
+        }
     }
     crk_close_section(&boundaries);
 }
@@ -64,7 +81,8 @@ static void read_boundaries(crk_section *section, crk_domain *domain, int dimens
 static bool bound_particles(crk_section *root, const crk_setup *setup, double lower[3], double upper[3])
 {
     const int dimensions = setup->solver.backend.dimensions;
-    const crksph_status status = crk_read_initial_bounds(setup->initial_path.text, dimensions, lower, upper);
+    const crksph_status status =
+        crk_read_initial_bounds(&setup->initial_file, &setup->initial, dimensions, lower, upper);
     if (status != CRKSPH_OK) {
         root->reader->out_of_memory |= status == CRKSPH_OUT_OF_MEMORY;
         crk_complain(root->reader, crk_node_find(root->node, "initial_conditions"), "%s",
@@ -102,6 +120,8 @@ void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions)
             domain->upper[axis] = NAN;
         }
     }
-    read_boundaries(&section, domain, dimensions, boxless ? CRK_OPEN : CRK_PERIODIC);
+    read_boundaries(&section, &setup->solver, dimensions, boxless ? CRK_OPEN : CRK_PERIODIC);
+    /* It is read once the materials and tracers are known. */
+    (void)crk_optional(&section, "inflow");
     crk_close_section(&section);
 }

@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-enum { CRK_MOST_CONSTANTS = 500, CRK_MOST_NAMES = 640, CRK_LONGEST_FORMULA = 4096 };
+enum { CRK_MOST_CONSTANTS = 500, CRK_MOST_NAMES = 672, CRK_LONGEST_FORMULA = 4096 };
 
 /* The names that formulas may use. A formula reads their values when it is evaluated, and lasts until the
    scope is freed. */

@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-#define NOT_NEGATIVE CRK_BETWEEN(0, 1e300)
-
 /* CODATA 2022. */
 static const double cgs_constant = 6.6743e-8;
 
@@ -22,8 +20,8 @@ static void read_imposed(crk_section *section, int dimensions, crk_gravity *grav
     crk_read_vector(section, "uniform", dimensions, crk_zeros, CRK_ANY_NUMBER, gravity->uniform);
     if (crk_optional(section, "plummer") != NULL) {
         crk_section plummer = crk_open_section(section, "plummer");
-        gravity->gm = crk_read_number(&plummer, "gm", CRK_REQUIRED, NOT_NEGATIVE);
-        gravity->softening = crk_read_number(&plummer, "softening", CRK_REQUIRED, NOT_NEGATIVE);
+        gravity->gm = crk_read_number(&plummer, "gm", CRK_REQUIRED, CRK_NOT_NEGATIVE);
+        gravity->softening = crk_read_number(&plummer, "softening", CRK_REQUIRED, CRK_NOT_NEGATIVE);
         crk_read_vector(&plummer, "centre", dimensions, crk_zeros, CRK_ANY_NUMBER, gravity->centre);
         crk_close_section(&plummer);
     }
@@ -44,6 +42,10 @@ static void read_self(crk_section *gravity, crk_solver_settings *solver)
     } else if (has_side(solver, CRK_PERIODIC) || has_side(solver, CRK_REFLECTING)) {
         crk_refuse_key(gravity, "self",
                        "self-gravity has no periodic or mirror images; set domain.boundaries: open");
+    } else if (crk_has_margins(solver)) {
+        crk_refuse_key(gravity, "self",
+                       "self-gravity would lack the pull of the gas beyond inflow and outflow sides; set "
+                       "domain.boundaries: open");
     }
     crk_close_section(&self);
 }
@@ -74,10 +76,10 @@ static void read_point_mass(crk_section *section, int dimensions, crksph_point_m
     body->mass = crk_read_number(section, "mass", CRK_REQUIRED, CRK_ABOVE(0));
     crk_read_vector(section, "position", dimensions, crk_zeros, CRK_ANY_NUMBER, body->position);
     crk_read_vector(section, "velocity", dimensions, crk_zeros, CRK_ANY_NUMBER, body->velocity);
-    body->accretion_radius = crk_read_number(section, "accretion_radius", "0", NOT_NEGATIVE);
-    body->softening =
-        crk_read_number(section, "softening",
-                        crk_number(crk_usual_softening(fmax(body->accretion_radius, 0))).text, NOT_NEGATIVE);
+    body->accretion_radius = crk_read_number(section, "accretion_radius", "0", CRK_NOT_NEGATIVE);
+    body->softening = crk_read_number(section, "softening",
+                                      crk_number(crk_usual_softening(fmax(body->accretion_radius, 0))).text,
+                                      CRK_NOT_NEGATIVE);
     body->fixed = crk_read_flag(section, "fixed", false);
     if (body->fixed && hypot(body->velocity[0], hypot(body->velocity[1], body->velocity[2])) > 0) {
         crk_refuse_key(section, "velocity", "a fixed point mass does not move");

@@ -7,8 +7,6 @@
 #include <math.h>
 #include <string.h>
 
-#define NOT_NEGATIVE CRK_BETWEEN(0, 1e300)
-
 static const char *const kernel_names[CRK_KERNEL_COUNT] = {
     [CRK_BSPLINE7] = "bspline7",       [CRK_BSPLINE3] = "bspline3",       [CRK_BSPLINE5] = "bspline5",
     [CRK_WENDLAND_C2] = "wendland_c2", [CRK_WENDLAND_C4] = "wendland_c4", [CRK_WENDLAND_C6] = "wendland_c6",
@@ -108,11 +106,11 @@ static void read_switch(crk_section *viscosity, crk_physics *physics)
                      "this is for the schemes compsph and psph; crksph has its limiter");
     }
     const char *unless = c->on ? NULL : "this needs hydro.viscosity.switch: cullen_dehnen";
-    c->alpha_min = read_if(viscosity, unless, "alpha_min", "0.02", NOT_NEGATIVE);
-    c->alpha_max = read_if(viscosity, unless, "alpha_max", "2", NOT_NEGATIVE);
-    c->beta_c = read_if(viscosity, unless, "beta_c", "0.7", NOT_NEGATIVE);
-    c->beta_d = read_if(viscosity, unless, "beta_d", "0.05", NOT_NEGATIVE);
-    c->beta_xi = read_if(viscosity, unless, "beta_xi", "1", NOT_NEGATIVE);
+    c->alpha_min = read_if(viscosity, unless, "alpha_min", "0.02", CRK_NOT_NEGATIVE);
+    c->alpha_max = read_if(viscosity, unless, "alpha_max", "2", CRK_NOT_NEGATIVE);
+    c->beta_c = read_if(viscosity, unless, "beta_c", "0.7", CRK_NOT_NEGATIVE);
+    c->beta_d = read_if(viscosity, unless, "beta_d", "0.05", CRK_NOT_NEGATIVE);
+    c->beta_xi = read_if(viscosity, unless, "beta_xi", "1", CRK_NOT_NEGATIVE);
     c->f_kern = read_if(viscosity, unless, "f_kern", "1/3", CRK_ABOVE(0));
 }
 
@@ -120,8 +118,9 @@ static void read_viscosity(crk_section *hydro, crk_physics *physics, preset base
 {
     const defaults fallback = defaults_of(physics, base);
     crk_section viscosity = crk_open_section(hydro, "viscosity");
-    physics->linear_viscosity = crk_read_number(&viscosity, "linear", fallback.linear, NOT_NEGATIVE);
-    physics->quadratic_viscosity = crk_read_number(&viscosity, "quadratic", fallback.quadratic, NOT_NEGATIVE);
+    physics->linear_viscosity = crk_read_number(&viscosity, "linear", fallback.linear, CRK_NOT_NEGATIVE);
+    physics->quadratic_viscosity =
+        crk_read_number(&viscosity, "quadratic", fallback.quadratic, CRK_NOT_NEGATIVE);
     physics->viscosity_softening = crk_read_number(&viscosity, "softening", "0.01", CRK_BETWEEN(1e-12, 1e6));
     read_limiter(&viscosity, physics);
     read_switch(&viscosity, physics);
@@ -148,7 +147,7 @@ static void read_energy(crk_section *hydro, crk_solver_settings *solver, bool pr
                        "there is no pair work to share where the total energy is evolved");
     }
     physics->conductivity = read_if(hydro, psph ? NULL : "only the scheme psph has a conductivity",
-                                    "conductivity", "0.25", NOT_NEGATIVE);
+                                    "conductivity", "0.25", CRK_NOT_NEGATIVE);
 }
 
 static void read_smoothing(crk_section *hydro, crk_solver_settings *solver, preset base)
@@ -165,7 +164,7 @@ static void read_smoothing(crk_section *hydro, crk_solver_settings *solver, pres
     physics->points_per_h = crk_read_number(hydro, "points_per_h", defaults_of(physics, base).points_per_h,
                                             CRK_BETWEEN(1.6 / reach, 16 / reach));
     solver->initial_h = CRK_READ_CHOICE(hydro, "initial_h", "solve", "keep");
-    physics->h_min = crk_read_number(hydro, "h_min", "0", NOT_NEGATIVE);
+    physics->h_min = crk_read_number(hydro, "h_min", "0", CRK_NOT_NEGATIVE);
     crk_node *h_max = crk_value(hydro, "h_max", "auto");
     if (h_max != NULL && (h_max->text == NULL || strcmp(h_max->text, "auto") != 0)) {
         physics->h_max =

@@ -159,7 +159,9 @@ static crksph_status find_lattice_site(const crk_layout *layout, int64_t site, d
     for (int axis = layout->setup->solver.backend.dimensions - 1; axis >= 0; --axis) {
         const int64_t index = rest % (int64_t)region->lattice[axis];
         const double stagger = axis > 0 ? 0 : odd_row ? region->stagger : -region->stagger;
-        const double row = (double)index + 0.5 + stagger + jitter_of(layout, site, axis);
+        const double row = region->is_glass
+                               ? region->lattice[axis] * crk_glass_coordinate(&region->glass, site, axis)
+                               : (double)index + 0.5 + stagger + jitter_of(layout, site, axis);
         rest /= (int64_t)region->lattice[axis];
         odd_row ^= index % 2 == 1;
         spacing[axis] = even_spacing(region, axis);
@@ -167,6 +169,7 @@ static crksph_status find_lattice_site(const crk_layout *layout, int64_t site, d
         if (axis == region->equal_mass_axis) {
             CRK_TRY(follow_profile(layout, row, &position[axis], &spacing[axis]));
         }
+        spacing[axis] *= layout->widening;
     }
     return CRKSPH_OK;
 }
@@ -178,7 +181,7 @@ static crksph_status share_sphere(crk_layout *layout)
     const bool counts = layout->sites <= MOST_COUNTED_SITES;
     double inside = counts ? 0 : ball_volume(dimensions_of(layout), profile_of(layout).length);
     for (int axis = 0; axis < dimensions_of(layout) && !counts; ++axis) {
-        inside /= even_spacing(region, axis);
+        inside /= even_spacing(region, axis) * layout->widening;
     }
     for (int64_t site = 0; site < layout->sites && counts; ++site) {
         double position[3] = {0, 0, 0};
@@ -225,12 +228,17 @@ static void find_ring_site(const crk_layout *layout, int64_t site, double *posit
 
 crksph_status crk_open_layout(crk_layout *layout, const crk_setup *setup, const crk_region *region)
 {
-    *layout = (crk_layout){.setup = setup, .region = region, .sites = 1};
+    *layout = (crk_layout){.setup = setup, .region = region, .sites = 1, .widening = 1};
     if (region->rings > 0) {
         return count_rings(layout);
     }
     for (int axis = 0; axis < setup->solver.backend.dimensions; ++axis) {
         layout->sites *= (int64_t)region->lattice[axis];
+    }
+    if (region->is_glass) {
+        layout->widening =
+            pow((double)layout->sites / (double)crk_glass_sites(&region->glass), 1.0 / dimensions_of(layout));
+        layout->sites = crk_glass_sites(&region->glass);
     }
     CRK_TRY(region->equal_mass_axis >= 0 ? integrate_profile(layout) : CRKSPH_OK);
     return region->equal_mass_axis == CRK_RADIAL ? share_sphere(layout) : CRKSPH_OK;

@@ -1,4 +1,4 @@
-/* The sites of a region: a lattice or rings. Each can be found from its number alone. */
+/* The sites of a region: a lattice, a glass or rings. Each can be found from its number alone. */
 #pragma once
 
 #include "setup/setup.h"
@@ -7,6 +7,8 @@ typedef struct {
     const crk_setup *setup;
     const crk_region *region;
     int64_t sites;
+    /* The factor on the lattice's spacings, since a glass has only about as many sites. */
+    double widening;
     /* For rings: the number of each one's first site, and then the total. */
     int64_t *ring_start;
     /* For equal masses: the mass below each of `samples` + 1 evenly spaced planes, per unit area, or within
@@ -17,7 +19,7 @@ typedef struct {
     double mass;
 } crk_layout;
 
-/* The layout must be closed even after a failure. */
+/* A glass must have been relaxed. The layout must be closed even after a failure. */
 crksph_status crk_open_layout(crk_layout *layout, const crk_setup *setup, const crk_region *region);
 
 /* Sets the position and the spacings of the setup's site. The spacings multiply to its volume. A site outside

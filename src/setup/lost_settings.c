@@ -52,6 +52,6 @@ void crk_note_lost_settings(crk_setup *setup)
         CRK_NOTE(
             setup,
             "%s comes from a run with settings that this problem lacks; give them again to keep them: %s",
-            setup->initial_path.text, lost);
+            setup->initial_file.path.text, lost);
     }
 }

@@ -27,7 +27,7 @@ static crk_eos read_eos(crk_section *material)
         if (strcmp(*key, "gamma") == 0) {
             read_gamma(material, &eos);
         } else {
-            *constant++ = crk_read_number(material, *key, CRK_REQUIRED, CRK_BETWEEN(0, 1e300));
+            *constant++ = crk_read_number(material, *key, CRK_REQUIRED, CRK_NOT_NEGATIVE);
         }
     }
     return eos;

@@ -11,9 +11,11 @@
 
 typedef enum {
     NOT_FINITE,
+    BAD_TRACER,
     NO_MASS,
     NEGATIVE_ENERGY,
     BEHIND_WALL,
+    BEYOND_PASSAGE,
     NO_MATERIAL,
     NO_H,
     COINCIDENT,
@@ -22,9 +24,11 @@ typedef enum {
 
 static const char *const fault_names[FAULT_KINDS] = {
     "with a position, velocity, mass or energy that is NaN or infinite",
+    "with a tracer that is NaN or infinite",
     "with a mass of 0 or less",
     "with a negative internal energy",
     "behind a reflecting wall",
+    "beyond an inflow or outflow side",
     "with a material number that is not in `materials`",
     "without the smoothing length that hydro.initial_h: keep needs",
     "coincident with another particle",
@@ -43,6 +47,30 @@ static void note_if(bool found, findings *all, fault kind, uint64_t id)
     if (found && all->count[kind]++ < NAMED) {
         all->ids[kind][all->count[kind] - 1] = id;
     }
+}
+
+/* The gas may press a little way into the inflow's margin, so our own snapshots may hold that. */
+static bool is_beyond_passage(const crk_setup *setup, const double *x)
+{
+    const crk_solver_settings *solver = &setup->solver;
+    bool beyond = false;
+    for (int side = 0; side < 2 * solver->backend.dimensions; ++side) {
+        const bool outside = side % 2 == 0 ? x[side / 2] < solver->domain.lower[side / 2]
+                                           : x[side / 2] > solver->domain.upper[side / 2];
+        const crk_passage passage = solver->passage[side / 2][side % 2];
+        beyond |= outside && (passage == CRK_OUTFLOW ||
+                              (passage == CRK_INFLOW && !crk_is_own_snapshot(&setup->initial)));
+    }
+    return beyond;
+}
+
+static bool has_bad_tracer(const crk_particle_set *particles, int64_t i)
+{
+    bool found = false;
+    for (int k = 0; k < particles->tracer_count; ++k) {
+        found |= !isfinite(particles->tracers[particles->tracer_count * i + k]);
+    }
+    return found;
 }
 
 static void check_particle(const crk_setup *setup, crk_particle_set *particles, int64_t i, findings *all)
@@ -76,6 +104,9 @@ static void check_particle(const crk_setup *setup, crk_particle_set *particles, 
     /* The solver itself lets u dip below zero, so our own snapshots may hold that. */
     note_if(particles->energy[i] < 0 && !crk_is_own_snapshot(&setup->initial), all, NEGATIVE_ENERGY, id);
     note_if(walled_out, all, BEHIND_WALL, id);
+    note_if(is_beyond_passage(setup, particles->position + particles->dimensions * i), all, BEYOND_PASSAGE,
+            id);
+    note_if(has_bad_tracer(particles, i), all, BAD_TRACER, id);
     note_if(!has_material, all, NO_MATERIAL, id);
     note_if(setup->solver.initial_h == CRK_KEEP_H && !(particles->h[i] > 0 && isfinite(particles->h[i])), all,
             NO_H, id);

@@ -22,7 +22,7 @@ static crksph_status fill_particle(const crk_setup *setup, const crk_region *reg
     }
     particles->energy[i] = gas.energy;
     particles->material[i] = region->material;
-    return CRKSPH_OK;
+    return crk_trace_site(setup, region->tracers, particles, i);
 }
 
 /* A region's sites, or one from each run of `stride`. The tries of all regions are numbered in a row. */
@@ -159,6 +159,13 @@ static crksph_status place(placement *p, crk_particle_set *particles, double tot
 crksph_status crk_place_regions(crk_setup *setup, int64_t most_sites, crk_particle_set *particles,
                                 crksph_plan *plan, bool *sampled)
 {
+    for (int k = 0; k < setup->region_count; ++k) {
+        const crksph_status status =
+            setup->regions[k].is_glass ? crk_relax_glass(&setup->regions[k].glass) : CRKSPH_OK;
+        CRK_TRY(status == CRKSPH_OK
+                    ? status
+                    : crk_fail(status, "%s: regions.%d: %s", setup->name.text, k, crksph_error_message()));
+    }
     crk_particle_set_free(particles);
     particles->dimensions = setup->solver.backend.dimensions;
     placement p = {.setup = setup, .regions = calloc((size_t)setup->region_count, sizeof(tries))};

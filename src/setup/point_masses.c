@@ -46,8 +46,8 @@ static crksph_status import(crk_setup *setup, int count)
     }
     attraction->points = points;
     points += attraction->point_count;
-    CRK_TRY(crk_read_initial_point_masses(setup->initial_path.text, setup->solver.backend.dimensions, points,
-                                          count));
+    CRK_TRY(crk_read_initial_point_masses(&setup->initial_file, &setup->initial,
+                                          setup->solver.backend.dimensions, points));
     attraction->point_count += count;
     for (int k = 0; k < count; ++k) {
         crksph_point_mass *body = &points[k].body;
@@ -72,7 +72,7 @@ crksph_status crk_gather_point_masses(crk_setup *setup)
     }
     CRK_TRY(imported > 0 ? import(setup, (int)imported) : CRKSPH_OK);
     return crk_check_point_masses(&setup->solver.attraction,
-                                  imported > 0 ? setup->initial_path.text : setup->name.text);
+                                  imported > 0 ? setup->initial_file.path.text : setup->name.text);
 }
 
 crksph_status crk_number_point_masses(crk_setup *setup, const crk_particle_set *particles)

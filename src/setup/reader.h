@@ -36,6 +36,7 @@ typedef struct {
 #define CRK_ANY_NUMBER ((crk_range){-1e300, 1e300, false, false})
 #define CRK_ABOVE(least) ((crk_range){least, 1e300, false, true})
 #define CRK_BETWEEN(least, most) ((crk_range){least, most, false, false})
+#define CRK_NOT_NEGATIVE CRK_BETWEEN(0, 1e300)
 #define CRK_WHOLE(least, most) ((crk_range){least, most, true, false})
 
 extern const char *const crk_axis_names[3];

@@ -107,6 +107,7 @@ crksph_status crk_note_overlaps(crk_setup *setup)
         /* Without the shifts that could carry a site over the edge of its region. */
         crk_region even = setup->regions[k];
         even.stagger = even.jitter = 0;
+        even.is_glass = false;
         crk_layout layout;
         crksph_status status = crk_open_layout(&layout, setup, &even);
         status = status == CRKSPH_OK ? find_overlap(&layout, k, &other) : status;

@@ -12,8 +12,8 @@ static void read_spikes(crk_section *root, crk_setup *setup)
         crk_section section = crk_section_of(root->reader, node);
         crk_read_vector(&section, "at", setup->solver.backend.dimensions, CRK_REQUIRED, CRK_ANY_NUMBER,
                         spike->at);
-        spike->energy = crk_read_number(&section, "energy", CRK_REQUIRED, CRK_BETWEEN(0, 1e300));
-        spike->radius = crk_read_number(&section, "radius", "0", CRK_BETWEEN(0, 1e300));
+        spike->energy = crk_read_number(&section, "energy", CRK_REQUIRED, CRK_NOT_NEGATIVE);
+        spike->radius = crk_read_number(&section, "radius", "0", CRK_NOT_NEGATIVE);
         crk_close_section(&section);
     }
 }
@@ -71,6 +71,49 @@ static void read_rings(crk_section *section, const crk_setup *setup, crk_region 
     region->equal_mass_axis = -1;
 }
 
+/* A periodic tile would be cut where its box ends, and two particles could meet across the cut. So a tile is
+ * relaxed between walls along any axis on which it may adjoin a wall or another box. A sphere or a shape from
+ * `where` has no use for that. */
+static bool may_adjoin(const crk_setup *setup, const crk_region *region, int axis, bool is_shaped)
+{
+    const crk_domain *domain = &setup->solver.domain;
+    const bool at_side[2] = {region->lower[axis] == domain->lower[axis],
+                             region->upper[axis] == domain->upper[axis]};
+    if (domain->boundary[axis][0] == CRK_PERIODIC && at_side[0] && at_side[1]) {
+        return false;
+    }
+    bool adjoins = false;
+    for (int side = 0; side < 2; ++side) {
+        const bool is_free =
+            domain->boundary[axis][side] == CRK_OPEN && setup->solver.passage[axis][side] == CRK_NO_PASSAGE;
+        adjoins |= at_side[side] ? !is_free : !is_shaped;
+    }
+    return adjoins && region->equal_mass_axis != CRK_RADIAL;
+}
+
+static void read_placement(crk_section *section, const crk_setup *setup, crk_region *region)
+{
+    region->is_glass = CRK_READ_CHOICE(section, "placement", "lattice", "glass");
+    if (!region->is_glass) {
+        return;
+    }
+    if (region->rings > 0) {
+        crk_refuse_key(section, "placement", "a glass fills the box of a `lattice`, and not rings");
+    } else if (region->jitter > 0 || fabs(region->stagger) > 0) {
+        crk_refuse_key(section, region->jitter > 0 ? "jitter" : "stagger", "this would spoil a glass");
+    }
+    crk_glass *glass = &region->glass;
+    glass->dimensions = setup->solver.backend.dimensions;
+    glass->seed = (uint64_t)fmax(region->seed, 0);
+    for (int axis = 0; axis < glass->dimensions && axis < 3; ++axis) {
+        glass->rows[axis] = region->lattice[axis];
+        glass->width[axis] = region->upper[axis] - region->lower[axis];
+        glass->mirrors[axis] = may_adjoin(setup, region, axis, region->where.parser != NULL);
+    }
+    /* On a line, even spacing is the only relaxed state. */
+    region->is_glass = glass->dimensions > 1;
+}
+
 void crk_read_regions(crk_section *root, crk_setup *setup)
 {
     const crk_site *site = &setup->site;
@@ -91,6 +134,8 @@ void crk_read_regions(crk_section *root, crk_setup *setup)
         region->where = crk_read_formula(&section, "where", "1", site, site->density);
         crk_read_gas(&section, setup->solver.backend.dimensions, &setup->solver.eos[region->material], site,
                      site->density, &region->gas);
+        read_placement(&section, setup, region);
+        crk_read_tracer_formulas(&section, setup, region->tracers);
         crk_close_section(&section);
     }
 }

@@ -42,7 +42,7 @@ void crk_read_schedule(crk_section *root, crk_setup *setup, const char *director
     crk_section output = crk_open_section(root, "output");
     crk_as_path(reader, crk_value(&output, "directory", "out"), directory, &schedule->directory);
     crk_node *interval = crk_value(&output, "interval", "0");
-    schedule->interval = crk_as_number(reader, interval, CRK_BETWEEN(0, 1e300));
+    schedule->interval = crk_as_number(reader, interval, CRK_NOT_NEGATIVE);
     if (schedule->interval > 0 && (schedule->end_time - start) / schedule->interval > MOST_SNAPSHOTS) {
         crk_complain(reader, interval, "this would write more than %d snapshots", MOST_SNAPSHOTS);
     }
@@ -54,7 +54,7 @@ void crk_read_schedule(crk_section *root, crk_setup *setup, const char *director
     crk_close_section(&output);
 
     crk_section checkpoint = crk_open_section(root, "checkpoint");
-    schedule->checkpoint_interval = crk_read_number(&checkpoint, "interval", "1800", CRK_BETWEEN(0, 1e300));
-    schedule->wall_limit = crk_read_number(&checkpoint, "wall_limit", "0", CRK_BETWEEN(0, 1e300));
+    schedule->checkpoint_interval = crk_read_number(&checkpoint, "interval", "1800", CRK_NOT_NEGATIVE);
+    schedule->wall_limit = crk_read_number(&checkpoint, "wall_limit", "0", CRK_NOT_NEGATIVE);
     crk_close_section(&checkpoint);
 }

@@ -40,7 +40,9 @@ crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem, cr
         crk_read_schedule(&root, setup, problem->directory.text, is_fast);
         read_compute(&root, &setup->solver.backend);
         crk_add_variables(&setup->scope, &setup->site);
+        crk_read_tracers(&root, setup, problem);
         crk_read_regions(&root, setup);
+        crk_read_inflow(&root, setup);
         /* Only a region's sites have spacings. */
         crk_scope_hide(&setup->scope, setup->site.spacing, setup->site.spacing + 2, true);
         crk_read_held(&root, setup);
@@ -54,6 +56,9 @@ crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem, cr
 void crk_setup_free(crk_setup *setup)
 {
     crk_scope_free(&setup->scope);
+    for (int k = 0; k < setup->region_count; ++k) {
+        free(setup->regions[k].glass.sites);
+    }
     free(setup->regions);
     free(setup->spikes);
     free(setup->solver.attraction.points);

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "io/files.h"
 #include "io/initial_conditions.h"
+#include "setup/glass.h"
 #include "setup/site.h"
 #include "setup/solution.h"
 
@@ -14,6 +15,8 @@ struct crksph_problem {
     /* It has no dimensions unless arrays were given. */
     crk_particle_set particles;
     bool ids_given, lacks_energies;
+    crk_tracer_names tracers;
+    double *tracer_values[CRK_MOST_TRACERS];
     bool has_communicator;
     int communicator;
     /* For the problem.yml of a run that has started: the source of its particles no longer matters. */
@@ -25,16 +28,26 @@ struct crksph_problem {
 enum { CRK_RADIAL = 3 };
 
 typedef struct {
+    /* NULL where none is given. */
+    const crk_node *node;
+    crk_formula formula;
+} crk_tracer_formula;
+
+typedef struct {
     int material;
     /* Either a lattice... */
     double lattice[3], lower[3], upper[3], stagger;
     /* The axis along which the spacing follows the density, or -1. */
     int equal_mass_axis;
+    /* For a glass in the lattice's box. Its tile is made when it is first needed. */
+    bool is_glass;
+    crk_glass glass;
     /* ...or, if there are any, rings. */
     double rings, radius, centre[3];
     double jitter, seed;
     crk_formula where;
     crk_gas_formulas gas;
+    crk_tracer_formula tracers[CRK_MOST_TRACERS];
 } crk_region;
 
 typedef struct {
@@ -95,13 +108,15 @@ typedef struct {
     int region_count;
     crk_spike *spikes;
     int spike_count;
+    /* For all particles but those of a region that has its own. */
+    crk_tracer_formula tracers[CRK_MOST_TRACERS];
     crk_held held;
     crk_solution solution;
     crk_measure *measures;
     int measure_count;
 
     /* The path is empty if there is no such file. */
-    crk_path initial_path;
+    crk_initial_file initial_file;
     crk_initial_header initial;
     crk_imported_points imported_points;
     bool dimensions_given, masses_are_densities;
@@ -128,6 +143,12 @@ void crk_read_materials(crk_section *root, crk_setup *setup);
 bool crk_read_hydro(crk_section *root, crk_solver_settings *solver);
 void crk_read_time_steps(crk_section *time, crk_solver_settings *solver, bool is_fast);
 void crk_read_gravity(crk_section *root, crk_setup *setup);
+/* Finds the names of all tracers, wherever they are given. */
+void crk_read_tracers(crk_section *root, crk_setup *setup, const crksph_problem *problem);
+void crk_read_tracer_formulas(crk_section *region, const crk_setup *setup, crk_tracer_formula *formulas);
+void crk_read_tracer_values(crk_section *inflow, const crk_setup *setup, double *values);
+/* After the regions. */
+void crk_read_inflow(crk_section *root, crk_setup *setup);
 void crk_read_regions(crk_section *root, crk_setup *setup);
 void crk_read_held(crk_section *root, crk_setup *setup);
 void crk_read_solution(crk_section *root, crk_setup *setup);
@@ -179,6 +200,13 @@ crksph_status crk_number_point_masses(crk_setup *setup, const crk_particle_set *
 /* A first guess, which the solver replaces once it has the densities. */
 void crk_set_barotropic_energies(const crk_setup *setup, double mean_density, crk_particle_set *particles);
 crksph_status crk_add_spikes(const crk_setup *setup, crk_particle_set *particles);
+
+/* From the formulas, at the setup's site. Those without one stay as they are. */
+crksph_status crk_trace_site(const crk_setup *setup, const crk_tracer_formula *formulas,
+                             crk_particle_set *particles, int64_t i);
+
+/* The same for all particles of a file or of arrays. */
+crksph_status crk_trace_particles(const crk_setup *setup, crk_particle_set *particles);
 
 /* Gives each particle its role, and the prescribed ones their state at the start. */
 crksph_status crk_hold_particles(crk_setup *setup, crk_particle_set *particles);

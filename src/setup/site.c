@@ -69,7 +69,7 @@ static const char *usual_thermal_key(const crk_eos *eos)
     return eos != NULL && eos->kind != CRK_EOS_ideal ? "pressure" : "internal_energy";
 }
 
-static void note_unused_heat(const crk_reader *reader, const crk_node *thermal)
+void crk_note_unused_heat(const crk_reader *reader, const crk_node *thermal)
 {
     char path[128] = "";
     crk_node_path(thermal, path, sizeof path);
@@ -96,7 +96,7 @@ void crk_read_gas(crk_section *section, int dimensions, const crk_eos *eos, cons
         formulas->thermal_is_pressure = thermal != NULL && strcmp(thermal->key, "pressure") == 0;
         formulas->thermal = crk_as_formula(reader, thermal, last_name);
     } else if (thermal != NULL) {
-        note_unused_heat(reader, thermal);
+        crk_note_unused_heat(reader, thermal);
     }
     crk_read_formulas(section, "velocity", dimensions, crk_zeros, last_name, formulas->velocity);
 }

@@ -11,7 +11,7 @@ typedef struct {
     double *spacing, *density;
     double *time;
     /* The rest is for measures. */
-    double *velocity, *mass, *energy, *pressure, *h, *material;
+    double *velocity, *mass, *energy, *pressure, *h, *material, *tracers;
 } crk_site;
 
 /* After the constants, which stay all that a plain number may use. */
@@ -41,6 +41,9 @@ typedef struct {
 /* `last_name` is the site's density, or its time. `eos` is NULL where the formulas may serve any material. */
 void crk_read_gas(crk_section *section, int dimensions, const crk_eos *eos, const crk_site *site,
                   const double *last_name, crk_gas_formulas *formulas);
+
+/* For a pressure or an energy that is given to barotropic gas. */
+void crk_note_unused_heat(const crk_reader *reader, const crk_node *thermal);
 
 /* What evaluating a formula needs, also to explain a value that cannot be used. */
 typedef struct {

@@ -11,7 +11,7 @@ static double read_pressure(crk_section *section, const crk_riemann_side *side)
     const double own = crk_eos_pressure(&side->eos, side->density, 0);
     const double given = follows && crk_optional(section, "pressure") == NULL
                              ? own
-                             : crk_read_number(section, "pressure", CRK_REQUIRED, CRK_BETWEEN(0, 1e300));
+                             : crk_read_number(section, "pressure", CRK_REQUIRED, CRK_NOT_NEGATIVE);
     if (follows && fabs(given - own) > 1e-6 * own) {
         crk_complain(section->reader, crk_optional(section, "pressure"),
                      "this material has a pressure of %g at that density", own);
@@ -111,7 +111,7 @@ static void hide_particles_values(crk_setup *setup, bool hidden)
     const crk_site *site = &setup->site;
     crk_scope_hide(&setup->scope, site->position, site->radius, hidden);
     crk_scope_hide(&setup->scope, site->density, site->density, hidden);
-    crk_scope_hide(&setup->scope, site->velocity, site->material, hidden);
+    crk_scope_hide(&setup->scope, site->velocity, site->material + setup->solver.tracers.count, hidden);
 }
 
 void crk_read_measures(crk_section *root, crk_setup *setup)

@@ -4,12 +4,18 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Adds what `target` lacks. */
 static void inherit(crk_reader *reader, crk_node *target, const crk_node *source) // NOLINT(misc-no-recursion)
 {
+    const bool has_own_sides = crk_node_find(target, "boundaries") != NULL;
     for (const crk_node *entry = source->first; entry != NULL; entry = entry->next) {
         crk_node *own = crk_node_find(target, entry->key);
+        /* A problem that gives sides or an inflow of its own does not take the snapshot's inflow. */
+        if (strcmp(entry->key, "inflow") == 0 && (own != NULL || has_own_sides)) {
+            continue;
+        }
         if (own == NULL) {
             reader->out_of_memory |= crk_node_copy(target, entry->key, entry) == NULL;
         } else if (own->kind == CRK_MAP && entry->kind == CRK_MAP) {
@@ -28,20 +34,54 @@ static void read_imported_points(crk_section *import, crk_imported_points *point
     }
     crk_section section = crk_section_of(import->reader, node);
     if (crk_optional(&section, "softening") != NULL) {
-        points->softening = crk_read_number(&section, "softening", CRK_REQUIRED, CRK_BETWEEN(0, 1e300));
+        points->softening = crk_read_number(&section, "softening", CRK_REQUIRED, CRK_NOT_NEGATIVE);
     }
     if (crk_optional(&section, "accretion_radius") != NULL) {
         points->accretion_radius =
-            crk_read_number(&section, "accretion_radius", CRK_REQUIRED, CRK_BETWEEN(0, 1e300));
+            crk_read_number(&section, "accretion_radius", CRK_REQUIRED, CRK_NOT_NEGATIVE);
     }
     crk_close_section(&section);
 }
 
+/* The keys that the file's header depends on. */
+static void read_layout(crk_section *import, crk_import *layout)
+{
+    const crk_node *column = crk_as_list(import->reader, crk_optional(import, "columns"), 0);
+    for (; column != NULL && layout->column_count < CRK_MOST_COLUMNS; column = column->next) {
+        layout->columns[layout->column_count++] = crk_as_text(import->reader, column);
+    }
+    if (crk_optional(import, "energy_per_temperature") != NULL) {
+        layout->energy_per_temperature =
+            crk_read_number(import, "energy_per_temperature", CRK_REQUIRED, CRK_ABOVE(0));
+    }
+}
+
+static bool read_header(crk_section *import, crk_setup *setup, const crk_node *file)
+{
+    const crksph_status status = crk_read_initial_header(&setup->initial_file, &setup->initial);
+    if (status != CRKSPH_OK) {
+        import->reader->out_of_memory |= status == CRKSPH_OUT_OF_MEMORY;
+        crk_complain(import->reader, file, "%s", crksph_error_message());
+        return false;
+    }
+    if (setup->initial.format != CRK_TEXT_TABLE) {
+        crk_refuse_key(import, "columns", "this is for a text table");
+    }
+    if (setup->initial.format != CRK_TIPSY) {
+        crk_refuse_key(import, "energy_per_temperature", "this is for a Tipsy file");
+    }
+    return true;
+}
+
 /* Running such a file as if it were plain gas would give a wrong answer without a word. */
-static void read_import(crk_section *root, crk_setup *setup, const crk_node *file)
+static bool read_import(crk_section *root, crk_setup *setup, const crk_node *file, bool opens)
 {
     const crk_initial_header *header = &setup->initial;
     crk_section import = crk_open_section(root, "import");
+    read_layout(&import, &setup->initial_file.import);
+    if (opens && !read_header(&import, setup, file)) {
+        return false;
+    }
     setup->masses_are_densities = CRK_READ_CHOICE(&import, "masses", "masses", "densities");
     const bool drops = CRK_READ_CHOICE(&import, "other_types", "refuse", "drop");
     if (!CRK_READ_CHOICE(&import, "cosmology", "refuse", "ignore") && header->cosmological) {
@@ -49,7 +89,7 @@ static void read_import(crk_section *root, crk_setup *setup, const crk_node *fil
             root->reader, file,
             "%s is a cosmological file, and crksph has no comoving coordinates; if only its header says so, "
             "set import.cosmology: ignore",
-            setup->initial_path.text);
+            setup->initial_file.path.text);
     }
     read_imported_points(&import, &setup->imported_points);
     for (int type = 1; type < CRK_PARTICLE_TYPES && !drops; ++type) {
@@ -58,12 +98,13 @@ static void read_import(crk_section *root, crk_setup *setup, const crk_node *fil
                 root->reader, file,
                 "%s holds %" PRId64 " particles of type %d, and crksph evolves gas (type 0) only; to leave "
                 "them out, set import.other_types: drop%s",
-                setup->initial_path.text, header->other_counts[type], type,
+                setup->initial_file.path.text, header->other_counts[type], type,
                 type == CRK_POINT_MASS_TYPE ? "; to take them as point masses, set import.point_masses: true"
                                             : "");
         }
     }
     crk_close_section(&import);
+    return true;
 }
 
 bool crk_read_source(crk_section *root, crk_setup *setup, const crksph_problem *problem)
@@ -75,10 +116,7 @@ bool crk_read_source(crk_section *root, crk_setup *setup, const crksph_problem *
         crk_refuse_key(root, "import", "this is for initial_conditions");
     }
     if (problem->is_record) {
-        if (file != NULL) {
-            read_import(root, setup, file);
-        }
-        return true;
+        return file == NULL || read_import(root, setup, file, false);
     }
     if (problem->particles.dimensions > 0 && (file != NULL || regions != NULL)) {
         crk_complain(reader, file != NULL ? file : regions, "the particles are already given as arrays");
@@ -90,17 +128,10 @@ bool crk_read_source(crk_section *root, crk_setup *setup, const crksph_problem *
     if (file == NULL) {
         return true;
     }
-    crk_as_path(reader, file, problem->directory.text, &setup->initial_path);
-    if (setup->initial_path.text[0] == '\0') {
+    crk_as_path(reader, file, problem->directory.text, &setup->initial_file.path);
+    if (setup->initial_file.path.text[0] == '\0' || !read_import(root, setup, file, true)) {
         return false;
     }
-    const crksph_status status = crk_read_initial_header(setup->initial_path.text, &setup->initial);
-    if (status != CRKSPH_OK) {
-        reader->out_of_memory |= status == CRKSPH_OUT_OF_MEMORY;
-        crk_complain(reader, file, "%s", crksph_error_message());
-        return false;
-    }
-    read_import(root, setup, file);
     if (setup->initial.settings != NULL) {
         inherit(reader, root->node, setup->initial.settings);
     }

@@ -72,12 +72,8 @@ static crksph_status accrete(crk_solver *solver, crk_departures *gone)
 
 crksph_status crk_accrete(crk_solver *solver)
 {
-    if (solver->board.tally[CRK_TALLY_FLOWS].value[CRK_DEPARTURES] == 0) {
-        return CRKSPH_OK;
-    }
     crk_departures gone = {0};
-    const crksph_status status = crk_conclude(solver->ranks, accrete(solver, &gone));
+    const crksph_status status = accrete(solver, &gone);
     free(gone.list);
-    /* The step stands if memory runs out, which it does before anything leaves. The next step tries again. */
-    return status == CRKSPH_OUT_OF_MEMORY ? CRKSPH_OK : status;
+    return status;
 }

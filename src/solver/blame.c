@@ -1,7 +1,7 @@
 /* Finds the particle behind a failed step or a warning. */
 #include "base/text.h"
 #include "particles/bad_field.h"
-#include "solver/state.h"
+#include "solver/roster.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -74,10 +74,16 @@ static crksph_status find_worst(crk_solver *solver, crk_task export, culprit *wo
 static crksph_status name_culprit(crk_solver *solver, const culprit *worst, crk_particle_name *name)
 {
     const int holder = crk_holder_of(solver, worst->place);
-    uint64_t id = holder == solver->share.rank ? solver->ids[worst->place - solver->share.first] : 0;
+    const bool is_gas = worst->place != CRK_NO_PLACE;
+    uint64_t id =
+        is_gas && holder == solver->share.rank ? solver->ids[worst->place - solver->share.first] : 0;
     CRK_TRY(crk_broadcast(solver->ranks, &id, sizeof id, holder));
     *name = (crk_particle_name){""};
-    crk_append(name->text, sizeof name->text, "particle %" PRIu64 ", position (", id);
+    if (is_gas) {
+        crk_append(name->text, sizeof name->text, "particle %" PRIu64 ", position (", id);
+    } else {
+        crk_append(name->text, sizeof name->text, "a particle beyond an inflow or outflow side, position (");
+    }
     for (int axis = 0; axis < solver->settings.backend.dimensions; ++axis) {
         crk_append(name->text, sizeof name->text, "%s%.9g", axis > 0 ? ", " : "",
                    worst->position[axis] * solver->frame.units.length);

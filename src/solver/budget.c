@@ -11,7 +11,7 @@ void crk_balance_budget(crk_solver *solver, double attraction)
 {
     crksph_statistics *now = &solver->statistics;
     crk_budget *budget = &solver->budget;
-    if (now->step == 0) {
+    if (crk_is_untouched(solver)) {
         budget->initial_energy = now->total_energy;
     }
     /* The zero of an imposed potential is arbitrary, so it counts only once it has become motion or heat. */

@@ -12,6 +12,8 @@ typedef enum {
     CARRIED,
     SWITCHED,
     HELD,
+    TRACED,
+    IDENTIFIED,
     ATTRACTED,
     CLOCKED,
     /* For each particle and ghost. It is state under individual steps. */
@@ -82,6 +84,8 @@ static const buffer table[] = {
     {IN_VIEW(density), CARRIED, sizeof(double), 1, 0},
     {IN_VIEW(shock_alpha), SWITCHED, REAL, 2, 0},
     {IN_VIEW(role), HELD, sizeof(int32_t), 1, 0},
+    {IN_VIEW(tracers), TRACED, sizeof(double), 0, 0},
+    {IN_VIEW(margins.ids), IDENTIFIED, sizeof(uint64_t), 1, 0},
     {IN_VIEW(attraction.kept), ATTRACTED, sizeof(double), CRK_EXTRA_ATTRACTION, 1},
     {IN_VIEW(activation), CLOCKED, REAL, CRK_ACTIVATION_FIELDS, 0},
     {IN_VIEW(clocks.last), CLOCKED, sizeof(double), 1, 0},
@@ -195,7 +199,9 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
         return 0;
     }
     switch (kind) {
+    case TRACED:
     case STATE: return capacity->particles;
+    case IDENTIFIED: return capacity->has_margins ? capacity->particles : 0;
     case CARRIED: return capacity->carries_density ? capacity->particles : 0;
     case SWITCHED: return capacity->switches_viscosity ? capacity->particles : 0;
     case HELD: return capacity->holds_particles ? capacity->particles : 0;
@@ -246,7 +252,8 @@ static size_t item_bytes(const buffer *entry, const crk_capacity *capacity)
 {
     const size_t element =
         entry->element_bytes == REAL ? crk_real_bytes(capacity->precision) : entry->element_bytes;
-    return element * (size_t)(entry->elements + entry->per_axis * capacity->dimensions);
+    const int elements = entry->extent == TRACED ? capacity->tracers : entry->elements;
+    return element * (size_t)(elements + entry->per_axis * capacity->dimensions);
 }
 
 static size_t buffer_bytes(const buffer *entry, const crk_capacity *capacity)

@@ -7,9 +7,9 @@
 typedef struct {
     int dimensions;
     crk_precision precision;
-    int materials;
+    int materials, tracers;
     bool has_other_gases, carries_density, switches_viscosity, holds_particles, walls_bear_weight, has_clocks;
-    bool has_attraction, has_tree, has_fates;
+    bool has_attraction, has_tree, has_fates, has_margins;
     int point_masses;
     int64_t particles, prescribed, ghosts, chunks, stored;
     size_t workspace_bytes;

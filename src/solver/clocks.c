@@ -7,6 +7,20 @@ static double solver_time(const crk_solver *solver, double time)
     return (time - solver->settings.start_time) / crk_time_unit(&solver->frame.units);
 }
 
+double crk_limit_for(const crk_solver *solver, double dt)
+{
+    const double rate =
+        solver->settings.cfl * crk_time_unit(&solver->frame.units) / (solver->view.physics.points_per_h * dt);
+    return rate * rate;
+}
+
+double crk_step_for(const crk_solver *solver, double limit)
+{
+    return limit > 0 ? solver->settings.cfl * crk_time_unit(&solver->frame.units) /
+                           (solver->view.physics.points_per_h * sqrt(limit))
+                     : INFINITY;
+}
+
 void crk_wind_clocks(crk_solver *solver, double first_tick)
 {
     crk_clock_view *clocks = &solver->view.clocks;
@@ -22,14 +36,12 @@ void crk_set_clocks(crk_solver *solver, double dt, double time, double until)
         return;
     }
     const double unit = crk_time_unit(&solver->frame.units);
-    const double rate =
-        solver->settings.cfl * unit / (solver->view.physics.points_per_h * solver->allowed_dt);
     clocks->starting = false;
     clocks->number = time == until ? 0 : solver->ticks.since_output + 1;
     clocks->now = solver_time(solver, time);
     clocks->next_tick = fmin(solver->allowed_dt, 2 * dt) / unit;
     clocks->until_output = time == until ? INFINITY : (until - time) / unit;
-    clocks->tightest_limit = rate * rate;
+    clocks->tightest_limit = crk_limit_for(solver, solver->allowed_dt);
 }
 
 crksph_status crk_rest_clocks(crk_solver *solver)

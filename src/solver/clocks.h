@@ -3,6 +3,11 @@
 
 #include "solver/state.h"
 
+/* Between a step in the user's units, and the squared rate of a signal that allows just that. These two serve
+ * both kinds of step. */
+double crk_limit_for(const crk_solver *solver, double dt);
+double crk_step_for(const crk_solver *solver, double limit);
+
 /* Sets the clocks for the evaluation before the first tick. `first_tick` is 0 while it is not yet known. */
 void crk_wind_clocks(crk_solver *solver, double first_tick);
 

@@ -1,14 +1,14 @@
 #include "solver/departures.h"
 
-#include "solver/clocks.h"
-#include "solver/parallel/reductions.h"
+#include "solver/roster.h"
+#include "solver/totals.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum { FATE_BITS = 16, WIDEST_ROW = 3 + CRK_EXTRA_ATTRACTION };
 
-_Static_assert(CRK_FIRST_SINK + CRK_MOST_POINT_MASSES < 1 << FATE_BITS, "the sort must tell the fates apart");
+_Static_assert(CRK_FIRST_SINK + CRK_MOST_POINT_MASSES < CRK_DROPPED && CRK_DROPPED < 1 << FATE_BITS,
+               "the sort must tell the fates apart");
 
 /* Some columns of an array of doubles, and where they go in a departure. */
 typedef struct {
@@ -82,7 +82,7 @@ static crksph_status gather(crk_solver *solver, int64_t own_count, crk_departure
     for (size_t k = 0; status == CRKSPH_OK && k < rows; ++k) {
         own[k].place = CRK_MOST_PARTICLES;
     }
-    status = status == CRKSPH_OK && own_count > 0 ? sort_by_fate(solver) : status;
+    status = status == CRKSPH_OK && own_count > 0 && solver->own_drops == 0 ? sort_by_fate(solver) : status;
     status = status == CRKSPH_OK ? fetch_own(solver, own, own_count, room) : status;
     status = status == CRKSPH_OK ? crk_gather(solver->ranks, own, rows * sizeof *own, &gone->list) : status;
     if (status == CRKSPH_OK) {
@@ -93,66 +93,32 @@ static crksph_status gather(crk_solver *solver, int64_t own_count, crk_departure
     return status;
 }
 
-/* As many at a time as `values` holds. The highest go first, so that the rest still mean what they did. */
-static crksph_status close_up_places(crk_solver *solver, const crk_departures *gone)
+crksph_status crk_drop_margins(crk_solver *solver)
 {
-    uint32_t places[1024];
-    const int64_t room = solver->view.count < CRK_LENGTH(places) ? solver->view.count : CRK_LENGTH(places);
-    for (int64_t end = gone->count, count = 0; end > 0 && room > 0; end -= count) {
-        count = end < room ? end : room;
-        for (int64_t k = 0; k < count; ++k) {
-            places[k] = (uint32_t)gone->list[end - count + k].place;
-        }
-        CRK_TRY(crk_upload(solver, solver->view.values, places, (size_t)count * sizeof *places));
-        CRK_TRY(crk_run_task_with(solver, CRK_TASK_CLOSE_UP_PLACE, solver->view.count,
-                                  (crk_task_argument){.count = count}));
-    }
+    CRK_TRY(solver->own_drops > 0 ? sort_by_fate(solver) : CRKSPH_OK);
+    solver->view.count -= solver->own_drops;
+    solver->margins.particles -= (int64_t)solver->board.tally[CRK_TALLY_FLOWS].value[CRK_DROPS];
     return CRKSPH_OK;
 }
 
-static void close_up_shares(crk_solver *solver, const crk_departures *gone)
+static crksph_status remove_listed(crk_solver *solver, crk_departures *gone, uint32_t *places)
 {
-    crksph_share *share = &solver->share;
-    int64_t removed = 0;
+    const int64_t own_count = solver->own_departures;
+    CRK_TRY(gather(solver, own_count, gone));
+    solver->view.count -= own_count;
     for (int64_t k = 0; k < gone->count; ++k) {
-        const int64_t row = gone->list[k].place - share->first;
-        const int64_t next = k + 1 < gone->count ? gone->list[k + 1].place - share->first : share->count;
-        if (row >= 0 && row < share->count) {
-            memmove(solver->ids + row - removed, solver->ids + row + 1,
-                    (size_t)((next < share->count ? next : share->count) - row - 1) * sizeof *solver->ids);
-            ++removed;
-        }
+        places[k] = (uint32_t)gone->list[k].place;
     }
-    share->count -= removed;
-    memset(solver->ids + share->count, 0, (size_t)removed * sizeof *solver->ids);
-    int64_t before = 0;
-    for (int rank = 0; rank < share->ranks; ++rank) {
-        while (before < gone->count && gone->list[before].place < solver->share_starts[rank]) {
-            ++before;
-        }
-        solver->share_starts[rank] -= before;
-    }
-    share->first = solver->share_starts[share->rank];
-    solver->total -= gone->count;
-}
-
-static crksph_status tally_anew(crk_solver *solver)
-{
-    bool overflowed = false;
-    CRK_TRY(crk_review_groups(solver));
-    CRK_TRY(solver->view.clocks.on ? crk_run_tally(solver, CRK_TALLY_GROUPS) : CRKSPH_OK);
-    CRK_TRY(crk_run_tally(solver, CRK_TALLY_TOTALS));
-    CRK_TRY(crk_fetch_board(solver));
-    return crk_merge_boards(solver, &overflowed);
+    CRK_TRY(crk_strike_places(solver, places, gone->count));
+    return crk_tally_anew(solver);
 }
 
 crksph_status crk_remove_departures(crk_solver *solver, crk_departures *gone)
 {
-    const int64_t own_count = solver->own_departures;
     *gone = (crk_departures){NULL, (int64_t)solver->board.tally[CRK_TALLY_FLOWS].value[CRK_DEPARTURES]};
-    CRK_TRY(gather(solver, own_count, gone));
-    solver->view.count -= own_count;
-    close_up_shares(solver, gone);
-    CRK_TRY(close_up_places(solver, gone));
-    return tally_anew(solver);
+    uint32_t *places = malloc((size_t)gone->count * sizeof *places);
+    const crksph_status status =
+        places != NULL ? remove_listed(solver, gone, places) : CRK_OUT_OF_MEMORY("the particles that leave");
+    free(places);
+    return status;
 }

@@ -18,7 +18,10 @@ typedef struct {
     int64_t count;
 } crk_departures;
 
-/* After a step has given some particles a fate: takes them out of the state and the IDs, and tallies the rest
+/* After a step: removes the particles that have passed through a margin. */
+crksph_status crk_drop_margins(crk_solver *solver);
+
+/* After that: takes the gas that the step has given a fate out of the state and the IDs, and tallies the rest
    anew. Every rank gets those of all, in the order of their places. The caller frees the list, even after a
    failure. */
 crksph_status crk_remove_departures(crk_solver *solver, crk_departures *gone);

@@ -110,9 +110,12 @@ crksph_status crk_settle_point_masses(crk_solver *solver, bool all_active)
     for (size_t k = 0; k < count; ++k, sums += CRK_REACTION_SUMS) {
         crk_point_mass *point = &solver->points[k];
         *point = solver->moved_points[k];
-        give_impulse(&point->body, sums + CRK_CLOSING_IMPULSE, momentum);
+        /* A pause leaves the velocities as they are, and adds to what is still to act. */
+        const bool pausing = solver->view.clocks.pausing;
+        give_impulse(&point->body, sums + CRK_CLOSING_IMPULSE, pausing ? 0 : momentum);
         for (int axis = 0; axis < 3; ++axis) {
             point->opening[axis] =
+                (pausing ? point->opening[axis] + sums[CRK_CLOSING_IMPULSE + axis] * momentum : 0) +
                 sums[CRK_OPENING_IMPULSE + axis] * (solver->view.clocks.on ? momentum : momentum / time);
         }
         point->tide = all_active ? sums[CRK_TIDE] / (time * time) : point->tide;

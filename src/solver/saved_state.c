@@ -2,6 +2,7 @@
 
 #include "solver/clocks.h"
 #include "solver/parallel/balance.h"
+#include "solver/roster.h"
 #include "solver/totals.h"
 
 #include <float.h>
@@ -19,6 +20,7 @@ crk_saved_numbers crk_solver_numbers(const crk_solver *solver)
                                  .longest_dt = solver->longest_dt,
                                  .budget = solver->budget,
                                  .ticks = solver->ticks,
+                                 .margins = solver->margins,
                                  .statistics = solver->statistics};
     memcpy(numbers.phase_seconds, solver->phase_seconds, sizeof numbers.phase_seconds);
     return numbers;
@@ -86,16 +88,20 @@ static int address_place(const void *context, int64_t i, void *item)
     return holder;
 }
 
-/* Each rank checks the places of its own share. */
+/* Each rank checks the places of its own share. This spoils them. */
 static crksph_status check_places(crk_solver *solver, uint32_t *places)
 {
+    int64_t gas = 0;
+    for (int64_t i = 0; i < solver->view.count; ++i) {
+        places[gas] = places[i];
+        gas += places[i] != CRK_NO_PLACE;
+    }
     if (solver->ranks == NULL) {
-        return is_permutation(places, solver->total) ? CRKSPH_OK : refuse_array("place");
+        return gas == solver->total && is_permutation(places, gas) ? CRKSPH_OK : refuse_array("place");
     }
     uint32_t *received = NULL;
     int64_t count = 0;
-    const crk_letters letters = {solver->view.count, sizeof *places, address_place,
-                                 &(place_list){solver, places}};
+    const crk_letters letters = {gas, sizeof *places, address_place, &(place_list){solver, places}};
     crksph_status status = crk_deliver(solver->ranks, letters, &received, &count);
     if (status == CRKSPH_OK && (count != solver->share.count || !is_permutation(received, count))) {
         status = refuse_array("place");
@@ -115,13 +121,30 @@ static bool are_possible_clocks(const crk_view *view, const void *memory, const 
     return possible;
 }
 
+/* Just the margins' particles have no place. */
+static crksph_status check_roles(crk_solver *solver, const int32_t *roles)
+{
+    const crk_view *view = &solver->view;
+    const int least = view->margins.ids != NULL ? CRK_OUTFLOW_MARGIN : CRK_FREE;
+    uint32_t places[1024];
+    for (int64_t i = 0; i < view->count; ++i) {
+        const int64_t k = i % CRK_LENGTH(places);
+        const int64_t rows = view->count - i < CRK_LENGTH(places) ? view->count - i : CRK_LENGTH(places);
+        CRK_TRY(k == 0 ? crk_download(solver, places, view->place + i, (size_t)rows * sizeof *places)
+                       : CRKSPH_OK);
+        if (roles[i] < least || roles[i] >= CRK_FIRST_PRESCRIBED + solver->prescription.count ||
+            (roles[i] < CRK_FREE) != (places[k] == CRK_NO_PLACE)) {
+            return refuse_array("role");
+        }
+    }
+    return CRKSPH_OK;
+}
+
 static bool is_possible(const crk_solver *solver, const void *memory, const void *data, size_t bytes)
 {
     const crk_view *view = &solver->view;
-    if (memory == view->material || memory == view->role) {
-        return all_below(data, view->count,
-                         memory == view->role ? CRK_FIRST_PRESCRIBED + solver->prescription.count
-                                              : solver->settings.materials);
+    if (memory == view->material) {
+        return all_below(data, view->count, solver->settings.materials);
     }
     if (memory == view->clocks.last || memory == view->clocks.cadence) {
         return are_possible_clocks(view, memory, data);
@@ -142,17 +165,19 @@ static crksph_status pass_array(crk_solver *solver, const crk_state_array *array
         return visit(context, array->name, staging, array->item_bytes, rows);
     }
     CRK_TRY(visit(context, array->name, staging, array->item_bytes, rows));
-    CRK_TRY(array->memory == solver->view.place ? check_places(solver, staging) : CRKSPH_OK);
-    return is_possible(solver, array->memory, staging, bytes)
-               ? crk_upload(solver, array->memory, staging, bytes)
-               : refuse_array(array->name);
+    CRK_TRY(is_possible(solver, array->memory, staging, bytes)
+                ? crk_upload(solver, array->memory, staging, bytes)
+                : refuse_array(array->name));
+    return array->memory == solver->view.place  ? check_places(solver, staging)
+           : array->memory == solver->view.role ? check_roles(solver, staging)
+                                                : CRKSPH_OK;
 }
 
 static crksph_status pass_arrays(crk_solver *solver, bool restoring, crk_array_visitor visit, void *context)
 {
     crk_share rows;
     CRK_TRY(crk_line_up(solver->ranks, solver->view.count, &rows));
-    if (rows.total != solver->total) {
+    if (rows.total != solver->total + solver->margins.particles) {
         return crk_fail(CRKSPH_BAD_INPUT, "its header holds impossible counts");
     }
     crk_state_array arrays[CRK_MOST_BUFFERS];
@@ -186,11 +211,14 @@ crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *nu
                              numbers->frame.bulk,
                              numbers->reference_density};
     if (!all_at_least(scales, sizeof scales, DBL_MIN) || !isfinite(numbers->statistics.time) ||
+        !all_at_least((const double *)numbers->margins.depth, sizeof numbers->margins.depth, 0) ||
         numbers->criterion >= CRK_LIMITS_END - CRK_SIGNAL_LIMIT) {
         return crk_fail(CRKSPH_BAD_INPUT, "its header holds impossible values");
     }
     const crk_share share = crk_even_share(solver->ranks, numbers->particles);
-    CRK_TRY(crk_set_up_solver(solver, &numbers->frame, own_count >= 0 ? own_count : share.count, share, ids,
+    const crk_share rows = crk_even_share(solver->ranks, numbers->particles + numbers->margins.particles);
+    solver->margins = numbers->margins;
+    CRK_TRY(crk_set_up_solver(solver, &numbers->frame, own_count >= 0 ? own_count : rows.count, share, ids,
                               prescription));
     solver->view.physics.reference_density = numbers->reference_density;
     solver->allowed_dt = numbers->allowed_dt;

@@ -11,6 +11,7 @@ typedef struct {
     double allowed_dt, longest_dt;
     crk_budget budget;
     crk_tick_counts ticks;
+    crk_margins margins;
     crksph_statistics statistics;
     double phase_seconds[CRKSPH_PHASE_COUNT];
 } crk_saved_numbers;

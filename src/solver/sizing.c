@@ -27,8 +27,24 @@ static double reach_of(const crk_solver_settings *settings)
     return crk_kernel_reach(settings->physics.kernel) * settings->physics.points_per_h;
 }
 
-static int64_t expected_ghosts(const crk_domain *domain, int dimensions, int64_t particles, double reach)
+static int open_sides(const crk_solver_settings *settings, int axis)
 {
+    return (settings->domain.boundary[axis][0] == CRK_OPEN) +
+           (settings->domain.boundary[axis][1] == CRK_OPEN);
+}
+
+static int sides_with_margins(const crk_solver_settings *settings, int axis)
+{
+    return (settings->passage[axis][0] != CRK_NO_PASSAGE) + (settings->passage[axis][1] != CRK_NO_PASSAGE);
+}
+
+/* The particles outside the domain: the images, or else those of the margins. */
+static int64_t expected_outside(const crk_solver_settings *settings, int64_t particles, bool images)
+{
+    const crk_domain *domain = &settings->domain;
+    const int dimensions = settings->backend.dimensions;
+    const double reach =
+        images ? reach_of(settings) : crk_margin_rows(reach_of(settings) / CRK_KERNEL_SUPPORT);
     /* In logarithms, since the domain's volume may overflow. */
     double log_spacing = -log((double)particles);
     for (int axis = 0; axis < dimensions; ++axis) {
@@ -36,7 +52,7 @@ static int64_t expected_ghosts(const crk_domain *domain, int dimensions, int64_t
     }
     double copies = 1;
     for (int axis = 0; axis < dimensions; ++axis) {
-        const int sides = (domain->boundary[axis][0] != CRK_OPEN) + (domain->boundary[axis][1] != CRK_OPEN);
+        const int sides = images ? 2 - open_sides(settings, axis) : sides_with_margins(settings, axis);
         const double rows = (domain->upper[axis] - domain->lower[axis]) / exp(log_spacing / dimensions);
         copies *= 1 + sides * reach / fmax(rows, 1);
     }
@@ -60,6 +76,7 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
 {
     /* Sinks may have left a resumed run no gas. */
     all_particles = all_particles > 0 ? all_particles : 1;
+    all_particles += expected_outside(settings, all_particles, false);
     const int ranks = crk_size_of(settings->ranks);
     const int64_t particles = all_particles / ranks;
     const int dimensions = settings->backend.dimensions;
@@ -84,13 +101,14 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
         .has_clocks = settings->backend.individual_steps,
         .has_attraction = crk_has_attraction(settings),
         .has_tree = settings->attraction.self,
-        .has_fates = settings->attraction.point_count > 0,
+        .has_fates = settings->attraction.point_count > 0 || crk_has_margins(settings),
+        .has_margins = crk_has_margins(settings),
+        .tracers = settings->tracers.count,
         .point_masses = settings->attraction.point_count,
         .ranks = ranks,
         .shared = ranks > 1,
         .particles = ranks > 1 ? crk_with_spare(particles) : particles,
-        .ghosts =
-            crk_with_spare(expected_ghosts(&settings->domain, dimensions, all_particles, reach) / ranks),
+        .ghosts = crk_with_spare(expected_outside(settings, all_particles, true) / ranks),
         .chunks = crk_with_spare((int64_t)(chunks_per_group * (double)crk_groups_in(particles))),
         .stored = stores ? crk_with_spare((int64_t)(stored_pairs * dimensions * (double)particles)) : 0,
     };

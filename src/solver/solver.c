@@ -5,6 +5,8 @@
 #include "gpu/gpu.h"
 #include "solver/clocks.h"
 #include "solver/lattice.h"
+#include "solver/lattice_edges.h"
+#include "solver/margins.h"
 #include "solver/parallel/balance.h"
 #include "solver/parallel/messages.h"
 #include "solver/point_masses.h"
@@ -13,6 +15,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_H_ROUNDS = 50, LOOP_TRIALS = 3 };
 
@@ -178,12 +181,14 @@ crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int6
                                 uint64_t *ids, crk_prescription prescription)
 {
     solver->ids = ids;
+    solver->id_room = share.count;
     solver->prescription = prescription;
     solver->frame = *frame;
     solver->view.count = count;
     CRK_TRY(take_share(solver, share));
     CRK_TRY(crk_copy_point_masses(solver));
     crk_scale_settings(&solver->view, &solver->settings, frame);
+    crk_scale_margins(solver);
     crk_capacity capacity = crk_expected_capacity(&solver->settings, solver->backend, share.total);
     capacity.prescribed = prescription.count;
     crk_make_room(&capacity.particles, count);
@@ -192,13 +197,16 @@ crksph_status crk_set_up_solver(crk_solver *solver, const crk_frame *frame, int6
     return upload_tables(solver);
 }
 
-static crksph_status take_particles(crk_solver *solver, const crk_particle_set *particles, uint64_t *ids,
-                                    crk_prescription prescription)
+/* The first `gas` of them are the gas, and the rest are the margins'. */
+static crksph_status take_particles(crk_solver *solver, const crk_particle_set *particles, int64_t gas,
+                                    uint64_t *ids, crk_prescription prescription)
 {
     crk_share share;
     crk_frame frame;
-    CRK_TRY(crk_line_up(solver->ranks, particles->count, &share));
-    CRK_TRY(crk_choose_frame(particles, share, &solver->settings, &frame));
+    crk_particle_set only_gas = *particles;
+    only_gas.count = gas;
+    CRK_TRY(crk_line_up(solver->ranks, gas, &share));
+    CRK_TRY(crk_choose_frame(&only_gas, share, &solver->settings, &frame));
     solver->statistics.time = solver->settings.start_time;
     CRK_TRY(crk_set_up_solver(solver, &frame, particles->count, share, ids, prescription));
     CRK_TRY(crk_upload_particles(solver, particles));
@@ -210,7 +218,14 @@ crksph_status crk_find_densities(crk_solver_settings settings, crk_particle_set 
 {
     settings.holds_particles = settings.backend.individual_steps = false;
     settings.attraction = (crk_attraction_settings){0};
+    settings.tracers.count = 0;
     settings.pair_work = CRK_RECOMPUTE;
+    for (int side = 0; side < 6; ++side) {
+        if (settings.passage[side / 2][side % 2] != CRK_NO_PASSAGE) {
+            settings.domain.boundary[side / 2][side % 2] = CRK_REFLECTING;
+            settings.passage[side / 2][side % 2] = CRK_NO_PASSAGE;
+        }
+    }
     if (settings.physics.density == CRK_DENSITY_CONTINUITY) {
         settings.physics.density = CRK_DENSITY_SUM;
     }
@@ -219,11 +234,36 @@ crksph_status crk_find_densities(crk_solver_settings settings, crk_particle_set 
     crk_share share;
     CRK_TRY(crk_line_up(settings.ranks, particles->count, &share));
     crksph_status status = crk_solver_open(&settings, share.total, &plan, &solver);
-    status = status == CRKSPH_OK ? take_particles(solver, particles, particles->id, (crk_prescription){0})
-                                 : status;
+    status = status == CRKSPH_OK
+                 ? take_particles(solver, particles, particles->count, particles->id, (crk_prescription){0})
+                 : status;
     status = status == CRKSPH_OK ? crk_solver_read(solver, CRKSPH_DENSITY, particles->density) : status;
     status = status == CRKSPH_OK ? crk_solver_read(solver, CRKSPH_SMOOTHING_LENGTH, particles->h) : status;
     crk_solver_free(solver);
+    return status;
+}
+
+static crksph_status add_margins(crk_solver *solver, crk_particle_set *particles)
+{
+    const size_t bytes = (size_t)particles->count * sizeof(double);
+    crk_particle_set walled = *particles;
+    walled.h = malloc(bytes + 1);
+    walled.density = malloc(bytes + 1);
+    crksph_status status =
+        walled.h != NULL && walled.density != NULL ? CRKSPH_OK : CRK_OUT_OF_MEMORY("the margins");
+    crk_solver_settings settings = solver->settings;
+    bool moved = false;
+    if (status == CRKSPH_OK) {
+        memcpy(walled.h, particles->h, bytes);
+        status = crk_find_densities(settings, &walled);
+    }
+    status = status == CRKSPH_OK
+                 ? crk_find_lattice_edges(&solver->settings, &walled, &settings.domain, &moved)
+                 : status;
+    status = status == CRKSPH_OK && moved ? crk_find_densities(settings, &walled) : status;
+    status = status == CRKSPH_OK ? crk_fill_margins(solver, &settings.domain, &walled, particles) : status;
+    free(walled.h);
+    free(walled.density);
     return status;
 }
 
@@ -251,10 +291,12 @@ static crksph_status find_first_rates(crk_solver *solver)
     return crk_measure_attraction(solver);
 }
 
-crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, uint64_t *ids,
+crksph_status crk_solver_start(crk_solver *solver, crk_particle_set *particles, uint64_t *ids,
                                crk_prescription prescription)
 {
-    CRK_TRY(take_particles(solver, particles, ids, prescription));
+    const int64_t gas = particles->count;
+    CRK_TRY(crk_has_margins(&solver->settings) ? add_margins(solver, particles) : CRKSPH_OK);
+    CRK_TRY(take_particles(solver, particles, gas, ids, prescription));
     CRK_TRY(crk_has_attraction(&solver->settings) ? find_first_attraction(solver) : CRKSPH_OK);
     crk_wind_clocks(solver, 0);
     CRK_TRY(find_first_rates(solver));
@@ -308,6 +350,9 @@ void crk_solver_free(crk_solver *solver)
         solver->backend->calls->close(solver->backend);
     }
     crk_free_point_masses(solver);
+    for (int k = 0; k < CRK_MOST_ID_ARRAYS; ++k) {
+        free(solver->grown_ids[k]);
+    }
     free(solver->share_starts);
     free(solver->prescribed);
     free(solver);

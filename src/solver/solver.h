@@ -40,17 +40,31 @@ typedef struct {
     int point_count;
 } crk_attraction_settings;
 
+/* The gas that enters. */
+typedef struct {
+    double density, energy, velocity[3], tracers[CRK_MOST_TRACERS];
+    int material;
+    /* Of its particles, along each axis. Unless `spacing_is_given`, only their proportions count, and the
+     * mass is that of the gas at the side. */
+    double spacing[3];
+    bool spacing_is_given;
+} crk_inflow;
+
 typedef struct {
     /* NULL for a process on its own. */
     crk_ranks *ranks;
     crk_backend_request backend;
     crk_domain domain;
+    /* The domain has these sides as open. At most one is an inflow. */
+    crk_passage passage[3][2];
+    crk_inflow inflow;
+    crk_tracer_names tracers;
     /* In the kernel's own h, as the paper has it. An h_max of 0 stands for the extent of the particles or the
        domain. */
     crk_physics physics;
     crk_gravity gravity;
     crk_attraction_settings attraction;
-    /* Whether any particle may be frozen or prescribed. */
+    /* Whether any particle may be frozen, prescribed or in a margin. */
     bool holds_particles;
     crk_pair_work pair_work;
     crk_initial_h initial_h;
@@ -65,6 +79,22 @@ typedef struct {
 static inline bool crk_has_attraction(const crk_solver_settings *settings)
 {
     return settings->attraction.self || settings->attraction.point_count > 0;
+}
+
+/* The first such side, as twice its axis and one more for the upper; or else -1. */
+static inline int crk_side_with(const crk_solver_settings *settings, crk_passage kind)
+{
+    for (int side = 0; side < 6; ++side) {
+        if (settings->passage[side / 2][side % 2] == kind) {
+            return side;
+        }
+    }
+    return -1;
+}
+
+static inline bool crk_has_margins(const crk_solver_settings *settings)
+{
+    return crk_side_with(settings, CRK_INFLOW) >= 0 || crk_side_with(settings, CRK_OUTFLOW) >= 0;
 }
 
 static inline bool crk_has_other_gases(const crk_solver_settings *settings)
@@ -118,7 +148,20 @@ typedef struct {
     int64_t since_output;
     /* The statistics' step and particle updates at the last sort. */
     int64_t sorted_step, sorted_updates;
+    /* The step at which the state last jumped, at the start or by a write. The run eases out of it. */
+    int64_t jump_step;
 } crk_tick_counts;
+
+/* What a run with inflow or outflow sides keeps of their margins. */
+typedef struct {
+    /* Over all ranks: the particles in any margin, and those in the inflow's. The second never changes. */
+    int64_t particles, of_inflow;
+    /* For the next particle that is added to an outflow's margin. */
+    int64_t next_id;
+    /* In the user's units. */
+    double depth[3][2];
+    crk_far_gas far[3][2];
+} crk_margins;
 
 typedef struct crk_solver crk_solver;
 
@@ -128,9 +171,8 @@ crksph_status crk_solver_open(const crk_solver_settings *settings, int64_t parti
                               crk_solver **solver);
 
 /* Takes the particles to the backend, solves for h and evaluates the forces. `ids` must outlive the solver,
- * which keeps them up to date.
- */
-crksph_status crk_solver_start(crk_solver *solver, const crk_particle_set *particles, uint64_t *ids,
+ * which keeps them up to date until it needs more room. The margins' particles are added to the set. */
+crksph_status crk_solver_start(crk_solver *solver, crk_particle_set *particles, uint64_t *ids,
                                crk_prescription prescription);
 
 /* Finds the densities alone, on a solver of its own, and leaves them and the solved h in the set. */
@@ -138,9 +180,17 @@ crksph_status crk_find_densities(crk_solver_settings settings, crk_particle_set 
 
 crksph_status crk_solver_step(crk_solver *solver, double until);
 
-int crk_field_width(crksph_field field, int dimensions);
+/* A field is a crksph_field, or counts on from CRK_FIRST_TRACER. The values are this rank's share, on the
+ * host or in the backend's memory. */
+int crk_field_width(int field, int dimensions);
+crksph_status crk_solver_read(crk_solver *solver, int field, double *values);
+crksph_status crk_solver_write(crk_solver *solver, int field, const double *values);
 
-crksph_status crk_solver_read(crk_solver *solver, crksph_field field, double *values);
+/* Sets them to NaN. */
+crksph_status crk_solver_blank(crk_solver *solver, double *values, size_t count);
+
+/* Those of this rank's share. */
+const uint64_t *crk_solver_ids(const crk_solver *solver);
 
 const crksph_statistics *crk_solver_statistics(const crk_solver *solver);
 

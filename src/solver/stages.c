@@ -84,11 +84,12 @@ static void add_second_half(crk_stages *stages, const crk_solver_settings *setti
     const bool sheds = crk_barotropic_materials(settings) > 0;
     const bool attracts = crk_has_attraction(settings);
     const bool has_points = settings->attraction.point_count > 0;
+    const bool has_margins = crk_has_margins(settings);
     const row rows[] = {
         {settings->pair_work == CRK_RECOMPUTE, PASS(FORCES, FORCE, FORCE, FLUID)},
         {stores, PASS(FORCES, FORCE, FORCE_STORING, FLUID)},
         {settings->pair_work == CRK_FUSED && !clocked, PASS(FORCES, FORCE, FORCE_FUSED, FLUID)},
-        {has_points && clocked, TASK(ADVANCE, FORCE, PARTICLES, FIND_FATE)},
+        {view->fates != NULL && clocked, TASK(ADVANCE, FORCE, PARTICLES, FIND_FATE)},
         {clocked, TASK(FORCES, FORCE, PARTICLES, TIME_PARTICLE)},
         {clocked, PASS(FORCES, FORCE, FORCE_CLOCKED, FLUID)},
         {view->wall_force != NULL, TASK(FORCES, FORCE, PARTICLES, WALL_FORCE)},
@@ -99,16 +100,17 @@ static void add_second_half(crk_stages *stages, const crk_solver_settings *setti
 
         {settings->attraction.self, ROW(ADVANCE | ATTRACT, FORCE, TREE, 0, NOTHING)},
         {attracts, TASK(ADVANCE | ATTRACT, FORCE, PARTICLES, FIND_ATTRACTION)},
-        {has_points && !clocked, TASK(ADVANCE, FORCE, PARTICLES, FIND_FATE)},
+        {view->fates != NULL && !clocked, TASK(ADVANCE, FORCE, PARTICLES, FIND_FATE)},
         {has_points, ROW(FORCES | ATTRACT, FORCE, REACTIONS, 0, NOTHING)},
         {true, TALLY(FORCES, RATES)},
-        {sheds || attracts, TALLY(ADVANCE, FLOWS)},
+        {sheds || attracts || has_margins, TALLY(ADVANCE, FLOWS)},
         {!clocked, TASK(KEEP_RATES, ADVANCE, CHANGE, KEEP_RATES)},
         {!clocked, TASK(ADVANCE, ADVANCE, CHANGE, ADVANCE)},
         {clocked, TASK(KEEP_RATES, ADVANCE, CHANGE, START_CLOCK)},
         {clocked, TASK(ADVANCE, ADVANCE, CHANGE, SETTLE)},
         {attracts, TASK(ADVANCE | ATTRACT, ADVANCE, CHANGE, KEEP_ATTRACTION)},
         {sheds, TASK(FORCES, ADVANCE, CHANGE, SHED_HEAT)},
+        {has_margins, TASK(FORCES, ADVANCE, CHANGE, STEER_MARGIN)},
         {clocked, TASK(FORCES, ADVANCE, GROUPS, REVIEW_PAIRED_GROUP)},
         {clocked, TALLY(FORCES, GROUPS)},
         {true, TALLY(FORCES, TOTALS)},

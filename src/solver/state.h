@@ -19,6 +19,9 @@ typedef struct {
     int due;
 } crk_messages;
 
+/* Arrays of IDs only ever double, so there cannot be more. */
+enum { CRK_MOST_ID_ARRAYS = 32 };
+
 struct crk_solver {
     crk_solver_settings settings;
     crk_backend *backend;
@@ -26,7 +29,12 @@ struct crk_solver {
     crk_stages stages;
     crk_buffers buffers;
     crk_frame frame;
-    uint64_t *ids;
+    /* The first array is the caller's. Later ones are all kept, since the caller may still point to them. */
+    uint64_t *ids, *grown_ids[CRK_MOST_ID_ARRAYS];
+    int64_t id_room;
+    crk_margins margins;
+    /* The steps in a row after which there was no memory to move particles in or out. */
+    int postponed_moves;
     /* Each as many as the settings have: as they are, as the running step would leave them, and room for what
        goes to the backend and comes back. */
     crk_point_mass *points, *moved_points;
@@ -61,7 +69,7 @@ struct crk_solver {
     crk_messages messages;
     /* This rank's, in the last evaluation. */
     double own_pairs;
-    int64_t own_departures;
+    int64_t own_departures, own_drops;
     /* This rank's, over the steps that this process has taken. */
     crk_traffic traffic;
     double steps_taken, seconds_taken;
@@ -77,19 +85,17 @@ crksph_status crk_choose_gpu_loop(crk_solver *solver, crk_goal goal);
 /* Along the curve through all ranks' particles. It leaves the sorted keys. */
 crksph_status crk_sort_particles(crk_solver *solver);
 
-/* The rank whose share has this place in the caller's order. */
-int crk_holder_of(const crk_solver *solver, int64_t place);
-
 /* Evaluates at the midpoint of a step of `dt`, in solver units, and fetches the board. */
 crksph_status crk_evaluate(crk_solver *solver, double dt, crk_goal goal);
-
-/* Host memory for any one field of the state. */
-void *crk_allocate_staging(const crk_solver *solver);
 
 crksph_status crk_upload_particles(crk_solver *solver, const crk_particle_set *particles);
 
 /* For a step of view.dt from the present time. */
 crksph_status crk_upload_prescribed(crk_solver *solver);
+
+/* These set allowed_dt from the board, and book the work and the heat of the step that it is of. */
+void crk_take_limits(crk_solver *solver);
+void crk_book_flows(crk_solver *solver);
 
 /* Sets allowed_dt and the statistics from the board. */
 crksph_status crk_take_results(crk_solver *solver);
@@ -115,6 +121,17 @@ void crk_balance_budget(crk_solver *solver, double attraction);
 
 /* Adds any warning that is due, and fails if the state is beyond saving. */
 crksph_status crk_check_budget(crk_solver *solver);
+
+static inline size_t crk_bytes_of_reals(const crk_solver *solver, int reals)
+{
+    return (size_t)reals * crk_real_bytes(solver->settings.backend.precision);
+}
+
+/* The energy at the start stands once a step or the caller has changed it. */
+static inline bool crk_is_untouched(const crk_solver *solver)
+{
+    return solver->statistics.step == 0 && solver->statistics.external_work == 0;
+}
 
 static inline crksph_status crk_run_task_with(crk_solver *solver, crk_task task, int64_t count,
                                               crk_task_argument argument)

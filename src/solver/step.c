@@ -2,6 +2,8 @@
 #include "base/clock.h"
 #include "solver/accretion.h"
 #include "solver/clocks.h"
+#include "solver/crossings.h"
+#include "solver/departures.h"
 #include "solver/parallel/balance.h"
 #include "solver/parallel/reductions.h"
 #include "solver/point_masses.h"
@@ -18,10 +20,9 @@ enum { UPDATES_BETWEEN_SORTS = 3, MOST_TICKS_BETWEEN_SORTS = 128 };
 /* A step this much shorter than the longest so far cannot finish the run. */
 static const double collapse_ratio = 1e-12;
 
-crksph_status crk_take_results(crk_solver *solver)
+void crk_take_limits(crk_solver *solver)
 {
-    const double *rates = solver->board.tally[CRK_TALLY_RATES].value;
-    const double *limits = rates + CRK_SIGNAL_LIMIT;
+    const double *limits = solver->board.tally[CRK_TALLY_RATES].value + CRK_SIGNAL_LIMIT;
     solver->criterion = 0;
     for (int k = 1; k < CRK_LIMITS_END - CRK_SIGNAL_LIMIT; ++k) {
         solver->criterion = limits[k] < limits[solver->criterion] ? k : solver->criterion;
@@ -33,6 +34,12 @@ crksph_status crk_take_results(crk_solver *solver)
             : -limits[solver->criterion];
     solver->allowed_dt =
         rate2 > 0 ? solver->settings.cfl / sqrt(rate2) * crk_time_unit(&solver->frame.units) : INFINITY;
+}
+
+crksph_status crk_take_results(crk_solver *solver)
+{
+    const double *rates = solver->board.tally[CRK_TALLY_RATES].value;
+    crk_take_limits(solver);
     solver->statistics.active_particles = (int64_t)rates[CRK_ACTIVE];
     if (rates[CRK_ACTIVE] > 0) {
         solver->statistics.mean_neighbours = rates[CRK_PAIRS] / rates[CRK_ACTIVE];
@@ -52,8 +59,9 @@ crksph_status crk_check_finite(crk_solver *solver)
 
 double crk_natural_dt(const crk_solver *solver)
 {
-    return solver->statistics.step == 0 ? solver->allowed_dt / 10
-                                        : fmin(solver->allowed_dt, 2 * solver->statistics.dt);
+    return solver->statistics.step == solver->ticks.jump_step
+               ? solver->allowed_dt / 10
+               : fmin(solver->allowed_dt, 2 * solver->statistics.dt);
 }
 
 static bool is_time_to_sort(const crk_solver *solver)
@@ -94,7 +102,7 @@ static crksph_status balance_if_due(crk_solver *solver)
     return status == CRKSPH_OUT_OF_MEMORY ? CRKSPH_OK : status;
 }
 
-static void book_flows(crk_solver *solver)
+void crk_book_flows(crk_solver *solver)
 {
     const double unit = crk_energy_unit(&solver->frame.units);
     const double *flows = solver->board.tally[CRK_TALLY_FLOWS].value;
@@ -102,6 +110,30 @@ static void book_flows(crk_solver *solver)
         solver->board.tally[CRK_TALLY_RATES].value[CRK_EXTERNAL_WORK] + flows[CRK_WORK_AGAINST_ATTRACTION];
     solver->statistics.radiated_energy += flows[CRK_SHED_HEAT] * unit;
     solver->statistics.external_work += (work - flows[CRK_SHED_HEAT]) * unit;
+}
+
+/* Memory runs out before any particle has moved in or out. The step then stands, and the next one tries
+ * again. */
+static crksph_status move_if_possible(crk_solver *solver, crksph_status (*move)(crk_solver *),
+                                      bool *postponed)
+{
+    const crksph_status status = crk_conclude(solver->ranks, move(solver));
+    *postponed |= status == CRKSPH_OUT_OF_MEMORY;
+    return status == CRKSPH_OUT_OF_MEMORY ? CRKSPH_OK : status;
+}
+
+/* Balancing needs the counts of pairs, which new particles lack. */
+static crksph_status move_particles(crk_solver *solver)
+{
+    const double *flows = solver->board.tally[CRK_TALLY_FLOWS].value;
+    const bool crosses = flows[CRK_CROSSINGS] > 0;
+    bool postponed = false;
+    CRK_TRY(crk_drop_margins(solver));
+    CRK_TRY(flows[CRK_DEPARTURES] > 0 ? move_if_possible(solver, crk_accrete, &postponed) : CRKSPH_OK);
+    CRK_TRY(balance_if_due(solver));
+    CRK_TRY(crosses ? move_if_possible(solver, crk_cross_sides, &postponed) : CRKSPH_OK);
+    solver->postponed_moves = postponed ? solver->postponed_moves + 1 : 0;
+    return CRKSPH_OK;
 }
 
 static crksph_status take_step(crk_solver *solver, double until)
@@ -132,7 +164,7 @@ static crksph_status take_step(crk_solver *solver, double until)
     CRK_TRY(crk_check_finite(solver));
     const bool all_active = solver->board.tally[CRK_TALLY_RATES].value[CRK_ACTIVE] == (double)solver->total;
     CRK_TRY(crk_settle_point_masses(solver, all_active));
-    book_flows(solver);
+    crk_book_flows(solver);
     ++now->step;
     now->dt = dt;
     now->time = time;
@@ -140,8 +172,7 @@ static crksph_status take_step(crk_solver *solver, double until)
     solver->ticks.since_output = solver->view.clocks.number;
     solver->longest_dt = fmax(solver->longest_dt, dt);
     CRK_TRY(all_active ? crk_measure_attraction(solver) : CRKSPH_OK);
-    CRK_TRY(crk_accrete(solver));
-    return balance_if_due(solver);
+    return move_particles(solver);
 }
 
 static crk_traffic traffic_so_far(const crk_solver *solver)
@@ -155,6 +186,10 @@ crksph_status crk_solver_step(crk_solver *solver, double until)
     const crk_traffic before = traffic_so_far(solver);
     /* A state that has failed this check stays failed. */
     CRK_TRY(crk_check_budget(solver));
+    if (solver->postponed_moves > 1) {
+        solver->postponed_moves = 1;
+        return CRK_OUT_OF_MEMORY("the particles that enter or leave the run");
+    }
     CRK_TRY(take_step(solver, until));
     const crk_traffic after = traffic_so_far(solver);
     solver->traffic.messages += after.messages - before.messages;

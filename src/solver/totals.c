@@ -1,6 +1,8 @@
 #include "solver/totals.h"
 
+#include "solver/clocks.h"
 #include "solver/orbits.h"
+#include "solver/parallel/reductions.h"
 
 static void add_point_mass(const crk_solver *solver, const crk_point_mass *point, crksph_statistics *sums)
 {
@@ -73,6 +75,17 @@ void crk_take_totals(crk_solver *solver)
     crk_balance_budget(solver, attraction);
 }
 
+crksph_status crk_tally_anew(crk_solver *solver)
+{
+    bool overflowed = false;
+    CRK_TRY(crk_enter(solver, CRKSPH_PHASE_COUNT));
+    CRK_TRY(crk_review_groups(solver));
+    CRK_TRY(solver->view.clocks.on ? crk_run_tally(solver, CRK_TALLY_GROUPS) : CRKSPH_OK);
+    CRK_TRY(crk_run_tally(solver, CRK_TALLY_TOTALS));
+    CRK_TRY(crk_fetch_board(solver));
+    return crk_merge_boards(solver, &overflowed);
+}
+
 crksph_status crk_find_potentials(crk_solver *solver, crk_potentials *found)
 {
     double sums[CRK_POTENTIAL_SUMS];
@@ -95,7 +108,7 @@ crksph_status crk_measure_attraction(crk_solver *solver)
     CRK_TRY(crk_find_potentials(solver, &found));
     const double energy = crk_energy_without_attraction(solver) + found.of_gas + found.of_points;
     crk_budget *budget = &solver->budget;
-    budget->initial_energy = solver->statistics.step == 0 ? energy : budget->initial_energy;
+    budget->initial_energy = crk_is_untouched(solver) ? energy : budget->initial_energy;
     budget->unexplained = energy - budget->initial_energy - solver->statistics.external_work;
     return CRKSPH_OK;
 }

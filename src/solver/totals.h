@@ -6,6 +6,9 @@
 /* With the balance of the budget. */
 void crk_take_totals(crk_solver *solver);
 
+/* Brings the board's totals up to date with a state that has changed between two steps. */
+crksph_status crk_tally_anew(crk_solver *solver);
+
 /* The kinetic and thermal energy, and that in the imposed field. */
 double crk_energy_without_attraction(const crk_solver *solver);
 

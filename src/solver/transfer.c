@@ -12,20 +12,6 @@ static crksph_status upload_scaled(crk_solver *solver, double *target, const dou
     return crk_upload(solver, target, staging, (size_t)count * sizeof(double));
 }
 
-static size_t rates_bytes(const crk_solver *solver)
-{
-    const crk_backend_request *variant = &solver->settings.backend;
-    return (size_t)solver->view.count * (size_t)(variant->dimensions + CRK_EXTRA_RATES) *
-           crk_real_bytes(variant->precision);
-}
-
-void *crk_allocate_staging(const crk_solver *solver)
-{
-    const size_t vectors =
-        (size_t)solver->view.count * (size_t)solver->settings.backend.dimensions * sizeof(double);
-    return calloc(vectors > rates_bytes(solver) ? vectors : rates_bytes(solver) + 1, 1);
-}
-
 static crksph_status upload_through(crk_solver *solver, const crk_particle_set *particles, void *staging)
 {
     const crk_view *view = &solver->view;
@@ -46,8 +32,14 @@ static crksph_status upload_through(crk_solver *solver, const crk_particle_set *
     if (view->role != NULL) {
         CRK_TRY(crk_upload(solver, view->role, particles->role, (size_t)count * sizeof(int32_t)));
     }
+    CRK_TRY(crk_upload(solver, view->tracers, particles->tracers,
+                       (size_t)(count * view->tracer_count) * sizeof(double)));
+    if (view->margins.ids != NULL) {
+        CRK_TRY(crk_upload(solver, view->margins.ids, particles->id, (size_t)count * sizeof(uint64_t)));
+    }
     for (int64_t i = 0; i < count; ++i) {
-        ((uint32_t *)staging)[i] = (uint32_t)(solver->share.first + i);
+        ((uint32_t *)staging)[i] =
+            i < solver->share.count ? (uint32_t)(solver->share.first + i) : CRK_NO_PLACE;
     }
     return crk_upload(solver, view->place, staging, (size_t)count * sizeof(uint32_t));
 }
@@ -80,7 +72,7 @@ static crksph_status clear_later_state(crk_solver *solver)
 
 crksph_status crk_upload_particles(crk_solver *solver, const crk_particle_set *particles)
 {
-    void *staging = crk_allocate_staging(solver);
+    void *staging = calloc((size_t)(particles->count * particles->dimensions + 1), sizeof(double));
     if (staging == NULL) {
         return CRK_OUT_OF_MEMORY("copying the particles");
     }

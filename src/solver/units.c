@@ -94,13 +94,14 @@ crksph_status crk_choose_frame(const crk_particle_set *particles, crk_share shar
     CRK_TRY(find_motions(particles, settings->ranks, &all));
     *frame = (crk_frame){.extent = extent_of(&bulk, settings)};
     frame->bulk = bulk.width > 0 ? bulk.width : frame->extent;
-    double speed = all.thermal_speed;
+    double speed = fmax(all.thermal_speed, sqrt(settings->inflow.energy));
     for (int axis = 0; axis < dimensions; ++axis) {
         /* A wall mirrors velocities about zero. */
         const double velocity = crk_has_wall(&settings->domain, axis) ? 0 : frame_velocity(&all, &bulk, axis);
         frame->origin[axis] = bulk.centre[axis];
         frame->velocity[axis] = velocity;
         speed = fmax(speed, fmax(fabs(all.slowest[axis] - velocity), fabs(all.fastest[axis] - velocity)));
+        speed = fmax(speed, fabs(settings->inflow.velocity[axis]));
     }
     const double spacing = frame->bulk / pow((double)share.total, 1.0 / dimensions);
     if (settings->backend.precision == CRK_MIXED) {
@@ -151,6 +152,7 @@ void crk_scale_settings(crk_view *view, const crk_solver_settings *settings, con
     view->attraction.tree.support = fmax(CRK_SOFTENING_SUPPORT * settings->attraction.softening / length,
                                          settings->backend.precision == CRK_MIXED ? 1e-12 : 1e-90);
     view->attraction.tree.accuracy = settings->attraction.accuracy;
+    view->tracer_count = settings->tracers.count;
     view->cfl = settings->cfl;
     view->bulk = frame->bulk / length;
     for (int axis = 0; axis < settings->backend.dimensions; ++axis) {

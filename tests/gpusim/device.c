@@ -102,6 +102,11 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream)
     return result(cudaSuccess);
 }
 
+cudaError_t cudaDeviceSynchronize(void)
+{
+    return cudaStreamSynchronize(NULL);
+}
+
 cudaError_t cudaEventCreate(cudaEvent_t *event)
 {
     *event = open_handle(sizeof(struct timespec));

@@ -19,7 +19,7 @@ size_t device_bytes_in_use(void)
     return bytes_in_use;
 }
 
-uint64_t device_allocate(size_t size)
+uint64_t device_allocate(size_t size, int device)
 {
     for (int tried = 0;
          tried < MOST_ALLOCATIONS && size <= device_capacity() && bytes_in_use <= device_capacity() - size;
@@ -27,7 +27,7 @@ uint64_t device_allocate(size_t size)
         const size_t slot = next_slot++ % MOST_ALLOCATIONS;
         if (allocations[slot].bytes == NULL) {
             allocations[slot] =
-                (allocation){allocate(size + 1, 1), allocate(size / 4 + 1, sizeof(uint32_t)), size};
+                (allocation){allocate(size + 1, 1), allocate(size / 4 + 1, sizeof(uint32_t)), size, device};
             bytes_in_use += size;
             return DEVICE_BASE + ((uint64_t)slot << OFFSET_BITS);
         }
@@ -44,7 +44,7 @@ bool device_free(uint64_t address)
     bytes_in_use -= whole->size;
     free(whole->bytes);
     free(whole->writers);
-    *whole = (allocation){NULL, NULL, 0};
+    *whole = (allocation){NULL, NULL, 0, 0};
     return true;
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     unsigned char *bytes;
     uint32_t *writers;
     size_t size;
+    int device;
 } allocation;
 
 enum { OFFSET_BITS = 40, MOST_ALLOCATIONS = 4096 };
@@ -22,7 +23,7 @@ size_t device_capacity(void);
 size_t device_bytes_in_use(void);
 
 /* 0 if the device is full. */
-uint64_t device_allocate(size_t size);
+uint64_t device_allocate(size_t size, int device);
 
 /* False unless the address starts a live allocation. */
 bool device_free(uint64_t address);
@@ -42,7 +43,8 @@ static inline allocation device_range(uint64_t address, size_t size)
     if (!is_device_address(address) || offset + size > whole->size) {
         fault_at(address, size);
     }
-    return (allocation){whole->bytes + offset, whole->writers + offset / 4, whole->size - offset};
+    return (allocation){whole->bytes + offset, whole->writers + offset / 4, whole->size - offset,
+                        whole->device};
 }
 
 static inline void check_initialised(allocation range, size_t size)

@@ -5,7 +5,9 @@
 cudaError_t cudaMalloc(void **devPtr, size_t size)
 {
     open_context();
-    const uint64_t address = device_allocate(size);
+    int device = 0;
+    (void)cudaGetDevice(&device);
+    const uint64_t address = device_allocate(size, device);
     memcpy(devPtr, &address, sizeof address);
     ++gpusim_host()->allocations;
     return result(address != 0 ? cudaSuccess : cudaErrorMemoryAllocation);
@@ -37,6 +39,16 @@ cudaError_t cudaMallocHost(void **ptr, size_t size)
 cudaError_t cudaFreeHost(void *ptr)
 {
     return close_handle(ptr);
+}
+
+cudaError_t cudaPointerGetAttributes(struct cudaPointerAttributes *attributes, const void *ptr)
+{
+    *attributes = (struct cudaPointerAttributes){.type = cudaMemoryTypeUnregistered};
+    if (is_device_address((uintptr_t)ptr)) {
+        attributes->type = cudaMemoryTypeDevice;
+        attributes->device = allocations[((uintptr_t)ptr >> OFFSET_BITS) % MOST_ALLOCATIONS].device;
+    }
+    return result(cudaSuccess);
 }
 
 cudaError_t cudaMemGetInfo(size_t *free, size_t *total)

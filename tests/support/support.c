@@ -100,6 +100,16 @@ crksph_simulation *start_with(const crk_particle_set *particles, const char *sou
     return start(problem);
 }
 
+crksph_simulation *resume_from(const char *directory)
+{
+    crksph_problem *problem = NULL;
+    crksph_simulation *simulation = NULL;
+    assert_ok(crksph_problem_reopen(directory, &problem));
+    assert_ok(crksph_resume(problem, &simulation));
+    crksph_problem_free(problem);
+    return simulation;
+}
+
 void take_steps(crksph_simulation *simulation, int steps)
 {
     for (int step = 0; step < steps; ++step) {
@@ -123,6 +133,13 @@ double *field_of(crksph_simulation *simulation, crksph_field field)
     double *values = calloc(room, sizeof *values);
     assert_non_null(values);
     assert_ok(crksph_read(simulation, field, values, room));
+    return values;
+}
+
+double *tracer_of(crksph_simulation *simulation, const char *name)
+{
+    double *values = field_of(simulation, CRKSPH_MASS);
+    assert_ok(crksph_read_tracer(simulation, name, values, (size_t)count_of(simulation)));
     return values;
 }
 

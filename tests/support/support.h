@@ -45,6 +45,8 @@ crksph_simulation *start(crksph_problem *problem);
 crksph_simulation *start_with(const crk_particle_set *particles, const char *source,
                               const char *const *settings);
 
+crksph_simulation *resume_from(const char *directory);
+
 void take_steps(crksph_simulation *simulation, int steps);
 
 void run_to_end(crksph_simulation *simulation);
@@ -53,6 +55,8 @@ int64_t count_of(const crksph_simulation *simulation);
 
 /* The caller frees the result. */
 double *field_of(crksph_simulation *simulation, crksph_field field);
+
+double *tracer_of(crksph_simulation *simulation, const char *name);
 
 /* One of the problem's measures, or an error such as "density.l1", of the present state. */
 double measure_of(crksph_simulation *simulation, const char *name);

@@ -4,15 +4,10 @@
 
 #include <stdlib.h>
 
-static size_t bytes_of(const crk_solver *solver, int fields)
-{
-    return (size_t)fields * crk_real_bytes(solver->settings.backend.precision);
-}
-
 static crksph_status share_regions(crk_solver *solver)
 {
     const crk_tree *tree = &solver->view.attraction.tree;
-    const size_t bytes = bytes_of(solver, CRK_TARGET_REGIONS * CRK_TARGET_BOX_FIELDS);
+    const size_t bytes = crk_bytes_of_reals(solver, CRK_TARGET_REGIONS * CRK_TARGET_BOX_FIELDS);
     double own[CRK_TARGET_REGIONS * CRK_TARGET_BOX_FIELDS];
     CRK_TRY(crk_run_task(solver, CRK_TASK_BOUND_TARGETS, crk_groups_in(tree->particles)));
     CRK_TRY(crk_run_task(solver, CRK_TASK_BOUND_REGION, CRK_TARGET_REGIONS));
@@ -46,7 +41,7 @@ static crksph_status pack(crk_solver *solver, int64_t *counts, int64_t *bytes)
     for (int peer = 0; peer < solver->ranks->size && leaves > 0; items += counts[peer++]) {
         if (peer != solver->ranks->rank) {
             CRK_TRY(choose_for(solver, peer, &counts[peer]));
-            *bytes = (items + counts[peer]) * (int64_t)bytes_of(solver, CRK_ITEM_FIELDS);
+            *bytes = (items + counts[peer]) * (int64_t)crk_bytes_of_reals(solver, CRK_ITEM_FIELDS);
             CRK_TRY(crk_run_task_with(solver, CRK_TASK_PACK_LEAF,
                                       *bytes <= solver->buffers.capacity.outbox_bytes ? leaves : 0,
                                       (crk_task_argument){.count = items}));
@@ -57,7 +52,7 @@ static crksph_status pack(crk_solver *solver, int64_t *counts, int64_t *bytes)
 
 static crksph_status trade(crk_solver *solver, int64_t *counts)
 {
-    const size_t item_bytes = bytes_of(solver, CRK_ITEM_FIELDS);
+    const size_t item_bytes = crk_bytes_of_reals(solver, CRK_ITEM_FIELDS);
     int64_t bytes = 0;
     CRK_TRY(share_regions(solver));
     CRK_TRY(pack(solver, counts, &bytes));

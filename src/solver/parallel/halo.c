@@ -25,14 +25,9 @@ static int width_of(const crk_solver *solver, crk_halo_fields fields)
     }
 }
 
-static size_t bytes_of(const crk_solver *solver, int fields)
-{
-    return (size_t)fields * crk_real_bytes(solver->settings.backend.precision);
-}
-
 static size_t widest_bytes(const crk_solver *solver)
 {
-    return bytes_of(solver, crk_widest_packing(&solver->settings));
+    return crk_bytes_of_reals(solver, crk_widest_packing(&solver->settings));
 }
 
 static crksph_status run_packing(crk_solver *solver, crk_task task, int64_t count, crk_halo_fields fields)
@@ -48,7 +43,8 @@ crksph_status crk_start_refresh(crk_solver *solver, crk_halo_fields fields)
     }
     CRK_TRY(run_packing(solver, CRK_TASK_PACK, solver->messages.routes.out_total, fields));
     /* No rank may search among positions that were never sent. */
-    return crk_start_messages(solver, bytes_of(solver, width_of(solver, fields)), fields == CRK_HALO_MOTION);
+    return crk_start_messages(solver, crk_bytes_of_reals(solver, width_of(solver, fields)),
+                              fields == CRK_HALO_MOTION);
 }
 
 crksph_status crk_finish_refresh(crk_solver *solver, crk_halo_fields fields)

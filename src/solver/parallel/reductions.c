@@ -36,6 +36,7 @@ crksph_status crk_merge_boards(crk_solver *solver, bool *any_overflowed)
     double *flows = solver->board.tally[CRK_TALLY_FLOWS].value;
     memcpy(values + FLOWS, flows, CRK_FLOW_SUMS * sizeof *values);
     solver->own_departures = (int64_t)flows[CRK_DEPARTURES];
+    solver->own_drops = (int64_t)flows[CRK_DROPS];
     solver->own_pairs = rates[CRK_PAIRS];
     memcpy(values + TOTALS, totals, CRK_TOTAL_SUMS * sizeof *values);
     memcpy(values + RATES, rates, CRK_LIMITS_END * sizeof *values);

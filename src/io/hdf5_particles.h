@@ -1,0 +1,20 @@
+/* Particles in the HDF5 layout of GADGET, SWIFT, GIZMO and AREPO, which is also that of our own snapshots. A
+ * path may be any one of name.0.hdf5, name.1.hdf5, ...; the whole set is read. */
+#pragma once
+
+#include "io/initial_header.h"
+
+crksph_status crk_read_hdf5_header(const char *path, crk_initial_header *header);
+
+/* Makes the set, whose dimensions are given, of the files' particles in `share`. Those of its `tracers` that
+ * the file lacks stay zero; it may be NULL for a set without any. */
+crksph_status crk_read_hdf5_particles(const char *path, crk_share share, double kernel_reach,
+                                      const crk_tracer_names *tracers, crk_particle_set *particles);
+
+/* `count` is that of the header. */
+crksph_status crk_read_hdf5_point_masses(const char *path, int dimensions, crk_point_mass *points, int count);
+
+/* Widens the box until it holds the particles. */
+crksph_status crk_read_hdf5_bounds(const char *path, int dimensions, double lower[3], double upper[3]);
+
+crksph_status crk_read_snapshot_pressures(const char *path, double *pressures, int64_t count);

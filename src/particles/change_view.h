@@ -1,0 +1,29 @@
+/* What the loops see of a field that the caller reads or writes. */
+#pragma once
+
+#include "crksph.h"
+
+#include <stdbool.h>
+
+/* The tracers count on from the public fields. */
+enum { CRK_FIRST_TRACER = CRKSPH_MATERIAL + 1 };
+
+/* In the backend's memory, and in the user's units. */
+typedef struct {
+    double *values;
+    /* One of the solver's units in those. */
+    double unit;
+    int field;
+    /* Whether the rows are in the caller's order, and not the solver's. */
+    bool by_place;
+} crk_user_array;
+
+/* Why a value cannot be written. */
+enum {
+    CRK_FOR_PRESCRIBED,
+    CRK_FOR_BAROTROPIC,
+    CRK_TOO_LOW,
+    CRK_OUT_OF_RANGE,
+    CRK_NOT_A_NUMBER,
+    CRK_REFUSALS
+};

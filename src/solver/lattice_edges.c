@@ -1,0 +1,63 @@
+#include "solver/lattice_edges.h"
+
+#include <math.h>
+
+static double depth_of(const crk_domain *domain, const crk_particle_set *gas, int side, int64_t i)
+{
+    const double x = gas->position[gas->dimensions * i + side / 2];
+    return side % 2 == 0 ? x - domain->lower[side / 2] : domain->upper[side / 2] - x;
+}
+
+/* The count in the last row; and the counts and sums of h in the last two, and in two that lie too deep to
+ * feel the wall. */
+enum { LAST_COUNT, NEAR_COUNT, NEAR_H, DEEP_COUNT, DEEP_H, SUMS };
+
+/* How far inside the side the gas ends; 0 unless it is such a lattice. */
+static crksph_status find_edge(const crk_solver_settings *settings, const crk_particle_set *gas, int side,
+                               double *edge)
+{
+    const double points_per_h = settings->physics.points_per_h;
+    const double deep = 2 * points_per_h * crk_kernel_reach(settings->physics.kernel);
+    double least = INFINITY;
+    for (int64_t i = 0; i < gas->count; ++i) {
+        least = fmin(least, depth_of(&settings->domain, gas, side, i));
+    }
+    CRK_TRY(crk_combine(settings->ranks, &least, 0, 1));
+    double sums[SUMS] = {0};
+    for (int64_t i = 0; i < gas->count; ++i) {
+        const double rows = (depth_of(&settings->domain, gas, side, i) - least) * points_per_h / gas->h[i];
+        sums[LAST_COUNT] += rows < 0.05;
+        if (rows < 1.6 || fabs(rows - round(deep) - 0.5) < 1) {
+            double *pair = sums + (rows < 1.6 ? NEAR_COUNT : DEEP_COUNT);
+            pair[0] += 1;
+            pair[1] += gas->h[i];
+        }
+    }
+    CRK_TRY(crk_add_up(settings->ranks, sums, SUMS));
+    *edge = 0;
+    if (sums[DEEP_COUNT] > 0 && sums[LAST_COUNT] > sums[DEEP_COUNT] / 3) {
+        const double deep_h = sums[DEEP_H] / sums[DEEP_COUNT];
+        const double excess = least * points_per_h / deep_h - 0.5;
+        /* Oblong cells show an excess too, but the wall leaves their h as it is. */
+        const double change_of_h = sums[NEAR_H] / sums[NEAR_COUNT] / deep_h - 1;
+        const bool has_flowed = fabs(excess) > 0.01 && excess < 0.55 && fabs(change_of_h / excess) > 0.01;
+        *edge = has_flowed ? excess * deep_h / points_per_h : 0;
+    }
+    return CRKSPH_OK;
+}
+
+crksph_status crk_find_lattice_edges(const crk_solver_settings *settings, const crk_particle_set *walled,
+                                     crk_domain *walls, bool *moved)
+{
+    *moved = false;
+    for (int side = 0; side < 6; ++side) {
+        double edge = 0;
+        if (settings->passage[side / 2][side % 2] != CRK_NO_PASSAGE) {
+            CRK_TRY(find_edge(settings, walled, side, &edge));
+        }
+        walls->lower[side / 2] += side % 2 == 0 ? edge : 0;
+        walls->upper[side / 2] -= side % 2 == 0 ? 0 : edge;
+        *moved |= edge != 0;
+    }
+    return CRKSPH_OK;
+}
