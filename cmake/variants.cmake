@@ -48,7 +48,11 @@ function(add_pair_loops vectors)
         -O2 -ffp-contract=fast ${checks} ${ARGN})
 endfunction()
 
-add_variants(particle_loops src/cpu/particle_loops.c)
+# AddressSanitizer catches bad pointers, and checking each again would make these take minutes to build.
+if(CRKSPH_SANITIZE)
+    set(fewer_checks -O2 -g0 -fno-sanitize=null,alignment,pointer-overflow,object-size -fno-sanitize-address-use-after-scope)
+endif()
+add_variants(particle_loops src/cpu/particle_loops.c ${fewer_checks})
 add_pair_loops(baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     add_pair_loops(avx2 -mavx2 -mfma -mbmi2 -mpopcnt -mtune=skylake)

@@ -33,33 +33,44 @@ CRK_INLINE bool takes(crk_task_scope scope, const crk_view *view, int64_t *i)
     return is_in(scope, view, *i);
 }
 
-CRK_INLINE unsigned run_range(crk_task task, const crk_view *shared_view, crk_task_argument argument,
-                              bool plain, int64_t first, int64_t end)
+CRK_INLINE bool is_dear(crk_task task)
 {
-    const crk_view view = own_copy(shared_view, plain);
-    unsigned unsettled = 0;
-    for (int64_t i = first; i < end; ++i) {
-        if (takes(scope_of(task), &view, &i)) {
-            unsettled += run_task(task, &view, argument, i);
-        }
-    }
-    return unsettled;
+    return task == CRK_TASK_PREDICT || task == CRK_TASK_HALF_KICK || task == CRK_TASK_ADVANCE ||
+           task == CRK_TASK_PREDICT_TICK || task == CRK_TASK_SETTLE || task == CRK_TASK_REVIEW_PAIRED_GROUP;
 }
 
-static unsigned run_block(crk_task task, const crk_view *view, crk_task_argument argument, int64_t first,
-                          int64_t end)
-{
-    FOR_UNROLLED (known, CRK_TASK_COUNT) {
-        if (task == (crk_task)known) {
-            const bool is_dear = known == CRK_TASK_PREDICT || known == CRK_TASK_HALF_KICK ||
-                                 known == CRK_TASK_ADVANCE || known == CRK_TASK_PREDICT_TICK ||
-                                 known == CRK_TASK_SETTLE || known == CRK_TASK_REVIEW_PAIRED_GROUP;
-            return is_dear && is_plain(view) ? run_range((crk_task)known, view, argument, true, first, end)
-                                             : run_range((crk_task)known, view, argument, false, first, end);
-        }
+/* A function for each task. One that chose among them all would take minutes to compile. */
+#define TASK_LOOP(name, condition, scope, ...)                                                               \
+    CRK_INLINE unsigned range_of_##name(const crk_view *shared_view, crk_task_argument argument, bool plain, \
+                                        int64_t first, int64_t end)                                          \
+    {                                                                                                        \
+        (void)argument;                                                                                      \
+        const crk_view copy = own_copy(shared_view, plain);                                                  \
+        const crk_view *view = &copy;                                                                        \
+        unsigned count = 0;                                                                                  \
+        for (int64_t i = first; i < end; ++i) {                                                              \
+            bool unsettled = false;                                                                          \
+            if (takes(CRK_##scope, view, &i)) {                                                              \
+                __VA_ARGS__;                                                                                 \
+            }                                                                                                \
+            count += unsettled;                                                                              \
+        }                                                                                                    \
+        return count;                                                                                        \
+    }                                                                                                        \
+    static unsigned block_of_##name(const crk_view *view, crk_task_argument argument, int64_t first,         \
+                                    int64_t end)                                                             \
+    {                                                                                                        \
+        return is_dear(CRK_TASK_##name) && is_plain(view)                                                    \
+                   ? range_of_##name(view, argument, true, first, end)                                       \
+                   : range_of_##name(view, argument, false, first, end);                                     \
     }
-    return 0;
-}
+
+CRK_TASKS(TASK_LOOP)
+
+#define TASK_BLOCK(name, ...) block_of_##name,
+
+static unsigned (*const run_block[])(const crk_view *, crk_task_argument, int64_t,
+                                     int64_t) = {CRK_TASKS(TASK_BLOCK)};
 
 static void for_each(const crk_view *view, crk_task task, int64_t count, crk_task_argument argument,
                      int threads)
@@ -72,7 +83,7 @@ static void for_each(const crk_view *view, crk_task task, int64_t count, crk_tas
     const int64_t block = count / threads < LONGEST_BLOCK ? count / threads + 1 : LONGEST_BLOCK;
 #pragma omp parallel for num_threads(threads) if (count > CRK_SERIAL_ITEMS) schedule(static, 1) reduction(+ : unsettled)
     for (int64_t first = 0; first < count; first += block) {
-        unsettled += run_block(task, view, argument, first, first + block < count ? first + block : count);
+        unsettled += run_block[task](view, argument, first, first + block < count ? first + block : count);
     }
     view->board->unsettled_h += unsettled;
 }
@@ -104,6 +115,7 @@ static crk_summary tally_block(crk_tally tally, const crk_view *view, int64_t fi
     case CRK_TALLY_FLOWS: return tally_range(CRK_TALLY_FLOWS, view, false, first, end);
     case CRK_TALLY_REACTION: return tally_range(CRK_TALLY_REACTION, view, false, first, end);
     case CRK_TALLY_POTENTIAL: return tally_range(CRK_TALLY_POTENTIAL, view, false, first, end);
+    case CRK_TALLY_CHANGE: return tally_range(CRK_TALLY_CHANGE, view, false, first, end);
     default: return tally_range(CRK_TALLY_TOTALS, view, false, first, end);
     }
 }
