@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static double depth_of(const crk_domain *domain, const crk_particle_set *gas, int side, int64_t i)
+double crk_depth_inside(const crk_domain *domain, const crk_particle_set *gas, int side, int64_t i)
 {
     const double x = gas->position[gas->dimensions * i + side / 2];
     return side % 2 == 0 ? x - domain->lower[side / 2] : domain->upper[side / 2] - x;
@@ -20,12 +20,13 @@ static crksph_status find_edge(const crk_solver_settings *settings, const crk_pa
     const double deep = 2 * points_per_h * crk_kernel_reach(settings->physics.kernel);
     double least = INFINITY;
     for (int64_t i = 0; i < gas->count; ++i) {
-        least = fmin(least, depth_of(&settings->domain, gas, side, i));
+        least = fmin(least, crk_depth_inside(&settings->domain, gas, side, i));
     }
     CRK_TRY(crk_combine(settings->ranks, &least, 0, 1));
     double sums[SUMS] = {0};
     for (int64_t i = 0; i < gas->count; ++i) {
-        const double rows = (depth_of(&settings->domain, gas, side, i) - least) * points_per_h / gas->h[i];
+        const double rows =
+            (crk_depth_inside(&settings->domain, gas, side, i) - least) * points_per_h / gas->h[i];
         sums[LAST_COUNT] += rows < 0.05;
         if (rows < 1.6 || fabs(rows - round(deep) - 0.5) < 1) {
             double *pair = sums + (rows < 1.6 ? NEAR_COUNT : DEEP_COUNT);

@@ -1,5 +1,7 @@
 #include "solver/margins.h"
 
+#include "solver/lattice_edges.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -25,12 +27,6 @@ static double outward_of(int side)
     return side % 2 == 0 ? -1 : 1;
 }
 
-static double depth_inside(const filling *f, int side, int64_t i)
-{
-    return outward_of(side) *
-           (face_of(f, side) - f->particles->position[f->particles->dimensions * i + side / 2]);
-}
-
 /* For a particle with this h, in the kernel's own terms. */
 static double margin_for(const filling *f, double h)
 {
@@ -47,7 +43,7 @@ static crksph_status survey_side(const filling *f, int side, double means[MEANS]
 {
     double sums[2][MEANS] = {{0}};
     for (int64_t i = 0; i < f->walled->count; ++i) {
-        const double depth = depth_inside(f, side, i);
+        const double depth = crk_depth_inside(f->walls, f->particles, side, i);
         double *sum = sums[depth > f->walled->h[i] / f->settings->physics.points_per_h];
         sum[COUNT] += 1;
         sum[MASS] += f->particles->mass[i];
@@ -201,7 +197,7 @@ static bool has_image(const filling *f, const int sides[3], int64_t i)
     bool has = true;
     for (int axis = 0; axis < 3; ++axis) {
         if (sides[axis] >= 0) {
-            const double depth = depth_inside(f, sides[axis], i);
+            const double depth = crk_depth_inside(f->walls, f->particles, sides[axis], i);
             const double needed = margin_for(f, f->walled->h[i]);
             has &= depth > 1e-3 * needed && depth < fmax(f->margins->depth[axis][sides[axis] % 2], needed);
         }
