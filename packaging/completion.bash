@@ -3,7 +3,7 @@
 _crksph() {
     local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} choices=
     if [ "$COMP_CWORD" -eq 1 ]; then
-        choices="run resume verify plot problems bench check info --help --version"
+        choices="run resume verify plot figure problems bench check info --help --version"
     elif [[ $word == -* ]]; then
         case ${COMP_WORDS[1]} in
         run) choices="--set --backend --threads --output --overwrite --dry-run" ;;
@@ -11,8 +11,13 @@ _crksph() {
         check) choices="--only --set" ;;
         verify) choices="--csv" ;;
         plot) choices="--field --log --range --axis --at --project --box --size --output" ;;
+        figure)
+            choices="--field --log --range --weight --unit --length-unit --time-unit --title --inches --dpi --fps --axis --at"
+            choices+=" --project --box --size --cmap --profile --bins --log-bins --centre --wrap --exact"
+            ;;
         bench) choices="--backend --preset --pair-work --precision --workload --size --steps --repeats --threads --set --output" ;;
         esac
+        choices+=" --help"
     else
         case $previous in
         --backend) choices="auto cuda gpu cpu" ;;
@@ -20,7 +25,7 @@ _crksph() {
         --precision) choices="mixed double" ;;
         --workload) choices="uniform sedov clump blast" ;;
         --axis) choices="x y z" ;;
-        --field) choices="density pressure internal_energy speed velocity_x velocity_y velocity_z mass support material id" ;;
+        --field) choices="density pressure internal_energy speed velocity_x velocity_y velocity_z mass smoothing_length support material id rho P u vx vy vz m h" ;;
         run) choices="$("$1" problems 2>/dev/null | cut -d ' ' -f 1) $(compgen -f -X '!*.yml' -- "$word")" ;;
         problems) choices=$("$1" problems 2>/dev/null | cut -d ' ' -f 1) ;;
         esac

@@ -121,12 +121,29 @@ static void the_manual_lists_the_keys_of_the_parser(void **state)
         report_missing(&parsed, &documented, "manual") + report_missing(&documented, &parsed, "parser"), 0);
 }
 
-static void every_option_is_in_the_manual_the_man_page_and_the_completion(void **state)
+#define COMMANDS "run resume verify plot figure problems bench check info"
+
+static void each_command_has_its_own_help(void **state)
 {
     (void)state;
     assert_int_equal(
-        shell("sed 's/\\\\-/-/g' '" SOURCE_DIRECTORY "/packaging/crksph.1' > man.txt && " CRKSPH "--help"),
+        shell("for command in " COMMANDS "; do " CRKSPH "$command --help > page.txt && " CRKSPH
+              "help $command | cmp - page.txt && grep -q \"^usage: crksph $command\" page.txt && " CRKSPH
+              "--help | grep -q \"^  $command \" || exit; done"),
         0);
+    assert_int_equal(shell(CRKSPH "resume -h"), 0);
+    assert_null(strstr(output, "--overwrite"));
+    assert_int_equal(shell(CRKSPH "plot --colour"), 2);
+    assert_contains(output, "see 'crksph plot --help'");
+}
+
+static void every_option_is_in_the_manual_the_man_page_and_the_completion(void **state)
+{
+    (void)state;
+    assert_int_equal(shell("sed 's/\\\\-/-/g' '" SOURCE_DIRECTORY
+                           "/packaging/crksph.1' > man.txt && for command in " COMMANDS "; do " CRKSPH
+                           "$command --help; done"),
+                     0);
     static const char *const pages[] = {SOURCE_DIRECTORY "/docs/command-line.md", "man.txt",
                                         SOURCE_DIRECTORY "/packaging/completion.bash"};
     int options = 0;
@@ -150,6 +167,7 @@ static void the_examples_in_the_manual_are_the_ones_that_are_run(void **state)
         {"library.md", "blast/CMakeLists.txt"},
         {"python.md", "sod.py"},
         {"python.md", "arrays.py"},
+        {"figures.md", "figure.py"},
         {"several-gpus.md", "slurm.sh"},
         {"tutorial.md", "bubble.yml"},
         {"own-problems.md", "cooling.py"},
@@ -188,6 +206,11 @@ static void the_tutorial_runs_and_converges(void **state)
                                   "plot out --size 64 --box -0.4,1.2,-0.5,0.5"),
                      0);
     assert_contains(output, "wrote out/snapshot_0008_density.png");
+    assert_int_equal(shell(CRKSPH "verify out"), 0);
+    assert_contains(output, "errors at t = 0.1, over");
+    assert_null(strstr(output, "nan"));
+    assert_int_equal(shell("rm out/snapshot_000[01].hdf5 && " CRKSPH "verify out"), 0);
+    assert_contains(output, "there are no errors to give");
     assert_in_range(100 * tutorial_error("constants.n=60") / tutorial_error("constants.n=30"), 40, 65);
 }
 
@@ -241,6 +264,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_manual_lists_the_keys_of_the_parser),
+        IN_SCRATCH(each_command_has_its_own_help),
         IN_SCRATCH(every_option_is_in_the_manual_the_man_page_and_the_completion),
         cmocka_unit_test(the_examples_in_the_manual_are_the_ones_that_are_run),
         IN_SCRATCH(the_tutorial_runs_and_converges),

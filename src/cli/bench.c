@@ -123,7 +123,7 @@ int command_bench(int argc, char **argv)
                        .output = "crksph_bench.json"};
     for (int code = 0, index = 0; (code = getopt_long(argc, argv, ":h", options, &index)) != -1;) {
         if (code == 'h') {
-            return print_help();
+            return print_help(argv[0]);
         }
         const int status = code == '?' || code == ':' ? option_error(code, argv)
                                                       : parse_option(&s, code, options[index].name);

@@ -235,7 +235,7 @@ int command_check(int argc, char **argv)
     int settings = 0;
     for (int code = 0; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         if (code == 'h') {
-            return print_help();
+            return print_help(argv[0]);
         }
         if (code == 'w') {
             c.only = optarg;

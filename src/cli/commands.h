@@ -3,6 +3,8 @@
 
 #include "crksph.h"
 
+#include <stdbool.h>
+
 enum { EXIT_RUN_FAILED = 1, EXIT_BAD_INPUT = 2, EXIT_STOPPED = 75 };
 
 int command_run(int argc, char **argv);
@@ -31,7 +33,13 @@ int usage_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* For what getopt_long returns on an unknown option or a missing value. */
 int option_error(int code, char **argv);
 
-int print_help(void);
+/* From here on, usage_error points to this command's help. */
+void name_command(const char *command);
+
+bool asks_for_help(const char *argument);
+
+/* The page of that command, or the overview for any other word. */
+int print_help(const char *command);
 
 /* KEY=VALUE, which must have its sign. */
 crksph_status assign(crksph_problem *problem, const char *assignment);

@@ -8,10 +8,21 @@
 static int command_info(int argc, char **argv)
 {
     if (argc > 1) {
-        return usage_error("%s takes no arguments", argv[0]);
+        return asks_for_help(argv[1]) ? print_help(argv[0]) : usage_error("%s takes no arguments", argv[0]);
     }
     print_machine();
     return EXIT_SUCCESS;
+}
+
+/* The Python package's own crksph command takes this one before it comes here. */
+static int command_figure(int argc, char **argv)
+{
+    if (argc > 1 && asks_for_help(argv[1])) {
+        return print_help(argv[0]);
+    }
+    print_lines("crksph: ", "figure is part of the Python package, so run it as 'python -m crksph figure'\n"
+                            "install that with 'pip install .' in the source, or from the wheel");
+    return EXIT_BAD_INPUT;
 }
 
 static int join_other_ranks(void)
@@ -27,20 +38,23 @@ static const struct {
     int (*run)(int argc, char **argv);
     bool uses_ranks;
 } commands[] = {
-    {"run", command_run, true},     {"resume", command_resume, true},
-    {"bench", command_bench, true}, {"verify", command_verify, false},
-    {"plot", command_plot, false},  {"problems", command_problems, false},
-    {"info", command_info, false},  {"check", command_check, true},
+    {"run", command_run, true},        {"resume", command_resume, true},
+    {"bench", command_bench, true},    {"verify", command_verify, false},
+    {"plot", command_plot, false},     {"problems", command_problems, false},
+    {"info", command_info, false},     {"check", command_check, true},
+    {"figure", command_figure, false},
 };
 
 int main(int argc, char **argv)
 {
     if (argc < 2) {
-        return usage_error("a command is needed: run, resume, verify, plot, problems, bench, check or info");
+        return usage_error(
+            "a command is needed: run, resume, verify, plot, figure, problems, bench, check or info");
     }
     const char *command = argv[1];
     for (size_t k = 0; k < sizeof commands / sizeof commands[0]; ++k) {
         if (strcmp(command, commands[k].name) == 0) {
+            name_command(command);
             int status = commands[k].uses_ranks ? join_other_ranks() : EXIT_SUCCESS;
             status = status == EXIT_SUCCESS ? commands[k].run(argc - 1, argv + 1) : status;
             /* Once one rank has ended, the launcher may kill the others. */
@@ -53,8 +67,8 @@ int main(int argc, char **argv)
         printf("crksph %s\n", crksph_version());
         return EXIT_SUCCESS;
     }
-    if (strcmp(command, "--help") == 0 || strcmp(command, "-h") == 0 || strcmp(command, "help") == 0) {
-        return print_help();
+    if (asks_for_help(command) || strcmp(command, "help") == 0) {
+        return print_help(argc > 2 ? argv[2] : "");
     }
     return usage_error("unknown command '%s'", command);
 }

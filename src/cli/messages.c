@@ -6,6 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
+static const char *running_command = "";
+
 void print_lines(const char *prefix, const char *text)
 {
     (void)fflush(stdout);
@@ -28,6 +30,11 @@ int report_refusal(crksph_status status)
                                                                                        : EXIT_BAD_INPUT);
 }
 
+void name_command(const char *command)
+{
+    running_command = command;
+}
+
 int usage_error(const char *format, ...)
 {
     va_list arguments;
@@ -35,7 +42,8 @@ int usage_error(const char *format, ...)
     if (speaks()) {
         (void)fputs("crksph: ", stderr);
         (void)vfprintf(stderr, format, arguments);
-        (void)fputs("\nsee 'crksph --help'\n", stderr);
+        (void)fprintf(stderr, "\nsee 'crksph %s%s--help'\n", running_command,
+                      *running_command != '\0' ? " " : "");
     }
     va_end(arguments);
     return EXIT_BAD_INPUT;

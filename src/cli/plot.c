@@ -76,7 +76,7 @@ int command_plot(int argc, char **argv)
     request r = {0};
     for (int code = 0, index = 0; (code = getopt_long(argc, argv, ":h", options, &index)) != -1;) {
         if (code == '?' || code == ':' || code == 'h') {
-            return code == 'h' ? print_help() : option_error(code, argv);
+            return code == 'h' ? print_help(argv[0]) : option_error(code, argv);
         }
         const char *needed = take_option(&r, code);
         if (needed != NULL) {

@@ -38,8 +38,8 @@ int command_problems(int argc, char **argv)
         }
         return EXIT_SUCCESS;
     }
-    if (strcmp(argv[1], "--help") == 0 || strcmp(argv[1], "-h") == 0) {
-        return print_help();
+    if (asks_for_help(argv[1])) {
+        return print_help(argv[0]);
     }
     const char *text = crksph_problem_text(argv[1]);
     if (text == NULL) {

@@ -117,7 +117,7 @@ static int run_or_resume(int argc, char **argv, bool resumes)
             return option_error(code, argv);
         }
         if (code == 'h') {
-            return print_help();
+            return print_help(argv[0]);
         }
         if (resumes && (code == 'o' || code == 'w' || code == 'd')) {
             return usage_error("resume takes --set, --backend and --threads only");

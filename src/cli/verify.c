@@ -12,7 +12,9 @@ static const char *const quantity_names[QUANTITIES] = {"density", "velocity", "p
 
 typedef struct {
     int rows;
-    /* Without its measures. */
+    bool has_solution;
+    double end_time;
+    /* Of the last snapshot in which the solution holds, and without its measures. */
     crksph_findings last;
 } table;
 
@@ -55,7 +57,11 @@ static int width_of(const crksph_measure *measure)
 static void print_measures(const crksph_findings *findings, void *context)
 {
     table *t = context;
-    t->last = *findings;
+    t->has_solution = findings->has_solution;
+    t->end_time = findings->time;
+    if (findings->compared > 0) {
+        t->last = *findings;
+    }
     if (findings->measure_count == 0) {
         return;
     }
@@ -76,8 +82,16 @@ static void print_measures(const crksph_findings *findings, void *context)
 static void print_errors(const table *t)
 {
     const crksph_findings *last = &t->last;
-    printf("%serrors at t = %.6g, over %" PRId64 " of %" PRId64 " particles\n", t->rows > 0 ? "\n" : "",
-           last->time, last->compared, last->particles);
+    printf("%s", t->rows > 0 ? "\n" : "");
+    if (last->compared == 0) {
+        printf("there are no errors to give: solution.where picks no particle in any snapshot\n");
+        return;
+    }
+    if (last->time != t->end_time) {
+        printf("solution.where picks no particle in the snapshots after t = %.6g\n", last->time);
+    }
+    printf("errors at t = %.6g, over %" PRId64 " of %" PRId64 " particles\n", last->time, last->compared,
+           last->particles);
     printf("%-16s%14s%14s%14s\n", "", "L1", "L2", "L-infinity");
     for (int k = 0; k < QUANTITIES; ++k) {
         const crksph_norms *norms = norms_of(last, k);
@@ -92,7 +106,7 @@ int command_verify(int argc, char **argv)
     bool csv = false;
     for (int code = 0; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         if (code != 'c') {
-            return code == 'h' ? print_help() : option_error(code, argv);
+            return code == 'h' ? print_help(argv[0]) : option_error(code, argv);
         }
         csv = true;
     }
@@ -104,7 +118,7 @@ int command_verify(int argc, char **argv)
     if (status != CRKSPH_OK) {
         return report_refusal(status);
     }
-    if (t.last.has_solution) {
+    if (t.has_solution) {
         print_errors(&t);
     }
     return EXIT_SUCCESS;
