@@ -113,6 +113,8 @@ typedef struct {
     /* How many pixels have each colour of the map. */
     int count[CRK_SHADES];
     int width, height;
+    /* The dark grey pixels, which are those of the letters and axes. */
+    int ink;
 } census;
 
 static census census_of(const char *path)
@@ -126,6 +128,8 @@ static census census_of(const char *path)
     crk_fill_colour_map(shades);
     census found = {.width = (int)image.width, .height = (int)image.height};
     for (int p = 0; p < found.width * found.height; ++p) {
+        found.ink +=
+            pixels[p].red < 128 && pixels[p].red == pixels[p].green && pixels[p].red == pixels[p].blue;
         for (int k = 0; k < CRK_SHADES && pixels[p].blue != 255; ++k) {
             found.count[k] += memcmp(&pixels[p], &shades[k], sizeof shades[k]) == 0;
         }
@@ -184,11 +188,62 @@ static void every_dimension_and_field_can_be_drawn(void **state)
     assert_true(census_of("out/snapshot_0001_density.png").height > 60);
 }
 
+static void the_names_of_measures_draw_the_same_fields(void **state)
+{
+    (void)state;
+    assert_int_equal(
+        shell(CRKSPH "run sedov_3d --set constants.n=6 --set time.max_steps=5 --set hydro.kernel=bspline5 &&"
+                     " for pair in rho:density P:pressure u:internal_energy vx:velocity_x vy:velocity_y "
+                     "vz:velocity_z m:mass h:smoothing_length; do"
+                     " " PLOT "out/snapshot_0001.hdf5 --at 0.1 --field ${pair%:*} --output a.png && " PLOT
+                     "out/snapshot_0001.hdf5 --at 0.1 --field ${pair#*:} --output b.png && cmp a.png b.png "
+                     "|| exit; done"),
+        0);
+    /* This kernel reaches 3 h. */
+    assert_int_equal(shell(PLOT "out/snapshot_0000.hdf5 --field h --range 0,0.5 --output a.png && " PLOT
+                                "out/snapshot_0000.hdf5 --field support --range 0,1.5 --output b.png"),
+                     0);
+    assert_in_range(commonest_shade("a.png"), 1, CRK_SHADES - 2);
+    assert_int_equal(commonest_shade("a.png"), commonest_shade("b.png"));
+}
+
+static void the_text_grows_with_the_picture(void **state)
+{
+    (void)state;
+    assert_int_equal(shell(SOD "--set time.max_steps=0 && for size in 500 1500; do " CRKSPH
+                               "plot out/snapshot_0000.hdf5 --size $size --output $size.png; done"),
+                     0);
+    const census small = census_of("500.png");
+    const census large = census_of("1500.png");
+    assert_in_range(10 * (large.width - 1500) / (small.width - 500), 28, 32);
+    assert_in_range(large.ink / small.ink, 7, 18);
+}
+
+static void a_snapshot_whose_gas_has_all_gone_is_blank(void **state)
+{
+    (void)state;
+    write_text(
+        "p.yml",
+        "{domain: {upper: [1, 1], boundaries: open}, regions: [{lattice: [4, 4]}], gravity: {constant: 1},"
+        " point_masses: [{mass: 10, accretion_radius: 5}], time: {end: 0.1}}");
+    assert_int_equal(shell(CRKSPH "run p.yml && " PLOT "out"), 0);
+    /* Only the colour bar is left, which has 14 by 210 pixels at this size. */
+    assert_in_range(
+        census_of("out/snapshot_0001_density.png").count[commonest_shade("out/snapshot_0000_density.png")], 0,
+        14);
+    assert_int_equal(shell(PLOT "out/snapshot_0001.hdf5"), 2);
+    assert_contains(output, "there is no density to draw");
+}
+
 static void mistakes_are_explained(void **state)
 {
     (void)state;
     static const char *const cases[][2] = {
-        {PLOT "out --field rho", "choose from density, pressure"},
+        {PLOT "out --field dens", "choose from density or rho, pressure or P"},
+        {PLOT "out --output movie.mp4", "python -m crksph figure"},
+        {PLOT "out/snapshot_0000.hdf5 --output figure.PDF", "python -m crksph figure"},
+        {PLOT "out --output all.png", "name a directory"},
+        {CRKSPH "figure out figure.pdf", "python -m crksph figure"},
         {PLOT "out --project", "is in 1D"},
         {PLOT "out --range 1", "--range needs LOW,HIGH"},
         {PLOT "out --range 0,1 --log", "start above 0"},
@@ -203,6 +258,7 @@ static void mistakes_are_explained(void **state)
         assert_int_equal(shell(cases[k][0]), 2);
         assert_contains(output, cases[k][1]);
     }
+    assert_false(exists("movie.mp4") || exists("all.png"));
     assert_int_equal(shell(PLOT "out/snapshot_0000.hdf5 --output nowhere/a.png"), 1);
     assert_contains(output, "cannot write nowhere/a.png");
 }
@@ -216,6 +272,9 @@ int main(void)
         cmocka_unit_test(the_colours_grow_lighter_evenly),
         IN_SCRATCH(a_run_is_drawn_on_one_scale),
         IN_SCRATCH(every_dimension_and_field_can_be_drawn),
+        IN_SCRATCH(the_names_of_measures_draw_the_same_fields),
+        IN_SCRATCH(the_text_grows_with_the_picture),
+        IN_SCRATCH(a_snapshot_whose_gas_has_all_gone_is_blank),
         IN_SCRATCH(mistakes_are_explained),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -10,10 +10,10 @@
 
 _Static_assert(sizeof(crk_colour) == 3, "libpng takes the pixels as they are");
 
-crksph_status crk_new_canvas(crk_canvas *canvas, int width, int height)
+crksph_status crk_new_canvas(crk_canvas *canvas, int width, int height, double zoom)
 {
     const size_t bytes = (size_t)width * (size_t)height * sizeof(crk_colour);
-    *canvas = (crk_canvas){width, height, malloc(bytes)};
+    *canvas = (crk_canvas){width, height, zoom, malloc(bytes)};
     if (canvas->pixels == NULL) {
         return CRK_OUT_OF_MEMORY("a picture");
     }
@@ -33,6 +33,7 @@ static int within(double place, int end)
 
 void crk_draw_line(crk_canvas *canvas, crk_point from, crk_point to, double thickness, crk_colour colour)
 {
+    thickness *= canvas->zoom;
     const double margin = thickness / 2 + 1;
     const crk_point along = {to.x - from.x, to.y - from.y};
     const double length2 = fmax(along.x * along.x + along.y * along.y, 1e-12);

@@ -9,6 +9,8 @@ typedef struct {
 
 typedef struct {
     int width, height;
+    /* The factor on the thickness of lines and the size of letters. */
+    double zoom;
     crk_colour *pixels;
 } crk_canvas;
 
@@ -17,7 +19,7 @@ typedef struct {
 } crk_point;
 
 /* White. The caller frees the pixels. */
-crksph_status crk_new_canvas(crk_canvas *canvas, int width, int height);
+crksph_status crk_new_canvas(crk_canvas *canvas, int width, int height, double zoom);
 
 /* With smooth edges and round ends, so that one of no length is a dot. */
 void crk_draw_line(crk_canvas *canvas, crk_point from, crk_point to, double thickness, crk_colour colour);

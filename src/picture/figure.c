@@ -88,9 +88,20 @@ static ticks ticks_of(const crk_scale *scale, double most)
     return all;
 }
 
-static ticks upward_ticks(const crk_scale *scale, int height)
+static int zoomed(double length, double zoom)
 {
-    return ticks_of(scale, height / 36.0);
+    return (int)lround(length * zoom);
+}
+
+static ticks upward_ticks(const crk_scale *scale, int height, double zoom)
+{
+    return ticks_of(scale, height / (36 * zoom));
+}
+
+/* What an upward axis takes beside its frame. */
+static int room_for(const crk_scale *scale, int height, double zoom)
+{
+    return zoomed(upward_ticks(scale, height, zoom).widest + LABEL_ROOM, zoom);
 }
 
 static void draw_outline(crk_canvas *canvas, frame f)
@@ -107,31 +118,34 @@ static void draw_outline(crk_canvas *canvas, frame f)
 /* `side` is -1 for the left of the frame, and 1 for its right. */
 static void draw_upward_axis(crk_canvas *canvas, frame f, const crk_scale *scale, int side)
 {
-    const ticks all = upward_ticks(scale, f.height);
+    const ticks all = upward_ticks(scale, f.height, canvas->zoom);
+    const double outward = side * canvas->zoom;
     const double edge = side < 0 ? f.left - 0.5 : f.left + f.width + 0.5;
     for (int k = 0; k < all.count; ++k) {
         const double y = floor(f.top + (1 - all.share[k]) * (f.height - 1)) + 0.5;
-        crk_draw_line(canvas, (crk_point){edge, y}, (crk_point){edge + side * TICK_LENGTH, y}, 1, black);
-        crk_draw_text(canvas, (crk_point){edge + side * (TICK_LENGTH + 3), y}, all.text[k].text,
+        crk_draw_line(canvas, (crk_point){edge, y}, (crk_point){edge + outward * TICK_LENGTH, y}, 1, black);
+        crk_draw_text(canvas, (crk_point){edge + outward * (TICK_LENGTH + 3), y}, all.text[k].text,
                       side < 0 ? CRK_TO_END : CRK_FROM_START, false);
     }
     crk_draw_text(canvas,
-                  (crk_point){edge + side * (all.widest + LABEL_ROOM / 2.0 + 2), f.top + f.height / 2.0},
+                  (crk_point){edge + outward * (all.widest + LABEL_ROOM / 2.0 + 2), f.top + f.height / 2.0},
                   scale->label, CRK_CENTRED, true);
 }
 
 static void draw_axes(crk_canvas *canvas, frame f, const crk_figure *figure)
 {
+    const double zoom = canvas->zoom;
     const double bottom = f.top + f.height + 0.5;
-    const ticks all = ticks_of(&figure->across, f.width / (ticks_of(&figure->across, 8).widest + 24.0));
+    const ticks all =
+        ticks_of(&figure->across, f.width / zoom / (ticks_of(&figure->across, 8).widest + 24.0));
     for (int k = 0; k < all.count; ++k) {
         const double x = floor(f.left + all.share[k] * (f.width - 1)) + 0.5;
-        crk_draw_line(canvas, (crk_point){x, bottom}, (crk_point){x, bottom + TICK_LENGTH}, 1, black);
-        crk_draw_text(canvas, (crk_point){x, bottom + 17}, all.text[k].text, CRK_CENTRED, false);
+        crk_draw_line(canvas, (crk_point){x, bottom}, (crk_point){x, bottom + zoom * TICK_LENGTH}, 1, black);
+        crk_draw_text(canvas, (crk_point){x, bottom + zoom * 17}, all.text[k].text, CRK_CENTRED, false);
     }
-    crk_draw_text(canvas, (crk_point){f.left + f.width / 2.0, bottom + 39}, figure->across.label, CRK_CENTRED,
-                  false);
-    crk_draw_text(canvas, (crk_point){f.left, f.top - TOP / 2.0}, figure->title, CRK_FROM_START, false);
+    crk_draw_text(canvas, (crk_point){f.left + f.width / 2.0, bottom + zoom * 39}, figure->across.label,
+                  CRK_CENTRED, false);
+    crk_draw_text(canvas, (crk_point){f.left, f.top - zoom * TOP / 2}, figure->title, CRK_FROM_START, false);
     draw_upward_axis(canvas, f, &figure->upward, -1);
     draw_outline(canvas, f);
 }
@@ -165,31 +179,31 @@ static crksph_status finish(crk_canvas *canvas, const char *path)
 
 static frame frame_of(const crk_figure *figure)
 {
-    return (frame){upward_ticks(&figure->upward, figure->height).widest + LABEL_ROOM, TOP, figure->width,
-                   figure->height};
+    return (frame){room_for(&figure->upward, figure->height, figure->zoom), zoomed(TOP, figure->zoom),
+                   figure->width, figure->height};
 }
 
-/* A run's pictures all have one size, whatever their titles, so that they make a film. */
-static int canvas_width(frame f, int right_edge)
+/* A run's pictures all have one size, whatever their titles, and an even one, so that they make a film. */
+static crksph_status new_canvas(crk_canvas *canvas, frame f, int right_edge, int lower_edge, double zoom)
 {
-    const int longest_title = (int)crk_text_width("t = -1.23456e+07, z = -1.23456e+07");
-    const int width = right_edge > f.left + longest_title ? right_edge : f.left + longest_title;
-    return width + width % 2;
+    const int title_edge = f.left + zoomed(crk_text_width("t = -1.23456e+07, z = -1.23456e+07"), zoom);
+    const int width = right_edge > title_edge ? right_edge : title_edge;
+    const int height = lower_edge + zoomed(BOTTOM, zoom);
+    return crk_new_canvas(canvas, width + width % 2, height + height % 2, zoom);
 }
 
 crksph_status crk_draw_map(const char *path, const crk_figure *figure, const double *values, int columns,
                            int rows, const crk_scale *colours)
 {
+    const double zoom = figure->zoom;
     frame f = frame_of(figure);
-    const int least_height = (int)fmax(SHORTEST_BAR, crk_text_width(colours->label));
-    const frame bar = {f.left + f.width + BAR_GAP, TOP, BAR_WIDTH,
+    const int least_height = zoomed(fmax(SHORTEST_BAR, crk_text_width(colours->label)), zoom);
+    const frame bar = {f.left + f.width + zoomed(BAR_GAP, zoom), f.top, zoomed(BAR_WIDTH, zoom),
                        f.height > least_height ? f.height : least_height};
     f.top += (bar.height - f.height) / 2;
     crk_canvas canvas;
-    CRK_TRY(crk_new_canvas(
-        &canvas,
-        canvas_width(f, bar.left + bar.width + upward_ticks(colours, bar.height).widest + LABEL_ROOM),
-        TOP + bar.height + bar.height % 2 + BOTTOM));
+    CRK_TRY(new_canvas(&canvas, f, bar.left + bar.width + room_for(colours, bar.height, zoom),
+                       bar.top + bar.height, zoom));
     crk_colour shades[CRK_SHADES];
     crk_fill_colour_map(shades);
     for (int y = 0; y < f.height; ++y) {
@@ -217,8 +231,8 @@ crksph_status crk_draw_profile(const char *path, const crk_figure *figure, const
 {
     const frame f = frame_of(figure);
     crk_canvas canvas;
-    CRK_TRY(crk_new_canvas(&canvas, canvas_width(f, f.left + f.width + LABEL_ROOM),
-                           TOP + f.height + f.height % 2 + BOTTOM));
+    CRK_TRY(new_canvas(&canvas, f, f.left + f.width + zoomed(LABEL_ROOM, figure->zoom), f.top + f.height,
+                       figure->zoom));
     for (int64_t i = 0; i < count; ++i) {
         const double across = share_of(&figure->across, x[i]);
         const double upward = share_of(&figure->upward, y[i]);

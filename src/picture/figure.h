@@ -16,6 +16,8 @@ typedef struct {
     crk_scale across, upward;
     /* Of the frame, in pixels. */
     int width, height;
+    /* The factor on the letters, the lines and the margins. */
+    double zoom;
 } crk_figure;
 
 /* The values run from the lower left corner, and are stretched to the frame. NaN is left white. */

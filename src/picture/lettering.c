@@ -1,5 +1,6 @@
 #include "picture/lettering.h"
 
+#include <ctype.h>
 #include <string.h>
 
 /* A glyph is strokes parted by spaces, and a stroke is points of two digits: x from 0 to 4, and y from 0
@@ -57,10 +58,10 @@ double crk_text_width(const char *text)
     return advance * (double)strlen(text);
 }
 
-static crk_point place_point(crk_point at, double along, const char *digits, bool upright)
+static crk_point place_point(crk_point at, double along, const char *digits, bool upright, double zoom)
 {
-    along += unit * (digits[0] - '0');
-    const double up = unit * (digits[1] - '0' - 5.5);
+    along = zoom * (along + unit * (digits[0] - '0'));
+    const double up = zoom * unit * (digits[1] - '0' - 5.5);
     return upright ? (crk_point){at.x - up, at.y - along} : (crk_point){at.x + along, at.y - up};
 }
 
@@ -69,16 +70,17 @@ void crk_draw_text(crk_canvas *canvas, crk_point at, const char *text, crk_align
     const crk_colour ink = {30, 30, 30};
     double along = (advance - 4 * unit - crk_text_width(text) * alignment) / 2;
     for (; *text != '\0'; ++text) {
-        const char *point = (unsigned char)*text < 128 ? glyphs[(unsigned char)*text] : NULL;
+        const int letter = tolower((unsigned char)*text);
+        const char *point = letter < 128 ? glyphs[letter] : NULL;
         while (point != NULL && point[2] != '\0') {
             if (point[2] == ' ') {
                 point += 3;
                 continue;
             }
             const bool is_dot = strncmp(point, point + 2, 2) == 0;
-            crk_draw_line(canvas, place_point(at, along, point, upright),
-                          place_point(at, along, point + 2, upright), is_dot ? 1.7 * thickness : thickness,
-                          ink);
+            crk_draw_line(canvas, place_point(at, along, point, upright, canvas->zoom),
+                          place_point(at, along, point + 2, upright, canvas->zoom),
+                          is_dot ? 1.7 * thickness : thickness, ink);
             point += 2;
         }
         along += advance;

@@ -12,6 +12,9 @@
 
 enum { DEFAULT_SIZE = 640, SMALLEST_SIZE = 64, LARGEST_SIZE = 8192, NARROWEST_FRAME = 16 };
 
+/* Smaller letters could not be read. */
+static const double smallest_zoom = 0.7;
+
 /* A snapshot as it will be drawn. */
 typedef struct {
     crk_scene scene;
@@ -86,14 +89,21 @@ static crksph_status interpolate(const crksph_plot_options *options, view *v)
     crk_figure *figure = &v->figure;
     const double width = figure->across.highest - figure->across.lowest;
     const double height = figure->upward.highest - figure->upward.lowest;
-    const double step = crk_fine_spacing(&v->scene.samples) / (options->projection ? 2 : 6);
+    const bool has_gas = v->scene.samples.count > 0;
+    const double step =
+        has_gas ? crk_fine_spacing(&v->scene.samples) / (options->projection ? 2 : 6) : INFINITY;
     figure->width = (int)fmax(round(options->size * fmin(width / height, 1)), NARROWEST_FRAME);
     figure->height = (int)fmax(round(options->size * fmin(height / width, 1)), NARROWEST_FRAME);
     v->grid.columns = (int)fmin(figure->width, fmax(ceil(width / step), NARROWEST_FRAME));
     v->grid.rows = (int)fmin(figure->height, fmax(ceil(height / step), NARROWEST_FRAME));
     v->pixels = malloc((size_t)v->grid.columns * (size_t)v->grid.rows * sizeof *v->pixels);
-    return v->pixels != NULL ? crksph_interpolate(&v->scene.samples, &v->grid, v->pixels)
-                             : CRK_OUT_OF_MEMORY("a picture");
+    if (v->pixels == NULL) {
+        return CRK_OUT_OF_MEMORY("a picture");
+    }
+    for (int k = 0; !has_gas && k < v->grid.columns * v->grid.rows; ++k) {
+        v->pixels[k] = NAN;
+    }
+    return has_gas ? crksph_interpolate(&v->scene.samples, &v->grid, v->pixels) : CRKSPH_OK;
 }
 
 static void free_view(view *v)
@@ -124,6 +134,7 @@ static crksph_status load_view(plotter *p, int k)
                         path.text, dimensions);
     }
     aim(options, v);
+    v->figure.zoom = fmax((double)options->size / DEFAULT_SIZE, smallest_zoom);
     v->figure.width = options->size;
     v->figure.height = options->size * 5 / 8;
     const crksph_status status = dimensions > 1 ? interpolate(options, v) : CRKSPH_OK;
@@ -171,15 +182,50 @@ static crksph_status find_scale(plotter *p)
     return CRKSPH_OK;
 }
 
+static bool is_directory(const char *path)
+{
+    struct stat about;
+    return stat(path, &about) == 0 && S_ISDIR(about.st_mode);
+}
+
+static bool has_ending(const char *path, const char *ending)
+{
+    const char *dot = strrchr(path, '.');
+    return dot != NULL && strcasecmp(dot + 1, ending) == 0;
+}
+
+static crksph_status check_output(const char *output, bool is_for_run)
+{
+    static const char *const others[] = {"mp4", "gif", "webm", "mov", "mkv",  "avi", "mpg",  "pdf",
+                                         "svg", "eps", "ps",   "jpg", "jpeg", "tif", "tiff", "webp"};
+    if (output == NULL || (is_for_run && is_directory(output))) {
+        return CRKSPH_OK;
+    }
+    for (int k = 0; k < CRK_LENGTH(others); ++k) {
+        if (has_ending(output, others[k])) {
+            return crk_fail(
+                CRKSPH_BAD_INPUT,
+                "%s: plot writes only PNG; for movies, PDF and SVG, see 'python -m crksph figure --help'",
+                output);
+        }
+    }
+    if (is_for_run && has_ending(output, "png")) {
+        return crk_fail(
+            CRKSPH_BAD_INPUT,
+            "%s: a run has a picture for each snapshot; name a directory for them, or draw one snapshot",
+            output);
+    }
+    /* Which also keeps a slip from replacing a snapshot. */
+    return is_for_run || has_ending(output, "png")
+               ? CRKSPH_OK
+               : crk_fail(CRKSPH_BAD_INPUT, "%s: the name of a picture must end in .png", output);
+}
+
 static crksph_status picture_path(const plotter *p, int k, crk_path *path)
 {
     const char *output = p->options.output;
     if (output != NULL && p->numbers == NULL) {
-        const size_t length = strlen(output);
-        /* Which also keeps a slip from replacing a snapshot. */
-        return length > 4 && strcasecmp(output + length - 4, ".png") == 0
-                   ? crk_join_path(path, "", output)
-                   : crk_fail(CRKSPH_BAD_INPUT, "%s: the name of a picture must end in .png", output);
+        return crk_join_path(path, "", output);
     }
     crk_path snapshot;
     CRK_TRY(snapshot_path(p, k, &snapshot));
@@ -201,7 +247,7 @@ static crksph_status draw(plotter *p, const char *path)
     char title[96] = "";
     char label[96] = "";
     crk_append(title, sizeof title, "t = %s", crk_rounded_number(v->scene.time, 6).text);
-    crk_append(label, sizeof label, "%s", p->options.field);
+    crk_append(label, sizeof label, "%s", v->scene.label);
     if (p->options.projection) {
         crk_append(label, sizeof label, ", integrated along %s", sight);
     } else if (samples->dimensions == 3) {
@@ -242,8 +288,9 @@ crksph_status crksph_plot(const char *source, const crksph_plot_options *options
 {
     plotter p = {.options = *options, .source = source, .count = 1};
     crksph_status status = check_options(&p.options);
-    struct stat about;
-    if (status == CRKSPH_OK && stat(source, &about) == 0 && S_ISDIR(about.st_mode)) {
+    const bool is_run = is_directory(source);
+    status = status == CRKSPH_OK ? check_output(options->output, is_run) : status;
+    if (status == CRKSPH_OK && is_run) {
         status = crk_list_snapshots(source, &p.numbers, &p.count);
     }
     if (status == CRKSPH_OK) {

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "io/hdf5_particles.h"
+#include "setup/setup.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -16,25 +17,48 @@ typedef enum {
     VELOCITY_Y,
     VELOCITY_Z,
     MASS,
+    SMOOTHING_LENGTH,
     SUPPORT,
     MATERIAL,
     ID,
+    POSITION_X,
+    POSITION_Y,
+    POSITION_Z,
+    RADIUS,
     FIELDS,
     TRACER = FIELDS
 } field;
 
-static const char *const field_names[FIELDS] = {
-    "density",    "pressure", "internal_energy", "speed",    "velocity_x", "velocity_y",
-    "velocity_z", "mass",     "support",         "material", "id"};
+/* Each field's name, and the one that measures use if that is another. */
+static const char *const field_names[FIELDS][2] = {{"density", "rho"},
+                                                   {"pressure", "P"},
+                                                   {"internal_energy", "u"},
+                                                   {"speed"},
+                                                   {"velocity_x", "vx"},
+                                                   {"velocity_y", "vy"},
+                                                   {"velocity_z", "vz"},
+                                                   {"mass", "m"},
+                                                   {"smoothing_length", "h"},
+                                                   {"support"},
+                                                   {"material"},
+                                                   {"id"},
+                                                   {"x"},
+                                                   {"y"},
+                                                   {"z"},
+                                                   {"r"}};
 
 static crksph_status find_field(const char *name, const crk_tracer_names *tracers, field *found)
 {
-    char known[1024] = "";
+    char known[2048] = "";
     for (*found = 0; *found < FIELDS; ++*found) {
-        if (strcmp(name, field_names[*found]) == 0) {
+        const char *const *names = field_names[*found];
+        if (strcmp(name, names[0]) == 0 || (names[1] != NULL && strcmp(name, names[1]) == 0)) {
             return CRKSPH_OK;
         }
-        crk_append(known, sizeof known, "%s%s", *found > 0 ? ", " : "", field_names[*found]);
+        crk_append(known, sizeof known, "%s%s", *found > 0 ? ", " : "", names[0]);
+        if (names[1] != NULL) {
+            crk_append(known, sizeof known, " or %s", names[1]);
+        }
     }
     for (int k = 0; k < tracers->count; ++k) {
         crk_append(known, sizeof known, ", %s", tracers->name[k]);
@@ -44,21 +68,41 @@ static crksph_status find_field(const char *name, const crk_tracer_names *tracer
                : crk_fail(CRKSPH_BAD_INPUT, "there is no field '%s'; choose from %s", name, known);
 }
 
-static double value_of(const crk_particle_set *particles, field wanted, int64_t i)
+/* The particles' h is their support, which is `reach` smoothing lengths. */
+static double value_of(const crk_particle_set *particles, field wanted, double reach, int64_t i)
 {
+    double x[3] = {0, 0, 0};
     double v[3] = {0, 0, 0};
+    memcpy(x, particles->position + particles->dimensions * i, (size_t)particles->dimensions * sizeof *x);
     memcpy(v, particles->velocity + particles->dimensions * i, (size_t)particles->dimensions * sizeof *v);
     switch (wanted) {
     case DENSITY: return particles->density[i];
     case ENERGY: return particles->energy[i];
     case SPEED: return hypot(v[0], hypot(v[1], v[2]));
     case MASS: return particles->mass[i];
+    case SMOOTHING_LENGTH: return particles->h[i] / reach;
     case SUPPORT: return particles->h[i];
     case MATERIAL: return particles->material[i];
     case ID: return (double)particles->id[i];
+    case POSITION_X:
+    case POSITION_Y:
+    case POSITION_Z: return x[wanted - POSITION_X];
+    case RADIUS: return hypot(x[0], hypot(x[1], x[2]));
     case TRACER: return particles->tracers[i];
     default: return v[wanted - VELOCITY_X];
     }
+}
+
+/* NaN if the snapshot names no kernel that we know. */
+static double reach_of(const crk_node *parameters)
+{
+    const crk_node *name = crk_node_find(parameters, "hydro.kernel");
+    for (crk_kernel kernel = 0; name != NULL && kernel < CRK_KERNEL_COUNT; ++kernel) {
+        if (strcmp(name->text, crk_kernel_names[kernel]) == 0) {
+            return crk_kernel_reach(kernel);
+        }
+    }
+    return NAN;
 }
 
 static bool read_number(const crk_node *node, double *value)
@@ -100,9 +144,11 @@ crksph_status crk_load_scene(crk_scene *scene, const char *path, const char *nam
     crk_initial_header header = {0};
     crksph_status status = crk_read_hdf5_header(path, &header);
     status = status == CRKSPH_OK ? read_domain(scene, path, header.settings) : status;
+    const double reach = reach_of(header.parameters);
     crk_free_initial_header(&header);
     CRK_TRY(status);
     CRK_TRY(find_field(name, &header.tracers, &wanted));
+    scene->label = wanted == TRACER ? name : field_names[wanted][0];
     crk_particle_set *particles = &scene->particles;
     crk_tracer_names tracer = {0};
     particles->tracer_count = wanted == TRACER ? 1 + crk_add_tracer(&tracer, name) : 0;
@@ -116,7 +162,7 @@ crksph_status crk_load_scene(crk_scene *scene, const char *path, const char *nam
     CRK_TRY(wanted == PRESSURE ? crk_read_snapshot_pressures(path, scene->values, header.count) : CRKSPH_OK);
     double *volumes = particles->mass;
     for (int64_t i = 0; i < header.count; ++i) {
-        scene->values[i] = wanted == PRESSURE ? scene->values[i] : value_of(particles, wanted, i);
+        scene->values[i] = wanted == PRESSURE ? scene->values[i] : value_of(particles, wanted, reach, i);
         volumes[i] = particles->mass[i] / particles->density[i];
     }
     scene->samples = (crksph_samples){header.count, particles->dimensions, particles->position, particles->h,

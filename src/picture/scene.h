@@ -5,6 +5,8 @@
 
 typedef struct {
     double time;
+    /* The field's full name. */
+    const char *label;
     /* The problem's domain. */
     double lower[3], upper[3];
     /* The samples point into the rest. */

@@ -7,7 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-static const char *const kernel_names[CRK_KERNEL_COUNT] = {
+const char *const crk_kernel_names[CRK_KERNEL_COUNT] = {
     [CRK_BSPLINE7] = "bspline7",       [CRK_BSPLINE3] = "bspline3",       [CRK_BSPLINE5] = "bspline5",
     [CRK_WENDLAND_C2] = "wendland_c2", [CRK_WENDLAND_C4] = "wendland_c4", [CRK_WENDLAND_C6] = "wendland_c6",
     [CRK_QUINTIC] = "quintic"};
@@ -157,8 +157,8 @@ static void read_smoothing(crk_section *hydro, crk_solver_settings *solver, pres
     crk_physics *physics = &solver->physics;
     const crk_kernel usual =
         base == FAST && physics->scheme == CRK_CRKSPH ? CRK_BSPLINE5 : own_kernel[physics->scheme];
-    physics->kernel = crk_as_choice(hydro->reader, crk_value(hydro, "kernel", kernel_names[usual]),
-                                    kernel_names, CRK_KERNEL_COUNT);
+    physics->kernel = crk_as_choice(hydro->reader, crk_value(hydro, "kernel", crk_kernel_names[usual]),
+                                    crk_kernel_names, CRK_KERNEL_COUNT);
     /* The support may span from 1.6 to 16 spacings. */
     const double reach = crk_kernel_reach(physics->kernel);
     physics->points_per_h = crk_read_number(hydro, "points_per_h", defaults_of(physics, base).points_per_h,

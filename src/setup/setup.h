@@ -140,6 +140,7 @@ void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions);
 void crk_read_units(crk_section *root, crk_setup *setup);
 void crk_read_materials(crk_section *root, crk_setup *setup);
 /* Returns whether the preset is the fast one. */
+extern const char *const crk_kernel_names[CRK_KERNEL_COUNT];
 bool crk_read_hydro(crk_section *root, crk_solver_settings *solver);
 void crk_read_time_steps(crk_section *time, crk_solver_settings *solver, bool is_fast);
 void crk_read_gravity(crk_section *root, crk_setup *setup);
