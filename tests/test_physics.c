@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include "base/random.h"
+#include "io/kernel_gamma.h"
 #include "physics/passes.h"
 #include "solver/lattice.h"
 
@@ -36,6 +37,23 @@ static void each_kernel_integrates_to_one(void **state)
         assert_true(kernel_value(CRK_KERNEL_SUPPORT, &k) == 0 && kernel_value(1e30, &k) == 0);
         assert_true(kernel_at(CRK_KERNEL_SUPPORT, &k).fall == 0 && kernel_at(1e30, &k).fall == 0);
     }
+}
+
+/* The figures are those of Dehnen & Aly (2012), table 1. */
+static void kernel_gamma_is_the_published_one(void **state)
+{
+    (void)state;
+    const double published[CRK_KERNEL_COUNT][3] = {[CRK_BSPLINE3] = {1.732051, 1.778002, 1.825742},
+                                                   [CRK_BSPLINE5] = {2.121321, 2.158131, 2.195775},
+                                                   [CRK_QUINTIC] = {2.121321, 2.158131, 2.195775},
+                                                   [CRK_WENDLAND_C2] = {1.620185, 1.897367, 1.936492},
+                                                   [CRK_WENDLAND_C4] = {1.936492, 2.171239, 2.207940},
+                                                   [CRK_WENDLAND_C6] = {2.207940, 2.415230, 2.449490}};
+    for (crk_kernel kernel = CRK_BSPLINE3; kernel < CRK_KERNEL_COUNT; ++kernel) {
+        assert_below(fabs(crk_kernel_gamma(kernel, CRK_DIM) - published[kernel][CRK_DIM - 1]), 2e-6);
+    }
+    /* On a line, bspline7 is eight unit boxes folded together, so its variance is 8 / 12. */
+    assert_below(fabs(crk_kernel_gamma(CRK_BSPLINE7, 1) - 4 / (2 * sqrt(8.0 / 12))), 1e-9);
 }
 
 static void each_kernel_has_the_slope_it_states(void **state)
@@ -198,6 +216,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_kernel_integrates_to_one),
+        cmocka_unit_test(kernel_gamma_is_the_published_one),
         cmocka_unit_test(each_kernel_has_the_slope_it_states),
         cmocka_unit_test(each_kernels_lattice_sum_rises),
         cmocka_unit_test(the_lattice_sum_has_its_known_value),

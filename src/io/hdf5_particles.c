@@ -210,6 +210,7 @@ static crksph_status add_to_header(const crk_input *in, int64_t rows, void *cont
     if (!crk_is_ours(in)) {
         return CRKSPH_OK;
     }
+    header->has_vertices = H5Lexists(in->file, CRK_VERTICES, H5P_DEFAULT) > 0;
     CRK_TRY(crk_read_own_settings(in, &header->settings));
     return crk_read_own_parameters(in, &header->parameters);
 }

@@ -28,6 +28,8 @@ typedef struct {
     crk_tracer_names tracers;
     /* What the user should know of how the file was read, one thing to a line. */
     char notes[1024];
+    /* Our own snapshots have them, but for those of release 0.1. */
+    bool has_vertices;
     /* From our own snapshots: their dimensions, domain and materials, as in a problem file. Else NULL. */
     crk_node *settings;
     /* And all their settings, each under its dotted key. */

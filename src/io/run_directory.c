@@ -173,7 +173,8 @@ static crksph_status open_series(crk_run_directory *run, int snapshots)
         const crksph_status status = crk_read_hdf5_header(path.text, &header);
         crk_free_initial_header(&header);
         if (status == CRKSPH_OK) {
-            crk_extend_series(run->series, name_in(path.text), header.time, header.count, run->tracers);
+            crk_extend_series(run->series, name_in(path.text), header.time, header.count, header.has_vertices,
+                              run->tracers);
         } else if (status != CRKSPH_BAD_INPUT) {
             return status;
         }
@@ -220,7 +221,7 @@ crksph_status crk_record_snapshot(crk_run_directory *run, const char *path, cons
         return CRKSPH_OK;
     }
     crk_extend_series(run->series, name_in(path), crk_solver_statistics(source->solver)->time, source->count,
-                      run->tracers);
+                      true, run->tracers);
     return check_stream(run, run->series, series_name, true);
 }
 

@@ -1,9 +1,9 @@
 #include "io/series_file.h"
 
 #include "base/text.h"
+#include "io/snapshot.h"
 
 #include <inttypes.h>
-#include <stdbool.h>
 #include <string.h>
 
 static void end_series(FILE *series)
@@ -32,7 +32,7 @@ static void describe_dataset(FILE *series, const char *file, const char *name, i
                   name);
 }
 
-void crk_extend_series(FILE *series, const char *snapshot, double time, int64_t count,
+void crk_extend_series(FILE *series, const char *snapshot, double time, int64_t count, bool has_vertices,
                        const crk_tracer_names *tracers)
 {
     static const char *const fields[] = {"Velocities", "Masses",          "Densities",   "InternalEnergies",
@@ -40,9 +40,15 @@ void crk_extend_series(FILE *series, const char *snapshot, double time, int64_t 
     (void)fprintf(series,
                   "<Grid Name=\"gas\" GridType=\"Uniform\">\n <Time Value=\"%s\"/>\n"
                   " <Topology TopologyType=\"Polyvertex\" NumberOfElements=\"%" PRId64
-                  "\" NodesPerElement=\"1\"/>\n"
-                  " <Geometry GeometryType=\"XYZ\">",
+                  "\" NodesPerElement=\"1\">",
                   crk_number(time).text, count);
+    if (has_vertices && count > 0) {
+        (void)fprintf(series,
+                      "<DataItem Format=\"HDF\" NumberType=\"Int\" Precision=\"4\" Dimensions=\"%" PRId64
+                      "\">%s:" CRK_VERTICES "</DataItem>",
+                      count, snapshot);
+    }
+    (void)fputs("</Topology>\n <Geometry GeometryType=\"XYZ\">", series);
     describe_dataset(series, snapshot, "Positions", count, true);
     (void)fputs("</Geometry>\n", series);
     for (int k = 0; k < CRK_LENGTH(fields); ++k) {

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "io/files.h"
 #include "io/hdf5_file.h"
+#include "io/kernel_gamma.h"
 #include "io/point_mass_fields.h"
 #include "ranks/trade.h"
 
@@ -14,9 +15,6 @@
 const char *const crk_unit_names[CRK_UNIT_COUNT] = {"Unit length in cgs (U_L)", "Unit mass in cgs (U_M)",
                                                     "Unit time in cgs (U_t)", "Unit current in cgs (U_I)",
                                                     "Unit temperature in cgs (U_T)"};
-
-/* SWIFT's readers multiply SmoothingLengths by this to get the support radius. */
-static const double kernel_gamma = 1.936492;
 
 static const double unused_coordinate = 0.5;
 
@@ -31,6 +29,8 @@ typedef struct {
     int point_count;
     /* The box that covers every particle. */
     double corner[3], size[3];
+    /* SWIFT's readers multiply SmoothingLengths by this to get the support radius. */
+    double kernel_gamma;
 } snapshot;
 
 typedef struct {
@@ -183,7 +183,7 @@ static crksph_status write_particles(snapshot *s)
         {"/PartType0/InternalEnergies", CRKSPH_INTERNAL_ENERGY, {0, 2, -2}, 1},
         {"/PartType0/Pressures", CRKSPH_PRESSURE, {1, -1, -2}, 1},
         {"/PartType0/SmoothingLength", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, reach},
-        {"/PartType0/SmoothingLengths", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, reach / kernel_gamma},
+        {"/PartType0/SmoothingLengths", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, reach / s->kernel_gamma},
         {"/PartType0/MaterialIDs", CRKSPH_MATERIAL, {0, 0, 0}, 1},
     };
     crk_h5_group(&s->h5, "/PartType0");
@@ -289,7 +289,7 @@ static void write_run_description(snapshot *s)
     put_integer(s, "/Cosmology", "Cosmological run", 0);
     crk_h5_text_attribute(&s->h5, "/HydroScheme", "Scheme", schemes[settings->physics.scheme]);
     put_double(s, "/HydroScheme", "Adiabatic index", settings->eos[0].gamma);
-    put_double(s, "/HydroScheme", "Kernel gamma", kernel_gamma);
+    put_double(s, "/HydroScheme", "Kernel gamma", s->kernel_gamma);
     put_integer(s, "/HydroScheme", "Dimension", settings->backend.dimensions);
 }
 
@@ -330,6 +330,21 @@ static void write_cells(snapshot *s)
     write_cell_entry(s, "/Cells/MaxPositions", H5T_IEEE_F64LE, s->size, s->size, 3);
 }
 
+/* The numbers from 0 up. XDMF 3 makes no cells without them, and ParaView then shows nothing. */
+static void write_vertices(snapshot *s)
+{
+    int32_t numbers[8192];
+    const int64_t count = s->source->count;
+    crk_h5_empty_dataset(&s->h5, CRK_VERTICES, H5T_STD_I32LE, (hsize_t)count, 1);
+    for (int64_t first = 0; first < count; first += CRK_LENGTH(numbers)) {
+        const int64_t rows = count - first < CRK_LENGTH(numbers) ? count - first : CRK_LENGTH(numbers);
+        for (int64_t k = 0; k < rows; ++k) {
+            numbers[k] = (int32_t)(first + k);
+        }
+        crk_h5_rows(&s->h5, CRK_VERTICES, H5T_NATIVE_INT32, numbers, (hsize_t)first, (hsize_t)rows);
+    }
+}
+
 static crksph_status count_parameter(void *bytes, const char *key, const char *text, const crk_node *node)
 {
     (void)node;
@@ -340,7 +355,7 @@ static crksph_status count_parameter(void *bytes, const char *key, const char *t
 /* With room to spare for HDF5's own records. */
 static size_t most_bytes(const crk_snapshot_source *source)
 {
-    enum { VECTORS = 3, SCALARS = 8, RECORDS = 64 << 10 };
+    enum { VECTORS = 3, SCALARS = 9, RECORDS = 64 << 10 };
     size_t bytes = RECORDS + (3 * VECTORS + SCALARS) * sizeof(double) * (size_t)source->count;
     bytes +=
         (size_t)source->settings->tracers.count * (RECORDS / 16 + sizeof(double) * (size_t)source->count);
@@ -366,6 +381,7 @@ static crksph_status write_file(snapshot *s, const char *partial, const char *pa
     write_run_description(s);
     (void)crk_visit_settings(s->source->parameters, write_parameter, &s->h5);
     write_cells(s);
+    write_vertices(s);
     s->h5.failed |= H5Fclose(s->h5.file) < 0;
     return status == CRKSPH_OK && s->h5.failed ? crk_cannot_write_because(path, crk_h5_reason()) : status;
 }
@@ -379,7 +395,9 @@ crksph_status crk_write_snapshot(const char *path, const crk_snapshot_source *so
                   .ranks = source->settings->ranks,
                   .own = crk_solver_share(source->solver)->count,
                   .points = crk_solver_point_masses(source->solver),
-                  .point_count = source->settings->attraction.point_count};
+                  .point_count = source->settings->attraction.point_count,
+                  .kernel_gamma = crk_kernel_gamma(source->settings->physics.kernel,
+                                                   source->settings->backend.dimensions)};
     s.values = malloc(3 * (size_t)(s.own + s.point_count + 1) * sizeof(double));
     if (s.values == NULL) {
         return CRK_OUT_OF_MEMORY("a snapshot");

@@ -5,6 +5,7 @@
 #include "solver/solver.h"
 
 #define CRK_TRACER_GROUP "/PartType0/Tracers"
+#define CRK_VERTICES "/Vertices"
 
 enum { CRK_SNAPSHOT_VERSION = 2, CRK_UNIT_COUNT = 5 };
 
