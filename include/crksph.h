@@ -302,6 +302,9 @@ CRKSPH_API void crksph_centre_of(const crksph_simulation *simulation, double cen
 
 /* ---- Pictures ---- */
 
+/* Gives the units of length, mass and time in cgs. Returns 0, and gives ones, if the problem has none. */
+CRKSPH_API int crksph_units_of(const crksph_simulation *simulation, double units[3]);
+
 /* A field on particles, in two or three dimensions. */
 typedef struct {
     int64_t count;

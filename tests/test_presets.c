@@ -42,8 +42,9 @@ static void only_a_single_value_is_a_setting(void **state)
     (void)state;
     crksph_simulation *simulation = start(make_problem("sod_1d", NULL));
     assert_string_equal(crksph_setting(simulation, "hydro.viscosity.softening"), "0.01");
-    static const char *const others[] = {"",  "hydro", "regions", "hydro.kernel.more", "hydro.conductivity",
-                                         NULL};
+    assert_string_equal(crksph_setting(simulation, "domain.upper.0"), "0.5");
+    static const char *const others[] = {"",        "regions.2.density", "regions.density",    "hydro",
+                                         "regions", "hydro.kernel.more", "hydro.conductivity", NULL};
     for (int k = 0; k < COUNT(others); ++k) {
         assert_null(crksph_setting(simulation, others[k]));
     }

@@ -3,9 +3,12 @@
 from ._library import machine, version
 from .errors import BadInput, DeviceError, Error, NoDevice, OutOfMemory, RunFailed, Stopped, WriteError
 from .findings import Findings, Norms, verify
-from .gas import Flow, Gas, PointMasses, load_snapshot
-from .plotting import Image, interpolate, plot_profile, plot_slice
+from .gas import Flow, Gas, PointMasses, Setup, load_snapshot
+from .images import Image, interpolate
+from .movies import make_movie
+from .plotting import plot_profile, plot_slice
 from .problem import Plan, Problem, problem_names
+from .profiles import Profile, profile
 from .simulation import Simulation, Statistics
 
 __version__ = version()
@@ -24,7 +27,9 @@ __all__ = [
     "Plan",
     "PointMasses",
     "Problem",
+    "Profile",
     "RunFailed",
+    "Setup",
     "Simulation",
     "Statistics",
     "Stopped",
@@ -32,8 +37,10 @@ __all__ = [
     "interpolate",
     "load_snapshot",
     "machine",
+    "make_movie",
     "plot_profile",
     "plot_slice",
     "problem_names",
+    "profile",
     "verify",
 ]

@@ -1,37 +1,31 @@
-"""Profiles and slices. matplotlib is imported only when one is drawn."""
+"""Profiles and maps. matplotlib is imported only when one is drawn."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _structs
-from ._library import Floats, address, as_positions, library, shaped
+from . import profiles
+from ._library import Floats, shaped
+from ._units import LENGTH, powers_of, scale_for, title_for
 from .errors import BadInput
-from .gas import Gas
+from .gas import SHORT_NAMES, Gas
+from .images import Axis, Image, interpolate
 from .problem import Problem
+from .profiles import Coordinate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Axis = Literal["x", "y", "z"]
-Box = tuple[float, float, float, float]
+__all__ = ["Image", "interpolate", "plot_profile", "plot_slice"]
+
+# More dots than this make a PDF or an SVG slow to open, so they go into it as pixels.
+MOST_VECTOR_DOTS = 5000
 
 
-class Image(NamedTuple):
-    pixels: Floats
-    """The first row is the lowest. NaN where there is no gas."""
-    box: Box
-    """Left, right, bottom and top."""
-
-
-def _values(gas: Gas, field: str | ArrayLike) -> Floats:
-    return gas.field(field) if isinstance(field, str) else shaped("field", field, gas.mass.shape)
-
-
-def _label(field: str | ArrayLike) -> str:
-    return field.replace("_", " ") if isinstance(field, str) else ""
+def _name_of(field: object) -> str:
+    return field if isinstance(field, str) else ""
 
 
 def _axes_or_new(axes: "Axes | None") -> "Axes":
@@ -42,57 +36,14 @@ def _axes_or_new(axes: "Axes | None") -> "Axes":
     return plt.subplots(layout="constrained")[1]
 
 
-def interpolate(
-    gas: Gas,
-    field: str | ArrayLike = "density",
-    *,
-    axis: Axis = "z",
-    at: float | None = None,
-    project: bool = False,
-    box: Sequence[float] | None = None,
-    size: int = 400,
-) -> Image:
-    """A slice across `axis`, through the middle unless `at` says where; or the integral along it.
-
-    The box is that of the particles unless given, and `size` counts the pixels along its longer side.
-    """
-    if (
-        axis not in ("x", "y", "z")
-        or gas.dimensions == 1
-        or (gas.dimensions == 2 and (axis != "z" or project))
-    ):
-        raise BadInput(
-            f"gas in {gas.dimensions}D cannot be {'projected' if project else 'sliced'} along {axis}"
-        )
-    positions, volumes = as_positions(gas.position), shaped("mass", gas.mass / gas.density, gas.mass.shape)
-    half_spacing = volumes[:, np.newaxis] ** (1 / gas.dimensions) / 2
-    lower, upper = np.zeros(3), np.zeros(3)
-    lower[: gas.dimensions] = (positions - half_spacing).min(axis=0)
-    upper[: gas.dimensions] = (positions + half_spacing).max(axis=0)
-    sight = "xyz".index(axis)
-    seen = [other for other in range(3) if other != sight]
-    if box is not None:
-        lower[seen], upper[seen] = shaped("box", box, (4,)).reshape(2, 2).T
+def _colour_bar_label(field: object, axis: Axis, project: bool, weight: object) -> str:
+    name = _name_of(field)
     if not project:
-        lower[sight] = upper[sight] = (lower[sight] + upper[sight]) / 2 if at is None else at
-    widths = (upper - lower)[seen]
-    if not (np.all(np.isfinite(widths) & (widths > 0)) and size > 0):
-        raise BadInput("the box must be left, right, bottom and top, each pair rising, and the size above 0")
-    columns, rows = (max(1, round(size * width / widths.max())) for width in widths)
-    arrays = (
-        positions,
-        shaped("support", gas.support, volumes.shape),
-        volumes,
-        np.ascontiguousarray(_values(gas, field)),
-    )
-    pixels = np.empty((rows, columns))
-    library.crksph_interpolate(
-        _structs.Samples(*positions.shape, *map(address, arrays)),
-        _structs.Grid(sight, tuple(lower), tuple(upper), columns, rows),
-        address(pixels),
-    )
-    (left, bottom), (right, top) = lower[seen].tolist(), upper[seen].tolist()
-    return Image(pixels, (left, right, bottom, top))
+        return name
+    name = SHORT_NAMES.get(name, name)
+    if weight is None:
+        return f"{name}, integrated along {axis}"
+    return f"{name}, {SHORT_NAMES.get(_name_of(weight), _name_of(weight))}-weighted mean".replace(" -", " ")
 
 
 def plot_slice(
@@ -102,56 +53,121 @@ def plot_slice(
     axis: Axis = "z",
     at: float | None = None,
     project: bool = False,
-    box: Sequence[float] | None = None,
+    weight: str | ArrayLike | None = None,
+    box: Sequence[float] | Literal["domain"] | None = None,
     size: int = 400,
     log: bool = False,
+    unit: str | None = None,
+    length_unit: str | None = None,
+    time_unit: str | None = None,
+    colour_bar: bool = True,
     axes: "Axes | None" = None,
     **style: Any,
 ) -> "Axes":
-    """Draws `interpolate`'s image with a colour bar. The style goes to matplotlib's imshow."""
-    image = interpolate(gas, field, axis=axis, at=at, project=project, box=box, size=size)
-    axes = _axes_or_new(axes)
+    """Draws `interpolate`'s image. `at` and `box` are in the unit of the axes.
+
+    The style, such as cmap, vmin and vmax, goes to matplotlib's imshow.
+    """
+    length, powers = scale_for(gas, LENGTH, length_unit), powers_of(field)
+    if project and weight is None and isinstance(field, str):
+        powers = LENGTH if powers is None else (powers[0] + 1, powers[1], powers[2])
+    scale, title = scale_for(gas, powers, unit), title_for(gas, time_unit)
+    if box is not None and not isinstance(box, str):
+        box = (shaped("box", box, (4,)) / length.factor).tolist()
+    at = None if at is None else at / length.factor
+    image = interpolate(gas, field, axis=axis, at=at, project=project, weight=weight, box=box, size=size)
+    pixels = scale.factor * image.pixels
     defaults: dict[str, Any] = {"norm": "log" if log else None, "cmap": "inferno"}
-    drawn = axes.imshow(image.pixels, origin="lower", extent=image.box, **defaults | style)
-    axes.figure.colorbar(
-        drawn, ax=axes, label=_label(field) + (f", integrated along {axis}" if project else "")
-    )
-    across, upward = (letter for letter in "xyz" if letter != axis)
-    axes.set(xlabel=across, ylabel=upward, title=f"t = {gas.time:.6g}")
+    if log and "norm" not in style and np.any(pixels > 0):
+        # Cold gas would stretch the scale without end, or be left blank as if it were a vacuum.
+        least = max(pixels[pixels > 0].min(), 1e-8 * np.nanmax(pixels))
+        defaults["vmin"] = least
+        pixels = np.where(pixels <= 0, min(least, style.get("vmin") or least), pixels)
+    axes = _axes_or_new(axes)
+    left, right, bottom, top = (length.factor * side for side in image.box)
+    drawn = axes.imshow(pixels, origin="lower", extent=(left, right, bottom, top), **defaults | style)
+    if colour_bar:
+        label = scale.label(_colour_bar_label(field, axis, project, weight))
+        axes.figure.colorbar(drawn, ax=axes, label=label)
+    across, upward = (length.label(letter) for letter in "xyz" if letter != axis)
+    axes.set(xlabel=across, ylabel=upward, title=title)
     return axes
+
+
+def _draw_bins(axes: "Axes", found: profiles.Profile, style: dict[str, Any]) -> None:
+    filled = ~np.isnan(found.mean)
+    places, mean, deviation = found.places[filled], found.mean[filled], found.deviation[filled]
+    defaults: dict[str, Any] = {"marker": "o", "markersize": 3, "linewidth": 1, "label": "binned mean"}
+    (line,) = axes.plot(places, mean, **defaults | style)
+    axes.fill_between(
+        places, mean - deviation, mean + deviation, color=line.get_color(), alpha=0.25, linewidth=0
+    )
+
+
+def _draw_dots(axes: "Axes", places: Floats, values: Floats, style: dict[str, Any]) -> None:
+    defaults: dict[str, Any] = {"marker": ".", "markersize": 3, "linestyle": "none", "label": "particles"}
+    defaults["rasterized"] = len(places) > MOST_VECTOR_DOTS
+    axes.plot(places, values, **defaults | style)
 
 
 def plot_profile(
     gas: Gas,
-    field: str = "density",
+    field: str | ArrayLike = "density",
     *,
-    against: Literal["x", "y", "z", "r"] = "x",
+    against: Coordinate = "x",
     exact: Problem | None = None,
     centre: ArrayLike | None = None,
+    wrap: bool = False,
+    bins: int | ArrayLike | None = None,
+    log_bins: bool = False,
+    weight: str | ArrayLike | None = None,
+    log: bool = False,
+    unit: str | None = None,
+    length_unit: str | None = None,
+    time_unit: str | None = None,
     axes: "Axes | None" = None,
     **style: Any,
 ) -> "Axes":
-    """A dot for each particle, and as a line the solution of `exact`. The style goes to matplotlib's plot.
+    """A dot for each particle, or with `bins` the means of `profile` in a band of one standard deviation.
 
-    A radius is taken from `centre`, which by default is that of the problem's blast, or else the origin.
+    The solution of `exact` is a line. Where it is not a function of the coordinate alone, it is taken at the
+    particles and binned as they are. `centre` and the edges of the bins are in the unit of the axis. The
+    style goes to matplotlib's plot.
     """
-    if against == "r":
-        if centre is None:
-            centre = getattr(gas, "centre", None) if exact is None else exact.centre()[: gas.dimensions]
-        start = shaped("centre", 0 if centre is None else centre, (gas.dimensions,))
-        along = np.linalg.norm(gas.position - start, axis=1)
-    else:
-        start, along = np.median(gas.position, axis=0), gas.field(against)
-    values = gas.field(field)
+    length, scale = scale_for(gas, LENGTH, length_unit), scale_for(gas, powers_of(field), unit)
+    title = title_for(gas, time_unit)
+    if weight is not None and bins is None:
+        raise BadInput("a weight needs bins")
+    if centre is not None:
+        centre = shaped("centre", centre, (gas.dimensions,)) / length.factor
+    elif exact is not None:
+        centre = exact.centre()[: gas.dimensions]
+    ruler = profiles.ruler_for(gas, against, centre, wrap)
+    places, values = profiles.measured(gas, field, ruler)
+
+    def binned(quantity: Floats) -> profiles.Profile:
+        edges = profiles.edges_for(length.factor * places, 100 if bins is None else bins, log_bins)
+        shares = profiles.shares_of(gas, weight)
+        return profiles.binned(length.factor * places, scale.factor * quantity, shares, edges)
+
     axes = _axes_or_new(axes)
-    defaults: dict[str, Any] = {"marker": ".", "markersize": 3, "linestyle": "none", "label": "particles"}
-    axes.plot(along, values, **defaults | style)
+    if bins is None:
+        _draw_dots(axes, length.factor * places, scale.factor * values, style)
+    else:
+        _draw_bins(axes, binned(values), style)
     if exact is not None:
-        # The line goes from the centre along x for a radius, and else through the middle of the gas.
-        line = np.tile(start, (2000, 1))
-        places = np.linspace(along.min(), along.max(), len(line))
-        line[:, "xyz".index(against.replace("r", "x"))] = places + (start[0] if against == "r" else 0)
-        axes.plot(places, exact.solution(line, gas.time).field(field), "k", linewidth=1, label="exact")
+        if not isinstance(field, str):
+            raise BadInput("the exact solution needs a field's name, not an array")
+        line = profiles.exact_line(gas, field, ruler, exact, log_bins)
+        if line is None:
+            found = binned(profiles.exact_at_particles(gas, field, ruler, exact))
+            axes.plot(found.places, found.mean, "k", linewidth=1, label="exact, binned")
+        else:
+            axes.plot(length.factor * line[0], scale.factor * line[1], "k", linewidth=1, label="exact")
         axes.legend()
-    axes.set(xlabel=against, ylabel=_label(field), title=f"t = {gas.time:.6g}")
+    axes.set(xlabel=length.label(against), ylabel=scale.label(_name_of(field)), title=title)
+    if log:
+        axes.set_yscale("log")
+    if log_bins:
+        axes.set_xscale("log")
     return axes

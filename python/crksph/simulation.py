@@ -22,7 +22,7 @@ from ._library import Floats, Owner, PathLike, address, encoded, library, shaped
 from ._signals import held_interrupt
 from .errors import BadInput, Error
 from .findings import Findings, collect
-from .gas import Gas, PointMasses
+from .gas import Gas, PointMasses, Setup, setup_from
 from .problem import Plan, Problem, Settings
 
 # In the order of crksph_field.
@@ -266,6 +266,15 @@ class Simulation(Owner):
             else:
                 library.crksph_write_tracer(handle, encoded(field), source, math.prod(shape))
 
+    def _setup(self) -> Setup:
+        def setting(key: str) -> str | None:
+            text = library.crksph_setting(self._handle, encoded(key))
+            return None if text is None else str(text.decode())
+
+        units = np.ones(3)
+        has_units = library.crksph_units_of(self._handle, address(units))
+        return setup_from(setting, self._plan.dimensions, tuple(units.tolist()) if has_units else None)
+
     def gas(self) -> Gas:
         """A copy of all that a snapshot would hold."""
         centre = np.zeros(3)
@@ -285,6 +294,7 @@ class Simulation(Owner):
                 centre=tuple(centre[: self.plan.dimensions].tolist()),
                 point_masses=self.point_masses,
                 tracers={name: self.read(name) for name in self.tracers},
+                setup=self._setup(),
             )
 
     def examine(self) -> Findings:

@@ -1,7 +1,9 @@
 """Our snapshots, in the programs that users open them with."""
 
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
+from xml.etree import ElementTree
 
 import h5py
 import numpy as np
@@ -15,6 +17,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
 from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 
 import crksph
+import crksph.yt_frontend
 
 # swiftsimio rounds a unit to five digits of these, so other values would not come back exactly.
 LENGTH, MASS, TIME = (float(unit.in_cgs()) for unit in (2 * unyt.Mpc, 3 * unyt.Msun, 5 * unyt.Gyr))
@@ -110,7 +113,6 @@ def test_h5py(run):
         )
 
 
-@pytest.mark.filterwarnings("ignore:Conversion of an array:DeprecationWarning")
 def test_yt(run):
     dataset = yt.load(run.snapshot)
     gas = dataset.all_data()
@@ -128,6 +130,30 @@ def test_yt(run):
         density=cgs("density"),
         energy=cgs("specific_thermal_energy", "PartType0"),
     )
+
+
+def test_yt_leaves_the_snapshots_of_swift_to_its_own_reader(run):
+    shutil.copy(run.snapshot, "swift.hdf5")
+    assert crksph.yt_frontend.CrksphDataset._is_valid("swift.hdf5")
+    with h5py.File("swift.hdf5", "r+") as file:
+        del file["Header"].attrs["Producer"]
+    assert not crksph.yt_frontend.CrksphDataset._is_valid("swift.hdf5")
+
+
+@pytest.mark.parametrize(
+    ("kernel", "reach", "gamma"),
+    [("bspline3", 2, 1.778002), ("bspline5", 3, 2.158131), ("wendland_c2", 1, 1.897367)],
+)
+def test_kernel_gamma_is_that_of_the_kernel(kernel, reach, gamma):
+    with crksph.Simulation(crksph.Problem("sedov_2d", {"constants.n": 12, "hydro.kernel": kernel})) as blast:
+        blast.write_snapshot("blast.hdf5")
+        h = blast.read("smoothing_length")
+    assert crksph.load_snapshot("blast.hdf5").field("h") == pytest.approx(h)
+    data = swiftsimio.load("blast.hdf5")
+    assert data.metadata.hydro_scheme["Kernel gamma"][0] == pytest.approx(gamma, abs=2e-6)
+    assert gamma * data.gas.smoothing_lengths.value == pytest.approx(reach * h)
+    with h5py.File("blast.hdf5") as file:
+        assert file["PartType0/SmoothingLength"][:] == pytest.approx(reach * h)
 
 
 def test_swiftsimio(run):
@@ -161,6 +187,20 @@ def test_pynbody(run):
         density=cgs("rho", "g cm^-3"),
         energy=cgs("u", "cm^2 s^-2"),
     )
+
+
+def test_the_series_lists_the_vertices_of_the_snapshots_that_have_them():
+    """ParaView's default reader shows nothing without them, and release 0.1 wrote none."""
+    problem = crksph.Problem("sedov_2d", {"constants.n": 100, "time.max_steps": 1})
+    with crksph.Simulation(problem) as simulation:
+        simulation.run()
+    with h5py.File("out/snapshot_0000.hdf5", "r+") as file:
+        assert np.array_equal(file["Vertices"], np.arange(10000))
+        del file["Vertices"]
+    with crksph.Simulation.resume("out", {"time.max_steps": 2}) as simulation:
+        simulation.run()
+    listed = [each.findtext("DataItem") for each in ElementTree.parse("out/snapshots.xdmf").iter("Topology")]
+    assert listed == [None, "snapshot_0001.hdf5:/Vertices", "snapshot_0002.hdf5:/Vertices"]
 
 
 def test_vtk_reads_the_series(run):

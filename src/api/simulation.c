@@ -74,6 +74,14 @@ void crksph_centre_of(const crksph_simulation *simulation, double centre[3])
     crk_find_centre(&simulation->setup, centre);
 }
 
+int crksph_units_of(const crksph_simulation *simulation, double units[3])
+{
+    const crk_initial_header *initial = &simulation->setup.initial;
+    memcpy(units, initial->units, 3 * sizeof *units);
+    /* A resumed run has the units of its initial conditions from the checkpoint alone. */
+    return initial->has_units || units[0] != 1 || units[1] != 1 || units[2] != 1;
+}
+
 const char *crksph_warnings(const crksph_simulation *simulation)
 {
     return crk_solver_warnings(simulation->solver);
@@ -98,6 +106,15 @@ crksph_status crk_record_gpu_loop(crksph_simulation *simulation)
                : CRK_OUT_OF_MEMORY("a setting");
 }
 
+static const crk_node *item_of(const crk_node *list, const char *place)
+{
+    const crk_node *item = list->first;
+    for (int k = 0; item != NULL && strcmp(crk_number(k).text, place) != 0; ++k) {
+        item = item->next;
+    }
+    return item;
+}
+
 const char *crksph_setting(const crksph_simulation *simulation, const char *key)
 {
     const crk_node *node = simulation != NULL && key != NULL ? simulation->setup.used : NULL;
@@ -105,7 +122,7 @@ const char *crksph_setting(const crksph_simulation *simulation, const char *key)
         const size_t length = strcspn(key, ".");
         char part[64];
         (void)snprintf(part, sizeof part, "%.*s", (int)length, key);
-        node = node->kind == CRK_MAP ? crk_node_find(node, part) : NULL;
+        node = node->kind == CRK_LIST ? item_of(node, part) : crk_node_find(node, part);
         key += length + (key[length] == '.');
     }
     return node != NULL ? node->text : NULL;

@@ -1,0 +1,109 @@
+"""A run as a movie, with all of its frames on one scale."""
+
+import os
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._library import PathLike
+from .errors import BadInput, WriteError
+from .gas import load_snapshot
+from .plotting import plot_slice
+
+if TYPE_CHECKING:
+    from matplotlib.animation import AbstractMovieWriter
+    from matplotlib.axes import Axes
+
+MOVIE_ENDINGS = (".mp4", ".mov", ".mkv", ".webm", ".gif")
+
+
+def snapshots_in(directory: PathLike) -> list[Path]:
+    """In the order of time."""
+    numbered = (path for path in Path(directory).glob("snapshot_*.hdf5") if path.stem[9:].isdecimal())
+    paths = sorted(numbered, key=lambda path: int(path.stem[9:]))
+    if not paths:
+        raise BadInput(f"{directory} is not a run's directory with snapshots")
+    return paths
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives another name to write under, so that a failure leaves an earlier file as it was."""
+    try:
+        with tempfile.TemporaryDirectory(prefix=".crksph-", dir=path.parent) as scratch:
+            partial = Path(scratch) / f"partial{path.suffix.lower()}"
+            yield partial
+            os.replace(partial, path)
+    except subprocess.CalledProcessError as failure:
+        raise WriteError(f"cannot write {path}: ffmpeg says: {failure.stderr}") from failure
+    except OSError as failure:
+        raise WriteError(f"cannot write {path}: {failure.strerror or failure}") from failure
+
+
+def _writer_for(path: Path, fps: int) -> "AbstractMovieWriter":
+    from matplotlib.animation import FFMpegWriter, PillowWriter
+
+    if path.suffix.lower() not in MOVIE_ENDINGS:
+        raise BadInput(f"{path}: the name of a movie must end in one of {', '.join(MOVIE_ENDINGS)}")
+    if not fps > 0:
+        raise BadInput("the frames a second must be above 0")
+    if path.suffix.lower() == ".gif":
+        return PillowWriter(fps)
+    if not FFMpegWriter.isAvailable():
+        raise BadInput(f"{path}: this needs the program ffmpeg; install it, or write a .gif")
+    return FFMpegWriter(fps)
+
+
+def _limits_of(axes: "Axes") -> list[Any]:
+    return [axes.get_xlim(), axes.get_ylim(), *(image.get_clim() for image in axes.images)]
+
+
+def make_movie(
+    directory: PathLike,
+    path: PathLike,
+    draw: Callable[..., object] = plot_slice,
+    *,
+    fps: int = 10,
+    dpi: float = 150,
+    figsize: tuple[float, float] = (6.4, 4.8),
+    **options: Any,
+) -> None:
+    """A frame for each snapshot of a run, drawn by `draw(gas, axes=axes, **options)`.
+
+    Each is drawn twice: first to find axes and a colour scale that suit them all. A slice shows the domain
+    unless it is given a box.
+    """
+    from matplotlib.colors import LogNorm
+    from matplotlib.figure import Figure
+
+    path, snapshots = Path(path), snapshots_in(directory)
+    writer = _writer_for(path, fps)
+    figure = Figure(figsize=figsize, layout="compressed")
+    if draw is plot_slice:
+        options.setdefault("box", "domain")
+
+    def drawn(snapshot: Path) -> "Axes":
+        figure.clear()
+        axes = figure.subplots()
+        draw(load_snapshot(snapshot), axes=axes, **options)
+        return axes
+
+    # Sinks or an outflow may have taken all of the gas before the run ended.
+    while len(snapshots) > 1 and load_snapshot(snapshots[-1]).mass.size == 0:
+        snapshots.pop()
+    # A frame with nothing to show has no limits.
+    limits = np.array([_limits_of(drawn(snapshot)) for snapshot in snapshots], dtype=np.float64)
+    lowest, highest = np.fmin.reduce(limits[..., 0]), np.fmax.reduce(limits[..., 1])
+    with replacing(path) as partial, writer.saving(figure, str(partial), dpi):
+        for snapshot in snapshots:
+            axes = drawn(snapshot)
+            axes.set(xlim=(lowest[0], highest[0]), ylim=(lowest[1], highest[1]))
+            for image, low, high in zip(axes.images, lowest[2:], highest[2:], strict=True):
+                is_free = isinstance(image.norm, LogNorm) and "vmin" not in options
+                image.set_clim(max(low, 1e-8 * high) if is_free else low, high)
+            writer.grab_frame()
