@@ -38,15 +38,6 @@ CRK_INLINE lane dot(const lane *left, const lane *right)
     return sum;
 }
 
-CRK_INLINE void outer_square(lane product[SYMMETRIC2], const lane *vector)
-{
-    FOR_AXIS (a) {
-        FOR_AXIS (b) {
-            product[symmetric2(a, b)] = vector[a] * vector[b];
-        }
-    }
-}
-
 CRK_INLINE void symmetric_times(lane product[CRK_DIM], const lane matrix[SYMMETRIC2], const lane *vector)
 {
     FOR_AXIS (a) {

@@ -341,7 +341,7 @@ int crk_read_choice(crk_section *section, const char *key, const char *const *ch
     return crk_as_choice(section->reader, crk_value(section, key, choices[0]), choices, count);
 }
 
-crk_node *crk_axis_list(crk_section *section, const char *key, int dimensions, const double *fallback)
+static crk_node *axis_list(crk_section *section, const char *key, int dimensions, const double *fallback)
 {
     if (crk_optional(section, key) == NULL && fallback != CRK_REQUIRED) {
         crk_node *list = crk_add_default(section->reader, section->node, CRK_LIST, key, NULL);
@@ -360,7 +360,7 @@ void crk_read_vector(crk_section *section, const char *key, int dimensions, cons
                      crk_range range, double vector[3])
 {
     const bool defaulted = crk_optional(section, key) == NULL && fallback != CRK_REQUIRED;
-    crk_node *item = crk_axis_list(section, key, dimensions, fallback);
+    crk_node *item = axis_list(section, key, dimensions, fallback);
     for (int axis = 0; axis < dimensions; ++axis) {
         vector[axis] = crk_as_number(section->reader, item, range);
         /* A fallback that was itself a mistake stays one. */
@@ -372,7 +372,7 @@ void crk_read_vector(crk_section *section, const char *key, int dimensions, cons
 void crk_read_formulas(crk_section *section, const char *key, int dimensions, const double *fallback,
                        const double *last_name, crk_formula formulas[3])
 {
-    const crk_node *item = crk_axis_list(section, key, dimensions, fallback);
+    const crk_node *item = axis_list(section, key, dimensions, fallback);
     for (int axis = 0; axis < dimensions && item != NULL; ++axis, item = item->next) {
         formulas[axis] = crk_as_formula(section->reader, item, last_name);
     }

@@ -93,8 +93,6 @@ int crk_read_choice(crk_section *section, const char *key, const char *const *ch
                     CRK_LENGTH(((const char *const[]){__VA_ARGS__})))
 
 /* A list with a value per axis, which in 1D needs no brackets. Without a fallback it is required. */
-crk_node *crk_axis_list(crk_section *section, const char *key, int dimensions, const double *fallback);
-
 void crk_read_vector(crk_section *section, const char *key, int dimensions, const double *fallback,
                      crk_range range, double vector[3]);
 
