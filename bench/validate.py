@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Reruns the tests of the CRKSPH paper, draws their figures, and sets our results beside the paper's.
 
-It needs NumPy, h5py and matplotlib. All studies together take several hours of processor time.
+It needs the crksph package, as PYTHONPATH=build/python gives it. All studies together take hours of
+processor time, or about one with --quick.
 """
 
 import argparse
@@ -10,7 +11,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from validation.plan import PLANS
+from validation.plan import PLANS, QUICK_PLANS
 from validation.reports import REPORTS
 from validation.runs import Run, Workplace
 from validation.sheet import Sheet
@@ -26,6 +27,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--backend", default="cpu", choices=["cpu", "cuda"])
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="runs at a time")
     parser.add_argument("--threads", type=int, default=1, help="threads of each run")
+    parser.add_argument("--quick", action="store_true", help="take sizes that run in under five minutes each")
     parser.add_argument("--reuse", action="store_true", help="keep the runs that have finished")
     parser.add_argument(
         "--references",
@@ -57,8 +59,9 @@ def main() -> int:
     workplace = Workplace(
         arguments.build / "crksph", ROOT / "problems", arguments.output, arguments.backend, arguments.threads
     )
+    plans = QUICK_PLANS if arguments.quick else PLANS
     runs = {
-        study: [run for series in PLANS.get(study, {}).values() for run in series]
+        study: [run for series in plans.get(study, {}).values() for run in series]
         for study in arguments.studies or REPORTS
     }
     distinct = {}
@@ -73,7 +76,7 @@ def main() -> int:
     failed = [study for study, own in runs.items() if not all(run.has_finished() for run in own)]
     for study in runs:
         if study not in failed:
-            REPORTS[study](PLANS.get(study, {}), sheet)
+            REPORTS[study](plans.get(study, {}), sheet)
     (arguments.output / "results.md").write_text(sheet.table())
     print(sheet.table())
     print(f"figures: {sheet.figures}")

@@ -4,8 +4,9 @@ import subprocess
 
 import numpy as np
 
+from .panels import plot_against_exact, plot_density, share_colour_bar, share_legend
 from .plan import Plan
-from .sheet import Sheet, listed, plot_density, plot_profile, sizes
+from .sheet import Sheet, listed, sizes
 
 
 def rotating_cloud(plan: Plan, sheet: Sheet) -> None:
@@ -22,8 +23,8 @@ def rotating_cloud(plan: Plan, sheet: Sheet) -> None:
                 "under 0.5% at 4,000 and 0.05% at 60,000",
             )
             for run, error in zip(runs, errors, strict=True):
-                axes.plot(run.history["time"], 100 * error, label=f"{run.particles} particles")
-        axes.set(title="Rotating cloud", xlabel="t", ylabel="error of L_z, %")
+                axes.plot(run.history["time"], 100 * error, label=f"{run.particles:,} particles")
+        axes.set(xlabel="t", ylabel="error of the angular momentum [%]")
         axes.legend()
 
 
@@ -31,7 +32,8 @@ def interpolation(_: Plan, sheet: Sheet) -> None:
     text = subprocess.check_output([sheet.build / "bench_interpolation"], text=True)
     errors = np.genfromtxt(text.splitlines(), delimiter=",", names=True)
     paper = {"value": "RK exact", "gradient": "RK exact", "acceleration": "RK exact, CRK under SPH"}
-    with sheet.figure("interpolation", 3, panel=(2.7, 2.2)) as axes:
+    colours = {"RK": "C0", "SPH": "C1", "CRK": "C2"}
+    with sheet.figure("interpolation", 3) as axes:
         for panel, (quantity, claim) in zip(axes, paper.items(), strict=True):
             columns = [name for name in errors.dtype.names or () if name.endswith(quantity)]
             methods = [name.split("_")[0].upper() for name in columns]
@@ -42,9 +44,11 @@ def interpolation(_: Plan, sheet: Sheet) -> None:
                 claim,
             )
             for name, method in zip(columns, methods, strict=True):
-                panel.plot(errors["x"], errors[name], ".-", linewidth=0.6, label=method)
-            panel.set(title=f"error of the {quantity}", xlabel="x")
-            panel.legend()
+                panel.plot(
+                    errors["x"], errors[name], ".-", color=colours[method], linewidth=0.8, label=method
+                )
+            panel.set(ylabel=f"error of the {quantity}", xlabel="x")
+        share_legend(axes[-1])
 
 
 def kernel_row(plan: Plan, sheet: Sheet, what: str, key: str, paper: str, time: float | None = None) -> None:
@@ -54,10 +58,12 @@ def kernel_row(plan: Plan, sheet: Sheet, what: str, key: str, paper: str, time: 
 
 def sedov_kernels(plan: Plan, sheet: Sheet) -> None:
     kernel_row(plan, sheet, "Sedov 2D, L1(rho)", "density.l1", "alike; Wendland's a little more diffuse")
-    with sheet.figure("sedov_kernels", len(plan), panel=(1.5, 1.7)) as axes:
+    with sheet.figure("sedov_kernels", 3, 2, height=6) as axes:
         for panel, (kernel, (run,)) in zip(axes, plan.items(), strict=True):
-            plot_profile(panel, run, kernel)
-            panel.set(xlim=(0, 1), ylim=(0, 4.2))
+            plot_against_exact(panel, run, "density", "r", kernel)
+            panel.set(xlim=(0.4, 0.95), ylim=(0, 4.4))
+            panel.label_outer()
+        share_legend(axes[0])
 
 
 def kelvin_helmholtz_kernels(plan: Plan, sheet: Sheet) -> None:
@@ -69,17 +75,18 @@ def kelvin_helmholtz_kernels(plan: Plan, sheet: Sheet) -> None:
         "alike; bspline7 the largest",
         1.5,
     )
-    with sheet.figure("kelvin_helmholtz_kernels", len(plan), panel=(1.5, 1.7)) as axes:
+    with sheet.figure("kelvin_helmholtz_kernels", 3, 2, height=6.2) as axes:
         for panel, (kernel, (run,)) in zip(axes, plan.items(), strict=True):
             plot_density(panel, run, kernel, (1, 2))
+        share_colour_bar(axes)
 
 
 def rayleigh_taylor_kernels(plan: Plan, sheet: Sheet) -> None:
     kernel_row(plan, sheet, "Rayleigh-Taylor, tip of the spikes at t = 4", "spike_tip", "alike")
-    with sheet.figure("rayleigh_taylor_kernels", len(plan), panel=(1.4, 2.8)) as axes:
+    with sheet.figure("rayleigh_taylor_kernels", 3, 2, height=9) as axes:
         for panel, (kernel, (run,)) in zip(axes, plan.items(), strict=True):
-            plot_density(panel, run, kernel, (0.9, 2.1))
-            panel.set_ylim(0, 1)
+            plot_density(panel, run, kernel, (0.8, 2.4), box=(0, 0.5, 0.05, 0.85))
+        share_colour_bar(axes)
 
 
 def noh_cost(plan: Plan, sheet: Sheet) -> None:
@@ -98,5 +105,10 @@ def noh_cost(plan: Plan, sheet: Sheet) -> None:
             )
             panel = axes[int(dimensions == "3D")]
             panel.loglog(seconds, errors, "o-", label=scheme)
-            panel.set(title=f"Noh {dimensions}", xlabel="processor seconds", ylabel="L1(v)")
+            for run, place in zip(runs, zip(seconds, errors, strict=True), strict=True):
+                panel.annotate(run.n, place, xytext=(4, 4), textcoords="offset points", fontsize=9)
+            panel.margins(0.12)
+            panel.set(
+                title=f"Noh {dimensions}", xlabel="processor seconds", ylabel="L1 error of the velocity"
+            )
             panel.legend()

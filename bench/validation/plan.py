@@ -1,4 +1,4 @@
-"""The runs of each study. Sizes are the paper's, but where a run would take too long on one core."""
+"""The runs of each study."""
 
 from .runs import Run, Settings
 
@@ -33,6 +33,16 @@ def by_kernel(problem: str, n: int, *settings: Settings) -> Plan:
 WAVE_SIZES = (20, 31, 50, 79, 126, 200, 316, 502, 796, 1261, 2000)
 LINE_SIZES = (50, 100, 200, 400, 800)
 
+
+def noh_costs(sizes_in_3d: tuple[int, ...]) -> Plan:
+    return {
+        f"{label}, {d}D": series(f"noh_{d}d", sizes, SCHEMES[label])
+        for d, sizes in ((2, (32, 64, 128, 256)), (3, sizes_in_3d))
+        for label in ("CRKSPH", "compSPH")
+    }
+
+
+# The sizes are the paper's, or the largest that one core runs in about twenty minutes.
 PLANS: dict[str, Plan] = {
     "kidder": {
         "compatible": [Run("kidder", 100)],
@@ -71,11 +81,7 @@ PLANS: dict[str, Plan] = {
         ],
     },
     "yee": {"CRKSPH": series("yee", (16, 32, 64, 128))},
-    "noh_cost": {
-        f"{label}, {d}D": series(f"noh_{d}d", sizes, SCHEMES[label])
-        for d, sizes in ((2, (32, 64, 128, 256)), (3, (16, 32, 64)))
-        for label in ("CRKSPH", "compSPH")
-    },
+    "noh_cost": noh_costs((16, 32, 64)),
     "sod_3d": {"CRKSPH": [Run("sod_3d", 100)]},
     "kelvin_helmholtz": {"CRKSPH": series("kelvin_helmholtz", (64, 128, 256))},
     "rayleigh_taylor": {"CRKSPH": series("rayleigh_taylor", (64, 128))},
@@ -85,4 +91,18 @@ PLANS: dict[str, Plan] = {
     "triple_point": {"CRKSPH": series("triple_point", (24, 96), STORE)},
     "kelvin_helmholtz_kernels": by_kernel("kelvin_helmholtz", 256, STORE),
     "rayleigh_taylor_kernels": by_kernel("rayleigh_taylor", 128, STORE),
+}
+
+# No run takes over five minutes here. The manual's figures are drawn from these.
+QUICK_PLANS: dict[str, Plan] = PLANS | {
+    "shocks": PLANS["shocks"]
+    | {"Sedov 3D": series("sedov_3d", (16, 32, 48), STORE), "Noh 3D": series("noh_3d", (16, 32, 48))},
+    "noh_cost": noh_costs((16, 32, 48)),
+    "sod_3d": {"CRKSPH": [Run("sod_3d", 75)]},
+    "rotating_cloud": {"CRKSPH": series("rotating_cloud", (14, 20, 26), STORE)},
+    "blob_2d": by_scheme("blob_2d", (32, 64, 96), ("CRKSPH", "compSPH"), STORE),
+    "blob_3d": by_scheme("blob_3d", (16, 24, 30), ("CRKSPH", "compSPH"), STORE),
+    "triple_point": {"CRKSPH": series("triple_point", (24, 72), STORE)},
+    "kelvin_helmholtz_kernels": by_kernel("kelvin_helmholtz", 128, STORE),
+    "rayleigh_taylor_kernels": by_kernel("rayleigh_taylor", 80, STORE),
 }

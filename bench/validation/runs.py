@@ -7,9 +7,8 @@ import subprocess
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-import h5py
+import crksph
 
 Settings = dict[str, object]
 
@@ -69,11 +68,6 @@ class Run:
         return int(json.loads((self.directory / "summary.json").read_text())["particles"])
 
     @cached_property
-    def dimensions(self) -> int:
-        with h5py.File(self.directory / "snapshot_0000.hdf5") as file:
-            return int(file["HydroScheme"].attrs["Dimension"][0])
-
-    @cached_property
     def history(self) -> dict[str, list[float]]:
         """The columns of `crksph verify --csv`, a value for each snapshot."""
         command = [str(self.workplace.command), "verify", str(self.directory), "--csv"]
@@ -86,6 +80,9 @@ class Run:
         wanted = times[-1] if time is None else time
         return self.history[key][min(range(len(times)), key=lambda k: abs(times[k] - wanted))]
 
-    def field(self, name: str, snapshot: int = -1) -> Any:
-        with h5py.File(sorted(self.directory.glob("snapshot_*.hdf5"))[snapshot]) as file:
-            return file["PartType0"][name][:]
+    def gas(self, snapshot: int = -1) -> crksph.Gas:
+        return crksph.load_snapshot(sorted(self.directory.glob("snapshot_*.hdf5"))[snapshot])
+
+    @cached_property
+    def exact(self) -> crksph.Problem:
+        return crksph.Problem.from_run(self.directory)

@@ -1,4 +1,4 @@
-"""Where the reports put their rows and figures, and what they share."""
+"""Where the reports put their rows and figures, and how they word a row."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,8 +10,9 @@ import numpy as np
 
 from .runs import Run
 
-matplotlib.use("Agg")
-matplotlib.rcParams.update({"font.size": 8, "axes.titlesize": 8, "legend.fontsize": 7, "lines.markersize": 3})
+matplotlib.rcParams.update(
+    {"font.size": 11, "axes.titlesize": 11, "legend.fontsize": 10, "lines.markersize": 4}
+)
 
 
 class Sheet:
@@ -36,21 +37,20 @@ class Sheet:
         return np.loadtxt(self.references / name).T
 
     @contextmanager
-    def figure(
-        self, name: str, columns: int, rows: int = 1, panel: tuple[float, float] = (3, 2.4)
-    ) -> Iterator[Any]:
-        """Gives a flat list of axes."""
-        import matplotlib.pyplot as plt
+    def figure(self, name: str, columns: int, rows: int = 1, height: float = 3.8) -> Iterator[Any]:
+        """Gives a flat list of axes. Every figure is as wide as a page of the manual."""
+        from matplotlib.figure import Figure
         from PIL import Image
 
-        size = (columns * panel[0], rows * panel[1])
-        figure, axes = plt.subplots(rows, columns, figsize=size, squeeze=False, layout="constrained")
-        yield axes.ravel()
+        figure = Figure(figsize=(9.5, height), layout="compressed")
+        yield figure.subplots(rows, columns, squeeze=False).ravel()
         path = self.figures / f"{name}.png"
-        figure.savefig(path, dpi=90)
-        plt.close(figure)
-        # A palette makes the files a quarter of the size.
-        Image.open(path).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+        figure.savefig(path, dpi=110, bbox_inches="tight")
+        # A palette makes the file a third of the size, but would put bands into a map.
+        if not any(axes.images for axes in figure.axes):
+            Image.open(path).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(
+                path, optimize=True
+            )
 
 
 def listed(values: Iterable[float], style: str = ".3g") -> str:
@@ -68,32 +68,3 @@ def order(runs: Sequence[Run], key: str) -> float:
 
 def orders(runs: Sequence[Run], key: str) -> str:
     return f"{order(runs, key):.2f} (last two: {order(runs[-2:], key):.2f})"
-
-
-def plot_convergence(axes: Any, runs: Sequence[Run], key: str, label: str) -> None:
-    axes.loglog(
-        [r.n for r in runs], [r.at(key) for r in runs], "o-", label=f"{label}: {order(runs, key):.2f}"
-    )
-    axes.set_xlabel("n")
-    axes.tick_params(which="minor", labelbottom=False)
-    axes.legend(title="order")
-
-
-def plot_profile(axes: Any, run: Run, title: str) -> None:
-    radius = np.linalg.norm(run.field("Positions")[:, : run.dimensions], axis=1)
-    axes.plot(radius, run.field("Densities"), ".", markersize=1)
-    axes.set(title=title, xlabel="r")
-
-
-def plot_density(
-    axes: Any, run: Run, title: str, limits: tuple[float, float], snapshot: int = -1, log: bool = False
-) -> None:
-    """A 2D run's density, or for a 3D one a slice along z through the middle."""
-    x, density = run.field("Positions", snapshot), run.field("Densities", snapshot)
-    if run.dimensions == 3:
-        near = np.abs(x[:, 0] - np.mean(x[:, 0])) < run.field("SmoothingLength", snapshot) / 5
-        x, density = x[near][:, [2, 1]], density[near]
-    scale = (matplotlib.colors.LogNorm if log else matplotlib.colors.Normalize)(*limits)
-    axes.tripcolor(x[:, 0], x[:, 1], density, shading="gouraud", norm=scale)
-    axes.set(title=title, aspect="equal", xticks=[], yticks=[])
-    axes.margins(0)

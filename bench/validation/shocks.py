@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from .panels import add_slope, legend_below, plot_against_exact, plot_convergence, share_legend
 from .plan import Plan
 from .runs import Run
-from .sheet import Sheet, listed, orders, plot_convergence, plot_profile, sizes
+from .sheet import Sheet, listed, orders, sizes
 
 
 def sod_3d(plan: Plan, sheet: Sheet) -> None:
@@ -16,12 +17,35 @@ def sod_3d(plan: Plan, sheet: Sheet) -> None:
         f"{run.at('transverse_ratio'):.1e}",
         "under 1e-3",
     )
-    x, v = run.field("Positions")[:, 0], run.field("Velocities")
-    curves = {"density": run.field("Densities"), "v_x": v[:, 0], "v_y": v[:, 1]}
-    with sheet.figure("sod_3d", 3, panel=(2.6, 2)) as axes:
-        for panel, (name, values) in zip(axes, curves.items(), strict=True):
-            panel.plot(x, values, ".", markersize=1)
-            panel.set(title=f"Sod 3D, {name}", xlabel="x")
+    with sheet.figure("sod_3d", 2, 2, height=6.2) as axes:
+        for panel, field in zip(axes, ("density", "pressure", "velocity_x", "velocity_y"), strict=True):
+            plot_against_exact(panel, run, field, "x", "")
+            panel.set_xlim(-0.4, 0.4)
+        share_legend(axes[0])
+
+
+def draw_profiles(plan: Plan, sheet: Sheet) -> None:
+    with sheet.figure("shocks", 3, 2, height=6.4) as axes:
+        labels = (f"{name} {d}D" for name in ("Sedov", "Noh") for d in (1, 2, 3))
+        for panel, label in zip(axes, labels, strict=True):
+            run = plan[label][-1]
+            plot_against_exact(panel, run, "density", "r", f"{label}, n = {run.n}")
+            panel.set(xlim=(0, 0.3 if label.startswith("Noh") else 1), ylim=(0, None))
+        share_legend(axes[-1])
+
+
+def draw_convergence(plan: Plan, sheet: Sheet) -> None:
+    colours = {"Sedov": "C0", "Noh": "C1", "Sod": "C2", "Sedov, spread spike": "C3"}
+    with sheet.figure("shock_convergence", 3, height=5.2) as axes:
+        for d, panel in enumerate(axes, 1):
+            for label, runs in plan.items():
+                if f"{d}D" in label:
+                    name = label.replace(f" {d}D", "")
+                    plot_convergence(panel, runs, "density.l1", name, color=colours[name])
+            add_slope(panel, plan[f"Noh {d}D"], "density.l1", 1)
+            panel.set(title=f"{d}D", ylabel="L1 error of the density")
+            panel.set_xticks(sorted({run.n for name in ("Sedov", "Noh") for run in plan[f"{name} {d}D"]}))
+            legend_below(panel, "problem: fitted order")
 
 
 def shocks(plan: Plan, sheet: Sheet) -> None:
@@ -32,22 +56,14 @@ def shocks(plan: Plan, sheet: Sheet) -> None:
             positions = listed((run.at("shock_position") for run in runs), ".3f")
             sheet.row(f"{label}, shock position", positions, "0.2" if label.startswith("Noh") else "0.8")
     sheet.row("Noh 3D, plateau", listed(run.at("plateau") for run in plan["Noh 3D"]), "64, at n = 100")
-    with sheet.figure("shocks", 3, panel=(2.9, 2.7)) as axes:
-        for label, runs in plan.items():
-            plot_convergence(axes[0], runs, "density.l1", label)
-        axes[0].set(title="L1(rho)", xlim=(10, 1e7))
-        for panel, label, shock, peak in zip(
-            axes[1:], ("Sedov 3D", "Noh 3D"), (0.8, 0.2), (4, 64), strict=True
-        ):
-            plot_profile(panel, plan[label][-1], f"{label}, density, n = {plan[label][-1].n}")
-            panel.plot([0, shock, shock], [peak, peak, 0], "k:", linewidth=0.8)
-            panel.set_xlim(0, 1.5 * shock)
+    draw_profiles(plan, sheet)
+    draw_convergence(plan, sheet)
 
 
 def density_along(run: Run, x: Any) -> Any:
-    position = run.field("Positions")[:, 0]
-    ascending = np.argsort(position)
-    return np.interp(x, position[ascending], run.field("Densities")[ascending])
+    gas = run.gas()
+    ascending = np.argsort(gas.field("x"))
+    return np.interp(x, gas.field("x")[ascending], gas.density[ascending])
 
 
 def double_blast(plan: Plan, sheet: Sheet) -> None:
@@ -64,17 +80,17 @@ def double_blast(plan: Plan, sheet: Sheet) -> None:
         listed(errors),
         "close to ATHENA's at n = 1000",
     )
-    with sheet.figure("double_blast", 1, panel=(4, 2.4)) as (axes,):
-        axes.plot(x, density, "k", linewidth=0.8, label=name)
+    with sheet.figure("double_blast", 1, height=4.2) as (axes,):
+        axes.plot(x, density, "k", linewidth=1.2, label=name)
         for run in runs[::2]:
-            axes.plot(x, density_along(run, x), linewidth=0.8, label=f"n = {run.n}")
-        axes.set(title="Double blast, t = 0.038", xlabel="x", ylabel="density", xlim=(0.5, 0.95))
+            axes.plot(x, density_along(run, x), linewidth=1.2, label=f"n = {run.n}")
+        axes.set(xlabel="x", ylabel="density", xlim=(0.5, 0.95))
         axes.legend()
 
 
 def shearing_noh(plan: Plan, sheet: Sheet) -> None:
     paper = ("near 0.2", "further", "further", "nearly 0.25", "nearly 0.4", "0.3")
-    with sheet.figure("shearing_noh", 2) as axes:
+    with sheet.figure("shearing_noh", 2, height=4.4) as axes:
         for (label, (run,)), position in zip(plan.items(), paper, strict=True):
             scheme, shear = label.split(", ")
             sheet.row(
@@ -83,8 +99,16 @@ def shearing_noh(plan: Plan, sheet: Sheet) -> None:
                 position,
             )
             panel = axes[int(shear != "1")]
-            panel.plot(run.field("Positions")[:, 1], run.field("Densities"), ".", markersize=2, label=scheme)
-            panel.set(title=f"Shearing Noh, v_s = {shear}", xlabel="y", ylabel="density", xlim=(0, 0.5))
+            gas = run.gas()
+            panel.plot(
+                gas.field("y"),
+                gas.density,
+                ".",
+                markersize=3,
+                label=scheme,
+                zorder=1 if "CD" in scheme else 2,
+            )
+            panel.set(title=f"Shear speed {shear}", xlabel="y", ylabel="density", xlim=(0, 0.55))
         for panel in axes:
-            panel.plot([0, 0.2, 0.2, 0.4], [4, 4, 1, 1], "k", linewidth=0.8)
-            panel.legend(loc="lower left")
+            panel.plot([0, 0.2, 0.2, 0.4], [4, 4, 1, 1], "k", linewidth=1, label="exact")
+        share_legend(axes[0])
