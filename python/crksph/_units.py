@@ -1,7 +1,7 @@
 """The units and labels of a figure's axes. unyt is imported only for a problem that has units."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .errors import BadInput
 from .gas import SHORT_NAMES, Gas
@@ -49,6 +49,16 @@ def _as_math(number: float) -> str:
     return ("" if float(digits) == 1 else rf"{float(digits):g}\times") + f"10^{{{int(exponent)}}}"
 
 
+def _as_product(unit: Any) -> str:
+    """As journals write it, such as g cm^-3. unyt would make a fraction, whose letters are too small."""
+    number, product = unit.expr.as_coeff_Mul()
+    parts = [] if number == 1 else [_as_math(float(number))]
+    for symbol, power in sorted(product.as_powers_dict().items(), key=lambda pair: bool(pair[1] < 0)):
+        letters = type(unit)(symbol).latex_repr.replace(r"\rm", r"\mathrm")
+        parts.append(letters if power == 1 else f"{{{letters}}}^{{{power}}}")
+    return r"\,".join(parts)
+
+
 def scale_for(gas: Gas, powers: Powers | None, wanted: str | None = None) -> Scale:
     """Values stay in the problem's units unless another is wanted."""
     units = None if gas.setup is None else gas.setup.units
@@ -63,7 +73,7 @@ def scale_for(gas: Gas, powers: Powers | None, wanted: str | None = None) -> Sca
     own = math.prod(unit**power for unit, power in zip(units, powers, strict=True)) * cgs
     if wanted is not None:
         try:
-            return Scale(float(own.to_value(wanted)), f"${unyt.Unit(wanted).latex_repr}$")
+            return Scale(float(own.to_value(wanted)), f"${_as_product(unyt.Unit(wanted))}$")
         except unyt.exceptions.UnitConversionError as failure:
             raise BadInput(f"cannot convert to {wanted}: the quantity is in {cgs}") from failure
         except unyt.exceptions.UnitParseError as failure:
@@ -71,8 +81,8 @@ def scale_for(gas: Gas, powers: Powers | None, wanted: str | None = None) -> Sca
     for unit in (cgs, *map(unyt.Unit, FAMILIAR + FAMILIAR_COMPOUNDS)):
         # Sources differ in the fourth digit of the Sun's mass.
         if unit.dimensions == cgs.dimensions and math.isclose(own.to_value(unit), 1, rel_tol=5e-4):
-            return Scale(1, f"${unit.latex_repr}$")
-    return Scale(1, rf"${_as_math(float(own.value))}\ {cgs.latex_repr}$")
+            return Scale(1, f"${_as_product(unit)}$")
+    return Scale(1, rf"${_as_math(float(own.value))}\ {_as_product(cgs)}$")
 
 
 def title_for(gas: Gas, time_unit: str | None) -> str:

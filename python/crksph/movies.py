@@ -13,7 +13,7 @@ import numpy as np
 from ._library import PathLike
 from .errors import BadInput, WriteError
 from .gas import load_snapshot
-from .plotting import plot_slice
+from .plotting import LEAST_LOG_SHARE, plot_slice
 
 if TYPE_CHECKING:
     from matplotlib.animation import AbstractMovieWriter
@@ -60,7 +60,26 @@ def _writer_for(path: Path, fps: int) -> "AbstractMovieWriter":
 
 
 def _limits_of(axes: "Axes") -> list[Any]:
-    return [axes.get_xlim(), axes.get_ylim(), *(image.get_clim() for image in axes.images)]
+    """NaN for an even field, such as gas at rest, since matplotlib invents limits for that."""
+    unknown = (np.nan, np.nan)
+    limits = [axes.get_xlim(), axes.get_ylim() if axes.dataLim.height > 0 else unknown]
+    for image in axes.images:
+        pixels = np.ma.filled(np.ma.asarray(image.get_array(), dtype=np.float64), np.nan)
+        shown = pixels[~np.isnan(pixels)]
+        limits.append(image.get_clim() if shown.size > 0 and np.ptp(shown) > 0 else unknown)
+    return limits
+
+
+def _apply(limits: Any, axes: "Axes", has_floor: bool) -> None:
+    from matplotlib.colors import LogNorm
+
+    axes.set_xlim(*limits[0])
+    if not np.isnan(limits[1]).any():
+        axes.set_ylim(*limits[1])
+    for image, (low, high) in zip(axes.images, limits[2:], strict=True):
+        if not np.isnan(low):
+            is_unbounded = isinstance(image.norm, LogNorm) and not has_floor
+            image.set_clim(max(low, LEAST_LOG_SHARE * high) if is_unbounded else low, high)
 
 
 def make_movie(
@@ -78,7 +97,6 @@ def make_movie(
     Each is drawn twice: first to find axes and a colour scale that suit them all. A slice shows the domain
     unless it is given a box.
     """
-    from matplotlib.colors import LogNorm
     from matplotlib.figure import Figure
 
     path, snapshots = Path(path), snapshots_in(directory)
@@ -96,14 +114,9 @@ def make_movie(
     # Sinks or an outflow may have taken all of the gas before the run ended.
     while len(snapshots) > 1 and load_snapshot(snapshots[-1]).mass.size == 0:
         snapshots.pop()
-    # A frame with nothing to show has no limits.
-    limits = np.array([_limits_of(drawn(snapshot)) for snapshot in snapshots], dtype=np.float64)
-    lowest, highest = np.fmin.reduce(limits[..., 0]), np.fmax.reduce(limits[..., 1])
+    each = np.array([_limits_of(drawn(snapshot)) for snapshot in snapshots], dtype=np.float64)
+    limits = np.column_stack([np.fmin.reduce(each[..., 0]), np.fmax.reduce(each[..., 1])])
     with replacing(path) as partial, writer.saving(figure, str(partial), dpi):
         for snapshot in snapshots:
-            axes = drawn(snapshot)
-            axes.set(xlim=(lowest[0], highest[0]), ylim=(lowest[1], highest[1]))
-            for image, low, high in zip(axes.images, lowest[2:], highest[2:], strict=True):
-                is_free = isinstance(image.norm, LogNorm) and "vmin" not in options
-                image.set_clim(max(low, 1e-8 * high) if is_free else low, high)
+            _apply(limits, drawn(snapshot), "vmin" in options)
             writer.grab_frame()

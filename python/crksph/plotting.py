@@ -1,5 +1,6 @@
 """Profiles and maps. matplotlib is imported only when one is drawn."""
 
+import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -22,6 +23,8 @@ __all__ = ["Image", "interpolate", "plot_profile", "plot_slice"]
 
 # More dots than this make a PDF or an SVG slow to open, so they go into it as pixels.
 MOST_VECTOR_DOTS = 5000
+# Cold gas would stretch a logarithmic scale without end.
+LEAST_LOG_SHARE = 1e-8
 
 
 def _name_of(field: object) -> str:
@@ -78,11 +81,16 @@ def plot_slice(
     image = interpolate(gas, field, axis=axis, at=at, project=project, weight=weight, box=box, size=size)
     pixels = scale.factor * image.pixels
     defaults: dict[str, Any] = {"norm": "log" if log else None, "cmap": "inferno"}
-    if log and "norm" not in style and np.any(pixels > 0):
-        # Cold gas would stretch the scale without end, or be left blank as if it were a vacuum.
-        least = max(pixels[pixels > 0].min(), 1e-8 * np.nanmax(pixels))
-        defaults["vmin"] = least
+    if log and "norm" not in style:
+        # Cold gas must not be left blank, as if it were a vacuum.
+        positive = pixels[pixels > 0]
+        least = max(positive.min(), LEAST_LOG_SHARE * positive.max()) if positive.size else sys.float_info.min
         pixels = np.where(pixels <= 0, min(least, style.get("vmin") or least), pixels)
+        defaults |= (
+            {"vmin": least}
+            if positive.size
+            else {"vmin": style.get("vmax", 10) / 10, "vmax": 10 * style.get("vmin", 1)}
+        )
     axes = _axes_or_new(axes)
     left, right, bottom, top = (length.factor * side for side in image.box)
     drawn = axes.imshow(pixels, origin="lower", extent=(left, right, bottom, top), **defaults | style)

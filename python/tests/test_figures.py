@@ -80,8 +80,10 @@ def test_weighted_means(layers, weight, mean):
 
 def test_units_change_the_numbers_and_the_labels(layers):
     plain = crksph.plot_slice(layers, project=True, box=(0.3, 0.7, 0.3, 0.7), size=4)
-    assert plain.get_xlabel() == r"x [$\rm{pc}$]" and plain.get_title() == r"t = 0 $\rm{Myr}$"
-    assert re.search(r"odot.*pc}\^\{2", plain.images[0].colorbar.ax.get_ylabel())
+    assert plain.get_xlabel() == r"x [$\mathrm{pc}$]" and plain.get_title() == r"t = 0 $\mathrm{Myr}$"
+    assert (
+        plain.images[0].colorbar.ax.get_ylabel().endswith(r"along z [$\mathrm{M}_\odot\,{\mathrm{pc}}^{-2}$]")
+    )
     assert np.allclose(plain.images[0].get_array(), 1.5, rtol=0.005)
     box = [side * PARSEC for side in (0.3, 0.7, 0.3, 0.7)]
     cgs = crksph.plot_slice(layers, project=True, box=box, size=4, unit="g/cm**2", length_unit="cm")
@@ -176,6 +178,24 @@ def test_a_movie_has_every_snapshot_on_one_scale(blast):
         assert len(list(ImageSequence.Iterator(movie))) == 3
     (scale,) = {image.get_clim() for image in frames[3:]}
     assert scale[1] == max(image.get_array().max() for image in frames) > frames[0].get_array().max()
+
+
+@pytest.mark.parametrize(
+    ("draw", "log"), [(crksph.plot_slice, False), (crksph.plot_slice, True), (crksph.plot_profile, False)]
+)
+def test_a_first_frame_at_rest_does_not_set_the_scale(draw, log):
+    problem = crksph.Problem.from_text(
+        "{domain: {upper: [1, 1]}, regions: [{lattice: [12, 12], pressure: 1 + 1e-4 * sin(2 * pi * x)}]}",
+        {"time.end": 0.1},
+    )
+    with crksph.Simulation(problem) as simulation:
+        simulation.run()
+    frames = []
+    crksph.make_movie(
+        "out", "wave.gif", lambda gas, axes: frames.append(draw(gas, "speed", log=log, axes=axes)), dpi=30
+    )
+    _, top = frames[-1].images[0].get_clim() if frames[-1].images else frames[-1].get_ylim()
+    assert 1e-5 < top < 1e-4
 
 
 @pytest.mark.skipif(shutil.which("ffprobe") is None, reason="needs ffmpeg, which packaging/release installs")
