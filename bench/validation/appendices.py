@@ -95,7 +95,7 @@ def noh_cost(plan: Plan, sheet: Sheet) -> None:
             scheme, dimensions = label.split(", ")
             seconds, errors = [run.seconds for run in runs], [run.at("velocity.l1") for run in runs]
             ours = ", ".join(
-                f"{error:.3f} in {time:.2g} s" if time < 100 else f"{error:.3f} in {time:.0f} s"
+                f"{error:.3f} in {time:.2g} s" if time < 99 else f"{error:.3f} in {time:.0f} s"
                 for error, time in zip(errors, seconds, strict=True)
             )
             sheet.row(

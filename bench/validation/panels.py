@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from matplotlib.ticker import NullFormatter, ScalarFormatter
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 import crksph
 from crksph.profiles import Coordinate
@@ -16,7 +17,7 @@ def plot_convergence(axes: Any, runs: Sequence[Run], key: str, label: str, **sty
     sizes = [run.n for run in runs]
     axes.loglog(sizes, [run.at(key) for run in runs], "o-", label=f"{label}: {order(runs, key):.2f}", **style)
     axes.set_xlabel("n")
-    axes.set_xticks(sizes[:: 1 + len(sizes) // 7])
+    axes.set_xticks(sizes)
     axes.xaxis.set(major_formatter=ScalarFormatter(), minor_formatter=NullFormatter())
 
 
@@ -57,6 +58,8 @@ def plot_density(
 
 
 def share_colour_bar(panels: Any) -> None:
-    panels[0].figure.colorbar(panels[0].images[0], ax=list(panels), label="density")
+    image = panels[0].images[0]
+    ticks = LogLocator(subs=(1, 2, 5)) if isinstance(image.norm, LogNorm) else None
+    image.figure.colorbar(image, ax=list(panels), label="density", ticks=ticks, format="%g")
     for panel in panels:
         panel.label_outer()

@@ -38,7 +38,9 @@ def sound_wave(plan: Plan, sheet: Sheet) -> None:
             plot_convergence(axes, runs, "wave_error", label)
         add_slope(axes, plan["compSPH"], "wave_error", 1, 2.5)
         add_slope(axes, plan["CRKSPH"], "wave_error", 2, 0.2)
-        axes.set_ylabel("L1 error of the density, over the amplitude")
+        axes.set(
+            ylabel="L1 error of the density, over the amplitude", xticks=[20, 50, 100, 200, 500, 1000, 2000]
+        )
         axes.legend(title="scheme: fitted order", loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 
