@@ -56,7 +56,7 @@ def _writer_for(path: Path, fps: int) -> "AbstractMovieWriter":
         return PillowWriter(fps)
     if not FFMpegWriter.isAvailable():
         raise BadInput(f"{path}: this needs the program ffmpeg; install it, or write a .gif")
-    return FFMpegWriter(fps)
+    return FFMpegWriter(fps, codec="libvpx-vp9" if path.suffix.lower() == ".webm" else "h264")
 
 
 def _limits_of(axes: "Axes") -> list[Any]:
