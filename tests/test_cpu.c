@@ -1,8 +1,10 @@
 /* The CPU backend gives the same answer however it is run. */
 #include "support.h"
 
+#include "api/simulation.h"
 #include "cpu/cpu.h"
 #include "cpu/tile_room.h"
+#include "solver/state.h"
 
 #include <float.h>
 #include <math.h>
@@ -38,6 +40,22 @@ static void threads_do_not_change_a_bit(void **state)
             crksph_free(more);
         }
     }
+}
+
+/* Which threads get a tile depends on timing, and each that does takes a block. */
+static void the_pair_store_has_room_for_every_thread(void **state)
+{
+    (void)state;
+    crksph_simulation *simulation =
+        after_steps(2, 30, SETTINGS("hydro.pair_work=store", "compute.threads=8"));
+    crk_solver *solver = simulation->solver;
+    crk_capacity capacity = solver->buffers.capacity;
+    assert_true(capacity.stored > 8L * CRK_STORE_BLOCK);
+    capacity.stored = 1;
+    assert_ok(crk_buffers_reserve(&solver->buffers, solver->backend, &solver->view, capacity));
+    take_steps(simulation, 1);
+    assert_true(solver->buffers.capacity.stored > 8L * CRK_STORE_BLOCK);
+    crksph_free(simulation);
 }
 
 /* Many threads get a larger pool, so their waves end elsewhere. The huge particle gives to every group. */
@@ -146,6 +164,7 @@ static void the_caller_keeps_its_denormals(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(threads_do_not_change_a_bit),
+                                       cmocka_unit_test(the_pair_store_has_room_for_every_thread),
                                        cmocka_unit_test(waves_do_not_change_a_bit),
                                        cmocka_unit_test(a_tile_that_runs_alone_conserves_and_repeats),
                                        cmocka_unit_test(a_modest_run_has_work_for_64_cores),

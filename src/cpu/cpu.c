@@ -275,6 +275,7 @@ crksph_status crk_cpu_open(const crk_backend_request *request, crk_backend **bac
                          .real_bytes = crk_real_bytes(request->precision),
                          .individual_steps = request->individual_steps,
                          .phase = CRKSPH_PHASE_COUNT};
+    cpu->backend.store_slack = (int64_t)cpu->threads * CRK_STORE_BLOCK;
     crk_host_processor(cpu->backend.hardware, sizeof cpu->backend.hardware);
     crk_append(cpu->backend.hardware, sizeof cpu->backend.hardware, ", %d thread%s, %s", cpu->threads,
                cpu->threads == 1 ? "" : "s", vector_names[vectors]);

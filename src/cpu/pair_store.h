@@ -3,8 +3,9 @@
 #pragma once
 
 #include "cpu/neighbours.h"
+#include "cpu/tile_room.h"
 
-enum { STORE_HEADER = 16, STORE_BLOCK = 32768 };
+enum { STORE_HEADER = 16 };
 
 typedef struct {
     /* Places in the pool. Both are 0 before the first block. */
@@ -16,25 +17,25 @@ typedef struct {
 static void enter_next_block(pair_store *store, const crk_view *view, bool writing)
 {
     const bool linked = store->end > 0 && store->end <= view->stored_capacity;
-    real *link = (real *)view->stored + (linked ? store->end - STORE_BLOCK : 0);
+    real *link = (real *)view->stored + (linked ? store->end - CRK_STORE_BLOCK : 0);
     int64_t block = 0;
     if (!writing) {
         memcpy(&block, link, sizeof block);
     } else {
-        block = (int64_t)__atomic_fetch_add(&view->board->stored_used, STORE_BLOCK, __ATOMIC_RELAXED);
+        block = (int64_t)__atomic_fetch_add(&view->board->stored_used, CRK_STORE_BLOCK, __ATOMIC_RELAXED);
         if (linked) {
             memcpy(link, &block, sizeof block);
         }
     }
     store->next = block + STORE_HEADER;
-    store->end = block + STORE_BLOCK;
+    store->end = block + CRK_STORE_BLOCK;
 }
 
 static void open_store(pair_store *store, const crk_view *view, int64_t group, bool writing)
 {
     if (!writing) {
         store->next = view->first_stored[group];
-        store->end = (store->next + STORE_BLOCK - 1) / STORE_BLOCK * STORE_BLOCK;
+        store->end = (store->next + CRK_STORE_BLOCK - 1) / CRK_STORE_BLOCK * CRK_STORE_BLOCK;
         return;
     }
     if (store->end == 0) {

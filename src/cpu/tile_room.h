@@ -6,6 +6,9 @@
 /* Small enough that 100,000 particles give each of 64 cores six tiles. */
 enum { CRK_TILE = 8 * CRK_GROUP };
 
+/* The reals that a thread takes from the pair store at a time. */
+enum { CRK_STORE_BLOCK = 32768 };
+
 typedef struct {
     int64_t groups, tiles, blocks;
     /* A tile that needs more blocks than this gets none. It must not depend on the threads. */

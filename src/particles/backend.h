@@ -57,6 +57,9 @@ struct crk_backend {
     char hardware[256];
     /* CRK_LOOP_AUTO on a backend that has no such choice. */
     crk_gpu_loop loop;
+    /* The reals of the pair store that may be taken and left unused, depending on how the work is dealt out.
+     */
+    int64_t store_slack;
 };
 
 typedef enum { CRK_BACKEND_AUTO, CRK_BACKEND_CUDA, CRK_BACKEND_CPU } crk_backend_kind;

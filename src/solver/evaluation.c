@@ -137,8 +137,10 @@ crksph_status crk_evaluate(crk_solver *solver, double dt, crk_goal goal)
         CRK_TRY(crk_merge_boards(solver, &repeats));
 
         crk_capacity capacity = solver->buffers.capacity;
-        if (crk_make_room(&capacity.chunks, (int64_t)solver->board.chunks_used) ||
-            crk_make_room(&capacity.stored, (int64_t)solver->board.stored_used)) {
+        if (crk_make_room(&capacity.chunks, (int64_t)solver->board.chunks_used)) {
+            CRK_TRY(crk_reserve(solver, capacity));
+        } else if (crk_make_room(&capacity.stored, (int64_t)solver->board.stored_used)) {
+            capacity.stored += solver->backend->store_slack;
             CRK_TRY(crk_reserve(solver, capacity));
         }
     }

@@ -89,6 +89,7 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
     const double stored_pairs =
         strcmp(backend->name, "cpu") == 0 ? 0.66 * neighbours + 8 : 1.03 * neighbours + 2;
     const bool stores = settings->pair_work == CRK_STORE;
+    const int64_t stored = crk_with_spare((int64_t)(stored_pairs * dimensions * (double)particles));
     return (crk_capacity){
         .dimensions = dimensions,
         .precision = settings->backend.precision,
@@ -110,7 +111,7 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
         .particles = ranks > 1 ? crk_with_spare(particles) : particles,
         .ghosts = crk_with_spare(expected_outside(settings, all_particles, true) / ranks),
         .chunks = crk_with_spare((int64_t)(chunks_per_group * (double)crk_groups_in(particles))),
-        .stored = stores ? crk_with_spare((int64_t)(stored_pairs * dimensions * (double)particles)) : 0,
+        .stored = stores ? stored + backend->store_slack : 0,
     };
 }
 
