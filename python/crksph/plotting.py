@@ -49,6 +49,19 @@ def _colour_bar_label(field: object, axis: Axis, project: bool, weight: object) 
     return f"{name}, {SHORT_NAMES.get(_name_of(weight), _name_of(weight))}-weighted mean".replace(" -", " ")
 
 
+def _for_log_scale(pixels: Floats, style: dict[str, Any]) -> tuple[Floats, dict[str, float]]:
+    """The pixels and default limits. Cold gas takes the lowest colour, since blank would mean a vacuum."""
+    positive = pixels[pixels > 0]
+    if positive.size > 0:
+        least = max(positive.min(), LEAST_LOG_SHARE * positive.max())
+        limits = {"vmin": least}
+    else:
+        # Any decade will do, so long as it suits a limit that the caller gave.
+        least = sys.float_info.min
+        limits = {"vmin": style.get("vmax", 10) / 10, "vmax": 10 * style.get("vmin", 1)}
+    return np.where(pixels <= 0, min(least, style.get("vmin") or least), pixels), limits
+
+
 def plot_slice(
     gas: Gas,
     field: str | ArrayLike = "density",
@@ -82,15 +95,8 @@ def plot_slice(
     pixels = scale.factor * image.pixels
     defaults: dict[str, Any] = {"norm": "log" if log else None, "cmap": "inferno"}
     if log and "norm" not in style:
-        # Cold gas must not be left blank, as if it were a vacuum.
-        positive = pixels[pixels > 0]
-        least = max(positive.min(), LEAST_LOG_SHARE * positive.max()) if positive.size else sys.float_info.min
-        pixels = np.where(pixels <= 0, min(least, style.get("vmin") or least), pixels)
-        defaults |= (
-            {"vmin": least}
-            if positive.size
-            else {"vmin": style.get("vmax", 10) / 10, "vmax": 10 * style.get("vmin", 1)}
-        )
+        pixels, limits = _for_log_scale(pixels, style)
+        defaults |= limits
     axes = _axes_or_new(axes)
     left, right, bottom, top = (length.factor * side for side in image.box)
     drawn = axes.imshow(pixels, origin="lower", extent=(left, right, bottom, top), **defaults | style)
