@@ -9,7 +9,7 @@ if(NOT CMOCKA_FOUND)
 endif()
 
 add_library(test_support STATIC support/support.c support/exact.c support/norms.c support/linear_field.c
-    support/shell.c support/child.c support/binary_files.c)
+    support/shell.c support/child.c support/binary_files.c support/resuming.c)
 target_include_directories(test_support PUBLIC support)
 target_compile_definitions(test_support PUBLIC SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"
     BUILD_DIRECTORY="${PROJECT_BINARY_DIR}" HAS_CUDA=$<BOOL:${CRKSPH_HAS_CUDA}> HAS_MPI=$<BOOL:${CRKSPH_HAS_MPI}>)
@@ -61,7 +61,7 @@ target_link_options(test_manual PRIVATE LINKER:--wrap=crk_close_section)
 # One suite, run on every backend.
 foreach(name forces neighbours conservation solver sph methods driven hdf5 reference_runs
         checkpoints hard_physics gravity strays budget invariance allocation clocks self_gravity point_masses materials
-        writing passages tracers)
+        writing passages tracers kept_checkpoints)
     add_test_program(${name} test_${name}.c)
     add_run(${name}.cpu test_${name} cpu)
     if(CRKSPH_HAS_CUDA)

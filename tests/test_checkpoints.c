@@ -1,4 +1,5 @@
 /* Stopping and resuming through the library. */
+#include "resuming.h"
 #include "shell.h"
 
 #include "api/simulation.h"
@@ -21,40 +22,6 @@ static const char tunnel[] = "domain: {upper: [1], boundaries: {x: [inflow, outf
                              "pressure: 1, velocity: [3]}}\n"
                              "regions: [{lattice: [50], pressure: 1, velocity: [0.7], tracers: {dye: "
                              "x}}]\ntime: {end: 9, max_steps: 25}\n";
-
-static void stop_every(const crksph_simulation *simulation, const char *snapshot, void *context)
-{
-    (void)snapshot;
-    int *steps_left = context;
-    if ((*steps_left)-- == 0) {
-        crksph_ask((crksph_simulation *)simulation, CRKSPH_REQUEST_STOP);
-    }
-}
-
-/* Frees the simulation. A negative number of steps runs to the end. */
-static crksph_status run_for(crksph_simulation *simulation, int steps)
-{
-    const crksph_status status = crksph_run(simulation, stop_every, &steps);
-    crksph_free(simulation);
-    return status;
-}
-
-static crksph_status try_resume(const char *const *settings, crksph_simulation **simulation)
-{
-    crksph_problem *problem = NULL;
-    assert_ok(crksph_problem_reopen("out", &problem));
-    apply_settings(problem, settings);
-    const crksph_status status = crksph_resume(problem, simulation);
-    crksph_problem_free(problem);
-    return status;
-}
-
-static crksph_simulation *resume(const char *const *settings)
-{
-    crksph_simulation *simulation = NULL;
-    assert_ok(try_resume(settings, &simulation));
-    return simulation;
-}
 
 static void expect_no_resume(const char *setting, const char *message)
 {
@@ -175,21 +142,6 @@ static void the_physics_of_a_resumed_run_cannot_change(void **state)
     assert_int_equal(run_for(resume(SETTINGS("hydro.cfl=0.1", "hydro.pair_work=fused")), 1), CRKSPH_STOPPED);
     assert_int_equal(shell("sed -i '/^frozen/d' out/problem.yml"), 0);
     expect_no_resume(NULL, "frozen was y < 0.5 and is now not set");
-}
-
-typedef struct {
-    unsigned char bytes[1 << 14];
-    size_t size;
-} contents;
-
-static contents contents_of(const char *path)
-{
-    contents c;
-    FILE *file = fopen(path, "rb");
-    assert_non_null(file);
-    c.size = fread(c.bytes, 1, sizeof c.bytes, file);
-    assert_true(fclose(file) == 0 && c.size < sizeof c.bytes);
-    return c;
 }
 
 static void write_contents(const char *path, const contents *c)
@@ -365,73 +317,6 @@ static void two_runs_cannot_share_a_directory(void **state)
     crksph_free(replaced);
 }
 
-static crksph_simulation *resume_version_1(const char *name, const char *last_step)
-{
-    char command[1024];
-    (void)snprintf(command, sizeof command, "cp -r '%s/tests/data/%s' out && chmod -R u+w out",
-                   SOURCE_DIRECTORY, name);
-    assert_int_equal(shell(command), 0);
-    crksph_simulation *resumed =
-        resume(SETTINGS(on_cuda() ? "compute.backend=cuda" : "compute.backend=cpu", last_step));
-    assert_int_equal(crksph_statistics_of(resumed)->step, 5);
-    return resumed;
-}
-
-/* Both files have every array that version 1 knows, and were stopped after 5 steps. */
-static void a_version_1_checkpoint_resumes(void **state)
-{
-    (void)state;
-    crksph_simulation *resumed = resume_version_1("checkpoint_v1_open", "time.max_steps=10");
-    crksph_problem *problem = NULL;
-    assert_ok(crksph_problem_load("out/problem.yml", &problem));
-    crksph_simulation *whole = start(problem);
-    take_steps(whole, 10);
-    assert_ok(crksph_run(resumed, NULL, NULL));
-    assert_below(state_difference(resumed, whole), 1e-12);
-    assert_below(
-        fabs(crksph_statistics_of(resumed)->energy_drift / crksph_statistics_of(whole)->energy_drift - 1),
-        1e-10);
-    crksph_free(resumed);
-    crksph_free(whole);
-}
-
-/* A resumed run writes the keys of later releases into problem.yml, and may be killed before its next
- * checkpoint. */
-static void a_version_1_checkpoint_resumes_a_second_time(void **state)
-{
-    (void)state;
-    crksph_simulation *resumed = resume_version_1("checkpoint_v1_open", "time.max_steps=10");
-    assert_int_equal(shell("cp out/checkpoint.crk first.crk"), 0);
-    assert_int_equal(run_for(resumed, 1), CRKSPH_STOPPED);
-    assert_int_equal(shell("mv first.crk out/checkpoint.crk"), 0);
-    assert_true(occurrences("out/problem.yml", "eos: ideal") > 0);
-    assert_ok(run_for(resume(NULL), -1));
-}
-
-/* Its five steps lacked the wall's support against gravity, so no fresh run passes through its state. */
-static void a_version_1_checkpoint_on_a_wall_opens_whole_and_goes_on(void **state)
-{
-    (void)state;
-    crksph_simulation *resumed = resume_version_1("checkpoint_v1", "time.max_steps=10");
-    const contents old = contents_of("out/checkpoint.crk");
-    assert_ok(crk_write_checkpoint(resumed));
-    crksph_free(resumed);
-    assert_true(exists("out/checkpoint.previous.crk"));
-    const contents again = contents_of("out/checkpoint.crk");
-    const unsigned char *arrays = memmem(old.bytes, old.size, "ids", sizeof "ids");
-    assert_non_null(arrays);
-    const size_t size = (size_t)(old.bytes + old.size - arrays);
-    assert_below(2000, (double)size);
-    assert_memory_equal(arrays, again.bytes + again.size - size, size - sizeof(uint32_t));
-
-    resumed =
-        resume(SETTINGS(on_cuda() ? "compute.backend=cuda" : "compute.backend=cpu", "time.max_steps=10"));
-    assert_ok(crksph_run(resumed, NULL, NULL));
-    assert_int_equal(crksph_statistics_of(resumed)->step, 10);
-    assert_string_equal(crksph_warnings(resumed), "");
-    crksph_free(resumed);
-}
-
 int main(int argc, char **argv)
 {
     read_test_arguments(argc, argv);
@@ -448,9 +333,6 @@ int main(int argc, char **argv)
         IN_SCRATCH(a_full_disk_loses_no_checkpoint_and_leaves_no_half_file),
         IN_SCRATCH(running_out_of_memory_leaves_a_checkpoint),
         IN_SCRATCH(two_runs_cannot_share_a_directory),
-        IN_SCRATCH(a_version_1_checkpoint_resumes),
-        IN_SCRATCH(a_version_1_checkpoint_resumes_a_second_time),
-        IN_SCRATCH(a_version_1_checkpoint_on_a_wall_opens_whole_and_goes_on),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -156,6 +156,37 @@ static void a_version_1_snapshot_opens(void **state)
     crksph_free(simulation);
 }
 
+/* It has a polytropic, an isothermal and a stiffened material, a tracer, and a sink that has swallowed one of
+   the 32 particles. */
+static void a_version_2_snapshot_opens(void **state)
+{
+    (void)state;
+    const char *path = SOURCE_DIRECTORY "/tests/data/snapshot_v2.hdf5";
+    crksph_problem *problem =
+        make_problem("{time: {end: 9}, hydro: {preset: fast, precision: double, initial_h: keep}}",
+                     SETTINGS("gravity={constant: 1, self: {softening: 0.1}}", "import.point_masses=true"));
+    assert_ok(crksph_problem_set_text(problem, "initial_conditions", path));
+    crksph_simulation *simulation = start(problem);
+    assert_int_equal(count_of(simulation), 31);
+    double stored_pressure[31];
+    double stored_dye[31];
+    const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+    read_column(file, "/PartType0/Pressures", stored_pressure);
+    read_column(file, "/PartType0/Tracers/dye", stored_dye);
+    H5Fclose(file);
+    double *pressure = field_of(simulation, CRKSPH_PRESSURE);
+    double *dye = tracer_of(simulation, "dye");
+    assert_below(relative_error(pressure, stored_pressure, 31), 1e-12);
+    assert_true(relative_error(dye, stored_dye, 31) == 0);
+    const crksph_point_mass *sink = crksph_point_mass_of(simulation, 0);
+    assert_non_null(sink);
+    assert_below(fabs(sink->mass - (0.5 + 1.2 / 32)), 1e-15);
+    assert_true(sink->accretion_radius == 0.2);
+    free(pressure);
+    free(dye);
+    crksph_free(simulation);
+}
+
 static void coordinates_lie_in_the_box_and_positions_are_the_true_ones(void **state)
 {
     (void)state;
@@ -197,6 +228,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(files_that_would_be_misread_are_refused),
         cmocka_unit_test(a_snapshot_brings_its_domain_and_materials_along),
         cmocka_unit_test(a_version_1_snapshot_opens),
+        cmocka_unit_test(a_version_2_snapshot_opens),
         cmocka_unit_test(coordinates_lie_in_the_box_and_positions_are_the_true_ones),
     };
     return cmocka_run_group_tests(tests, enter_scratch_directory, leave_scratch_directory);

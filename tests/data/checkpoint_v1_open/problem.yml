@@ -75,7 +75,7 @@ compute:
   device: 0
   gpu_loop: auto
 output:
-  directory: /tmp/w/v1/out
+  directory: out
   interval: 0
   overwrite: false
 constants: {}

@@ -1,0 +1,98 @@
+/* The checkpoints in data/, which releases wrote after five steps. Never write them anew. Between them, they
+   have every kind of block. */
+#include "resuming.h"
+#include "shell.h"
+
+#include "api/simulation.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+static crksph_simulation *resume_for_ten_steps(void)
+{
+    return resume(SETTINGS(on_cuda() ? "compute.backend=cuda" : "compute.backend=cpu", "time.max_steps=10"));
+}
+
+static crksph_simulation *resume_kept(const char *name)
+{
+    char command[1024];
+    (void)snprintf(command, sizeof command, "rm -rf out && cp -r '%s/tests/data/%s' out && chmod -R u+w out",
+                   SOURCE_DIRECTORY, name);
+    assert_int_equal(shell(command), 0);
+    crksph_simulation *resumed = resume_for_ten_steps();
+    assert_int_equal(crksph_statistics_of(resumed)->step, 5);
+    return resumed;
+}
+
+/* checkpoint_v1 is left out. Its steps lacked a wall's support against gravity, so no fresh run passes
+   through its state. */
+static void a_kept_checkpoint_goes_on_as_the_whole_run_does(void **state)
+{
+    (void)state;
+    static const char *const names[] = {"checkpoint_v1_open", "checkpoint_v2_star", "checkpoint_v2_wind"};
+    for (int k = 0; k < COUNT(names); ++k) {
+        crksph_simulation *resumed = resume_kept(names[k]);
+        crksph_problem *problem = NULL;
+        assert_ok(crksph_problem_load("out/problem.yml", &problem));
+        crksph_simulation *whole = start(problem);
+        take_steps(whole, 10);
+        assert_ok(crksph_run(resumed, NULL, NULL));
+        assert_int_equal(count_of(resumed), count_of(whole));
+        assert_below(state_difference(resumed, whole), 1e-12);
+        assert_below(
+            fabs(crksph_statistics_of(resumed)->energy_drift / crksph_statistics_of(whole)->energy_drift - 1),
+            1e-10);
+        crksph_free(resumed);
+        crksph_free(whole);
+    }
+}
+
+/* A resumed run writes the keys of later releases into problem.yml, and may be killed before its next
+   checkpoint. */
+static void a_version_1_checkpoint_resumes_a_second_time(void **state)
+{
+    (void)state;
+    crksph_simulation *resumed = resume_kept("checkpoint_v1_open");
+    assert_int_equal(shell("cp out/checkpoint.crk first.crk"), 0);
+    assert_int_equal(run_for(resumed, 1), CRKSPH_STOPPED);
+    assert_int_equal(shell("mv first.crk out/checkpoint.crk"), 0);
+    assert_true(occurrences("out/problem.yml", "eos: ideal") > 0);
+    assert_ok(run_for(resume(NULL), -1));
+}
+
+static void a_kept_checkpoint_opens_whole(void **state)
+{
+    (void)state;
+    static const char *const names[] = {"checkpoint_v1", "checkpoint_v2_star", "checkpoint_v2_wind"};
+    for (int k = 0; k < COUNT(names); ++k) {
+        crksph_simulation *resumed = resume_kept(names[k]);
+        const contents old = contents_of("out/checkpoint.crk");
+        assert_ok(crk_write_checkpoint(resumed));
+        crksph_free(resumed);
+        assert_true(exists("out/checkpoint.previous.crk"));
+        const contents again = contents_of("out/checkpoint.crk");
+        const unsigned char *arrays = memmem(old.bytes, old.size, "ids", sizeof "ids");
+        assert_non_null(arrays);
+        const size_t size = (size_t)(old.bytes + old.size - arrays);
+        assert_below(2000, (double)size);
+        assert_memory_equal(arrays, again.bytes + again.size - size, size - sizeof(uint32_t));
+
+        resumed = resume_for_ten_steps();
+        assert_ok(crksph_run(resumed, NULL, NULL));
+        assert_int_equal(crksph_statistics_of(resumed)->step, 10);
+        assert_string_equal(crksph_warnings(resumed), "");
+        crksph_free(resumed);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    read_test_arguments(argc, argv);
+    const struct CMUnitTest tests[] = {
+        IN_SCRATCH(a_kept_checkpoint_goes_on_as_the_whole_run_does),
+        IN_SCRATCH(a_version_1_checkpoint_resumes_a_second_time),
+        IN_SCRATCH(a_kept_checkpoint_opens_whole),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
