@@ -1,6 +1,7 @@
 """crksph figure: a map, a profile or a movie, from the command line."""
 
 import argparse
+import math
 import re
 import sys
 from collections.abc import Callable
@@ -10,9 +11,9 @@ from typing import TYPE_CHECKING, Any, get_args
 import numpy as np
 
 from .errors import BadInput, Error
-from .gas import Gas, load_snapshot
-from .movies import MOVIE_ENDINGS, make_movie, replacing, snapshots_in
-from .plotting import plot_profile, plot_slice
+from .gas import Gas, load_snapshot, values_of
+from .movies import MOVIE_ENDINGS, frames_in, make_movie, replacing, snapshots_in
+from .plotting import NO_GAS_THERE, is_blank, plot_profile, plot_slice
 from .problem import Problem
 from .profiles import Coordinate
 
@@ -31,9 +32,19 @@ EXAMPLES = """examples:
   crksph figure blast movie.mp4 --at 0"""
 
 
+def _number(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a finite number")
+    return value
+
+
 def _numbers(*counts: int) -> Callable[[str], list[float]]:
     def numbers(text: str) -> list[float]:
-        values = [float(word) for word in text.split(",")]
+        values = [_number(word) for word in text.split(",")]
         if len(values) not in counts:
             raise argparse.ArgumentTypeError(f"it needs {' or '.join(map(str, counts))} numbers, with commas")
         return values
@@ -66,13 +77,13 @@ def make_parser() -> argparse.ArgumentParser:
     add("--unit", help="of the field, such as g/cm**3 (default: the problem's)")
     add("--length-unit", metavar="UNIT", help="of the axes, such as pc")
     add("--time-unit", metavar="UNIT", help="of the time in the title, such as Myr")
-    add("--title", help="in place of the time")
+    add("--title", help="in place of the time; text between $ signs is set as mathematics")
     add("--inches", type=_numbers(2), default=[5, 4], metavar="WIDTH,HEIGHT", help="(default: 5,4)")
     add("--dpi", type=_positive, default=200, metavar="N", help="pixels to an inch (default: 200)")
     add("--fps", type=_positive, default=10, metavar="N", help="a movie's frames a second (default: 10)")
     add = parser.add_argument_group("maps, which are the default in 2D and 3D").add_argument
     add("--axis", choices="xyz", help="the line of sight in 3D (default: z)")
-    add("--at", type=float, metavar="POSITION", help="where the slice cuts that axis (default: the middle)")
+    add("--at", type=_number, metavar="POSITION", help="where the slice cuts that axis (default: the middle)")
     add("--project", action="store_true", default=None, help="integrate along it, or average with --weight")
     add(
         "--box",
@@ -135,13 +146,15 @@ def _draw(arguments: argparse.Namespace) -> None:
         raise BadInput(f"matplotlib has no colour map '{arguments.cmap}'; try viridis, cividis or RdBu_r")
     if not all(0 < side < 100 for side in arguments.inches):
         raise BadInput("the width and the height must lie between 0 and 100 inches")
-    last = load_snapshot(snapshots_in(source)[-1] if source.is_dir() or is_movie else source)
+    snapshots = frames_in(source) if is_movie else snapshots_in(source) if source.is_dir() else [source]
+    last = load_snapshot(snapshots[-1])
     is_profile = arguments.profile is not None or last.dimensions == 1
     options = _options_for(arguments, is_profile)
     if arguments.at is not None and last.dimensions < 3:
         raise BadInput(f"{source} is in {last.dimensions}D, so it has no slices to choose from")
-    if arguments.log and not is_profile and not np.any(last.field(options.get("field", "density")) > 0):
-        raise BadInput(f"{source} has no positive {arguments.field} to draw on a logarithmic scale")
+    field = options.get("field", "density")
+    if arguments.log and not is_profile and not np.any(values_of(last, field) > 0):
+        raise BadInput(f"{source} has no positive {field} to draw on a logarithmic scale")
 
     def draw(gas: Gas, axes: "Axes", **chosen: Any) -> None:
         if is_profile:
@@ -156,7 +169,10 @@ def _draw(arguments: argparse.Namespace) -> None:
         make_movie(source, output, draw, fps=arguments.fps, dpi=arguments.dpi, figsize=inches, **options)
         return
     figure = Figure(figsize=inches, layout="compressed")
-    draw(last, figure.subplots(), **options)
+    axes = figure.subplots()
+    draw(last, axes, **options)
+    if is_blank(axes):
+        raise BadInput(f"{source}: {NO_GAS_THERE}")
     # Journals refuse the Type 3 fonts that matplotlib embeds by default.
     with replacing(output) as partial, matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
         figure.savefig(partial, dpi=arguments.dpi, bbox_inches="tight")

@@ -13,7 +13,7 @@ import numpy as np
 from ._library import PathLike
 from .errors import BadInput, WriteError
 from .gas import load_snapshot
-from .plotting import LEAST_LOG_SHARE, plot_slice
+from .plotting import LEAST_LOG_SHARE, NO_GAS_THERE, is_blank, plot_slice
 
 if TYPE_CHECKING:
     from matplotlib.animation import AbstractMovieWriter
@@ -29,6 +29,14 @@ def snapshots_in(directory: PathLike) -> list[Path]:
     if not paths:
         raise BadInput(f"{directory} is not a run's directory with snapshots")
     return paths
+
+
+def frames_in(directory: PathLike) -> list[Path]:
+    """Sinks or an outflow may have taken all of the gas before the run ended."""
+    snapshots = snapshots_in(directory)
+    while len(snapshots) > 1 and load_snapshot(snapshots[-1]).mass.size == 0:
+        snapshots.pop()
+    return snapshots
 
 
 @contextmanager
@@ -99,7 +107,7 @@ def make_movie(
     """
     from matplotlib.figure import Figure
 
-    path, snapshots = Path(path), snapshots_in(directory)
+    path, snapshots = Path(path), frames_in(directory)
     writer = _writer_for(path, fps)
     figure = Figure(figsize=figsize, layout="compressed")
     if draw is plot_slice:
@@ -111,10 +119,10 @@ def make_movie(
         draw(load_snapshot(snapshot), axes=axes, **options)
         return axes
 
-    # Sinks or an outflow may have taken all of the gas before the run ended.
-    while len(snapshots) > 1 and load_snapshot(snapshots[-1]).mass.size == 0:
-        snapshots.pop()
-    each = np.array([_limits_of(drawn(snapshot)) for snapshot in snapshots], dtype=np.float64)
+    frames = [(is_blank(axes), _limits_of(axes)) for axes in map(drawn, snapshots)]
+    if all(blank for blank, _ in frames):
+        raise BadInput(f"{directory}: {NO_GAS_THERE}")
+    each = np.array([limits for _, limits in frames], dtype=np.float64)
     limits = np.column_stack([np.fmin.reduce(each[..., 0]), np.fmax.reduce(each[..., 1])])
     with replacing(path) as partial, writer.saving(figure, str(partial), dpi):
         for snapshot in snapshots:

@@ -25,6 +25,7 @@ __all__ = ["Image", "interpolate", "plot_profile", "plot_slice"]
 MOST_VECTOR_DOTS = 5000
 # Cold gas would stretch a logarithmic scale without end.
 LEAST_LOG_SHARE = 1e-8
+NO_GAS_THERE = "there is no gas to draw there; choose another box or slice"
 
 
 def _name_of(field: object) -> str:
@@ -108,6 +109,11 @@ def plot_slice(
     return axes
 
 
+def is_blank(axes: "Axes") -> bool:
+    """Whether they hold a map with no gas in it."""
+    return len(axes.images) > 0 and not any(np.ma.count(image.get_array()) for image in axes.images)
+
+
 def _draw_bins(axes: "Axes", found: profiles.Profile, style: dict[str, Any]) -> None:
     filled = ~np.isnan(found.mean)
     places, mean, deviation = found.places[filled], found.mean[filled], found.deviation[filled]
@@ -122,6 +128,13 @@ def _draw_dots(axes: "Axes", places: Floats, values: Floats, style: dict[str, An
     defaults: dict[str, Any] = {"marker": ".", "markersize": 3, "linestyle": "none", "label": "particles"}
     defaults["rasterized"] = len(places) > MOST_VECTOR_DOTS
     axes.plot(places, values, **defaults | style)
+
+
+def _use_log_scale(axes: "Axes") -> None:
+    axes.set_yscale("log")
+    highest = axes.dataLim.ymax
+    if axes.get_ylim()[0] < LEAST_LOG_SHARE * highest:
+        axes.set_ylim(LEAST_LOG_SHARE * highest, 2 * highest)
 
 
 def plot_profile(
@@ -177,11 +190,12 @@ def plot_profile(
             found = binned(profiles.exact_at_particles(gas, field, ruler, exact))
             axes.plot(found.places, found.mean, "k", linewidth=1, label="exact, binned")
         else:
-            axes.plot(length.factor * line[0], scale.factor * line[1], "k", linewidth=1, label="exact")
+            label = "no exact solution at this time" if np.isnan(line[1]).all() else "exact"
+            axes.plot(length.factor * line[0], scale.factor * line[1], "k", linewidth=1, label=label)
         axes.legend()
     axes.set(xlabel=length.label(against), ylabel=scale.label(_name_of(field)), title=title)
     if log:
-        axes.set_yscale("log")
+        _use_log_scale(axes)
     if log_bins:
         axes.set_xscale("log")
     return axes

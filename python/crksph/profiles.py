@@ -89,7 +89,10 @@ def ruler_for(gas: Gas, against: Coordinate, centre: ArrayLike | None, wrap: boo
             periods = np.subtract(gas.setup.upper, gas.setup.lower) * wraps
         if not periods.any():
             raise BadInput("only a periodic domain can be wrapped")
-    return Ruler(against, shaped("centre", 0 if centre is None else centre, (gas.dimensions,)), periods)
+    centre = shaped("centre", 0 if centre is None else centre, (gas.dimensions,))
+    if not np.isfinite(centre).all():
+        raise BadInput("the centre must be finite")
+    return Ruler(against, centre, periods)
 
 
 def measured(gas: Gas, field: str | ArrayLike, ruler: Ruler) -> tuple[Floats, Floats]:
@@ -153,7 +156,11 @@ def profile(
 
 def exact_at_particles(gas: Gas, field: str, ruler: Ruler, problem: Problem) -> Floats:
     position = ruler.centre + ruler.offsets(gas) if ruler.periods.any() else gas.position
-    return ruler.values(problem.solution(position, gas.time, gas.material), field)
+    flow = problem.solution(position, gas.time, gas.material)
+    try:
+        return ruler.values(flow, field)
+    except BadInput as failure:
+        raise BadInput(f"in the exact solution, {failure}") from failure
 
 
 def exact_line(
@@ -168,7 +175,8 @@ def exact_line(
         flow = problem.solution(ruler.line(gas, wanted), gas.time, gas.material[nearest])
         return replace(ruler, periods=0 * ruler.periods).values(flow, field)
 
-    differences = np.abs(along_line(places) - (values := exact_at_particles(gas, field, ruler, problem)))
+    values = exact_at_particles(gas, field, ruler, problem)
+    differences = np.abs(along_line(places) - values)
     known = ~np.isnan(differences)
     # Rounding may put a few particles on the other side of a jump.
     if known.any() and np.mean(differences[known] > 1e-6 * np.abs(values[known]).max() + 1e-300) > 0.002:

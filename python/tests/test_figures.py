@@ -155,6 +155,33 @@ def test_cold_gas_is_not_blank_on_a_logarithmic_map(blast):
     assert not np.ma.is_masked(image.norm(image.get_array()))
 
 
+def test_cold_gas_does_not_stretch_a_logarithmic_profile(blast):
+    gas = crksph.load_snapshot(blast / "snapshot_0001.hdf5")
+    assert gas.pressure[gas.pressure > 0].min() < 1e-12 * gas.pressure.max()
+    low, high = crksph.plot_profile(gas, "P", against="r", log=True).get_ylim()
+    assert 1e-9 * high < low < gas.pressure.max() < high
+    low, high = crksph.plot_profile(gas, "rho", against="r", log=True).get_ylim()
+    assert 1e-3 * high < low < gas.density.min()
+
+
+def test_the_legend_says_when_the_solution_has_ended(blast):
+    problem = crksph.Problem.from_run(blast, {"solution.where": "t < 0.15"})
+    for snapshot, label in ("snapshot_0001.hdf5", "exact"), ("snapshot_0002.hdf5", "no exact solution at this time"):
+        axes = crksph.plot_profile(crksph.load_snapshot(blast / snapshot), against="r", exact=problem)
+        assert axes.get_legend().get_texts()[1].get_text() == label
+
+
+def test_a_movie_may_have_empty_frames():
+    problem = crksph.Problem.from_text(
+        "{domain: {upper: [1, 1], boundaries: open}, regions: [{lattice: [4, 4], velocity: [10, 0]}],"
+        " time: {end: 1}, output: {interval: 0.5}}"
+    )
+    with crksph.Simulation(problem) as simulation:
+        simulation.run()
+    words = ["--box", "5,6,0,1", "--size", "20", "--dpi", "30"]
+    assert main(["out", "passing.gif", *words]) == 0 and main(["out", "gone.png", *words]) == 2
+
+
 def test_a_run_that_loses_all_of_its_gas(capsys):
     problem = crksph.Problem.from_text(
         "{domain: {upper: [1, 1], boundaries: open}, regions: [{lattice: [4, 4]}], gravity: {constant: 1},"
@@ -162,9 +189,9 @@ def test_a_run_that_loses_all_of_its_gas(capsys):
     )
     with crksph.Simulation(problem) as simulation:
         simulation.run()
-    for words in [], ["--profile", "r", "--bins", "3"]:
+    for words in [], ["--log"], ["--profile", "r", "--bins", "3"]:
         assert main(["out", "last.pdf", *words]) == 2 and "no gas left" in capsys.readouterr().err
-    assert main(["out", "all.gif", "--dpi", "30"]) == 0
+    assert main(["out", "all.gif", "--log", "--dpi", "30"]) == 0
 
 
 def test_a_movie_has_every_snapshot_on_one_scale(blast):
@@ -237,6 +264,10 @@ def test_the_command_writes_each_format(blast):
         ("a.pdf --profile r --bins 9 --weight vx", 2, "not negative"),
         ("a.pdf --profile r --centre 0,0,0", 2, "centre must be"),
         ("a.pdf --profile z", 2, "there is no field 'z'"),
+        ("a.pdf --profile r --exact --field m", 2, "in the exact solution, there is no field 'mass'"),
+        ("a.pdf --box 5,6,5,6", 2, "no gas to draw there"),
+        ("a.pdf --box 5,6,5,6 --log", 2, "no gas to draw there"),
+        ("a.gif --box 5,6,5,6", 2, "no gas to draw there"),
         ("a.pdf --project", 2, "2D cannot be projected"),
         ("a.pdf --at 0", 2, "2D"),
         ("a.pdf --weight mass", 2, "ask for a projection"),
@@ -251,6 +282,18 @@ def test_mistakes_are_explained_and_lose_nothing(blast, capsys, words, status, m
     assert main([str(blast), *words.split()]) == status
     assert message in capsys.readouterr().err
     assert os.listdir() == ["a.pdf"] and Path("a.pdf").read_text() == "earlier"
+
+
+@pytest.mark.parametrize("words", ["--at nan", "--range 0,inf", "--centre nan,0", "--box 0,1,0,one"])
+def test_numbers_must_be_finite(blast, capsys, words):
+    with pytest.raises(SystemExit, match="2"):
+        main([str(blast), "a.pdf", *words.split()])
+    assert "is not a finite number" in capsys.readouterr().err
+
+
+def test_a_centre_must_be_finite(layers):
+    with pytest.raises(crksph.BadInput, match="finite"):
+        crksph.plot_profile(layers, against="r", centre=[0, np.nan, 0])
 
 
 def test_a_unit_needs_a_problem_with_units():
