@@ -117,16 +117,25 @@ typedef struct {
     int ink;
 } census;
 
-static census census_of(const char *path)
+/* The caller frees the result. */
+static crk_colour *pixels_of(const char *path, int *width, int *height)
 {
     png_image image = {.version = PNG_IMAGE_VERSION};
     assert_true(png_image_begin_read_from_file(&image, path));
     image.format = PNG_FORMAT_RGB;
     crk_colour *pixels = malloc(PNG_IMAGE_SIZE(image));
     assert_true(png_image_finish_read(&image, NULL, pixels, 0, NULL));
+    *width = (int)image.width;
+    *height = (int)image.height;
+    return pixels;
+}
+
+static census census_of(const char *path)
+{
+    census found = {0};
+    crk_colour *pixels = pixels_of(path, &found.width, &found.height);
     crk_colour shades[CRK_SHADES];
     crk_fill_colour_map(shades);
-    census found = {.width = (int)image.width, .height = (int)image.height};
     for (int p = 0; p < found.width * found.height; ++p) {
         found.ink +=
             pixels[p].red < 128 && pixels[p].red == pixels[p].green && pixels[p].red == pixels[p].blue;
@@ -219,6 +228,27 @@ static void the_text_grows_with_the_picture(void **state)
     assert_in_range(large.ink / small.ink, 7, 18);
 }
 
+static void a_long_number_stays_clear_of_the_colour_bar(void **state)
+{
+    (void)state;
+    write_text("p.yml", "{domain: {upper: [2.5e18, 2.5e17]}, regions: [{lattice: [40, 4], density: 1 + x / "
+                        "1e18}], time: {end: 1, max_steps: 0}}");
+    assert_int_equal(shell(CRKSPH "run p.yml && " CRKSPH "plot out/snapshot_0000.hdf5 --output wide.png"), 0);
+    int width = 0;
+    int height = 0;
+    crk_colour *pixels = pixels_of("wide.png", &width, &height);
+    /* The bar is taller than this map, so the first colour is its corner. */
+    int corner = 0;
+    while (corner < width * height && pixels[corner].red == pixels[corner].blue) {
+        ++corner;
+    }
+    assert_in_range(corner % width, 640, width - 1);
+    for (int row = 0; row < height; ++row) {
+        assert_int_equal(pixels[row * width + corner % width - 3].red, 255);
+    }
+    free(pixels);
+}
+
 static void a_snapshot_whose_gas_has_all_gone_is_blank(void **state)
 {
     (void)state;
@@ -274,6 +304,7 @@ int main(void)
         IN_SCRATCH(every_dimension_and_field_can_be_drawn),
         IN_SCRATCH(the_names_of_measures_draw_the_same_fields),
         IN_SCRATCH(the_text_grows_with_the_picture),
+        IN_SCRATCH(a_long_number_stays_clear_of_the_colour_bar),
         IN_SCRATCH(a_snapshot_whose_gas_has_all_gone_is_blank),
         IN_SCRATCH(mistakes_are_explained),
     };

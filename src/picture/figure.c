@@ -98,6 +98,12 @@ static ticks upward_ticks(const crk_scale *scale, int height, double zoom)
     return ticks_of(scale, height / (36 * zoom));
 }
 
+static ticks across_ticks(const crk_figure *figure)
+{
+    return ticks_of(&figure->across,
+                    figure->width / figure->zoom / (ticks_of(&figure->across, 8).widest + 24.0));
+}
+
 /* What an upward axis takes beside its frame. */
 static int room_for(const crk_scale *scale, int height, double zoom)
 {
@@ -136,8 +142,7 @@ static void draw_axes(crk_canvas *canvas, frame f, const crk_figure *figure)
 {
     const double zoom = canvas->zoom;
     const double bottom = f.top + f.height + 0.5;
-    const ticks all =
-        ticks_of(&figure->across, f.width / zoom / (ticks_of(&figure->across, 8).widest + 24.0));
+    const ticks all = across_ticks(figure);
     for (int k = 0; k < all.count; ++k) {
         const double x = floor(f.left + all.share[k] * (f.width - 1)) + 0.5;
         crk_draw_line(canvas, (crk_point){x, bottom}, (crk_point){x, bottom + zoom * TICK_LENGTH}, 1, black);
@@ -198,8 +203,10 @@ crksph_status crk_draw_map(const char *path, const crk_figure *figure, const dou
     const double zoom = figure->zoom;
     frame f = frame_of(figure);
     const int least_height = zoomed(fmax(SHORTEST_BAR, crk_text_width(colours->label)), zoom);
-    const frame bar = {f.left + f.width + zoomed(BAR_GAP, zoom), f.top, zoomed(BAR_WIDTH, zoom),
-                       f.height > least_height ? f.height : least_height};
+    /* A bar that is taller than the map reaches down beside the last number of the axis. */
+    const double overhang = f.height < least_height ? across_ticks(figure).widest / 2.0 + TICK_LENGTH : 0;
+    const frame bar = {f.left + f.width + zoomed(fmax(BAR_GAP, overhang), zoom), f.top,
+                       zoomed(BAR_WIDTH, zoom), f.height > least_height ? f.height : least_height};
     f.top += (bar.height - f.height) / 2;
     crk_canvas canvas;
     CRK_TRY(new_canvas(&canvas, f, bar.left + bar.width + room_for(colours, bar.height, zoom),
