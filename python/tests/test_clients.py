@@ -174,7 +174,15 @@ def test_swiftsimio(run):
 
 
 def test_pynbody(run):
-    gas = pynbody.load(run.snapshot).gas
+    path = run.snapshot
+    if pynbody.__version__.startswith("2.0."):
+        # It takes all that is in PartType0 for datasets. The manual gives this way round.
+        with pytest.raises(AttributeError, match="'Group' object has no attribute 'shape'"):
+            pynbody.load(path)
+        path = shutil.copy(path, "copy.hdf5")
+        with h5py.File(path, "r+") as file:
+            del file["PartType0/Tracers"]
+    gas = pynbody.load(path).gas
 
     def cgs(name, unit):
         return np.asarray(gas[name].in_units(unit))
