@@ -5,7 +5,6 @@
 #include "api/simulation.h"
 #include "solver/state.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -111,7 +111,8 @@ def plot_slice(
 
 def is_blank(axes: "Axes") -> bool:
     """Whether they hold a map with no gas in it."""
-    return len(axes.images) > 0 and not any(np.ma.count(image.get_array()) for image in axes.images)
+    counts = [np.ma.asarray(image.get_array()).count() for image in axes.images]
+    return len(counts) > 0 and not any(counts)
 
 
 def _draw_bins(axes: "Axes", found: profiles.Profile, style: dict[str, Any]) -> None:

@@ -166,7 +166,10 @@ def test_cold_gas_does_not_stretch_a_logarithmic_profile(blast):
 
 def test_the_legend_says_when_the_solution_has_ended(blast):
     problem = crksph.Problem.from_run(blast, {"solution.where": "t < 0.15"})
-    for snapshot, label in ("snapshot_0001.hdf5", "exact"), ("snapshot_0002.hdf5", "no exact solution at this time"):
+    for snapshot, label in (
+        ("snapshot_0001.hdf5", "exact"),
+        ("snapshot_0002.hdf5", "no exact solution at this time"),
+    ):
         axes = crksph.plot_profile(crksph.load_snapshot(blast / snapshot), against="r", exact=problem)
         assert axes.get_legend().get_texts()[1].get_text() == label
 
