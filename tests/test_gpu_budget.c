@@ -1,7 +1,7 @@
 /* Holds the simulator's model of a 3D step in mixed precision, compiled for sm_89, on a disordered periodic
    box of 24^3 particles. Its figures repeat exactly, and they are not times. The limits lie within
    about 5% of what the code reaches. */
-#include "support.h"
+#include "resuming.h"
 
 #include "api/simulation.h"
 #include "gpusim.h"
@@ -197,11 +197,7 @@ static void a_tick_of_a_hundredth_costs_a_twentieth(void **state)
     free(ball);
     assert_ok(crksph_run(simulation, NULL, NULL));
     crksph_free(simulation);
-    crksph_problem *problem = NULL;
-    assert_ok(crksph_problem_reopen("out", &problem));
-    apply_settings(problem, SETTINGS("compute.backend=cuda", "compute.gpu_loop=tile"));
-    assert_ok(crksph_resume(problem, &simulation));
-    crksph_problem_free(problem);
+    simulation = resume(SETTINGS("compute.backend=cuda", "compute.gpu_loop=tile"));
     take_steps(simulation, 2);
     gpusim_reset_counts();
     const model m = count_step(simulation);

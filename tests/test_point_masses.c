@@ -1,4 +1,5 @@
 /* Point masses: their orbits, their pull on the gas, and what they swallow. */
+#include "resuming.h"
 #include "shell.h"
 
 #include "io/hdf5_file.h"
@@ -206,14 +207,10 @@ static void a_run_goes_on_when_all_its_gas_is_gone(void **state)
         assert_int_equal(count_of(simulation), 0);
         assert_below(fabs(end.potential_energy), 1e-3);
         crksph_free(simulation);
-        crksph_problem *problem = NULL;
-        assert_ok(crksph_problem_reopen("out", &problem));
-        apply_settings(problem, SETTINGS("time.end=30"));
-        assert_ok(crksph_resume(problem, &simulation));
+        simulation = resume(SETTINGS("time.end=30"));
         assert_ok(crksph_run(simulation, NULL, NULL));
         assert_below(fabs(crksph_point_mass_of(simulation, 0)->mass - end.mass), 1e-14);
         crksph_free(simulation);
-        crksph_problem_free(problem);
         assert_int_equal(shell(CRKSPH "resume out --backend cpu --set time.end=40"), 0);
     }
 }

@@ -1,4 +1,5 @@
 /* Passive tracers. */
+#include "resuming.h"
 #include "shell.h"
 
 #include <math.h>
@@ -68,7 +69,7 @@ static void tracers_from_arrays_reach_checkpoints_snapshots_and_pictures(void **
     for (int k = 0; k < 2; ++k) {
         simulation =
             k == 0
-                ? resume_from("out")
+                ? resume(NULL)
                 : start(make_problem("{initial_conditions: out/snapshot_0001.hdf5, time: {end: 9}}", NULL));
         double *values = tracer_of(simulation, "t29");
         assert_memory_equal(values, gas.position + 29, 36 * sizeof *values);

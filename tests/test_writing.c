@@ -1,4 +1,5 @@
 /* Changing the state between steps. */
+#include "resuming.h"
 #include "shell.h"
 
 #include "api/simulation.h"
@@ -236,7 +237,7 @@ static void a_driven_run_resumes_without_writing_twice(void **state)
             for (; crksph_run(simulation, heat_and_stop, stops ? &stops : NULL) == CRKSPH_STOPPED;
                  ++resumptions) {
                 crksph_free(simulation);
-                simulation = resume_from("out");
+                simulation = resume(NULL);
             }
             assert_int_equal(resumptions, 5 * stops);
             assert_int_equal(crksph_statistics_of(simulation)->step, 14);

@@ -100,16 +100,6 @@ crksph_simulation *start_with(const crk_particle_set *particles, const char *sou
     return start(problem);
 }
 
-crksph_simulation *resume_from(const char *directory)
-{
-    crksph_problem *problem = NULL;
-    crksph_simulation *simulation = NULL;
-    assert_ok(crksph_problem_reopen(directory, &problem));
-    assert_ok(crksph_resume(problem, &simulation));
-    crksph_problem_free(problem);
-    return simulation;
-}
-
 void take_steps(crksph_simulation *simulation, int steps)
 {
     for (int step = 0; step < steps; ++step) {

@@ -45,8 +45,6 @@ crksph_simulation *start(crksph_problem *problem);
 crksph_simulation *start_with(const crk_particle_set *particles, const char *source,
                               const char *const *settings);
 
-crksph_simulation *resume_from(const char *directory);
-
 void take_steps(crksph_simulation *simulation, int steps);
 
 void run_to_end(crksph_simulation *simulation);
