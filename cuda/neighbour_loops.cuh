@@ -13,7 +13,8 @@ template <crk_pass PASS, crk_form FORM>
 CRK_INLINE void load_particle(particle *p, const crk_view *view, int64_t index)
 {
     constexpr pass_reads reads = reads_of(PASS, FORM == CRK_FORM_SPH);
-    load_fields<reads.first_motion, reads.motion_count>(&p->motion, view->motion, index);
+    load_fields<reads.first_motion, reads.motion_count, motion_written_by(PASS)>(&p->motion, view->motion,
+                                                                                 index);
     load_fields<0, reads.fluid_count>(&p->fluid, view->fluid, index);
     load_fields<0, reads.timing_count>(&p->timing, view->timing, index);
 }

@@ -47,13 +47,30 @@ struct tile {
         return static_cast<real *>(__cvta_shared_to_generic(column));
     }
 
+    // This lane's piece of the sector that starts with field FIRST.
+    template <int FIRST>
+    __device__ static void load_motion(real *fields, const piece *motion_piece)
+    {
+        constexpr unsigned WRITTEN = (motion_written_by(PASS) >> FIRST) % (1U << SECTOR_FIELDS);
+        static_assert(WRITTEN % (1U << (SECTOR_FIELDS - 1)) == 0,
+                      "only a sector's last field can be left out");
+        if constexpr (WRITTEN == 0) {
+            load_piece<FIRST / PIECE_FIELDS>(fields, motion_piece);
+        } else {
+            load_most_of_piece<FIRST / PIECE_FIELDS>(fields, motion_piece);
+            // The second lane takes another field twice, which costs less than a branch.
+            fields[PIECE_FIELDS - 1] = __ldg(reinterpret_cast<const real *>(motion_piece) + FIRST +
+                                             PIECE_FIELDS - 1 - lane_number() % 2);
+        }
+    }
+
     template <int SECTOR>
     __device__ static void copy_sectors(real *column, const piece *motion_piece, const piece *fluid_piece)
     {
         if constexpr (SECTOR < SECTORS) {
             real fields[PIECE_FIELDS];
             if constexpr (SECTOR < MOTION_SECTORS) {
-                load_piece<FIRST_MOTION / PIECE_FIELDS + 2 * SECTOR>(fields, motion_piece);
+                load_motion<FIRST_MOTION + SECTOR * SECTOR_FIELDS>(fields, motion_piece);
             } else {
                 load_piece<2 * (SECTOR - MOTION_SECTORS)>(fields, fluid_piece);
             }

@@ -74,8 +74,8 @@ using piece = float4;
 #endif
 constexpr int PIECE_FIELDS = sizeof(piece) / sizeof(real);
 
-// Through the read-only cache. That is safe because no pass writes a field that it uses. __ldg would do, but
-// it cannot take a constant offset.
+// Through the read-only cache, so the running kernel must not write these fields. __ldg would do, but it
+// cannot take a constant offset.
 template <int PIECE>
 CRK_INLINE void load_piece(real *fields, const void *record)
 {
@@ -90,13 +90,34 @@ CRK_INLINE void load_piece(real *fields, const void *record)
 #endif
 }
 
-// Loads COUNT fields, from FIRST on, of one record.
-template <int FIRST, int COUNT, typename Record>
+// The same without the piece's last field, which is left 0.
+template <int PIECE>
+CRK_INLINE void load_most_of_piece(real *fields, const void *record)
+{
+#if CRK_DOUBLE
+    asm("ld.global.nc.f64 %0, [%1+%2];" : "=d"(fields[0]) : "l"(record), "n"(16 * PIECE));
+#else
+    asm("ld.global.nc.v2.f32 {%0, %1}, [%3+%4]; ld.global.nc.f32 %2, [%3+%5];"
+        : "=f"(fields[0]), "=f"(fields[1]), "=f"(fields[2])
+        : "l"(record), "n"(16 * PIECE), "n"(16 * PIECE + 8));
+#endif
+    fields[PIECE_FIELDS - 1] = 0;
+}
+
+// Loads COUNT fields, from FIRST on, of one record. SKIPPED has a bit for each to leave out.
+template <int FIRST, int COUNT, unsigned SKIPPED = 0, typename Record>
 CRK_INLINE void load_fields(Record *record, const void *records, int64_t index)
 {
     if constexpr (COUNT > 0) {
-        load_piece<FIRST / PIECE_FIELDS>(reinterpret_cast<real *>(record) + FIRST,
-                                         static_cast<const Record *>(records) + index);
-        load_fields<FIRST + PIECE_FIELDS, COUNT - PIECE_FIELDS>(record, records, index);
+        constexpr unsigned SKIPPED_HERE = (SKIPPED >> FIRST) % (1U << PIECE_FIELDS);
+        real *fields = reinterpret_cast<real *>(record) + FIRST;
+        if constexpr (SKIPPED_HERE == 0) {
+            load_piece<FIRST / PIECE_FIELDS>(fields, static_cast<const Record *>(records) + index);
+        } else {
+            static_assert(SKIPPED_HERE == 1U << (PIECE_FIELDS - 1),
+                          "only a piece's last field can be left out");
+            load_most_of_piece<FIRST / PIECE_FIELDS>(fields, static_cast<const Record *>(records) + index);
+        }
+        load_fields<FIRST + PIECE_FIELDS, COUNT - PIECE_FIELDS, SKIPPED>(record, records, index);
     }
 }

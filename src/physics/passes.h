@@ -57,6 +57,18 @@ CRK_CONSTEXPR pass_reads reads_of(crk_pass pass, bool sph)
     return reads;
 }
 
+/* A bit for each field of `motion` that a pass writes. It needs none of them from a neighbour, and a GPU may
+   not load them while other threads write. */
+CRK_CONSTEXPR unsigned motion_written_by(crk_pass pass)
+{
+    const unsigned volume = 1U << FIELD_INDEX(motion, volume);
+    const unsigned entropy = 1U << FIELD_INDEX(motion, entropy);
+    return pass == CRK_PASS_VOLUME        ? volume
+           : pass == CRK_PASS_DENSITY     ? entropy
+           : pass == CRK_PASS_SPH_DENSITY ? volume | entropy
+                                          : 0;
+}
+
 /* Passes that gather: the sums start at zero and include the particle itself. */
 
 typedef struct {

@@ -11,10 +11,13 @@ endif()
 target_link_libraries(gpusim PRIVATE crksph_flags stdc++ m)
 # It takes the name, and the version of the symbols, of the runtime that this build links.
 file(GENERATE OUTPUT symbols.map
-    CONTENT "libcudart.so.${CUDAToolkit_VERSION_MAJOR} { global: cuda*; __cuda*; gpusim_*; local: *; };\n")
+    CONTENT "libcudart.so.${CUDAToolkit_VERSION_MAJOR} { global: cu*; __cuda*; gpusim_*; local: *; };\n")
 target_link_options(gpusim PRIVATE "LINKER:--version-script=${CMAKE_CURRENT_BINARY_DIR}/symbols.map")
 set_target_properties(gpusim PROPERTIES OUTPUT_NAME cudart SOVERSION ${CUDAToolkit_VERSION_MAJOR} C_VISIBILITY_PRESET default
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/gpusim)
+# It stands in for the driver too.
+add_custom_command(TARGET gpusim POST_BUILD
+    COMMAND ${CMAKE_COMMAND} -E create_symlink $<TARGET_FILE_NAME:gpusim> $<TARGET_FILE_DIR:gpusim>/libcuda.so.1)
 configure_file(with-gpusim ${PROJECT_BINARY_DIR}/with-gpusim COPYONLY)
 
 # For tests that read the counts.
@@ -56,7 +59,14 @@ expect(poisoned_shared "nan")
 expect(race_in_warp "shared-memory race .* read after write")
 expect(race_between_warps "shared-memory race")
 expect(race_after_read "shared-memory race .* write after read")
-expect(race_between_blocks "two blocks write one word")
+expect(race_between_blocks "global-memory race .* write after write by two blocks")
+expect(global_in_order "^no error")
+expect(global_race_in_warp "global-memory race .* read after write by two threads")
+expect(global_race_of_warps "global-memory race .* write after read by two threads")
+expect(read_in_later_block "global-memory race .* read after write by two blocks")
+expect(write_in_later_block "global-memory race .* write after read by two blocks")
+expect(write_after_many_reads "global-memory race .* write after read by two threads")
+expect(write_to_read_only "global-memory race .* through the read-only cache")
 expect(divergent_barrier "divergent barrier")
 expect(mask_too_wide "wrong shuffle mask: lane 0 waits")
 expect(mask_too_narrow "wrong shuffle mask: lane 8 takes part")

@@ -1,6 +1,6 @@
 /* Loads, stores and atomics, with their checks. */
 #include "decode.h"
-#include "device_memory.h"
+#include "global_races.h"
 #include "races.h"
 #include "traffic.h"
 
@@ -53,7 +53,7 @@ static inline const unsigned char *place_to_read(const warp *w, const instructio
     const size_t size = access_bytes(in);
     if (in->space == GLOBAL) {
         const allocation range = device_range(address, size);
-        check_initialised(range, size);
+        note_global_read(w, in, lane, range, size);
         return range.bytes;
     }
     if (in->space == SHARED) {
@@ -67,25 +67,13 @@ static inline const unsigned char *place_to_read(const warp *w, const instructio
     return w->block->parameters + address;
 }
 
-static void note_global_write(const block *b, allocation range, size_t size, bool coherent)
-{
-    for (size_t word = 0; 4 * word < size; ++word) {
-        const uint32_t writer = range.writers[word];
-        if (size >= 4 && writer >= b->first_serial_of_launch && writer != b->serial) {
-            fault("two blocks write one word without atomics: this one, and block %u",
-                  writer - b->first_serial_of_launch);
-        }
-        range.writers[word] = coherent ? ORDERED_WRITE : b->serial;
-    }
-}
-
 static void write_place(const warp *w, const instruction *in, uint32_t lane, uint64_t address,
                         const void *value)
 {
     const size_t size = access_bytes(in);
     if (in->space == GLOBAL) {
         const allocation range = device_range(address, size);
-        note_global_write(w->block, range, size, in->coherent);
+        note_global_write(w, in, lane, range, size);
         memcpy(range.bytes, value, size);
         return;
     }
@@ -200,9 +188,10 @@ handler decode_memory(opcode *op, instruction *in)
     in->space = named_space < 0 ? GLOBAL : (space)named_space;
     in->vector = 1 << (1 + TAKE_ONE_OF(op, "v2", "v4"));
     in->coherent = TAKE_ONE_OF(op, "volatile", "relaxed", "acquire", "release") >= 0 || is(op, "atom");
+    in->read_only = take(op, "nc");
     /* Scopes and cache hints change no result, and the model of the caches ignores them. */
     (void)TAKE_ONE_OF(op, "cta", "gpu", "sys");
-    (void)TAKE_ONE_OF(op, "nc", "ca", "cg", "cs");
+    (void)TAKE_ONE_OF(op, "ca", "cg", "cs");
     if (is(op, "ld")) {
         return load;
     }

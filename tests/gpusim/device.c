@@ -84,8 +84,15 @@ cudaError_t close_handle(void *handle)
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t *pStream, unsigned flags)
 {
     (void)flags;
-    *pStream = open_handle(sizeof(struct timespec));
+    *pStream = open_handle(sizeof(int));
+    *(int *)*pStream = current_device();
     return cudaSuccess;
+}
+
+cudaError_t check_stream(cudaStream_t stream)
+{
+    return result(stream == NULL || *(int *)stream == current_device() ? cudaSuccess
+                                                                       : cudaErrorInvalidResourceHandle);
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream)

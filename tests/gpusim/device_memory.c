@@ -26,8 +26,8 @@ uint64_t device_allocate(size_t size, int device)
          ++tried) {
         const size_t slot = next_slot++ % MOST_ALLOCATIONS;
         if (allocations[slot].bytes == NULL) {
-            allocations[slot] =
-                (allocation){allocate(size + 1, 1), allocate(size / 4 + 1, sizeof(uint32_t)), size, device};
+            allocations[slot] = (allocation){allocate(size + 1, 1),
+                                             allocate(size / 4 + 1, sizeof(word_history)), size, device};
             bytes_in_use += size;
             return DEVICE_BASE + ((uint64_t)slot << OFFSET_BITS);
         }
@@ -43,7 +43,7 @@ bool device_free(uint64_t address)
     }
     bytes_in_use -= whole->size;
     free(whole->bytes);
-    free(whole->writers);
+    free(whole->history);
     *whole = (allocation){NULL, NULL, 0, 0};
     return true;
 }
@@ -64,6 +64,6 @@ void fault_at(uint64_t address, size_t size)
 void mark_written(allocation range, size_t size)
 {
     for (size_t word = 0; 4 * word < size; ++word) {
-        range.writers[word] = ORDERED_WRITE;
+        range.history[word].write.block = THE_HOST;
     }
 }

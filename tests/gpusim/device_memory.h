@@ -4,12 +4,27 @@
 
 #include "program.h"
 
-/* Who last wrote a 4-byte word: nobody, someone who needs no ordering, or from there on a block's serial. */
-enum { NEVER_WRITTEN, ORDERED_WRITE, FIRST_BLOCK_SERIAL };
+/* Who touched a word: nobody, the host, or from there on a block's serial. */
+enum { NOBODY, THE_HOST, FIRST_BLOCK_SERIAL };
+
+enum { TIME_BITS = 19, THREAD_BITS = 11 };
+
+typedef struct {
+    uint32_t block;
+    /* By the block's clock, since the block began. */
+    uint32_t time : TIME_BITS;
+    uint32_t thread : THREAD_BITS;
+    uint32_t coherent : 1, read_only : 1;
+} global_access;
+
+/* Of four bytes: the last write, and the reads that a later write would have to follow. */
+typedef struct {
+    global_access write, read;
+} word_history;
 
 typedef struct {
     unsigned char *bytes;
-    uint32_t *writers;
+    word_history *history;
     size_t size;
     int device;
 } allocation;
@@ -43,14 +58,14 @@ static inline allocation device_range(uint64_t address, size_t size)
     if (!is_device_address(address) || offset + size > whole->size) {
         fault_at(address, size);
     }
-    return (allocation){whole->bytes + offset, whole->writers + offset / 4, whole->size - offset,
+    return (allocation){whole->bytes + offset, whole->history + offset / 4, whole->size - offset,
                         whole->device};
 }
 
 static inline void check_initialised(allocation range, size_t size)
 {
     for (size_t word = 0; 4 * word < size; ++word) {
-        if (range.writers[word] == NEVER_WRITTEN) {
+        if (range.history[word].write.block == NOBODY) {
             fault("read of uninitialised memory, %zu bytes before the end of its allocation",
                   range.size - 4 * word);
         }

@@ -47,3 +47,8 @@ GPUSIM_API const gpusim_kernel_counts *gpusim_kernel(int index);
 GPUSIM_API gpusim_bound gpusim_bound_of(const gpusim_kernel_counts *counts, int architecture);
 
 GPUSIM_API gpusim_host_counts *gpusim_host(void);
+
+/* The launch with this number, counted from now and from 0, will fail with this CUDA error; none if it is
+   negative. Returns how many launches the earlier such wish still had to wait, which is negative once it is
+   met. */
+GPUSIM_API int64_t gpusim_fail_launch(int64_t number, int error);

@@ -142,10 +142,6 @@ static cudaError_t parse_once(void *context)
             fault("the PTX is compressed; build with -Xfatbin=-compress=false");
         }
         parse_program(&k->program, (const char *)entry + entry->header_bytes, k->name);
-        const char *wrong = getenv("GPUSIM_WRONG_KERNEL");
-        if (wrong != NULL && strstr(k->counts.name, wrong) != NULL) {
-            spoil_products(&k->program);
-        }
         k->parsed = true;
     }
     return k->parsed ? cudaSuccess : cudaErrorNoKernelImageForDevice;
@@ -166,6 +162,17 @@ static bool within_limits(const program *code, const launch *request)
            code->shared_bytes + request->dynamic_shared_bytes <= MOST_SHARED_BYTES;
 }
 
+static void spoil_if_asked(kernel *k)
+{
+    const char *wrong = getenv("GPUSIM_WRONG_KERNEL");
+    if (wrong != NULL && strstr(k->counts.name, wrong) != NULL) {
+        const char *after = getenv("GPUSIM_WRONG_AFTER");
+        if (k->counts.launches == (after != NULL ? strtoull(after, NULL, 10) : 0)) {
+            spoil_products(&k->program);
+        }
+    }
+}
+
 static cudaError_t perform(void *context)
 {
     call *c = context;
@@ -176,15 +183,30 @@ static cudaError_t perform(void *context)
     if (!within_limits(&c->kernel->program, &c->request)) {
         return cudaErrorInvalidConfiguration;
     }
+    spoil_if_asked(c->kernel);
     run_launch(&c->kernel->program, &c->request, &c->kernel->counts);
     end_launch();
     return cudaSuccess;
 }
 
+static int64_t launches_until_failure = -1;
+static cudaError_t planned_failure;
+
+int64_t gpusim_fail_launch(int64_t number, int error)
+{
+    const int64_t left = launches_until_failure;
+    launches_until_failure = number;
+    planned_failure = (cudaError_t)error;
+    return left;
+}
+
 cudaError_t __cudaLaunchKernel(kernel *k, dim3 grid, dim3 shape, void **arguments, size_t shared_bytes,
                                cudaStream_t stream)
 {
-    (void)stream;
+    const cudaError_t error = launches_until_failure-- == 0 ? result(planned_failure) : check_stream(stream);
+    if (error != cudaSuccess) {
+        return error;
+    }
     call c = {k, {{grid.x, grid.y, grid.z}, {shape.x, shape.y, shape.z}, shared_bytes, arguments}};
     open_context();
     work_is_queued = true;

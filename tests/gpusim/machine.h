@@ -21,7 +21,7 @@ typedef struct {
     size_t shared_bytes;
     shared_history *history;
     /* Ticks at every synchronisation. */
-    uint32_t clock, last_barrier;
+    uint32_t clock, first_tick, last_barrier;
 } block;
 
 struct warp {

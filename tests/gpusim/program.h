@@ -67,6 +67,8 @@ struct instruction {
     space space;
     int vector;
     bool flushes, saturates, coherent;
+    /* Whether a load goes through the cache that takes its data to be constant for the whole launch. */
+    bool read_only;
     /* 32 or 64 for floating-point arithmetic, and else 0. */
     int arithmetic_bits;
 

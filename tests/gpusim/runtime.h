@@ -23,6 +23,11 @@ cudaError_t close_handle(void *handle);
 
 int device_count(void);
 
+int current_device(void);
+
+/* Fails for a stream of another device than the current one. */
+cudaError_t check_stream(cudaStream_t stream);
+
 /* Fails for a number that no device has. */
 cudaError_t check_device(int device);
 

@@ -196,7 +196,7 @@ static void start_warp(warp *w, unsigned threads)
 static void run_block(unsigned threads, int warp_count)
 {
     memset(current.shared, POISON, current.shared_bytes);
-    current.last_barrier = ++current.clock;
+    current.first_tick = current.last_barrier = ++current.clock;
     for (int k = 0; k < warp_count; ++k) {
         start_warp(&warps[k], threads);
     }

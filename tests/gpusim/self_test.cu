@@ -47,6 +47,42 @@ __global__ void overwrite_while_read(int *out, int distance)
     out[threadIdx.x + 64] = words[0];
 }
 
+// One thread reads a word that another writes, with a barrier between them of this reach.
+__global__ void read_and_write(int *out, unsigned reader, unsigned writer, bool reads_first, int barrier)
+{
+    const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x;
+#pragma unroll 1
+    for (int turn = 0; turn < 2; ++turn) {
+        if (reads_first == (turn == 0) && thread == reader) {
+            out[1] = out[0];
+        } else if (reads_first != (turn == 0) && thread == writer) {
+            out[0] = turn;
+        }
+        if (barrier == 1) {
+            __syncwarp();
+        } else if (barrier == 2) {
+            __syncthreads();
+        }
+    }
+}
+
+// The last of the readers is the writer, so a check that remembered only one would pass.
+__global__ void all_read_and_last_writes(int *out)
+{
+    const int value = out[0];
+    out[1 + threadIdx.x] = value;
+    if (threadIdx.x == blockDim.x - 1) {
+        out[0] = value + 1;
+    }
+}
+
+__global__ void overwrite_read_only(int *out)
+{
+    const int value = __ldg(out);
+    __syncthreads();
+    out[0] = value + 1;
+}
+
 __global__ void read_fresh_shared(float *out, int index)
 {
     __shared__ float values[32];
@@ -164,6 +200,21 @@ void print_counts(int *out)
                 static_cast<int>(counts->lanes < 32 * counts->instructions));
 }
 
+int *cleared(int *out)
+{
+    cudaMemsetAsync(out, 0, WORDS * sizeof(int));
+    return out;
+}
+
+void access_in_order(int *out)
+{
+    for (const bool reads_first : {true, false}) {
+        read_and_write<<<2, 64>>>(cleared(out), 70, 70, reads_first, 0);
+        read_and_write<<<2, 64>>>(out, 3, 4, reads_first, 1);
+        read_and_write<<<2, 64>>>(out, 3, 40, reads_first, 2);
+    }
+}
+
 int *allocate_words(size_t count)
 {
     int *words = nullptr;
@@ -213,6 +264,13 @@ int main(int argc, char **argv)
         {"race_between_warps", [](int *out) { swap_through_shared<<<1, 64>>>(out, 32, 1); }},
         {"race_after_read", [](int *out) { overwrite_while_read<<<1, 32>>>(out, 1); }},
         {"race_between_blocks", [](int *out) { write_at<<<2, 1>>>(out, 0); }},
+        {"global_in_order", access_in_order},
+        {"global_race_in_warp", [](int *out) { read_and_write<<<1, 32>>>(cleared(out), 3, 4, false, 0); }},
+        {"global_race_of_warps", [](int *out) { read_and_write<<<1, 64>>>(cleared(out), 3, 40, true, 1); }},
+        {"read_in_later_block", [](int *out) { read_and_write<<<2, 64>>>(cleared(out), 70, 3, false, 2); }},
+        {"write_in_later_block", [](int *out) { read_and_write<<<2, 64>>>(cleared(out), 3, 70, true, 2); }},
+        {"write_after_many_reads", [](int *out) { all_read_and_last_writes<<<1, 32>>>(cleared(out)); }},
+        {"write_to_read_only", [](int *out) { overwrite_read_only<<<1, 1>>>(cleared(out)); }},
         {"divergent_barrier", [](int *out) { split_barrier<<<1, 64>>>(out); }},
         {"mask_too_wide", [](int *out) { shuffle_half<<<1, 32>>>(out, ALL, 0); }},
         {"mask_too_narrow", [](int *out) { shuffle_half<<<1, 32>>>(out, 0xffU, 0); }},

@@ -5,9 +5,7 @@
 cudaError_t cudaMalloc(void **devPtr, size_t size)
 {
     open_context();
-    int device = 0;
-    (void)cudaGetDevice(&device);
-    const uint64_t address = device_allocate(size, device);
+    const uint64_t address = device_allocate(size, current_device());
     memcpy(devPtr, &address, sizeof address);
     ++gpusim_host()->allocations;
     return result(address != 0 ? cudaSuccess : cudaErrorMemoryAllocation);
