@@ -16,7 +16,8 @@ target_link_libraries(cub_calls PRIVATE crksph_flags)
 
 list(JOIN CMAKE_CUDA_ARCHITECTURES " " architectures)
 list(JOIN CRKSPH_USABLE_ARCHITECTURES " " usable)
-target_sources(crksph_core PRIVATE src/gpu/gpu.c src/gpu/device.c src/gpu/architectures.c $<TARGET_OBJECTS:cub_calls>)
+target_sources(crksph_core PRIVATE src/gpu/gpu.c src/gpu/context.c src/gpu/device.c src/gpu/architectures.c
+    $<TARGET_OBJECTS:cub_calls>)
 target_include_directories(crksph_core PRIVATE cuda)
 set_property(SOURCE src/gpu/device.c PROPERTY COMPILE_DEFINITIONS CRKSPH_CUDA_ARCHITECTURES="${architectures}"
     CRKSPH_USABLE_ARCHITECTURES="${usable}" CRKSPH_OLDEST_CARD=${CRKSPH_OLDEST_CARD})

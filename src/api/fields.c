@@ -41,7 +41,7 @@ static crksph_status write_field(crksph_simulation *simulation, int field, const
 
 crksph_status crksph_read(crksph_simulation *simulation, crksph_field field, double *values, size_t capacity)
 {
-    return crk_conclude(simulation->ranks,
+    return crk_end_call(simulation,
                         (unsigned)field <= CRKSPH_MATERIAL
                             ? read_field(simulation, (int)field, values, capacity)
                             : crk_fail(CRKSPH_BAD_INPUT, "there is no field number %d", (int)field));
@@ -51,8 +51,8 @@ crksph_status crksph_write(crksph_simulation *simulation, crksph_field field, co
                            size_t count)
 {
     const bool writable = field == CRKSPH_VELOCITY || field == CRKSPH_INTERNAL_ENERGY || field == CRKSPH_MASS;
-    return crk_conclude(
-        simulation->ranks,
+    return crk_end_call(
+        simulation,
         writable ? write_field(simulation, (int)field, values, count)
                  : crk_fail(CRKSPH_BAD_INPUT,
                             "only the velocity, the internal energy, the mass and tracers can be written"));
@@ -83,7 +83,7 @@ crksph_status crksph_read_tracer(crksph_simulation *simulation, const char *name
 {
     int field = 0;
     const crksph_status status = find_tracer(simulation, name, &field);
-    return crk_conclude(simulation->ranks,
+    return crk_end_call(simulation,
                         status == CRKSPH_OK ? read_field(simulation, field, values, capacity) : status);
 }
 
@@ -92,6 +92,6 @@ crksph_status crksph_write_tracer(crksph_simulation *simulation, const char *nam
 {
     int field = 0;
     const crksph_status status = find_tracer(simulation, name, &field);
-    return crk_conclude(simulation->ranks,
+    return crk_end_call(simulation,
                         status == CRKSPH_OK ? write_field(simulation, field, values, count) : status);
 }

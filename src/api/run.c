@@ -137,6 +137,7 @@ static crksph_status record(run *r, bool at_output_time)
     CRK_TRY(write_snapshot(r, &path));
     const int64_t writes = r->simulation->writes;
     if (r->progress != NULL) {
+        crk_solver_yield(r->simulation->solver);
         r->progress(r->simulation, r->simulation->output.snapshots > snapshots ? path.text : NULL,
                     r->context);
     }
@@ -268,6 +269,7 @@ crksph_status crksph_run(crksph_simulation *simulation, crksph_progress progress
         status = conclude(&r, step_to_end(&r));
         status = status == CRKSPH_OK ? write_summary(&r, status, NULL) : wind_up_early(&r, status);
     }
+    crk_solver_yield(simulation->solver);
     crk_close_run_directory(&r.files);
     simulation->checkpoint_step = r.saved_step;
     simulation->continues = status == CRKSPH_STOPPED;

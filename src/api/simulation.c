@@ -54,9 +54,16 @@ crksph_status crk_new_simulation(const crksph_problem *problem, crksph_simulatio
     return CRKSPH_OK;
 }
 
+crksph_status crk_end_call(crksph_simulation *simulation, crksph_status status)
+{
+    status = crk_conclude(simulation->ranks, status);
+    crk_solver_yield(simulation->solver);
+    return status;
+}
+
 crksph_status crk_keep_if_ok(crksph_simulation **simulation, crksph_status status)
 {
-    status = *simulation != NULL ? crk_conclude((*simulation)->ranks, status) : status;
+    status = *simulation != NULL ? crk_end_call(*simulation, status) : status;
     if (status != CRKSPH_OK) {
         crksph_free(*simulation);
         *simulation = NULL;
@@ -147,7 +154,7 @@ const crksph_plan *crksph_plan_of(const crksph_simulation *simulation)
 
 crksph_status crksph_step(crksph_simulation *simulation, double until)
 {
-    const crksph_status status = crk_conclude(simulation->ranks, crk_solver_step(simulation->solver, until));
+    const crksph_status status = crk_end_call(simulation, crk_solver_step(simulation->solver, until));
     simulation->plan.particles = crk_solver_total(simulation->solver);
     return status;
 }
@@ -202,7 +209,7 @@ crk_snapshot_source crk_snapshot_source_of(crksph_simulation *simulation)
 crksph_status crksph_write_snapshot(crksph_simulation *simulation, const char *path)
 {
     const crk_snapshot_source source = crk_snapshot_source_of(simulation);
-    return crk_conclude(simulation->ranks, crk_write_snapshot(path, &source));
+    return crk_end_call(simulation, crk_write_snapshot(path, &source));
 }
 
 const char *crksph_phase_name(crksph_phase phase)
@@ -219,6 +226,5 @@ crksph_status crksph_measure_peak(crksph_simulation *simulation, double *flops)
 {
     crk_backend *backend = crk_solver_backend(simulation->solver);
     const crksph_status status = backend->calls->measure_peak(backend, flops);
-    return crk_conclude(simulation->ranks,
-                        status == CRKSPH_OK ? crk_add_up(simulation->ranks, flops, 1) : status);
+    return crk_end_call(simulation, status == CRKSPH_OK ? crk_add_up(simulation->ranks, flops, 1) : status);
 }

@@ -34,7 +34,10 @@ struct crksph_simulation {
 /* With its settings read, and the part of the plan that they give. It must be freed even after a failure. */
 crksph_status crk_new_simulation(const crksph_problem *problem, crksph_simulation **simulation);
 
-/* Concludes. Then frees it, and sets it to NULL, unless the status is CRKSPH_OK. */
+/* Concludes, and gives the thread back. Every public call that has used the solver ends so. */
+crksph_status crk_end_call(crksph_simulation *simulation, crksph_status status);
+
+/* Ends the call. Then frees it, and sets it to NULL, unless the status is CRKSPH_OK. */
 crksph_status crk_keep_if_ok(crksph_simulation **simulation, crksph_status status);
 
 void crk_set_total_mass(crksph_simulation *simulation, double mass);

@@ -147,6 +147,7 @@ static crksph_status examine(crksph_simulation *simulation, crksph_report report
     examiner *e = NULL;
     CRK_TRY(new_examiner(&e, &simulation->setup, report, context));
     crksph_status status = read_simulation(&e->state, simulation);
+    crk_solver_yield(simulation->solver);
     status = status == CRKSPH_OK ? report_state(e) : status;
     free_examiner(e);
     return status;
@@ -154,5 +155,5 @@ static crksph_status examine(crksph_simulation *simulation, crksph_report report
 
 crksph_status crksph_examine(crksph_simulation *simulation, crksph_report report, void *context)
 {
-    return crk_conclude(simulation->ranks, examine(simulation, report, context));
+    return crk_end_call(simulation, examine(simulation, report, context));
 }

@@ -4,6 +4,11 @@
 #include "gpu/architectures.h"
 #include "gpu/gpu.h"
 
+static const char watchdog_advice[] =
+    "\nthis GPU drives a display, whose watchdog ends any kernel that runs for more than a few seconds; "
+    "choose a GPU "
+    "without a display through compute.device, stop the graphical session, or use fewer particles";
+
 crksph_status crk_cuda_check(cudaError_t error, const char *action)
 {
     if (error == cudaSuccess) {
@@ -12,8 +17,8 @@ crksph_status crk_cuda_check(cudaError_t error, const char *action)
     /* Otherwise the next launch would report it again. */
     (void)cudaGetLastError();
     return crk_fail(error == cudaErrorMemoryAllocation ? CRKSPH_OUT_OF_MEMORY : CRKSPH_DEVICE_ERROR,
-                    "the GPU failed while %s: %s (CUDA error %d)", action, cudaGetErrorString(error),
-                    (int)error);
+                    "the GPU failed while %s: %s (CUDA error %d)%s", action, cudaGetErrorString(error),
+                    (int)error, error == cudaErrorLaunchTimeout ? watchdog_advice : "");
 }
 
 static crksph_status count_devices(int *count)
@@ -90,11 +95,13 @@ static crksph_status inspect_device(int device, struct cudaDeviceProp *propertie
 }
 
 crksph_status crk_select_device(int device, const crk_cuda_kernels *kernels,
-                                struct cudaDeviceProp *properties)
+                                struct cudaDeviceProp *properties, crk_context *context)
 {
     CRK_TRY(inspect_device(device, properties));
-    cudaError_t error = cudaSetDevice(device);
+    cudaError_t error = crk_open_context(context, device);
+    error = error == cudaSuccess ? crk_enter_context(context) : error;
     error = error == cudaSuccess ? kernels->probe() : error;
+    crk_leave_context(context);
     return error == cudaSuccess ? CRKSPH_OK : refuse_device(device, error);
 }
 

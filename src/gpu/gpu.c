@@ -21,7 +21,10 @@ typedef struct {
     crk_backend backend;
     const crk_cuda_kernels *kernels;
     int device, multiprocessors;
+    crk_context context;
     cudaStream_t stream;
+    /* Empty until a launch or a copy has failed. */
+    char failure[512];
 
     /* Event k is where phase[k] starts. */
     cudaEvent_t events[MOST_MARKS];
@@ -32,11 +35,24 @@ typedef struct {
 
 #define CUDA_TRY(call, action) CRK_TRY(crk_cuda_check(call, action))
 
-/* The current device belongs to the thread, and the caller or another simulation may have changed it. */
 static crksph_status claim(crk_backend *backend, gpu_backend **gpu)
 {
     *gpu = (gpu_backend *)backend;
-    return crk_cuda_check(cudaSetDevice((*gpu)->device), "selecting the device");
+    if ((*gpu)->failure[0] != '\0') {
+        return crk_fail(CRKSPH_DEVICE_ERROR, "this simulation cannot go on, since %s", (*gpu)->failure);
+    }
+    return crk_cuda_check(crk_enter_context(&(*gpu)->context), "selecting the device");
+}
+
+/* Work that fails may leave the state half changed, so nothing may follow it. That holds for a lack of memory
+   too, which a launch can meet because CUDA loads each kernel on its first use. */
+static crksph_status check_work(gpu_backend *gpu, cudaError_t error, const char *action)
+{
+    if (crk_cuda_check(error, action) == CRKSPH_OK) {
+        return CRKSPH_OK;
+    }
+    crk_append(gpu->failure, sizeof gpu->failure, "%s", crksph_error_message());
+    return CRKSPH_DEVICE_ERROR;
 }
 
 static crksph_status allocate(crk_backend *backend, size_t bytes, void **memory)
@@ -57,12 +73,11 @@ static void forget_error(cudaError_t error)
     }
 }
 
-/* Before anything is freed. Queued work may still use it, and CUDA does not promise to wait for that. In a
-   thread that has chosen no device, freeing would also open a context on the first. */
+/* Before anything is freed. Queued work may still use it, and CUDA does not promise to wait for that. */
 static void finish_work(crk_backend *backend)
 {
-    const gpu_backend *gpu = (gpu_backend *)backend;
-    forget_error(cudaSetDevice(gpu->device));
+    gpu_backend *gpu = (gpu_backend *)backend;
+    forget_error(crk_enter_context(&gpu->context));
     forget_error(gpu->stream != NULL ? cudaStreamSynchronize(gpu->stream) : cudaSuccess);
 }
 
@@ -88,8 +103,8 @@ static crksph_status copy(crk_backend *backend, void *target, const void *source
     }
     gpu_backend *gpu = NULL;
     CRK_TRY(claim(backend, &gpu));
-    CUDA_TRY(cudaMemcpyAsync(target, source, bytes, kind, gpu->stream), "copying data");
-    return crk_cuda_check(cudaStreamSynchronize(gpu->stream), "running kernels");
+    CRK_TRY(check_work(gpu, cudaMemcpyAsync(target, source, bytes, kind, gpu->stream), "copying data"));
+    return check_work(gpu, cudaStreamSynchronize(gpu->stream), "running kernels");
 }
 
 static crksph_status upload(crk_backend *backend, void *target, const void *host, size_t bytes)
@@ -106,8 +121,8 @@ static crksph_status copy_within(crk_backend *backend, void *target, const void 
 {
     gpu_backend *gpu = NULL;
     CRK_TRY(claim(backend, &gpu));
-    return crk_cuda_check(cudaMemcpyAsync(target, source, bytes, cudaMemcpyDeviceToDevice, gpu->stream),
-                          "copying data");
+    return check_work(gpu, cudaMemcpyAsync(target, source, bytes, cudaMemcpyDeviceToDevice, gpu->stream),
+                      "copying data");
 }
 
 static crksph_status allocate_pinned(crk_backend *backend, size_t bytes, void **memory)
@@ -125,7 +140,9 @@ static void release_pinned(crk_backend *backend, void *memory)
 
 static crksph_status wait_for_work(crk_backend *backend)
 {
-    return crk_cuda_check(cudaStreamSynchronize(((gpu_backend *)backend)->stream), "running kernels");
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    return check_work(gpu, cudaStreamSynchronize(gpu->stream), "running kernels");
 }
 
 /* Our stream waits for no other, and the caller's kernels may be on any. */
@@ -158,51 +175,56 @@ static crksph_status run_task(crk_backend *backend, const crk_view *view, crk_ta
 {
     gpu_backend *gpu = NULL;
     CRK_TRY(claim(backend, &gpu));
-    return crk_cuda_check(gpu->kernels->task(view, task, count, argument, gpu->stream),
-                          "launching a particle kernel");
+    return check_work(gpu, gpu->kernels->task(view, task, count, argument, gpu->stream),
+                      "launching a particle kernel");
 }
-
-/* The calls below always follow enter_phase, which has claimed the device. */
 
 static crksph_status run_tally(crk_backend *backend, const crk_view *view, crk_tally tally)
 {
-    const gpu_backend *gpu = (gpu_backend *)backend;
-    return crk_cuda_check(gpu->kernels->tally(view, tally, gpu->stream), "launching a reduction");
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    return check_work(gpu, gpu->kernels->tally(view, tally, gpu->stream), "launching a reduction");
 }
 
 static crksph_status sort(crk_backend *backend, crk_view *view, int64_t count, int bits)
 {
-    return crk_cuda_check(crk_cub_sort(view, count, bits, ((gpu_backend *)backend)->stream), "sorting");
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    return check_work(gpu, crk_cub_sort(view, count, bits, gpu->stream), "sorting");
 }
 
 static crksph_status scan(crk_backend *backend, const crk_view *view, uint64_t *items, int64_t count)
 {
-    return crk_cuda_check(crk_cub_scan(view, items, count, ((gpu_backend *)backend)->stream),
-                          "adding up counts");
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    return check_work(gpu, crk_cub_scan(view, items, count, gpu->stream), "adding up counts");
 }
 
 static crksph_status search(crk_backend *backend, const crk_view *view)
 {
-    const gpu_backend *gpu = (gpu_backend *)backend;
-    return crk_cuda_check(gpu->kernels->search(view, gpu->stream), "launching the search");
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    return check_work(gpu, gpu->kernels->search(view, gpu->stream), "launching the search");
 }
 
 static crksph_status run_pass(crk_backend *backend, const crk_view *view, crk_pass pass)
 {
-    const gpu_backend *gpu = (gpu_backend *)backend;
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
     /* There is nowhere to keep the samples between the two, as the CPU does. */
     if (pass == CRK_PASS_CORRECTIONS_AND_DENSITY) {
-        CUDA_TRY(gpu->kernels->pass(view, CRK_PASS_CORRECTIONS, backend->loop, gpu->stream),
-                 "launching a pass");
+        CRK_TRY(check_work(gpu, gpu->kernels->pass(view, CRK_PASS_CORRECTIONS, backend->loop, gpu->stream),
+                           "launching a pass"));
         pass = CRK_PASS_DENSITY;
     }
-    return crk_cuda_check(gpu->kernels->pass(view, pass, backend->loop, gpu->stream), "launching a pass");
+    return check_work(gpu, gpu->kernels->pass(view, pass, backend->loop, gpu->stream), "launching a pass");
 }
 
 static crksph_status walk(crk_backend *backend, const crk_tree *tree)
 {
-    const gpu_backend *gpu = (gpu_backend *)backend;
-    return crk_cuda_check(gpu->kernels->walk(tree, gpu->stream), "launching the walk of self-gravity");
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
+    return check_work(gpu, gpu->kernels->walk(tree, gpu->stream), "launching the walk of self-gravity");
 }
 
 static void end_range(gpu_backend *gpu)
@@ -225,12 +247,13 @@ static crksph_status enter_phase(crk_backend *backend, crksph_phase phase)
     /* Only evaluations that failed leave marks behind. */
     gpu->marks %= MOST_MARKS;
     gpu->phase[gpu->marks] = phase;
-    return crk_cuda_check(cudaEventRecord(gpu->events[gpu->marks++], gpu->stream), "recording an event");
+    return check_work(gpu, cudaEventRecord(gpu->events[gpu->marks++], gpu->stream), "recording an event");
 }
 
 static crksph_status collect_phases(crk_backend *backend, double seconds[CRKSPH_PHASE_COUNT])
 {
-    gpu_backend *gpu = (gpu_backend *)backend;
+    gpu_backend *gpu = NULL;
+    CRK_TRY(claim(backend, &gpu));
     const int marks = gpu->marks;
     gpu->marks = 0;
     for (int k = 0; k + 1 < marks; ++k) {
@@ -262,17 +285,24 @@ static crksph_status measure_peak(crk_backend *backend, double *flops)
     return CRKSPH_OK;
 }
 
+static void yield(crk_backend *backend)
+{
+    gpu_backend *gpu = (gpu_backend *)backend;
+    end_range(gpu);
+    crk_leave_context(&gpu->context);
+}
+
 static void close_backend(crk_backend *backend)
 {
     gpu_backend *gpu = (gpu_backend *)backend;
     finish_work(backend);
-    end_range(gpu);
     for (int k = 0; k < MOST_MARKS && gpu->events[k] != NULL; ++k) {
         forget_error(cudaEventDestroy(gpu->events[k]));
     }
     if (gpu->stream != NULL) {
         forget_error(cudaStreamDestroy(gpu->stream));
     }
+    yield(backend);
     free(gpu);
 }
 
@@ -298,11 +328,13 @@ static const crk_backend_calls calls = {
     .enter_phase = enter_phase,
     .collect_phases = collect_phases,
     .measure_peak = measure_peak,
+    .yield = yield,
     .close = close_backend,
 };
 
 static crksph_status create_stream(gpu_backend *gpu)
 {
+    CRK_TRY(claim(&gpu->backend, &gpu));
     CUDA_TRY(cudaStreamCreateWithFlags(&gpu->stream, cudaStreamNonBlocking), "creating a stream");
     for (int k = 0; k < MOST_MARKS; ++k) {
         CUDA_TRY(cudaEventCreate(&gpu->events[k]), "creating an event");
@@ -319,7 +351,8 @@ crksph_status crk_gpu_open(const crk_backend_request *request, crk_backend **bac
     struct cudaDeviceProp properties;
     int device = 0;
     CRK_TRY(crk_device_for(request, &device));
-    CRK_TRY(crk_select_device(device, kernels, &properties));
+    crk_context context;
+    CRK_TRY(crk_select_device(device, kernels, &properties, &context));
     gpu_backend *gpu = malloc(sizeof *gpu);
     if (gpu == NULL) {
         return CRK_OUT_OF_MEMORY("the CUDA backend");
@@ -329,6 +362,7 @@ crksph_status crk_gpu_open(const crk_backend_request *request, crk_backend **bac
                                      .loop = request->loop == CRK_LOOP_AUTO ? CRK_LOOP_WALK : request->loop},
                          .kernels = kernels,
                          .device = device,
+                         .context = context,
                          .multiprocessors = properties.multiProcessorCount};
     crk_describe_device(&properties, gpu->backend.hardware, sizeof gpu->backend.hardware);
     if (request->node_peers > 0) {

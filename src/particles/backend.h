@@ -45,6 +45,9 @@ typedef struct {
     /* After a download: adds the times of the phases that have ended, and forgets them. */
     crksph_status (*collect_phases)(crk_backend *backend, double seconds[CRKSPH_PHASE_COUNT]);
     crksph_status (*measure_peak)(crk_backend *backend, double *flops);
+    /* Gives the thread back to the library's caller, with the GPU current that was so before. It may be NULL.
+     */
+    void (*yield)(crk_backend *backend);
     void (*close)(crk_backend *backend);
 } crk_backend_calls;
 

@@ -339,6 +339,13 @@ crk_backend *crk_solver_backend(const crk_solver *solver)
     return solver->backend;
 }
 
+void crk_solver_yield(crk_solver *solver)
+{
+    if (solver != NULL && solver->backend != NULL && solver->backend->calls->yield != NULL) {
+        solver->backend->calls->yield(solver->backend);
+    }
+}
+
 void crk_solver_free(crk_solver *solver)
 {
     if (solver == NULL) {

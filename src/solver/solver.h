@@ -209,6 +209,9 @@ double crk_solver_phase_seconds(const crk_solver *solver, crksph_phase phase);
 
 crk_backend *crk_solver_backend(const crk_solver *solver);
 
+/* Due before the caller's own code runs again. The solver may be NULL. */
+void crk_solver_yield(crk_solver *solver);
+
 void crk_solver_free(crk_solver *solver);
 
 void crk_describe_backends(char *text, size_t size);
