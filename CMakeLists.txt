@@ -68,10 +68,15 @@ target_link_options(crksph PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}
 set_target_properties(crksph PROPERTIES SOVERSION 0)
 add_library(crksph::crksph ALIAS crksph)
 
-file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c)
+file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c src/cli/report/*.c)
 add_executable(crksph_command ${command_sources})
 target_link_libraries(crksph_command PRIVATE crksph crksph_flags PkgConfig::JANSSON m)
 set_target_properties(crksph_command PROPERTIES OUTPUT_NAME crksph)
+if(CRKSPH_HAS_CUDA)
+    # For NVTX, which is only headers.
+    target_include_directories(crksph_command SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+    target_link_libraries(crksph_command PRIVATE ${CMAKE_DL_LIBS})
+endif()
 
 if(SKBUILD)
     include(cmake/wheel.cmake)

@@ -3,12 +3,13 @@
 _crksph() {
     local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} choices=
     if [ "$COMP_CWORD" -eq 1 ]; then
-        choices="run resume verify plot figure problems bench check info --help --version"
+        choices="run resume verify plot figure problems bench check report info --help --version"
     elif [[ $word == -* ]]; then
         case ${COMP_WORDS[1]} in
         run) choices="--set --backend --threads --output --overwrite --dry-run" ;;
         resume) choices="--set --backend --threads" ;;
-        check) choices="--only --set" ;;
+        check) choices="--only --quick --set" ;;
+        report) choices="--output --only --seconds --quick --set --twice --mark" ;;
         verify) choices="--csv" ;;
         plot) choices="--field --log --range --axis --at --project --box --size --output" ;;
         figure)

@@ -73,6 +73,21 @@ static void nothing_passes_that_has_not_run(void **state)
     assert_contains(output, "only settings of compute");
 }
 
+static void the_check_heeds_the_backend_and_the_loop(void **state)
+{
+    (void)state;
+#define ONE_METHOD CHECK "--only small,psph,1D "
+    assert_int_equal(shell("GPUSIM_REPORT=counts.csv " ONE_METHOD "--set compute.gpu_loop=tile"), 0);
+    assert_contains(output, "PASSED all 2 cases");
+    assert_int_equal(shell("grep -E 'crk_gpu_loop\\)1.*\",[1-9]' counts.csv"), 1);
+    assert_int_equal(shell("grep -E 'crk_gpu_loop\\)2.*\",[1-9]' counts.csv"), 0);
+    assert_int_equal(shell("GPUSIM_DEVICES=0 " CHECK "--quick --only 3D --set compute.backend=cpu"), 0);
+    assert_contains(output, "on the CPU; no GPU was checked");
+    assert_contains(output, "long wind");
+    assert_int_equal(shell(ONE_METHOD "--set compute.backend=opencl"), 2);
+    assert_int_equal(shell(ONE_METHOD "--set compute.gpu_loop=ring"), 2);
+}
+
 static void commands_open_no_gpu_but_their_own(void **state)
 {
     (void)state;
@@ -131,6 +146,7 @@ int main(void)
         IN_SCRATCH(a_large_case_is_run_twice),
         IN_SCRATCH(a_wrong_kernel_fails_the_cases_that_use_it),
         IN_SCRATCH(nothing_passes_that_has_not_run),
+        IN_SCRATCH(the_check_heeds_the_backend_and_the_loop),
         IN_SCRATCH(commands_open_no_gpu_but_their_own),
         cmocka_unit_test(a_build_knows_the_cards_that_it_serves),
         cmocka_unit_test(advice_names_no_architecture_that_the_toolkit_refuses),

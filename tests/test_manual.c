@@ -121,7 +121,7 @@ static void the_manual_lists_the_keys_of_the_parser(void **state)
         report_missing(&parsed, &documented, "manual") + report_missing(&documented, &parsed, "parser"), 0);
 }
 
-#define COMMANDS "run resume verify plot figure problems bench check info"
+#define COMMANDS "run resume verify plot figure problems bench check report info"
 
 static void each_command_has_its_own_help(void **state)
 {

@@ -114,11 +114,16 @@ static void write_markdown_row(FILE *file, const json_t *report, const json_t *r
     (void)fputs(" |\n", file);
 }
 
-static void write_markdown(FILE *file, const json_t *report)
+void write_markdown_text(FILE *file, const char *text)
+{
+    write_escaped(file, text, MARKDOWN_MARKS, '\\');
+}
+
+void write_bench_tables(FILE *file, const json_t *report, const char *heading)
 {
     const json_t *results = json_object_get(report, "results");
-    (void)fprintf(file, "# Benchmark of crksph %s\n\nEach rate is the median of %d timings of %d steps.%s\n",
-                  crksph_version(), (int)json_integer_value(json_object_get(report, "repeats")),
+    (void)fprintf(file, "Each rate is the median of %d timings of %d steps.%s\n",
+                  (int)json_integer_value(json_object_get(report, "repeats")),
                   (int)json_integer_value(json_object_get(report, "steps")),
                   json_is_true(json_object_get(report, "complete")) ? "" : " The sweep did not finish.");
     const json_t *hardware = NULL;
@@ -126,8 +131,8 @@ static void write_markdown(FILE *file, const json_t *report)
         const json_t *result = json_array_get(results, k);
         if (!json_equal(hardware, json_object_get(result, "hardware"))) {
             hardware = json_object_get(result, "hardware");
-            (void)fputs("\n## ", file);
-            write_escaped(file, json_string_value(hardware), MARKDOWN_MARKS, '\\');
+            (void)fprintf(file, "\n%s ", heading);
+            write_markdown_text(file, json_string_value(hardware));
             (void)fputs("\n\n", file);
             for (int c = 0; c < CRK_LENGTH(columns); ++c) {
                 (void)fprintf(file, "| %s ", columns[c].title);
@@ -157,7 +162,8 @@ static bool write_report(const json_t *report, const char *path)
     }
     bool written = true;
     if (has_extension(path, ".md") || has_extension(path, ".markdown")) {
-        write_markdown(file, report);
+        (void)fprintf(file, "# Benchmark of crksph %s\n\n", crksph_version());
+        write_bench_tables(file, report, "##");
     } else if (has_extension(path, ".csv")) {
         write_csv(file, report);
     } else {

@@ -37,12 +37,16 @@ static const method methods[] = {
     {.name = "small attraction clocked", .settings = {INDIVIDUAL}, .attracts = true},
     {.name = "small wind written", .settings = {"hydro.preset=fast"}, .blows = true},
     /* These fill many multiprocessors, and sort and scan with several blocks. */
-    {.name = "large crksph fused", .settings = {FUSED}, .dimensions = 2, .side = 100, .in_double = true},
-    {.name = "large crksph recompute", .dimensions = 3, .side = 28},
-    {.name = "large crksph store", .settings = {STORE}, .dimensions = 3, .side = 28},
+    {.name = "large crksph fused",
+     .settings = {FUSED},
+     .dimensions = 2,
+     .side = 100,
+     .quick_side = 16,
+     .in_double = true},
+    {.name = "large crksph recompute", .dimensions = 3, .side = 28, .quick_side = 5},
+    {.name = "large crksph store", .settings = {STORE}, .dimensions = 3, .side = 28, .quick_side = 5},
 };
 
-static const char *const loops[] = {"walk", "tile"};
 static const char *const precisions[] = {"mixed", "double"};
 
 typedef struct {
@@ -52,12 +56,32 @@ typedef struct {
 /* For each precision. The difference leaves room for a card's approximate divisions and roots. */
 static const errors limits[] = {{1e-4, 1e-6}, {1e-10, 1e-12}};
 
-enum { MOST_SETTINGS = 32, NAME_BYTES = 64 };
+/* In mixed precision, rounding soon wakes some particle a tick earlier on one machine than on the other. So a
+   long run is compared by its totals. */
+static const double limit_of_totals = 1e-3;
+
+/* The particles are sorted again after eight steps. */
+enum { SMALL_STEPS = 3, LARGE_STEPS = 9, LONG_TICKS = 100, QUICK_TICKS = 9 };
+
+enum { NAME_BYTES = 64 };
+
+/* What is being checked: the last word of a case's name, and its settings. */
+typedef struct {
+    const char *name, *settings[3];
+} machine;
+
+static const machine machines[] = {{"walk", {"compute.backend=cuda", "compute.gpu_loop=walk"}},
+                                   {"tile", {"compute.backend=cuda", "compute.gpu_loop=tile"}},
+                                   {"cpu", {"compute.backend=cpu"}}};
 
 typedef struct {
-    const char *only, *settings[MOST_SETTINGS + 1];
+    const char *only;
+    compute_settings compute;
+    bool quick, on_cpu, skips_long_runs;
+    /* NULL for both. */
+    const char *loop;
     int cases, failures;
-    char gpu[sizeof((outcome){0}).hardware];
+    char hardware[sizeof((outcome){0}).hardware];
     /* Of the present method, for each precision; negative until a case has run. */
     errors worst[2];
 } checker;
@@ -82,52 +106,68 @@ static bool holds_on_all_ranks(bool holds)
     return crksph_agree(the_world(), holds ? CRKSPH_OK : CRKSPH_RUN_FAILED) == CRKSPH_OK;
 }
 
-static bool judge(checker *c, const trial *t, const char *name, const outcome *gpu, const outcome *cpu)
+static bool is_long(const method *m)
+{
+    return m->problem != NULL;
+}
+
+static bool judge(checker *c, const trial *t, const char *name, const outcome *tested,
+                  const outcome *reference)
 {
     const char *field = NULL;
-    const errors found = {outcome_difference(gpu, cpu, &field),
-                          worse_of(gpu->conservation, cpu->conservation)};
-    const errors limit = limits[t->in_double];
+    const bool by_totals = is_long(t->method) && !t->in_double;
+    const errors found = {(by_totals ? totals_difference : outcome_difference)(tested, reference, &field),
+                          worse_of(tested->conservation, reference->conservation)};
+    const errors limit = {by_totals ? limit_of_totals : limits[t->in_double].difference,
+                          limits[t->in_double].conservation};
     errors *worst = &c->worst[t->in_double];
     *worst = (errors){worse_of(worst->difference, found.difference),
                       worse_of(worst->conservation, found.conservation)};
-    (void)snprintf(c->gpu, sizeof c->gpu, "%s", gpu->hardware);
+    (void)snprintf(c->hardware, sizeof c->hardware, "%s", tested->hardware);
     const bool passes = found.difference <= limit.difference && found.conservation <= limit.conservation;
     const bool passes_on_all = holds_on_all_ranks(passes);
     if (!passes_on_all) {
-        printf("FAILED %s: the %s differs by %.1e; conservation is %.1e on the GPU and %.1e on the CPU%s\n",
-               name, field, found.difference, gpu->conservation, cpu->conservation,
+        printf("FAILED %s: the %s differs by %.1e; conservation is %.1e, and %.1e in the reference%s\n", name,
+               field, found.difference, tested->conservation, reference->conservation,
                passes ? "; another rank differs by more" : "");
     }
     return passes_on_all;
 }
 
 /* A race between threads would show as two runs that differ. */
-static crksph_status check_repeat(const trial *t, const char *loop, const char *name, const outcome *first,
+static crksph_status check_repeat(const trial *t, const machine *on, const char *name, const outcome *first,
                                   bool *passes)
 {
     outcome second;
-    const char *field = NULL;
-    const crksph_status status = run_trial(t, loop, &second);
-    if (status == CRKSPH_OK && !holds_on_all_ranks(outcome_difference(&second, first, &field) == 0)) {
-        printf("FAILED %s: two equal runs on the GPU differ\n", name);
+    const crksph_status status = run_trial(t, on->settings, &second);
+    if (status == CRKSPH_OK && !holds_on_all_ranks(outcomes_are_equal(&second, first))) {
+        printf("FAILED %s: two equal runs differ\n", name);
         *passes = false;
     }
     free_outcome(&second);
     return status;
 }
 
-/* Returns a failure only if no further case can run. */
-static crksph_status check_case(checker *c, const trial *t, const char *loop, const char *name, outcome *cpu)
+static int repeats_of(const checker *c, const method *m)
 {
-    outcome gpu;
-    crksph_status status = run_trial(t, loop, &gpu);
-    if (status == CRKSPH_OK && cpu->time == 0) {
-        status = run_trial(t, NULL, cpu);
+    return m->side == 0 ? 0 : is_long(m) && !c->quick ? 2 : 1;
+}
+
+/* Returns a failure only if no further case can run. */
+static crksph_status check_case(checker *c, const trial *t, const machine *on, const char *name,
+                                outcome *reference)
+{
+    const char *const cpu[] = {"compute.backend=cpu", c->on_cpu ? "compute.vectors=baseline" : NULL, NULL};
+    outcome tested;
+    crksph_status status = run_trial(t, on->settings, &tested);
+    if (status == CRKSPH_OK && reference->statistics.step == 0) {
+        status = run_trial(t, cpu, reference);
     }
-    bool passes = status == CRKSPH_OK && judge(c, t, name, &gpu, cpu);
-    status = passes && t->method->side > 0 ? check_repeat(t, loop, name, &gpu, &passes) : status;
-    free_outcome(&gpu);
+    bool passes = status == CRKSPH_OK && judge(c, t, name, &tested, reference);
+    for (int k = 0; passes && status == CRKSPH_OK && k < repeats_of(c, t->method); ++k) {
+        status = check_repeat(t, on, name, &tested, &passes);
+    }
+    free_outcome(&tested);
     if (status == CRKSPH_NO_DEVICE || status == CRKSPH_BAD_INPUT) {
         return status;
     }
@@ -139,17 +179,26 @@ static crksph_status check_case(checker *c, const trial *t, const char *loop, co
     return status == CRKSPH_RUN_FAILED ? CRKSPH_OK : status;
 }
 
+static bool is_chosen(const checker *c, const machine *on)
+{
+    return strcmp(on->name, "cpu") == 0
+               ? c->on_cpu
+               : !c->on_cpu && (c->loop == NULL || strcasecmp(c->loop, on->name) == 0);
+}
+
 static crksph_status check_trial(checker *c, const trial *t)
 {
-    outcome cpu = {.time = 0};
+    outcome reference = {.conservation = 0};
     crksph_status status = CRKSPH_OK;
-    for (int k = 0; status == CRKSPH_OK && k < CRK_LENGTH(loops); ++k) {
+    for (const machine *on = machines; status == CRKSPH_OK && on < machines + CRK_LENGTH(machines); ++on) {
         char name[NAME_BYTES];
         (void)snprintf(name, sizeof name, "%s %dD %s %s", t->method->name, t->dimensions,
-                       precisions[t->in_double], loops[k]);
-        status = has_every_word(name, c->only) ? check_case(c, t, loops[k], name, &cpu) : CRKSPH_OK;
+                       precisions[t->in_double], on->name);
+        if (is_chosen(c, on) && has_every_word(name, c->only)) {
+            status = check_case(c, t, on, name, &reference);
+        }
     }
-    free_outcome(&cpu);
+    free_outcome(&reference);
     return status;
 }
 
@@ -170,10 +219,15 @@ static void print_row(const char *name, const errors by_precision[2])
 static crksph_status check_method(checker *c, const method *m)
 {
     const int cases_before = c->cases;
+    const int steps = m->side == 0  ? SMALL_STEPS
+                      : !is_long(m) ? LARGE_STEPS
+                      : c->quick    ? QUICK_TICKS
+                                    : LONG_TICKS;
     c->worst[0] = c->worst[1] = (errors){-1, -1};
     for (int k = 0; k < 3 * CRK_LENGTH(precisions); ++k) {
-        const trial t = {m, 1 + k / 2, k % 2 == 1, c->settings};
-        if (m->side == 0 || (t.dimensions == m->dimensions && t.in_double == m->in_double)) {
+        const trial t = {m,     1 + k / 2, k % 2 == 1, c->compute.list, c->quick ? m->quick_side : m->side,
+                         steps, 0};
+        if (m->side == 0 || (t.dimensions == m->dimensions && (is_long(m) || t.in_double == m->in_double))) {
             CRK_TRY(check_trial(c, &t));
         }
     }
@@ -192,63 +246,90 @@ static int give_verdict(const checker *c, crksph_status status)
     if (c->cases == 0) {
         return usage_error("no case has every word of --only '%s'", c->only);
     }
-    if (c->gpu[0] != '\0') {
-        printf("\nGPU: %s", c->gpu);
+    if (c->hardware[0] != '\0') {
+        printf("\n%s: %s", c->on_cpu ? "CPU" : "GPU", c->hardware);
     }
     if (c->failures > 0) {
-        printf("\nverdict: FAILED in %d of %d cases%s. Do not trust this GPU's results: use --backend cpu, "
-               "and put all of "
-               "this text into a bug report.\n",
-               c->failures, c->cases, status == CRKSPH_OK ? "" : ", and the rest could not run");
+        printf("\nverdict: FAILED in %d of %d cases%s. Do not trust this %s, and put all of this text into a "
+               "bug "
+               "report.\n",
+               c->failures, c->cases, status == CRKSPH_OK ? "" : ", and the rest could not run",
+               c->on_cpu ? "build's results" : "GPU's results: use --backend cpu");
         return EXIT_RUN_FAILED;
     }
-    printf("\nverdict: PASSED all %d cases%s%s\n", c->cases, c->only[0] != '\0' ? " with the words " : "",
-           c->only);
+    printf("\nverdict: PASSED all %d cases%s%s%s%s\n", c->cases, c->only[0] != '\0' ? " with the words " : "",
+           c->only, c->quick ? ", at their quick sizes" : "",
+           c->on_cpu ? ", on the CPU; no GPU was checked" : "");
     return EXIT_SUCCESS;
 }
 
 static int run_checks(checker *c)
 {
     print_machine();
-    for (const char *const *setting = c->settings; *setting != NULL; ++setting) {
-        printf("setting: %s\n", *setting);
+    for (int k = 0; k < c->compute.count; ++k) {
+        printf("setting: %s\n", c->compute.list[k]);
     }
-    printf("ranks: %d\n\nThe largest relative errors over all dimensions and both loops, GPU against CPU:\n"
+    if (c->skips_long_runs) {
+        printf("note: a simulator would take hours for the long cases, so they run only with --quick or "
+               "--only long\n");
+    }
+    printf("ranks: %d\n\nThe largest relative errors over all dimensions and loops, %s:\n"
            "%-26s %24s %24s\n%-26s %11s %12s %11s %12s\n",
-           the_world()->ranks, "", "in mixed precision", "in double precision", "", "difference",
-           "conservation", "difference", "conservation");
+           the_world()->ranks, c->on_cpu ? "the CPU against its portable loops" : "GPU against CPU", "",
+           "in mixed precision", "in double precision", "", "difference", "conservation", "difference",
+           "conservation");
     print_row("limit", limits);
     crksph_status status = CRKSPH_OK;
     for (int k = 0; status == CRKSPH_OK && k < CRK_LENGTH(methods); ++k) {
         status = check_method(c, &methods[k]);
     }
+    if (status == CRKSPH_OK && !c->skips_long_runs) {
+        print_row("limit for long runs", (errors[]){{limit_of_totals, limits[0].conservation}, limits[1]});
+    }
+    for (int k = 0; status == CRKSPH_OK && !c->skips_long_runs && k < LONG_RUNS; ++k) {
+        status = check_method(c, &long_runs[k]);
+    }
     return give_verdict(c, status);
+}
+
+static int choose_machines(checker *c)
+{
+    const char *backend = compute_setting(&c->compute, "compute.backend", "auto");
+    const char *loop = compute_setting(&c->compute, "compute.gpu_loop", "auto");
+    c->on_cpu = strcasecmp(backend, "cpu") == 0;
+    c->loop = strcasecmp(loop, "auto") != 0 ? loop : NULL;
+    if (!c->on_cpu && !asks_for_gpu(&c->compute)) {
+        return usage_error("compute.backend is '%s', and must be auto, cuda or cpu", backend);
+    }
+    if (c->loop != NULL && strcasecmp(loop, "walk") != 0 && strcasecmp(loop, "tile") != 0) {
+        return usage_error("compute.gpu_loop is '%s', and must be auto, walk or tile", loop);
+    }
+    c->skips_long_runs = !c->on_cpu && !c->quick && strcasestr(c->only, "long") == NULL && gpu_is_simulated();
+    return EXIT_SUCCESS;
 }
 
 int command_check(int argc, char **argv)
 {
     static const struct option options[] = {{"only", required_argument, NULL, 'w'},
                                             {"set", required_argument, NULL, 's'},
+                                            {"quick", no_argument, NULL, 'q'},
                                             {"help", no_argument, NULL, 'h'},
                                             {NULL, 0, NULL, 0}};
     checker c = {.only = ""};
-    int settings = 0;
-    for (int code = 0; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
-        if (code == 'h') {
-            return print_help(argv[0]);
-        }
-        if (code == 'w') {
-            c.only = optarg;
-        } else if (code != 's') {
-            return option_error(code, argv);
-        } else if (strncmp(optarg, "compute.", strlen("compute.")) != 0 || strchr(optarg, '=') == NULL) {
-            return usage_error("check takes only settings of compute, as in --set compute.device=1");
-        } else if (settings == MOST_SETTINGS) {
-            return usage_error("--set is given more than %d times", MOST_SETTINGS);
-        } else {
-            c.settings[settings++] = optarg;
+    int status = EXIT_SUCCESS;
+    for (int code = 0;
+         status == EXIT_SUCCESS && (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
+        switch (code) {
+        case 'h': return print_help(argv[0]);
+        case 'w': c.only = optarg; break;
+        case 'q': c.quick = true; break;
+        case 's': status = add_compute_setting(&c.compute, optarg); break;
+        default: return option_error(code, argv);
         }
     }
-    return optind < argc ? usage_error("check takes only options; what is '%s'?", argv[optind])
-                         : run_checks(&c);
+    if (status == EXIT_SUCCESS && optind < argc) {
+        return usage_error("check takes only options; what is '%s'?", argv[optind]);
+    }
+    status = status == EXIT_SUCCESS ? choose_machines(&c) : status;
+    return status == EXIT_SUCCESS ? run_checks(&c) : status;
 }

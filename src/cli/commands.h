@@ -14,9 +14,14 @@ int command_plot(int argc, char **argv);
 int command_problems(int argc, char **argv);
 int command_bench(int argc, char **argv);
 int command_check(int argc, char **argv);
+int command_report(int argc, char **argv);
 
 /* With the version. */
 void print_machine(void);
+
+/* Whether the PTX simulator stands in for the GPU. Its times say nothing of a card's. */
+bool gpu_is_simulated(void);
+#define SIMULATOR_NAME "PTX simulator"
 
 /* To standard error. */
 void print_lines(const char *prefix, const char *text);
@@ -47,3 +52,20 @@ crksph_status assign(crksph_problem *problem, const char *assignment);
 /* These apply a key and its text, or KEY=VALUE, and return an exit status. */
 int apply_text(crksph_problem *problem, const char *key, const char *text);
 int apply_setting(crksph_problem *problem, const char *assignment);
+
+enum { MOST_COMPUTE_SETTINGS = 32 };
+
+/* What --set gives to a command that chooses its own physics. NULL ends the list. */
+typedef struct {
+    int count;
+    const char *list[MOST_COMPUTE_SETTINGS + 1];
+} compute_settings;
+
+/* Returns an exit status. */
+int add_compute_setting(compute_settings *settings, const char *assignment);
+
+/* The last value that was given for this key. */
+const char *compute_setting(const compute_settings *settings, const char *key, const char *otherwise);
+
+/* True if they name no backend. */
+bool asks_for_gpu(const compute_settings *settings);

@@ -24,6 +24,7 @@ static const char overview[] =
     "  problems [NAME]     list the built-in problems, or print one to start from\n"
     "  bench               measure throughput and memory\n"
     "  check               compare the GPU with the CPU, and give a verdict\n"
+    "  report              check, time and profile a GPU, into one file to send in\n"
     "  info                show the version, the devices and the vector instructions\n"
     "\n"
     "'crksph COMMAND --help' explains a command and its options.\n";
@@ -118,11 +119,34 @@ static const char check_page[] =
     "them. Run it once on each new machine or build. It also works under mpirun.\n"
     "\n"
     "  --only WORDS      run only the cases whose names have all of these words\n"
-    "  --set KEY=VALUE   set a key of compute; compute.device chooses the GPU\n"
+    "  --quick           make the large and the long cases small and short\n"
+    "  --set KEY=VALUE   set a key of compute: device chooses the GPU, gpu_loop one of its\n"
+    "                    loops, and backend=cpu checks the CPU's vector loops instead\n"
     "\n"
     "example: crksph check --only 3D,mixed,tile\n"
     "\n"
     "The exit status is 0 if it passed, 1 if it failed, and 2 if nothing could be checked.\n";
+
+static const char report_page[] =
+    "usage: crksph report [options]\n"
+    "\n"
+    "Checks, times and profiles a GPU in under eight minutes. It writes a Markdown file and its\n"
+    "JSON, and saves both after every job. Each job has a time limit of its own.\n"
+    "\n"
+    "  --output FILE     the Markdown file (default: crksph_report.md); the JSON goes beside it\n"
+    "  --only LIST       some of the parts machine, check, bench, runs, profile and sanitizer\n"
+    "  --seconds N       the time for all the chosen parts together\n"
+    "  --quick           use tiny sizes, to try the command itself\n"
+    "  --set KEY=VALUE   set a key of compute; compute.device chooses the GPU\n"
+    "\n"
+    "These two do one of its jobs alone, and make no report:\n"
+    "  --twice NAME      run blast, evrard, disc or wind twice, compare, and print JSON\n"
+    "  --mark step|tick  put the NVTX range 'profiled' around one step or tick of a blast\n"
+    "\n"
+    "example: crksph report --output h100.md\n"
+    "\n"
+    "The exit status is 0 if it passed, 1 if a job failed, 2 if there is no GPU, and 75 if a job\n"
+    "ran out of time or was stopped.\n";
 
 static const char info_page[] =
     "usage: crksph info\n"
@@ -137,9 +161,9 @@ static const char figure_page[] =
     "package: 'python -m crksph figure --help' lists its options.\n";
 
 static const char *const pages[][2] = {
-    {"run", run_page},     {"resume", resume_page}, {"verify", verify_page},
-    {"plot", plot_page},   {"figure", figure_page}, {"problems", problems_page},
-    {"bench", bench_page}, {"check", check_page},   {"info", info_page},
+    {"run", run_page},       {"resume", resume_page},     {"verify", verify_page}, {"plot", plot_page},
+    {"figure", figure_page}, {"problems", problems_page}, {"bench", bench_page},   {"check", check_page},
+    {"info", info_page},     {"report", report_page},
 };
 
 void print_machine(void)
@@ -147,6 +171,13 @@ void print_machine(void)
     char machine[8192];
     crksph_describe_machine(machine, sizeof machine);
     printf("crksph %s\n%s", crksph_version(), machine);
+}
+
+bool gpu_is_simulated(void)
+{
+    char machine[8192];
+    crksph_describe_machine(machine, sizeof machine);
+    return strstr(machine, SIMULATOR_NAME) != NULL;
 }
 
 bool asks_for_help(const char *argument)

@@ -42,14 +42,14 @@ static const struct {
     {"bench", command_bench, true},    {"verify", command_verify, false},
     {"plot", command_plot, false},     {"problems", command_problems, false},
     {"info", command_info, false},     {"check", command_check, true},
-    {"figure", command_figure, false},
+    {"figure", command_figure, false}, {"report", command_report, false},
 };
 
 int main(int argc, char **argv)
 {
     if (argc < 2) {
         return usage_error(
-            "a command is needed: run, resume, verify, plot, figure, problems, bench, check or info");
+            "a command is needed: run, resume, verify, plot, figure, problems, bench, check, report or info");
     }
     const char *command = argv[1];
     for (size_t k = 0; k < sizeof commands / sizeof commands[0]; ++k) {

@@ -64,3 +64,33 @@ int apply_setting(crksph_problem *problem, const char *assignment)
     }
     return assign(problem, assignment) == CRKSPH_OK ? EXIT_SUCCESS : report_failure(EXIT_BAD_INPUT);
 }
+
+int add_compute_setting(compute_settings *settings, const char *assignment)
+{
+    if (strncmp(assignment, "compute.", strlen("compute.")) != 0 || strchr(assignment, '=') == NULL) {
+        return usage_error("this command takes only settings of compute, as in --set compute.device=1");
+    }
+    if (settings->count == MOST_COMPUTE_SETTINGS) {
+        return usage_error("--set is given more than %d times", MOST_COMPUTE_SETTINGS);
+    }
+    settings->list[settings->count++] = assignment;
+    return EXIT_SUCCESS;
+}
+
+const char *compute_setting(const compute_settings *settings, const char *key, const char *otherwise)
+{
+    const size_t length = strlen(key);
+    for (int k = settings->count - 1; k >= 0; --k) {
+        if (strncmp(settings->list[k], key, length) == 0 && settings->list[k][length] == '=') {
+            return settings->list[k] + length + 1;
+        }
+    }
+    return otherwise;
+}
+
+bool asks_for_gpu(const compute_settings *settings)
+{
+    const char *backend = compute_setting(settings, "compute.backend", "auto");
+    return strcasecmp(backend, "auto") == 0 || strcasecmp(backend, "cuda") == 0 ||
+           strcasecmp(backend, "gpu") == 0;
+}

@@ -20,6 +20,16 @@ static const struct {
                                {CRKSPH_SMOOTHING_LENGTH, false, "smoothing length"},
                                {CRKSPH_DENSITY, false, "density"}};
 
+/* On a perfect lattice, rounding would break ties, and so decide which particles wake. */
+#define LONG_RUN "hydro.preset=fast", "time.steps=individual", "regions.0.jitter=0.1"
+
+const method long_runs[LONG_RUNS] = {
+    {"long blast", {LONG_RUN}, "sedov_3d", .dimensions = 3, .side = 48, .quick_side = 6},
+    {"long evrard", {LONG_RUN}, "evrard", .attracts = true, .dimensions = 3, .side = 40, .quick_side = 6},
+    {"long disc", {LONG_RUN}, "disc", .attracts = true, .dimensions = 3, .side = 72, .quick_side = 12},
+    {"long wind", {LONG_RUN}, "wind_tunnel", .blows = true, .dimensions = 3, .side = 24, .quick_side = 3},
+};
+
 typedef struct {
     char text[128];
 } vector;
@@ -37,7 +47,7 @@ static vector vector_of(int dimensions, const char *x, const char *y, const char
 
 /* Two gases on a disordered lattice, which shear and run into each other. There is more than one block of
    threads in every dimension. */
-static crksph_status make_problem(const trial *t, crksph_problem **problem)
+static crksph_status make_two_gases(const trial *t, crksph_problem **problem)
 {
     static const int sides[] = {0, 150, 13, 6};
     const int d = t->dimensions;
@@ -70,36 +80,52 @@ static crksph_status make_problem(const trial *t, crksph_problem **problem)
         (void)snprintf(inflow, sizeof inflow, ", inflow: {density: 1, pressure: 1, velocity: %s}",
                        vector_of(d, "20", "0", "0").text);
     }
-    const bool is_periodic = !t->method->walled && !t->method->attracts;
+    const bool wraps = !t->method->walled && !t->method->attracts;
     const char *open_sides = d == 1 ? "" : d == 2 ? ", y: open" : ", y: open, z: open";
     char text[4096];
     (void)snprintf(text, sizeof text,
                    "constants: {n: %d}\ndomain: {upper: %s, boundaries: {x: %s%s}%s}\n"
                    "materials: [{name: light}, {name: heavy, gamma: 1.4%s}]\n"
                    "regions: [{%s, where: x < 0.5}, {%s, where: x >= 0.5, density: 2, material: heavy}%s]\n"
-                   "%shydro: {precision: %s}\ntime: {end: 10}\n",
-                   t->method->side > 0 ? t->method->side : sides[d], vector_of(d, "1", "1", "1").text,
+                   "%stime: {end: 10}\n",
+                   t->side > 0 ? t->side : sides[d], vector_of(d, "1", "1", "1").text,
                    t->method->blows    ? "[inflow, outflow]"
-                   : is_periodic       ? "periodic"
+                   : wraps             ? "periodic"
                    : t->method->walled ? "[reflecting, open]"
                                        : "open",
-                   is_periodic ? "" : open_sides, inflow,
-                   t->method->attracts ? ", eos: polytropic, k: 0.4" : "", gas, gas, stray, outside,
-                   t->in_double ? "double" : "mixed");
-    const crksph_status parsed = crksph_problem_parse(text, problem);
-    return share_problem(*problem, parsed);
+                   wraps ? "" : open_sides, inflow, t->method->attracts ? ", eos: polytropic, k: 0.4" : "",
+                   gas, gas, stray, outside);
+    return crksph_problem_parse(text, problem);
 }
 
-static crksph_status configure(crksph_problem *problem, const trial *t, const char *gpu_loop)
+static crksph_status make_built_in(const trial *t, crksph_problem **problem)
 {
-    for (const char *const *setting = t->method->settings; *setting != NULL; ++setting) {
-        CRK_TRY(assign(problem, *setting));
+    char side[16];
+    (void)snprintf(side, sizeof side, "%d", t->side);
+    CRK_TRY(crksph_problem_parse(crksph_problem_text(t->method->problem), problem));
+    return crksph_problem_set(*problem, "constants.n", side);
+}
+
+static crksph_status configure(crksph_problem *problem, const trial *t, const char *const *machine)
+{
+    const char *const *const lists[] = {t->method->settings, t->settings, machine};
+    for (int k = 0; k < CRK_LENGTH(lists); ++k) {
+        for (const char *const *setting = lists[k]; *setting != NULL; ++setting) {
+            CRK_TRY(assign(problem, *setting));
+        }
     }
-    for (const char *const *setting = t->settings; *setting != NULL; ++setting) {
-        CRK_TRY(assign(problem, *setting));
-    }
-    CRK_TRY(crksph_problem_set(problem, "compute.backend", gpu_loop != NULL ? "cuda" : "cpu"));
-    return gpu_loop != NULL ? crksph_problem_set(problem, "compute.gpu_loop", gpu_loop) : CRKSPH_OK;
+    return crksph_problem_set(problem, "hydro.precision", t->in_double ? "double" : "mixed");
+}
+
+crksph_status start_trial(const trial *t, const char *const *machine, crksph_simulation **simulation)
+{
+    crksph_problem *problem = NULL;
+    crksph_status status = (t->method->problem != NULL ? make_built_in : make_two_gases)(t, &problem);
+    status = share_problem(problem, status);
+    status = status == CRKSPH_OK ? configure(problem, t, machine) : status;
+    status = status == CRKSPH_OK ? crksph_create(problem, simulation) : status;
+    crksph_problem_free(problem);
+    return status;
 }
 
 double worse_of(double left, double right)
@@ -134,40 +160,41 @@ static crksph_status heat(crksph_simulation *simulation)
     return status;
 }
 
+static bool is_periodic(const method *m)
+{
+    return m->problem == NULL && !m->walled && !m->attracts && !m->blows;
+}
+
 static crksph_status evolve(crksph_simulation *simulation, const trial *t, outcome *result)
 {
-    /* The particles are sorted again after eight steps. */
-    const int steps = t->method->side > 0 ? 9 : 3;
     const crksph_statistics *now = crksph_statistics_of(simulation);
     const crksph_statistics first = *now;
-    for (int step = 0; step < steps; ++step) {
-        CRK_TRY(crksph_step(simulation, crksph_plan_of(simulation)->end_time));
+    const double end = crksph_plan_of(simulation)->end_time;
+    while (now->step < t->steps && now->time < end && (t->seconds == 0 || now->step_seconds < t->seconds)) {
+        CRK_TRY(crksph_step(simulation, end));
     }
-    CRK_TRY(t->method->blows ? heat(simulation) : CRKSPH_OK);
-    result->time = now->time;
+    CRK_TRY(t->method->blows && t->method->problem == NULL ? heat(simulation) : CRKSPH_OK);
+    result->statistics = *now;
     /* The attraction keeps the energy only as well as the time step does. */
     result->conservation = t->method->attracts ? fabs(now->mass / first.mass - 1) : now->energy_error;
-    for (int axis = 0;
-         axis < t->dimensions && !t->method->walled && !t->method->attracts && !t->method->blows; ++axis) {
+    for (int axis = 0; axis < t->dimensions && is_periodic(t->method); ++axis) {
         const double change = fabs(now->momentum[axis] - first.momentum[axis]);
         result->conservation =
             worse_of(result->conservation, change / sqrt(2 * first.mass * first.kinetic_energy));
     }
     (void)snprintf(result->hardware, sizeof result->hardware, "%s", crksph_plan_of(simulation)->hardware);
+    (void)snprintf(result->gpu_loop, sizeof result->gpu_loop, "compute.gpu_loop=%s",
+                   crksph_setting(simulation, "compute.gpu_loop"));
     return read_fields(simulation, result);
 }
 
-crksph_status run_trial(const trial *t, const char *gpu_loop, outcome *result)
+crksph_status run_trial(const trial *t, const char *const *machine, outcome *result)
 {
-    *result = (outcome){.time = 0};
-    crksph_problem *problem = NULL;
+    *result = (outcome){.conservation = 0};
     crksph_simulation *simulation = NULL;
-    crksph_status status = make_problem(t, &problem);
-    status = status == CRKSPH_OK ? configure(problem, t, gpu_loop) : status;
-    status = status == CRKSPH_OK ? crksph_create(problem, &simulation) : status;
+    crksph_status status = start_trial(t, machine, &simulation);
     status = status == CRKSPH_OK ? evolve(simulation, t, result) : status;
     crksph_free(simulation);
-    crksph_problem_free(problem);
     return status;
 }
 
@@ -180,7 +207,7 @@ void free_outcome(outcome *result)
 
 double outcome_difference(const outcome *found, const outcome *expected, const char **field)
 {
-    double worst = fabs(found->time / expected->time - 1);
+    double worst = fabs(found->statistics.time / expected->statistics.time - 1);
     *field = "time";
     if (found->counts[0] != expected->counts[0]) {
         *field = "number of particles";
@@ -199,4 +226,37 @@ double outcome_difference(const outcome *found, const outcome *expected, const c
         }
     }
     return worst;
+}
+
+double totals_difference(const outcome *found, const outcome *expected, const char **field)
+{
+    const crksph_statistics *a = &found->statistics;
+    const crksph_statistics *b = &expected->statistics;
+    const double energy = b->kinetic_energy + b->thermal_energy;
+    const struct {
+        const char *name;
+        double difference;
+    } totals[] = {{"time", a->time / b->time - 1},
+                  {"mass", a->mass / b->mass - 1},
+                  {"kinetic energy", (a->kinetic_energy - b->kinetic_energy) / energy},
+                  {"thermal energy", (a->thermal_energy - b->thermal_energy) / energy}};
+    double worst = 0;
+    for (int k = 0; k < CRK_LENGTH(totals) && !isnan(worst); ++k) {
+        if (!(fabs(totals[k].difference) < worst)) {
+            worst = fabs(totals[k].difference);
+            *field = totals[k].name;
+        }
+    }
+    return worst;
+}
+
+bool outcomes_are_equal(const outcome *left, const outcome *right)
+{
+    const char *field = NULL;
+    bool equal = totals_difference(left, right, &field) == 0;
+    for (int k = 0; k < COMPARED_FIELDS; ++k) {
+        equal = equal && left->counts[k] == right->counts[k] &&
+                memcmp(left->fields[k], right->fields[k], left->counts[k] * sizeof(double)) == 0;
+    }
+    return equal;
 }
