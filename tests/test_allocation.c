@@ -25,7 +25,7 @@ static void ignore(const crksph_findings *findings, void *context)
 
 static crksph_status choose_backend(holdings *h)
 {
-    CRK_TRY(crksph_problem_set(h->problem, "compute.gpu_loop", "walk"));
+    CRK_TRY(crksph_problem_set(h->problem, "compute.gpu_loop", gpu_loop()));
     return crksph_problem_set(h->problem, "compute.backend", on_cuda() ? "cuda" : "cpu");
 }
 
@@ -156,5 +156,5 @@ int main(int argc, char **argv)
         IN_SCRATCH(every_failed_allocation_is_reported_and_leaks_nothing),
         cmocka_unit_test(particles_that_cannot_move_in_or_out_stop_the_run),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

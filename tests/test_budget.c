@@ -42,11 +42,11 @@ static void a_heavy_cloud_in_a_wind_stays_sound(void **state)
         SETTINGS("constants.chi=1000", "constants.mach=20"),
         SETTINGS("constants.chi=1000", "constants.mach=20", "regions.1.material=wind")};
     for (int k = 0; k < COUNT(hardest); ++k) {
-        assert_below(blow(hardest[k], on_cuda() ? SETTINGS("constants.n=12", "time.end=0.015")
-                                                : SETTINGS("time.end=0.2")),
+        assert_below(blow(hardest[k], on_simulator() ? SETTINGS("constants.n=12", "time.end=0.015")
+                                                     : SETTINGS("time.end=0.2")),
                      1);
     }
-    if (on_cuda()) {
+    if (on_simulator()) {
         return;
     }
     assert_in_range(1000 * blow(NULL, NULL), 90, 180);
@@ -199,6 +199,6 @@ int main(int argc, char **argv)
         IN_SCRATCH(a_driven_run_reports_what_nothing_explains),
         IN_SCRATCH(statistics_that_an_earlier_release_began_keep_their_columns),
     };
-    const int failed = cmocka_run_group_tests(on_any_backend, NULL, NULL);
+    const int failed = RUN_ON_BACKEND(on_any_backend);
     return failed + (on_cuda() ? 0 : cmocka_run_group_tests(by_the_command, NULL, NULL));
 }

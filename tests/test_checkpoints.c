@@ -156,7 +156,7 @@ static void a_damaged_checkpoint_gives_way_to_the_previous_one(void **state)
     assert_int_equal(run_for(start(make_problem("sod_1d", small_tube)), 5), CRKSPH_STOPPED);
     assert_int_equal(run_for(resume(NULL), 20), CRKSPH_STOPPED);
     const contents good = contents_of("out/checkpoint.crk");
-    for (size_t at = 0; at < good.size; at += on_cuda() ? 997 : 61) {
+    for (size_t at = 0; at < good.size; at += on_simulator() ? 997 : 61) {
         contents bad = good;
         bad.bytes[at] ^= 1U << at % 8;
         bad.size = at % 2 == 0 ? at : good.size;
@@ -333,5 +333,5 @@ int main(int argc, char **argv)
         IN_SCRATCH(running_out_of_memory_leaves_a_checkpoint),
         IN_SCRATCH(two_runs_cannot_share_a_directory),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

@@ -90,17 +90,17 @@ static void energy_and_momentum_are_exact_across_six_levels(void **state)
     (void)state;
     static const char *const boundaries[] = {"periodic", "reflecting", "open"};
     static const char *const kernels[] = {FAST, "hydro.preset=paper", "hydro.kernel=wendland_c2"};
-    for (int k = 0; k < (on_cuda() ? 3 : 9); ++k) {
+    for (int k = 0; k < (on_simulator() ? 3 : 9); ++k) {
         const char *sides = boundaries[k % 3];
         const char *kernel = kernels[(k + k / 3) % 3];
         check_conserved(1, 101, sides, SETTINGS(INDIVIDUAL, kernel, DOUBLE), 1e-12, (uint64_t)k);
         check_conserved(1, 101, sides, SETTINGS(INDIVIDUAL, kernel), 1e-6, (uint64_t)k);
     }
-    for (int k = 0; !on_cuda() && k < 3; ++k) {
+    for (int k = 0; !on_simulator() && k < 3; ++k) {
         check_conserved(2, 41, boundaries[k], SETTINGS(INDIVIDUAL, kernels[k], DOUBLE), 1e-12, (uint64_t)k);
         check_conserved(2, 41, boundaries[k], SETTINGS(FAST), 1e-6, (uint64_t)k);
     }
-    if (!on_cuda()) {
+    if (!on_simulator()) {
         check_conserved(3, 24, "periodic", SETTINGS(FAST, DOUBLE), 1e-12, 1);
         check_conserved(3, 14, "reflecting", SETTINGS(FAST), 1e-6, 2);
     }
@@ -115,8 +115,8 @@ static const char moving_blast[] =
 static void a_blast_at_mach_1000_gives_the_same_answer(void **state)
 {
     (void)state;
-    const char *size = on_cuda() ? "constants.n=10" : "constants.n=32";
-    for (int k = 0; k < (on_cuda() ? 1 : 2); ++k) {
+    const char *size = on_simulator() ? "constants.n=10" : "constants.n=32";
+    for (int k = 0; k < (on_simulator() ? 1 : 2); ++k) {
         const char *precision = k == 0 ? DOUBLE : "hydro.precision=mixed";
         crksph_simulation *still = start(make_problem(moving_blast, SETTINGS(FAST, size, precision)));
         crksph_simulation *moving =
@@ -260,7 +260,7 @@ static void check_near_groups(crksph_simulation *simulation, int *groups_left_ou
 static void a_tick_leaves_out_only_groups_without_active_neighbours(void **state)
 {
     (void)state;
-    if (on_cuda()) {
+    if (on_simulator()) {
         skip();
     }
     crksph_simulation *simulation = start(
@@ -285,9 +285,10 @@ static void the_budget_closes_with_held_particles_and_gravity(void **state)
         {"gravity.plummer={gm: 0.01, softening: 0.02, centre: [0.5, 0.5]}", "hydro.density=continuity"},
     };
     for (int k = 0; k < COUNT(extras); ++k) {
-        crksph_simulation *simulation = after_ticks(2, on_cuda() ? 9 : 30, "{x: reflecting, y: periodic}",
-                                                    SETTINGS(FAST, DOUBLE, extras[k][0], extras[k][1]), 0);
-        for (int tick = 0; tick < (on_cuda() ? 10 : 150); ++tick) {
+        crksph_simulation *simulation =
+            after_ticks(2, on_simulator() ? 9 : 30, "{x: reflecting, y: periodic}",
+                        SETTINGS(FAST, DOUBLE, extras[k][0], extras[k][1]), 0);
+        for (int tick = 0; tick < (on_simulator() ? 10 : 150); ++tick) {
             take_steps(simulation, 1);
             assert_below(crksph_statistics_of(simulation)->energy_error, 1e-12);
         }
@@ -304,7 +305,7 @@ static void the_hot_particle_of_a_1d_blast_does_no_harm(void **state)
     static const char *const sizes[] = {"constants.n=50", "constants.n=100", "constants.n=150"};
     static const char *const viscosities[] = {"hydro.viscosity.quadratic=0.75",
                                               "hydro.viscosity.quadratic=1.5"};
-    for (int k = 0; !on_cuda() && k < 2 * COUNT(sizes); ++k) {
+    for (int k = 0; !on_simulator() && k < 2 * COUNT(sizes); ++k) {
         const char *size = sizes[k / 2];
         crksph_simulation *simulation =
             start(make_problem("sedov_1d", SETTINGS(FAST, size, viscosities[k % 2], "hydro.cfl=0.25")));
@@ -329,7 +330,7 @@ static void the_fast_presets_long_steps_bear_unequal_masses(void **state)
                                            {"constants.heavy=100", "constants.high=1e4"},
                                            {"constants.heavy=300", "constants.high=1000"},
                                            {"constants.heavy=1000", "constants.high=1000"}};
-    for (int k = 0; k < (on_cuda() ? 1 : COUNT(cases)); ++k) {
+    for (int k = 0; k < (on_simulator() ? 1 : COUNT(cases)); ++k) {
         crksph_simulation *simulation = start(make_problem(tube, SETTINGS(FAST, cases[k][0], cases[k][1])));
         run_to_end(simulation);
         assert_string_equal(crksph_warnings(simulation), "");
@@ -405,5 +406,5 @@ int main(int argc, char **argv)
         cmocka_unit_test(they_are_chosen_by_the_fast_preset_where_allowed),
         cmocka_unit_test(a_value_that_is_not_finite_names_its_particle_and_keeps_the_state),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

@@ -9,7 +9,7 @@ static const char *const strategies[] = {"hydro.pair_work=recompute", "hydro.pai
 
 static int side_for(int dimensions)
 {
-    return dimensions == 1 ? 301 : dimensions == 2 ? (on_cuda() ? 11 : 25) : (on_cuda() ? 4 : 9);
+    return dimensions == 1 ? 301 : dimensions == 2 ? (on_simulator() ? 11 : 25) : (on_simulator() ? 4 : 9);
 }
 
 static void check_conserved(const char *boundaries, const char *precision, double tolerance)
@@ -20,7 +20,7 @@ static void check_conserved(const char *boundaries, const char *precision, doubl
             crksph_simulation *simulation =
                 start_with(&gas, unit_box(dimensions, boundaries), SETTINGS(precision, strategies[k]));
             const crksph_statistics before = *crksph_statistics_of(simulation);
-            take_steps(simulation, on_cuda() ? 10 : 40);
+            take_steps(simulation, on_simulator() ? 10 : 40);
             const crksph_statistics *after = crksph_statistics_of(simulation);
             assert_below(fabs(after->total_energy / before.total_energy - 1), tolerance);
             assert_below(1e-3, fabs(after->kinetic_energy / before.kinetic_energy - 1));
@@ -86,5 +86,5 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_free_cloud_conserves_energy_and_momentum),
         cmocka_unit_test(store_equals_recompute_to_round_off),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

@@ -101,5 +101,5 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_3d_blast_agrees_after_20_steps), cmocka_unit_test(a_long_line_agrees),
         cmocka_unit_test(both_loops_agree_for_every_strategy), cmocka_unit_test(very_long_lists_agree),
         cmocka_unit_test(auto_takes_the_gpu_and_records_the_loop)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

@@ -131,5 +131,5 @@ int main(int argc, char **argv)
         cmocka_unit_test(particles_from_arrays_can_be_frozen),
         cmocka_unit_test(a_prescribed_piston_drives_a_shock),
         cmocka_unit_test(a_formula_that_fails_later_stops_the_run_and_says_when)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

@@ -111,5 +111,5 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {cmocka_unit_test(matches_in_double),
                                        cmocka_unit_test(matches_in_mixed),
                                        cmocka_unit_test(solves_for_the_same_h_without_a_guess)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

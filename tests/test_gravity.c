@@ -20,10 +20,10 @@ static void an_ellipse_keeps_its_shape_whatever_h_is(void **state)
                                   SETTINGS("constants.box=1000", "hydro.cfl=1"),
                                   SETTINGS("constants.near=0.01", "hydro.pair_work=fused"),
                                   SETTINGS("constants.L=1.5e13", "constants.gm=1.3e26")};
-    const double orbits = on_cuda() ? 1 : 10;
+    const double orbits = on_simulator() ? 1 : 10;
     for (int k = 0; k < COUNT(cases); ++k) {
         crksph_problem *problem = make_problem(ellipse, cases[k]);
-        apply_settings(problem, on_cuda() ? SETTINGS("constants.orbits=1") : NULL);
+        apply_settings(problem, on_simulator() ? SETTINGS("constants.orbits=1") : NULL);
         crksph_simulation *simulation = start(problem);
         const crksph_statistics *now = crksph_statistics_of(simulation);
         const double angular_momentum = now->angular_momentum[2];
@@ -74,7 +74,7 @@ static void a_cold_ring_keeps_its_energy_while_it_drains_inward(void **state)
         "regions: [{rings: n, radius: 2, where: r > 0.5, pressure: rho * 6e-5,\n"
         "           velocity: [-y / (r^2 + eps^2)^0.75, x / (r^2 + eps^2)^0.75]}]\n";
     crksph_simulation *simulation =
-        start(make_problem(ring, on_cuda() ? SETTINGS("constants.n=4", "time.end=2") : NULL));
+        start(make_problem(ring, on_simulator() ? SETTINGS("constants.n=4", "time.end=2") : NULL));
     run_to_end(simulation);
     assert_below(crksph_statistics_of(simulation)->energy_drift, 1e-6);
     assert_below((double)crksph_statistics_of(simulation)->step, 3000);
@@ -94,7 +94,7 @@ static const char atmosphere[] =
 static void stand(const char *const *settings, const char *end)
 {
     crksph_problem *problem = make_problem(atmosphere, settings);
-    apply_settings(problem, SETTINGS(on_cuda() ? "time.end=0.3" : end));
+    apply_settings(problem, SETTINGS(on_simulator() ? "time.end=0.3" : end));
     crksph_simulation *simulation = start(problem);
     const crksph_statistics *now = crksph_statistics_of(simulation);
     const crksph_statistics first = *now;
@@ -113,8 +113,8 @@ static void an_atmosphere_stays_at_rest_along_any_axis(void **state)
     stand(SETTINGS("dimensions=1", "constants.gx=1", "constants.gy=0", "gravity.uniform=[gx]",
                    "domain={upper: [1], boundaries: reflecting}", "regions.0.lattice=[n]"),
           "time.end=125");
-    stand(on_cuda() ? SETTINGS("domain.upper.0=0.15", "regions.0.lattice.0=3") : NULL, "time.end=125");
-    if (on_cuda()) {
+    stand(on_simulator() ? SETTINGS("domain.upper.0=0.15", "regions.0.lattice.0=3") : NULL, "time.end=125");
+    if (on_simulator()) {
         return;
     }
     stand(SETTINGS("constants.gx=-1", "constants.gy=0", "domain={upper: [1, 0.5], boundaries: reflecting}",
@@ -142,7 +142,7 @@ static void gas_that_falls_onto_walls_keeps_its_energy(void **state)
     for (int k = 0; k < COUNT(cases); ++k) {
         crksph_simulation *simulation = start(make_problem(box, cases[k]));
         const crksph_statistics *now = crksph_statistics_of(simulation);
-        assert_ok(crksph_advance(simulation, on_cuda() ? 0.4 : 3));
+        assert_ok(crksph_advance(simulation, on_simulator() ? 0.4 : 3));
         assert_below(now->energy_error, 1e-12);
         assert_true(now->external_work == 0);
         crksph_free(simulation);
@@ -175,5 +175,5 @@ int main(int argc, char **argv)
         cmocka_unit_test(gas_that_falls_onto_walls_keeps_its_energy),
         cmocka_unit_test(a_wall_through_the_centre_is_a_plane_of_symmetry),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

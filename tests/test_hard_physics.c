@@ -285,5 +285,5 @@ int main(int argc, char **argv)
         cmocka_unit_test(the_first_guess_of_h_does_not_matter),
         IN_SCRATCH(a_dense_core_forms_beside_near_vacuum),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

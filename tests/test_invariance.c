@@ -65,7 +65,7 @@ static double *evolve(int dimensions, uint64_t seed, change how)
 static void order_place_frame_and_mirror_do_not_matter(void **state)
 {
     (void)state;
-    for (uint64_t seed = 0; seed < (on_cuda() ? 6U : 24U); ++seed) {
+    for (uint64_t seed = 0; seed < (on_simulator() ? 6U : 24U); ++seed) {
         const int dimensions = 1 + (int)(seed % 3);
         double *expected = evolve(dimensions, seed, UNCHANGED);
         for (change how = REORDERED; how < CHANGES; ++how) {
@@ -133,7 +133,7 @@ static void two_runs_in_two_threads_do_not_disturb_each_other(void **state)
 {
     (void)state;
     /* The simulator serves one thread. */
-    if (on_cuda()) {
+    if (on_simulator()) {
         skip();
     }
     job together[] = {job_for(0, "output.directory=a"), job_for(1, "output.directory=b")};
@@ -159,5 +159,5 @@ int main(int argc, char **argv)
         IN_SCRATCH(two_simulations_in_turn_do_not_disturb_each_other),
         IN_SCRATCH(two_runs_in_two_threads_do_not_disturb_each_other),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

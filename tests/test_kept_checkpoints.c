@@ -94,5 +94,5 @@ int main(int argc, char **argv)
         IN_SCRATCH(a_version_1_checkpoint_resumes_a_second_time),
         IN_SCRATCH(a_kept_checkpoint_opens_whole),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

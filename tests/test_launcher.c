@@ -86,11 +86,11 @@ static void ranks_agree_with_one_process(void **state)
         (void)snprintf(
             run, sizeof run,
             CRKSPH "run " PROBLEM("%s") QUICK
-            "--overwrite --set hydro.preset=%s --set compute.gpu_loop=walk --set output.times=[] "
+            "--overwrite --set hydro.preset=%s --set compute.gpu_loop=%s --set output.times=[] "
             "--set output.interval=0 --set time.end=1000 --set constants.n=%d --set time.max_steps=%d",
-            problems[k].name, problems[k].preset,
-            on_cuda() ? problems[k].simulated_size[slow] : problems[k].size[slow],
-            on_cuda() && !slow ? 8 : 50);
+            problems[k].name, problems[k].preset, k % 2 == 0 ? "walk" : "tile",
+            on_simulator() ? problems[k].simulated_size[slow] : problems[k].size[slow],
+            on_simulator() && !slow ? 8 : 50);
         (void)snprintf(command, sizeof command, "%s --output one", run);
         assert_int_equal(shell(command), 0);
         for (int ranks = 2; ranks <= (on_cuda() ? 2 : 4); ++ranks) {

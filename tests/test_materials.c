@@ -7,7 +7,7 @@
 static void an_isothermal_shock_reaches_its_density(void **state)
 {
     (void)state;
-    if (on_cuda()) {
+    if (on_simulator()) {
         skip();
     }
     const char *const *cases[] = {SETTINGS("hydro.preset=fast"), SETTINGS("hydro.preset=paper"),
@@ -30,7 +30,7 @@ static void an_isothermal_shock_reaches_its_density(void **state)
 static void water_and_air_converge_on_their_solution(void **state)
 {
     (void)state;
-    if (on_cuda()) {
+    if (on_simulator()) {
         skip();
     }
     static const char *const presets[] = {"hydro.preset=paper", "hydro.preset=fast"};
@@ -79,7 +79,7 @@ static void a_mixture_keeps_its_budget_in_every_scheme(void **state)
                                         "hydro.scheme=compsph",      "hydro.pair_work=store",
                                         "hydro.pair_work=fused",     "hydro.energy=total",
                                         "hydro.density=continuity",  "frozen=y < 0.1"};
-    for (int k = 0; k < (on_cuda() ? 3 : COUNT(cases)); ++k) {
+    for (int k = 0; k < (on_simulator() ? 3 : COUNT(cases)); ++k) {
         crksph_simulation *simulation = start(make_problem(mixture, SETTINGS(cases[k])));
         crksph_simulation *portable =
             start(make_problem(mixture, SETTINGS(cases[k], "compute={backend: cpu, vectors: baseline}")));
@@ -173,5 +173,5 @@ int main(int argc, char **argv)
         IN_SCRATCH(barotropic_gas_needs_no_energy_and_comes_back_from_a_snapshot),
         cmocka_unit_test(what_cannot_be_done_is_refused),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

@@ -177,5 +177,5 @@ int main(int argc, char **argv)
         cmocka_unit_test(settings_are_in_each_kernels_own_h), cmocka_unit_test(the_defaults_are_the_papers),
         cmocka_unit_test(each_option_has_an_effect),
         cmocka_unit_test(a_linear_collapse_is_heated_only_without_the_limiter)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

@@ -200,5 +200,5 @@ int main(int argc, char **argv)
         SET("a periodic box narrower than the support", 3, 27, 0.2, 0.6, "periodic"),
         SET("walls closer than the support", 2, 10, 0.3, 1, "reflecting"),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

@@ -62,10 +62,10 @@ static void a_uniform_wind_stays_uniform(void **state)
                                            {"hydro.density=continuity"},
                                            {"domain.boundaries.y=outflow", "constants.mach=0.7"},
                                            {"domain.boundaries.y=reflecting", "hydro.preset=fast"}};
-    for (int k = 0; k < COUNT(cases) && !on_cuda(); ++k) {
+    for (int k = 0; k < COUNT(cases) && !on_simulator(); ++k) {
         blow_six_crossings(2, cases[k]);
     }
-    if (!on_cuda()) {
+    if (!on_simulator()) {
         blow_six_crossings(3, SETTINGS("hydro.preset=fast", "constants.n=6"));
     }
 }
@@ -74,7 +74,7 @@ static void a_uniform_wind_stays_uniform(void **state)
 static void a_subsonic_wind_recovers_once_a_dense_blob_has_left(void **state)
 {
     (void)state;
-    if (on_cuda()) {
+    if (on_simulator()) {
         skip();
     }
     assert_below(final_measure(winds[1],
@@ -127,7 +127,7 @@ static void sound_shocks_and_rarefactions_leave_as_if_the_gas_went_on(void **sta
         TUBE "time: {end: 1.2}\nregions: [{upper: [0], lattice: [200 * half], pressure: 1}, {lower: [0], "
              "lattice: [50 * half], density: 0.25, pressure: 0.1795}]\n";
     static const char *const presets[] = {"hydro.preset=fast", "hydro.preset=paper"};
-    if (on_cuda()) {
+    if (on_simulator()) {
         skip();
     }
     for (int k = 0; k < COUNT(presets); ++k) {
@@ -165,7 +165,7 @@ static void the_budget_holds_with_gravity_sinks_and_gas_that_comes_back(void **s
          1e-6},
         {blast, {NULL}, 1e-12},
     };
-    for (int k = 0; k < (on_cuda() ? 3 : COUNT(cases)); ++k) {
+    for (int k = 0; k < (on_simulator() ? 3 : COUNT(cases)); ++k) {
         crksph_simulation *simulation = start(make_problem(cases[k].source, cases[k].settings));
         const crksph_statistics *now = crksph_statistics_of(simulation);
         const double mass = now->mass;
@@ -230,7 +230,7 @@ static void a_denser_inflow_fills_the_box_and_a_snapshot_carries_it_on(void **st
 static void a_subsonic_wind_goes_on_from_a_snapshot_of_any_moment(void **state)
 {
     (void)state;
-    for (int k = 1; k < 8; k += on_cuda() ? 8 : 1) {
+    for (int k = 1; k < 8; k += on_simulator() ? 8 : 1) {
         crksph_simulation *simulation =
             start(make_problem(winds[0], SETTINGS("constants.mach=0.5", "constants.n=16")));
         assert_ok(crksph_advance(simulation, k / 64.0));
@@ -317,5 +317,5 @@ int main(int argc, char **argv)
         IN_SCRATCH(a_run_that_all_gas_has_left_can_be_resumed_and_verified),
         cmocka_unit_test(what_cannot_be_done_is_refused),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

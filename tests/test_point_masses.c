@@ -29,7 +29,8 @@ static void an_eccentric_binary_keeps_its_orbit(void **state)
         crksph_simulation *simulation = start(make_problem(binary, cases[k]));
         const crksph_point_mass first = *crksph_point_mass_of(simulation, 1);
         assert_null(crksph_point_mass_of(simulation, 2));
-        assert_ok(crksph_advance(simulation, crksph_plan_of(simulation)->end_time / (on_cuda() ? 20 : 1)));
+        assert_ok(
+            crksph_advance(simulation, crksph_plan_of(simulation)->end_time / (on_simulator() ? 20 : 1)));
         const double *end = crksph_point_mass_of(simulation, 1)->position;
         const double miss = hypot(end[0] - first.position[0], end[1]) / first.position[0];
         print_message("energy drift %.2g, miss %.2g\n", crksph_statistics_of(simulation)->energy_drift, miss);
@@ -79,7 +80,7 @@ static crksph_simulation *start_cloud(const char *const *settings, const char *c
 {
     crksph_problem *problem = make_problem(cloud, settings);
     apply_settings(problem, more);
-    apply_settings(problem, on_cuda() ? SETTINGS("constants.n=10", "time.end=0.15") : NULL);
+    apply_settings(problem, on_simulator() ? SETTINGS("constants.n=10", "time.end=0.15") : NULL);
     return start(problem);
 }
 
@@ -141,11 +142,11 @@ static void the_budget_holds_with_self_gravity_walls_periodic_sides_and_held_gas
         {SETTINGS("frozen=y < -0.6", "materials=[{eos: isothermal, sound_speed: 0.3}]"),
          SETTINGS("point_masses.0={mass: 0.5, fixed: true, accretion_radius: 0.2}")},
     };
-    for (int k = 0; k < 2 * COUNT(cases); k += on_cuda() ? 3 : 1) {
+    for (int k = 0; k < 2 * COUNT(cases); k += on_simulator() ? 3 : 1) {
         crksph_problem *problem = make_problem(cloud, cases[k / 2][0]);
         apply_settings(problem, cases[k / 2][1]);
-        apply_settings(problem,
-                       SETTINGS(kinds_of_step[k % 2], on_cuda() ? "constants.n=10" : NULL, "time.end=0.15"));
+        apply_settings(problem, SETTINGS(kinds_of_step[k % 2], on_simulator() ? "constants.n=10" : NULL,
+                                         "time.end=0.15"));
         crksph_simulation *simulation = start(problem);
         run_to_end(simulation);
         const crksph_statistics *now = crksph_statistics_of(simulation);
@@ -256,7 +257,7 @@ static void point_masses_come_back_from_a_snapshot_on_request(void **state)
 static void a_disc_accounts_for_its_energy_and_angular_momentum(void **state)
 {
     (void)state;
-    if (on_cuda()) {
+    if (on_simulator()) {
         skip();
     }
     crksph_simulation *simulation =
@@ -299,5 +300,5 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_disc_accounts_for_its_energy_and_angular_momentum),
         cmocka_unit_test(what_cannot_be_done_is_refused),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

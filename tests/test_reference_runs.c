@@ -115,7 +115,7 @@ static void meets_the_reference_and_fused_follows(void **state)
 int main(int argc, char **argv)
 {
     read_test_arguments(argc, argv);
-    const cost affordable = getenv("CRKSPH_SLOW_TESTS") != NULL ? SLOW : on_cuda() ? TINY : QUICK;
+    const cost affordable = getenv("CRKSPH_SLOW_TESTS") != NULL ? SLOW : on_simulator() ? TINY : QUICK;
     struct CMUnitTest tests[COUNT(runs)];
     size_t count = 0;
     for (int k = 0; k < COUNT(runs); ++k) {
@@ -124,5 +124,5 @@ int main(int argc, char **argv)
                                                  NULL, (void *)&runs[k]};
         }
     }
-    return _cmocka_run_group_tests("reference runs", tests, count, NULL, NULL);
+    return run_on_backend(tests, (int)count);
 }

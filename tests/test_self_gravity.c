@@ -119,7 +119,7 @@ static void check_against_direct_sum(const crk_particle_set *gas, scales unit, c
 
 static int64_t sample_size(void)
 {
-    return on_cuda() ? 700 : getenv("CRKSPH_SLOW_TESTS") != NULL ? 50000 : 6000;
+    return on_simulator() ? 700 : getenv("CRKSPH_SLOW_TESTS") != NULL ? 50000 : 6000;
 }
 
 static void clusters_of_unequal_masses_get_their_accuracy(void **state)
@@ -156,7 +156,7 @@ static void a_lattice_gets_its_accuracy(void **state)
 static void a_far_outlier_and_coincident_cells_are_harmless(void **state)
 {
     (void)state;
-    crk_particle_set gas = clusters(on_cuda() ? 200 : 2000, 9, plain);
+    crk_particle_set gas = clusters(on_simulator() ? 200 : 2000, 9, plain);
     gas.position[0] = 1e9;
     /* These share one cell of the curve, and whole leaves of them lie within the rounding of a float. */
     for (int64_t i = 1; i <= 100; ++i) {
@@ -197,7 +197,7 @@ static void a_cold_sphere_falls_freely(void **state)
         "regions: [{lattice: [n, n, n], equal_mass: r, density: 3 / (4 * pi)}]\n"
         "time: {end: 0.8183 * pi / sqrt(8)}\nmeasures: {radius: {mean: r}}\n";
     static const char *const steps[] = {"time.steps=global", "time.steps=individual"};
-    for (int k = on_cuda(); k < COUNT(steps); ++k) {
+    for (int k = on_simulator(); k < COUNT(steps); ++k) {
         crksph_simulation *simulation =
             start(make_problem(sphere, SETTINGS(steps[k], "hydro.initial_h=keep")));
         const double radius = measure_of(simulation, "radius");
@@ -214,7 +214,7 @@ static void a_cold_sphere_falls_freely(void **state)
 static void evrard_settles_on_default_settings(void **state)
 {
     (void)state;
-    if (on_cuda()) {
+    if (on_simulator()) {
         skip();
     }
     crksph_simulation *simulation = start(make_problem("evrard", SETTINGS("constants.n=12", "time.end=3")));
@@ -236,7 +236,7 @@ static void evrard_settles_on_default_settings(void **state)
 static void a_polytrope_holds_its_profile(void **state)
 {
     (void)state;
-    if (on_cuda()) {
+    if (on_simulator()) {
         skip();
     }
     const struct {
@@ -301,5 +301,5 @@ int main(int argc, char **argv)
         cmocka_unit_test(what_cannot_be_done_is_refused),
         cmocka_unit_test(the_units_give_the_constant),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

@@ -253,5 +253,5 @@ int main(int argc, char **argv)
         cmocka_unit_test(a_value_that_is_not_finite_fails_the_step_and_keeps_the_state),
         cmocka_unit_test(a_collapsing_step_fails_and_names_the_particle),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

@@ -239,5 +239,5 @@ int main(int argc, char **argv)
     read_test_arguments(argc, argv);
     const struct CMUnitTest tests[] = {cmocka_unit_test(compsph_follows_its_equations),
                                        cmocka_unit_test(psph_follows_its_equations)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

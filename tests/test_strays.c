@@ -36,7 +36,7 @@ static double kinetic_energy(int dimensions, int side, strays far, const char *c
     crksph_simulation *simulation = start_with(&gas, unit_box(dimensions, "open"), settings);
     const crksph_statistics *now = crksph_statistics_of(simulation);
     const double momentum = now->momentum[0];
-    assert_ok(crksph_advance(simulation, on_cuda() ? 0.1 : 0.7));
+    assert_ok(crksph_advance(simulation, on_simulator() ? 0.1 : 0.7));
     assert_below(now->energy_error, 1e-6);
     assert_below(fabs(now->momentum[0] / momentum - 1), 1e-6);
     double *velocity = field_of(simulation, CRKSPH_VELOCITY);
@@ -58,12 +58,12 @@ static void a_cloud_evolves_as_if_it_were_alone(void **state)
     /* In a wide domain, h may grow until it spans the gap. */
     static const char *const wide[] = {NULL, "domain.upper=[1e9]", "domain.upper=[1e9, 1]",
                                        "domain.upper=[1e9, 1, 1]"};
-    const int sides[] = {0, 30, on_cuda() ? 8 : 12, on_cuda() ? 4 : 8};
+    const int sides[] = {0, 30, on_simulator() ? 8 : 12, on_simulator() ? 4 : 8};
     for (int run = 0; run < 6; ++run) {
         const int dimensions = run / 2 + 1;
         const char *const *settings = SETTINGS(run % 2 == 0 ? NULL : wide[dimensions]);
         const double alone = kinetic_energy(dimensions, sides[dimensions], (strays){0}, settings);
-        for (int k = 0; k < (on_cuda() ? 2 : COUNT(cases)); ++k) {
+        for (int k = 0; k < (on_simulator() ? 2 : COUNT(cases)); ++k) {
             const double change =
                 kinetic_energy(dimensions, sides[dimensions], cases[k], settings) / alone - 1;
             print_message("%dD, case %d: %.1e\n", dimensions, k, change);
@@ -129,7 +129,7 @@ static void a_stray_leaves_the_cloud_in_order(void **state)
     (void)state;
     double chunks[2];
     for (int count = 0; count < 2; ++count) {
-        crk_particle_set gas = cloud_with(2, on_cuda() ? 24 : 100, (strays){count, {1e15}, 0, 0});
+        crk_particle_set gas = cloud_with(2, on_simulator() ? 24 : 100, (strays){count, {1e15}, 0, 0});
         crksph_simulation *simulation = start_with(&gas, unit_box(2, "open"), NULL);
         chunks[count] = (double)simulation->solver->board.chunks_used;
         crksph_free(simulation);
@@ -149,5 +149,5 @@ int main(int argc, char **argv)
         cmocka_unit_test(two_clouds_far_apart_each_evolve_as_one),
         cmocka_unit_test(a_stray_leaves_the_cloud_in_order),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

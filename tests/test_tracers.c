@@ -107,5 +107,5 @@ int main(int argc, char **argv)
         IN_SCRATCH(tracers_from_arrays_reach_checkpoints_snapshots_and_pictures),
         cmocka_unit_test(what_cannot_be_done_is_refused),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

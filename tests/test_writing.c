@@ -73,7 +73,7 @@ static void what_is_put_in_is_booked(void **state)
                           {CRKSPH_VELOCITY, 0, PARTICLES, 1.01, 0},
                           {CRKSPH_INTERNAL_ENERGY, 0, PARTICLES, 0.01, 0},
                           {CRKSPH_MASS, TARGET, TARGET + 9, 3, 0}};
-    for (int k = 0; k < 4 * COUNT(edits); k += on_cuda() ? 3 : 1) {
+    for (int k = 0; k < 4 * COUNT(edits); k += on_simulator() ? 3 : 1) {
         crksph_simulation *simulation = under_way(SETTINGS(kinds_of_step[k % 2]), k % 4 < 2 ? 11 : 0);
         const crksph_statistics *now = crksph_statistics_of(simulation);
         const double mass = now->mass;
@@ -153,9 +153,9 @@ static void masses_and_velocities_under_gravity_keep_the_budget(void **state)
 {
     (void)state;
     for (int k = 0; k < COUNT(kinds_of_step); ++k) {
-        crksph_simulation *simulation = start(
-            make_problem("evrard", SETTINGS(kinds_of_step[k], on_cuda() ? "constants.n=5" : "constants.n=10",
-                                            "point_masses=[{mass: 0.1, position: [3, 0, 0]}]")));
+        crksph_simulation *simulation = start(make_problem(
+            "evrard", SETTINGS(kinds_of_step[k], on_simulator() ? "constants.n=5" : "constants.n=10",
+                               "point_masses=[{mass: 0.1, position: [3, 0, 0]}]")));
         const crksph_statistics *now = crksph_statistics_of(simulation);
         take_steps(simulation, 3);
         const crksph_statistics before = *now;
@@ -286,5 +286,5 @@ int main(int argc, char **argv)
         IN_SCRATCH(a_driven_run_resumes_without_writing_twice),
         cmocka_unit_test(arrays_in_the_backends_memory_do_not_cross_the_bus),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return RUN_ON_BACKEND(tests);
 }

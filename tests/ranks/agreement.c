@@ -41,8 +41,8 @@ static void every_scheme_and_strategy_agrees_with_one_process(void **state)
         {"hydro.scheme=compsph", "hydro.viscosity.switch=cullen_dehnen"},
         {"hydro.scheme=compsph", "hydro.pair_work=store"},
     };
-    for (int k = 0; k < (on_cuda() ? 2 : COUNT(choices)); ++k) {
-        compare_gas(2, on_cuda() ? 9 : 24, "{x: periodic, y: [reflecting, open]}", choices[k]);
+    for (int k = 0; k < (on_simulator() ? 2 : COUNT(choices)); ++k) {
+        compare_gas(2, on_simulator() ? 9 : 24, "{x: periodic, y: [reflecting, open]}", choices[k]);
     }
 }
 
@@ -71,7 +71,7 @@ static void winds_glasses_tracers_and_writes_agree_with_one_process(void **state
         "pressure: 1, velocity: [5, 0]}}\n"
         "regions: [{lattice: [24, 12], placement: glass, pressure: 1, velocity: [5, 1], tracers: {dye: "
         "x}}]\n"};
-    for (int k = 0; k < (on_cuda() ? 2 : 4); ++k) {
+    for (int k = 0; k < (on_simulator() ? 2 : 4); ++k) {
         crksph_simulation *runs[2];
         for (int n = 0; n < 2; ++n) {
             runs[n] = start((n == 0 ? shared : alone)(
@@ -82,7 +82,7 @@ static void winds_glasses_tracers_and_writes_agree_with_one_process(void **state
             stir(runs[n], CRKSPH_VELOCITY, 1.01);
             take_steps(runs[n], 5);
             stir(runs[n], CRKSPH_MASS, 1.2);
-            take_steps(runs[n], on_cuda() ? 10 : 110);
+            take_steps(runs[n], on_simulator() ? 10 : 110);
         }
         assert_same_state(runs[0], runs[1]);
         const crksph_share *share = crksph_share_of(runs[0]);
@@ -107,7 +107,7 @@ static void individual_steps_agree_with_one_process(void **state)
          "regions: [{lattice: [70, 70], jitter: 0.1, pressure: 0.1, velocity: [30, 10]}]\n"},
         {"sedov_3d", "constants.n=14"},
     };
-    for (int k = 0; k < (on_cuda() ? 1 : COUNT(cases)); ++k) {
+    for (int k = 0; k < (on_simulator() ? 1 : COUNT(cases)); ++k) {
         crksph_simulation *runs[2];
         for (int n = 0; n < 2; ++n) {
             crksph_problem *problem = (n == 0 ? shared : alone)(cases[k][0], cases[k] + 1);
@@ -138,12 +138,12 @@ static void sinks_and_other_gases_agree_with_one_process(void **state)
                                 "hydro: {preset: fast, precision: double}\n";
     for (int k = 0; k < 2; ++k) {
         const char *const *settings = SETTINGS(k == 0 ? "time.steps=global" : "time.steps=individual",
-                                               on_cuda() ? "constants.n=8" : NULL);
+                                               on_simulator() ? "constants.n=8" : NULL);
         crksph_simulation *part = start(shared(cloud, settings));
         crksph_simulation *whole = start(alone(cloud, settings));
         const int64_t count = count_of(part);
-        take_steps(part, on_cuda() ? 12 : 30);
-        take_steps(whole, on_cuda() ? 12 : 30);
+        take_steps(part, on_simulator() ? 12 : 30);
+        take_steps(whole, on_simulator() ? 12 : 30);
         assert_in_range(count_of(part), 1, count - 4);
         assert_int_equal(count_of(part), count_of(whole));
         assert_same_state(part, whole);
@@ -158,8 +158,8 @@ static void sinks_and_other_gases_agree_with_one_process(void **state)
 static void images_of_remote_particles_count(void **state)
 {
     (void)state;
-    compare_gas(1, on_cuda() ? 40 : 3000, "periodic", NULL);
-    if (!on_cuda()) {
+    compare_gas(1, on_simulator() ? 40 : 3000, "periodic", NULL);
+    if (!on_simulator()) {
         compare_gas(2, 64, "periodic", NULL);
         compare_gas(2, 24, "reflecting", NULL);
         compare_gas(3, 6, "{x: periodic, y: reflecting, z: open}", NULL);
@@ -169,7 +169,7 @@ static void images_of_remote_particles_count(void **state)
 static void walls_under_gravity_strays_and_heavy_particles_agree_with_one_process(void **state)
 {
     (void)state;
-    compare_gas(2, on_cuda() ? 8 : 24, "{x: periodic, y: reflecting}",
+    compare_gas(2, on_simulator() ? 8 : 24, "{x: periodic, y: reflecting}",
                 SETTINGS("gravity.uniform=[1, -2]", "frozen=x < 0.2"));
     static const char strays[] =
         "domain: {upper: [100, 100], boundaries: reflecting}\ntime: {end: 1}\nregions:\n"
@@ -222,6 +222,6 @@ int run_agreement_tests(void)
         cmocka_unit_test(smoothing_lengths_may_differ_a_hundredfold_across_a_cut),
         cmocka_unit_test(held_particles_gravity_and_measures_work),
     };
-    const int failed = cmocka_run_group_tests(on_any_backend, NULL, NULL);
+    const int failed = RUN_ON_BACKEND(on_any_backend);
     return failed + (on_cuda() ? 0 : cmocka_run_group_tests(on_the_cpu, NULL, NULL));
 }

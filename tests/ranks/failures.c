@@ -181,6 +181,6 @@ int run_failure_tests(void)
         cmocka_unit_test_setup_teardown(any_allocation_of_any_rank_may_fail, enter_common_directory,
                                         leave_common_directory),
     };
-    const int failed = cmocka_run_group_tests(on_any_backend, NULL, NULL);
+    const int failed = RUN_ON_BACKEND(on_any_backend);
     return failed + (on_cuda() ? 0 : cmocka_run_group_tests(on_the_cpu, NULL, NULL));
 }

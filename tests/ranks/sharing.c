@@ -13,20 +13,21 @@ static void self_gravity_needs_only_part_of_the_other_trees(void **state)
 {
     (void)state;
     const char *const *settings =
-        SETTINGS(on_cuda() ? "constants.n=8" : "constants.n=30", "hydro.preset=fast",
+        SETTINGS(on_simulator() ? "constants.n=8" : "constants.n=30", "hydro.preset=fast",
                  "regions.0.internal_energy=0", "regions.0.jitter=0.2");
     crksph_simulation *part = start(shared("evrard", settings));
     crksph_simulation *whole = start(alone("evrard", settings));
     const crksph_share *share = crksph_share_of(part);
     const int64_t others = crk_items_in_tree(count_of(part) - crk_solver_own_count(part->solver));
-    assert_true(on_cuda() || (double)part->solver->view.attraction.tree.import_items < 0.7 * (double)others);
+    assert_true(on_simulator() ||
+                (double)part->solver->view.attraction.tree.import_items < 0.7 * (double)others);
     double *found = field_of(part, CRKSPH_ACCELERATION);
     double *expected = field_of(whole, CRKSPH_ACCELERATION);
     assert_below(relative_error(found, expected + 3 * share->first, 3 * share->count), 5e-3);
     free(found);
     free(expected);
-    assert_ok(crksph_advance(part, on_cuda() ? 0.03 : 0.2));
-    assert_ok(crksph_advance(whole, on_cuda() ? 0.03 : 0.2));
+    assert_ok(crksph_advance(part, on_simulator() ? 0.03 : 0.2));
+    assert_ok(crksph_advance(whole, on_simulator() ? 0.03 : 0.2));
     assert_below(
         fabs(crksph_statistics_of(part)->kinetic_energy / crksph_statistics_of(whole)->kinetic_energy - 1),
         1e-3);
@@ -42,7 +43,7 @@ static void self_gravity_needs_only_part_of_the_other_trees(void **state)
 static void individual_steps_are_balanced_by_their_work(void **state)
 {
     (void)state;
-    if (on_cuda()) {
+    if (on_simulator()) {
         skip();
     }
     crksph_simulation *simulation =
@@ -158,6 +159,6 @@ int run_sharing_tests(void)
         cmocka_unit_test(the_cuts_follow_the_pairs),
         cmocka_unit_test(part_of_the_world_may_run_alone),
     };
-    const int failed = cmocka_run_group_tests(on_any_backend, NULL, NULL);
+    const int failed = RUN_ON_BACKEND(on_any_backend);
     return failed + (on_cuda() ? 0 : cmocka_run_group_tests(on_the_cpu, NULL, NULL));
 }

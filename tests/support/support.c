@@ -26,6 +26,43 @@ bool on_cuda(void)
     return strcmp(backend, "cuda") == 0;
 }
 
+bool on_simulator(void)
+{
+    static char machine[8192];
+    if (on_cuda() && machine[0] == '\0') {
+        crk_describe_backends(machine, sizeof machine);
+    }
+    return strstr(machine, "PTX simulator") != NULL;
+}
+
+static const char *running_loop = "walk";
+
+const char *gpu_loop(void)
+{
+    return running_loop;
+}
+
+int run_on_backend(const struct CMUnitTest *tests, int count)
+{
+    static const char *const loops[] = {"tile", "walk"};
+    const bool takes_turns = on_simulator() && getenv("CRKSPH_SLOW_TESTS") == NULL;
+    struct CMUnitTest chosen[64];
+    int failed = 0;
+    assert_in_range(count, 1, COUNT(chosen));
+    for (int loop = 0; loop < (on_cuda() ? COUNT(loops) : 1); ++loop) {
+        size_t taken = 0;
+        for (int k = takes_turns ? loop : 0; k < count; k += takes_turns ? COUNT(loops) : 1) {
+            chosen[taken++] = tests[k];
+        }
+        running_loop = loops[loop];
+        if (on_cuda()) {
+            print_message("with compute.gpu_loop: %s\n", running_loop);
+        }
+        failed += taken > 0 ? _cmocka_run_group_tests(backend, chosen, taken, NULL, NULL) : 0;
+    }
+    return failed;
+}
+
 void check_ok(crksph_status status, const char *file, int line)
 {
     if (status != CRKSPH_OK) {
@@ -68,8 +105,7 @@ crksph_problem *make_problem(const char *source, const char *const *settings)
     assert_ok(strchr(source, ':') == NULL ? crksph_problem_load(path, &problem)
                                           : crksph_problem_parse(source, &problem));
     assert_ok(crksph_problem_set(problem, "compute.backend", backend));
-    /* The simulator's times say nothing, so timing both loops would only slow the tests. */
-    assert_ok(crksph_problem_set(problem, "compute.gpu_loop", "walk"));
+    assert_ok(crksph_problem_set(problem, "compute.gpu_loop", gpu_loop()));
     apply_settings(problem, common_settings);
     apply_settings(problem, settings);
     return problem;

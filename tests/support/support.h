@@ -20,6 +20,17 @@ void read_test_arguments(int argc, char **argv);
 
 bool on_cuda(void);
 
+/* It is so slow that it gets smaller problems than the CPU and a real card do. */
+bool on_simulator(void);
+
+/* Like cmocka's own, but on CUDA it runs the tests with each of the GPU's loops. The simulator has time for
+   only one loop a test, and takes them in turn, unless CRKSPH_SLOW_TESTS is set. */
+#define RUN_ON_BACKEND(tests) run_on_backend(tests, COUNT(tests))
+int run_on_backend(const struct CMUnitTest *tests, int count);
+
+/* The loop of the running test. */
+const char *gpu_loop(void);
+
 #define assert_ok(call) check_ok(call, __FILE__, __LINE__)
 void check_ok(crksph_status status, const char *file, int line);
 
