@@ -53,6 +53,7 @@ if(cuda_host)
 endif()
 set(CMAKE_CUDA_ARCHITECTURES ${cuda_architectures} CACHE STRING "The GPU architectures to build for")
 set(CMAKE_CUDA_ARCHITECTURES ${cuda_architectures})
+set(CRKSPH_BUILT_ARCHITECTURES "${cuda_architectures}" CACHE INTERNAL "What the toolkit has made of those")
 message(STATUS "Building the GPU backend for architectures ${CMAKE_CUDA_ARCHITECTURES}")
 
 # A shared runtime and uncompressed PTX let the tests run these very binaries on the simulator.
