@@ -10,7 +10,8 @@ typedef struct {
     particle i, j;
     constants given;
     lane_mask live;
-    lane sums[MOST_SUMS], force[CRK_DIM];
+    lane sums[MOST_SUMS];
+    contact stored;
     state_sums state;
     exchange own, other;
 } operands;
@@ -40,12 +41,12 @@ void force(operands *o)
 
 void work(operands *o)
 {
-    work_add(CRK_PASS_ENERGY, &o->own, &o->other, o->force, &o->i.motion, &o->j.motion);
+    work_add(CRK_PASS_ENERGY, &o->own, &o->other, &o->stored, &o->i.motion, &o->j.motion, &o->given);
 }
 
 void energy(operands *o)
 {
     const constants k = constants_for(COUNTED_FORM, CRK_PASS_FORCE, &o->given);
     const contact c = crk_contact(&o->i, &o->j, &k);
-    work_add(CRK_PASS_ENERGY, &o->own, &o->other, c.force, &o->i.motion, &o->j.motion);
+    work_add(CRK_PASS_ENERGY, &o->own, &o->other, &c, &o->i.motion, &o->j.motion, &k);
 }

@@ -113,7 +113,11 @@ static cudaError_t launch_pass_with(const crk_view *view, crk_pass pass, cudaStr
     return with_constant<crk_pass, CRK_PASS_COUNT>(compiled_as(pass, FORM), [&](auto known) {
         constexpr crk_pass PASS = decltype(known)::value;
         if constexpr (has_kernel(PASS, FORM) && PASS >= CRK_PASS_FORCE) {
-            exchange_kernel<PASS, FORM, LOOP><<<blocks, BLOCK_THREADS, 0, stream>>>(*view, k, pass);
+            // Of the presets, only the fast one has kernels of its own that blend.
+            constexpr bool MAY_BLEND = FORM == CRK_FORM_FAST || FORM == CRK_FORM_ANY_KERNEL;
+            const auto kernel = k.blends ? exchange_kernel<PASS, FORM, LOOP, MAY_BLEND>
+                                         : exchange_kernel<PASS, FORM, LOOP, false>;
+            kernel<<<blocks, BLOCK_THREADS, 0, stream>>>(*view, k, pass);
         } else if constexpr (has_kernel(PASS, FORM)) {
             gather_kernel<PASS, FORM, LOOP><<<blocks, BLOCK_THREADS, 0, stream>>>(*view, k);
         }
@@ -123,7 +127,9 @@ static cudaError_t launch_pass_with(const crk_view *view, crk_pass pass, cudaStr
 template <crk_gpu_loop LOOP>
 static cudaError_t launch_pass_in(const crk_view *view, crk_pass pass, cudaStream_t stream)
 {
-    switch (crk_form_of(&view->physics, pass)) {
+    const crk_form form = crk_form_of(&view->physics, pass);
+    const bool blends = view->physics.blends && pass >= CRK_PASS_FORCE && pass != CRK_PASS_ENERGY_STORED;
+    switch (blends && form == CRK_FORM_DEFAULT ? CRK_FORM_ANY_KERNEL : form) {
     case CRK_FORM_DEFAULT: return launch_pass_with<CRK_FORM_DEFAULT, LOOP>(view, pass, stream);
     case CRK_FORM_FAST: return launch_pass_with<CRK_FORM_FAST, LOOP>(view, pass, stream);
     case CRK_FORM_ANY_KERNEL: return launch_pass_with<CRK_FORM_ANY_KERNEL, LOOP>(view, pass, stream);

@@ -9,7 +9,7 @@
 namespace VARIANT_NAMESPACE
 {
 
-template <crk_pass PASS, crk_form FORM>
+template <crk_pass PASS, crk_form FORM, bool BLENDS = false>
 CRK_INLINE void load_particle(particle *p, const crk_view *view, int64_t index)
 {
     constexpr pass_reads reads = reads_of(PASS, FORM == CRK_FORM_SPH);
@@ -17,6 +17,9 @@ CRK_INLINE void load_particle(particle *p, const crk_view *view, int64_t index)
                                                                                  index);
     load_fields<0, reads.fluid_count>(&p->fluid, view->fluid, index);
     load_fields<0, reads.timing_count>(&p->timing, view->timing, index);
+    if constexpr (BLENDS) {
+        p->blend.weight = __ldg(&RECORD(view, blend, index)->weight);
+    }
 }
 
 // The highest, because the hardware finds that one in a single instruction.
@@ -61,7 +64,7 @@ CRK_INLINE uint32_t find_own_row()
 
 // Each lane moves through the chunks at its own pace and loads its own neighbour. Nearly every lane is busy,
 // but their loads are scattered. Counting first spares the loop every test for the end of the list.
-template <crk_pass PASS, crk_form FORM, typename Visit>
+template <crk_pass PASS, crk_form FORM, bool BLENDS, typename Visit>
 CRK_INLINE void walk_neighbours(const crk_view *view, Visit visit)
 {
     uint32_t next = view->first_chunk[warp_number()];
@@ -78,7 +81,8 @@ CRK_INLINE void walk_neighbours(const crk_view *view, Visit visit)
             next = __ldg(word_at<uint32_t>(view->next_chunk, next));
         }
         particle other;
-        load_particle<PASS, FORM>(&other, view, __ldg(word_at<uint32_t>(candidates, take_a_bit(&bits))));
+        load_particle<PASS, FORM, BLENDS>(&other, view,
+                                          __ldg(word_at<uint32_t>(candidates, take_a_bit(&bits))));
         visit(&other);
     }
 }
@@ -86,11 +90,11 @@ CRK_INLINE void walk_neighbours(const crk_view *view, Visit visit)
 // The tile is a ring of two hands, each half a chunk. A lane that has finished the older hand goes on to the
 // newer, and the older is replaced once all have finished it. So each candidate is loaded once for the warp,
 // and lanes seldom wait.
-template <crk_pass PASS, crk_form FORM, typename Visit, typename Turn>
+template <crk_pass PASS, crk_form FORM, bool BLENDS, typename Visit, typename Turn>
 CRK_INLINE void tile_neighbours(const crk_view *view, Visit visit, Turn start_round)
 {
     constexpr uint32_t HAND_BITS = (1U << HAND) - 1;
-    const tile<PASS, FORM> ring;
+    const tile<PASS, FORM, BLENDS> ring;
 
     uint32_t chunk = view->first_chunk[warp_number()];
     // This lane's neighbours, with those of the older hand in the upper bits.
@@ -124,13 +128,13 @@ CRK_INLINE void tile_neighbours(const crk_view *view, Visit visit, Turn start_ro
 }
 
 // In `tile` all lanes call start_round together, with whether they have a neighbour in that round.
-template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP, typename Visit, typename Turn>
+template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP, bool BLENDS = false, typename Visit, typename Turn>
 CRK_INLINE void for_neighbours(const crk_view *view, Visit visit, Turn start_round)
 {
     if constexpr (LOOP == CRK_LOOP_TILE) {
-        tile_neighbours<PASS, FORM>(view, visit, start_round);
+        tile_neighbours<PASS, FORM, BLENDS>(view, visit, start_round);
     } else {
-        walk_neighbours<PASS, FORM>(view, visit);
+        walk_neighbours<PASS, FORM, BLENDS>(view, visit);
     }
 }
 

@@ -8,22 +8,24 @@
 namespace VARIANT_NAMESPACE
 {
 
-// Bounding a group's path takes more than 128 registers, and has only a thread for each group.
-constexpr bool bounds_paths(crk_task task)
+// These take more than 128 registers. Few threads have work in them: one for each group that bounds its path,
+// and one for each particle that looks ahead.
+constexpr bool needs_many_registers(crk_task task)
 {
     return task == CRK_TASK_PLACE_GROUP || task == CRK_TASK_REVIEW_GROUP ||
-           task == CRK_TASK_REVIEW_PAIRED_GROUP;
+           task == CRK_TASK_REVIEW_PAIRED_GROUP || task == CRK_TASK_LOOK_AHEAD ||
+           task == CRK_TASK_ANSWER_PROBE;
 }
 
 // Without the second bound here and below, ptxas would spill a few registers to fit one more block.
 template <crk_task TASK>
-__global__ void __launch_bounds__(BLOCK_THREADS, bounds_paths(TASK) ? 2 : 4)
+__global__ void __launch_bounds__(BLOCK_THREADS, needs_many_registers(TASK) ? 2 : 4)
     task_kernel(VIEW_PARAMETER view, int64_t count, crk_task_argument argument)
 {
     const int64_t i = thread_number();
     if (i < count && !task_is_skipped(TASK, &view) && is_in(scope_of(TASK), &view, i) &&
         run_task(TASK, &view, argument, i)) {
-        atomicAdd(&view.board->unsettled_h, 1U);
+        atomicAdd(&view.board->unsettled, 1U);
     }
 }
 

@@ -45,11 +45,12 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<PASS, FORM>)
     }
 }
 
-template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP>
-__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<PASS, FORM>)
+template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP, bool BLENDS>
+__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<PASS, FORM, BLENDS>)
     exchange_kernel(VIEW_PARAMETER view, const __grid_constant__ constants given, crk_pass asked)
 {
-    const constants k = constants_for(FORM, PASS, &given);
+    constants k = constants_for(FORM, PASS, &given);
+    k.blends = BLENDS;
     constexpr bool CLOCKED = PASS == CRK_PASS_FORCE_CLOCKED;
     const crk_pass pass = FORM <= CRK_FORM_FAST || CLOCKED ? PASS : asked;
     const bool writes_store = pass == CRK_PASS_FORCE_STORING;
@@ -66,8 +67,8 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<PASS, FORM>)
         return;
     }
     particle own;
-    load_particle<PASS, FORM>(&own, &view, loaded_particle(&view));
-    const parked_fields<PARKED_PIECES<PASS, FORM, LOOP>> parked(&own.fluid);
+    load_particle<PASS, FORM, BLENDS>(&own, &view, loaded_particle(&view));
+    const parked_fields<BLENDS ? 0 : PARKED_PIECES<PASS, FORM, LOOP>> parked(&own.fluid);
     exchange sums = {};
     kicks own_kicks = {};
     const auto meet = [&](const particle *other) {
@@ -84,17 +85,17 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<PASS, FORM>)
             sums.signal = lane_max(sums.signal, c.signal_i);
         }
         if (pass_works(pass)) {
-            work_add(pass, &sums, &unused, c.force, &own.motion, &other->motion);
+            work_add(pass, &sums, &unused, &c, &own.motion, &other->motion, &k);
         }
         if constexpr (CLOCKED) {
             kicks unused_kicks = {};
-            kicks_add(&own_kicks, &unused_kicks, c.force, &own, other);
+            kicks_add(&own_kicks, &unused_kicks, &c, &own, other, &k);
         }
         if (writes_store) {
             store.write(c.force);
         }
     };
-    for_neighbours<PASS, FORM, LOOP>(&view, meet, [&](bool busy) {
+    for_neighbours<PASS, FORM, LOOP, BLENDS>(&view, meet, [&](bool busy) {
         if (writes_store || READS_STORE) {
             store.start_round(busy);
         }

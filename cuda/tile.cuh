@@ -13,7 +13,7 @@ constexpr uint32_t HAND = CRK_GROUP / 2;
 
 // A field is a row of 32 single numbers. Each candidate then has a bank of its own, and reads never conflict,
 // whichever candidates the lanes choose.
-template <crk_pass PASS, crk_form FORM>
+template <crk_pass PASS, crk_form FORM, bool BLENDS>
 struct tile {
     // Two lanes load a sector of 32 bytes, a piece each.
     static constexpr int SECTOR_FIELDS = 2 * PIECE_FIELDS;
@@ -30,12 +30,15 @@ struct tile {
     // The second lane's rows start 16 banks on, so that the two do not conflict when they write.
     static constexpr int SIDE = FIRST_TIMING + TIMING_ROWS * CRK_GROUP + HAND;
 
+    // The blend's weights follow both lanes' rows.
+    static constexpr int WEIGHTS = 2 * SIDE - HAND;
+
     // In shared memory. Left to itself the compiler would work this out again for every pair.
     unsigned address;
 
     __device__ tile()
     {
-        __shared__ real numbers[WARPS_PER_BLOCK][2 * SIDE - HAND];
+        __shared__ real numbers[WARPS_PER_BLOCK][WEIGHTS + (BLENDS ? CRK_GROUP : 0)];
         address = static_cast<unsigned>(__cvta_generic_to_shared(numbers[warp_in_block()]));
         asm volatile("" : "+r"(address));
     }
@@ -94,11 +97,17 @@ struct tile {
             column_at(side * SIDE + place)[FIRST_TIMING + k * CRK_GROUP] =
                 __ldg(reinterpret_cast<const real *>(RECORD(view, timing, index)) + side * TIMING_ROWS + k);
         }
+        if (BLENDS && side == 0) {
+            column_at(place)[WEIGHTS] = __ldg(&RECORD(view, blend, index)->weight);
+        }
     }
 
     __device__ void read(particle *p, uint32_t place) const
     {
         const real *column = column_at(place);
+        if constexpr (BLENDS) {
+            p->blend.weight = column[WEIGHTS];
+        }
         FOR_UNROLLED (sector, SECTORS) {
             real *fields =
                 sector < MOTION_SECTORS

@@ -322,7 +322,8 @@ typedef struct {
     int columns, rows;
 } crksph_grid;
 
-/* By reproducing kernels, so that a linear field comes back exactly between the particles. `pixels` takes
+/* A slice is by reproducing kernels, so that a linear field comes back exactly between the particles. A
+   projection keeps the sum of the volumes times the values. `pixels` takes
    rows x columns values, from the lower corner on; they are NaN where there is no gas. */
 CRKSPH_API crksph_status crksph_interpolate(const crksph_samples *samples, const crksph_grid *grid,
                                             double *pixels);

@@ -28,10 +28,6 @@ regions:
       - 0
 hydro:
   preset: fast
-  # A thin disc is nearly all surface.
-  density: volume
-  corrections: interior
-  h_max: 15 / n
 time:
   end: 20 * pi
 output:

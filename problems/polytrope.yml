@@ -8,7 +8,7 @@ domain:
   upper: [1, 1, 1]
   boundaries: open
 materials:
-  - {name: star, eos: polytropic, k: 2 / pi, gamma: 2}
+  - {name: star, gamma: 2}
 gravity:
   constant: 1
   self: {softening: 0.5 / n}
@@ -16,11 +16,7 @@ regions:
   - lattice: [rows, rows, rows]
     equal_mass: r
     density: &profile sin(pi * r) / (4 * r)
-hydro:
-  # With the default, the outer layers start a pulsation of 4% in the radius.
-  corrections: zeroth
-  # About the spacing at the surface. A particle above it whose kernel grew on into the core would be pushed away.
-  h_max: 1.4 / n^0.75
+    pressure: 2 / pi * rho^2
 time:
   end: 10
 output:
@@ -28,6 +24,8 @@ output:
 solution:
   where: r < 0.8
   density: *profile
+  pressure: 2 / pi * rho^2
 measures:
   mean_radius: {mean: r}   # 1 - 4 / pi^2, or 0.595
   mean_speed: {mean: sqrt(vx^2 + vy^2 + vz^2)}
+  core_entropy: {mean: P / (2 / pi * rho^2), where: r < 0.3}

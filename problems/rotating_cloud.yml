@@ -16,10 +16,6 @@ regions:
     density: 1e-4
     pressure: rho * (1 / r - 1) * (1 - sqrt(x^2 + y^2) / r)
     velocity: [-y, x, 0]
-hydro:
-  # The core lies beside near-vacuum, whose huge particles would swamp a summed density.
-  density: volume
-  h_max: 0.5
 time:
   end: 10
 output:

@@ -14,11 +14,11 @@ static void the_check_passes_and_launches_every_pair_kernel(void **state)
     (void)state;
     assert_int_equal(shell("GPUSIM_REPORT=counts.csv " CHECK "--only small"), 0);
     print_message("%s", strstr(output, "limit"));
-    assert_contains(output, "verdict: PASSED all 228 cases with the words small");
+    assert_contains(output, "verdict: PASSED all 276 cases with the words small");
     assert_contains(output, "GPU: PTX simulator");
     /* In two loops, three dimensions and two precisions. */
     assert_int_equal(occurrences("counts.csv", "gather_kernel"), 11 * 12);
-    assert_int_equal(occurrences("counts.csv", "exchange_kernel"), 11 * 12);
+    assert_int_equal(occurrences("counts.csv", "exchange_kernel"), 15 * 12);
     /* Nothing attracts in 1D, so its last two tallies have no use. */
     _Static_assert(CRK_TALLY_REACTION == 6 && CRK_TALLY_POTENTIAL == 7, "the pattern names them by number");
     assert_int_equal(shell("grep -E '(exchange|gather|search|tally|gravity)_kernel.*\",0,' counts.csv | grep "

@@ -193,8 +193,8 @@ static void a_checkpoint_that_is_whole_but_wrong_is_refused(void **state)
     (void)state;
     assert_int_equal(run_for(start(make_problem("sod_1d", small_tube)), 5), CRKSPH_STOPPED);
     const contents good = contents_of("out/checkpoint.crk");
-    forge(&good, "crksph checkpoint", 24, &(uint64_t){3}, 8);
-    expect_no_resume(NULL, "format version 3");
+    forge(&good, "crksph checkpoint", 24, &(uint64_t){99}, 8);
+    expect_no_resume(NULL, "format version 99");
     forge(&good, "header", 24, &(uint64_t){UINT64_MAX}, 8);
     expect_no_resume(NULL, "cut short");
     forge(&good, "\"particles\": 30", 13, "31", 2);

@@ -244,8 +244,9 @@ static void the_first_guess_of_h_does_not_matter(void **state)
 static void a_dense_core_forms_beside_near_vacuum(void **state)
 {
     (void)state;
-    crksph_simulation *simulation = survive(start(make_problem(
-        "rotating_cloud", SETTINGS("hydro={}", "constants.n=14", "time.end=3", "compute.backend=cpu"))));
+    crksph_simulation *simulation =
+        survive(start(make_problem("rotating_cloud", SETTINGS("hydro={corrections: linear}", "constants.n=14",
+                                                              "time.end=3", "compute.backend=cpu"))));
     assert_below(crksph_statistics_of(simulation)->energy_drift, 0.01);
     assert_below(1, (double)crksph_statistics_of(simulation)->guarded_particles);
     assert_below(1e-3, crksph_statistics_of(simulation)->dt);
@@ -254,10 +255,10 @@ static void a_dense_core_forms_beside_near_vacuum(void **state)
     assert_ok(crksph_write_snapshot(simulation, "core.hdf5"));
     crksph_simulation *continued[2];
     for (int k = 0; k < 2; ++k) {
-        continued[k] =
-            start(make_problem("{initial_conditions: core.hdf5, time: {end: 4}, hydro: {initial_h: keep}, "
-                               "gravity: {plummer: {gm: 1, softening: 0.1}}}",
-                               k == 0 ? SETTINGS("compute.backend=cpu", "compute.vectors=baseline") : NULL));
+        continued[k] = start(make_problem(
+            "{initial_conditions: core.hdf5, time: {end: 4}, hydro: {initial_h: keep, corrections: linear}, "
+            "gravity: {plummer: {gm: 1, softening: 0.1}}}",
+            k == 0 ? SETTINGS("compute.backend=cpu", "compute.vectors=baseline") : NULL));
         take_steps(continued[k], 2);
     }
     assert_below(1, (double)crksph_statistics_of(continued[1])->guarded_particles);

@@ -76,7 +76,13 @@ static void a_kept_checkpoint_opens_whole(void **state)
         assert_non_null(arrays);
         const size_t size = (size_t)(old.bytes + old.size - arrays);
         assert_below(2000, (double)size);
-        assert_memory_equal(arrays, again.bytes + again.size - size, size - sizeof(uint32_t));
+        /* Format 3 may put one more array among them. */
+        const unsigned char *anew = memmem(again.bytes, again.size, "ids", sizeof "ids");
+        const unsigned char *added = memmem(again.bytes, again.size, "first_entropy", sizeof "first_entropy");
+        const size_t before = added != NULL ? (size_t)(added - anew) : 0;
+        assert_memory_equal(arrays, anew, before);
+        assert_memory_equal(arrays + before, again.bytes + again.size - size + before,
+                            size - before - sizeof(uint32_t));
 
         resumed = resume_for_ten_steps();
         assert_ok(crksph_run(resumed, NULL, NULL));

@@ -170,14 +170,15 @@ static void the_triple_point_drives_its_shock_and_rolls_up(void **state)
     crksph_free(simulation);
 }
 
-static double spin_error(const char *size, const char *scheme)
+static double spin_error(const char *size, const char *const *method)
 {
-    crksph_simulation *simulation =
-        start(make_problem("rotating_cloud", SETTINGS(size, scheme, "time.end=2")));
+    crksph_problem *problem = make_problem("rotating_cloud", SETTINGS(size, "time.end=2"));
+    apply_settings(problem, method);
+    crksph_simulation *simulation = start(problem);
     const double before = crksph_statistics_of(simulation)->angular_momentum[2];
     run_to_end(simulation);
     const double error = fabs(crksph_statistics_of(simulation)->angular_momentum[2] / before - 1);
-    print_message("rotating_cloud %s %s: %.3g\n", size, scheme, error);
+    print_message("rotating_cloud %s %s: %.3g\n", size, method[0], error);
     crksph_free(simulation);
     return error;
 }
@@ -185,10 +186,15 @@ static double spin_error(const char *size, const char *scheme)
 static void the_cloud_keeps_its_spin_the_better_the_finer(void **state)
 {
     (void)state;
-    const double coarse = spin_error("constants.n=8", crksph);
+    /* The paper's force needs help beside a vacuum, whose huge particles would swamp a summed density. */
+    const char *const *as_published =
+        SETTINGS("hydro.corrections=linear", "hydro.density=volume", "hydro.h_max=0.5");
+    const double coarse = spin_error("constants.n=8", as_published);
     assert_below(coarse, 0.02);
-    assert_below(spin_error("constants.n=12", crksph), coarse);
-    assert_below(spin_error("constants.n=8", compsph), coarse / 100);
+    assert_below(spin_error("constants.n=12", as_published), coarse);
+    assert_below(spin_error("constants.n=8", SETTINGS(compsph)), coarse / 100);
+    /* The default force is central at the surface, where the paper's does most harm. */
+    assert_below(spin_error("constants.n=8", SETTINGS(crksph)), coarse / 2);
 }
 
 static linear_errors mean_linear_errors(double jitter)

@@ -72,10 +72,15 @@ static void a_projection_integrates_and_a_vacuum_is_blank(void **state)
     (void)state;
     crk_particle_set gas;
     const crksph_samples samples = linear_samples(&gas, 3);
-    double pixels[3];
-    assert_ok(crksph_interpolate(&samples, &(crksph_grid){2, {0, 0.2, 0.2}, {3, 0.4, 0.7}, 3, 1}, pixels));
-    assert_below(fabs(pixels[0] - 0.5 * linear((double[]){0.5, 0.3, 0.45}, 3)), 1e-11);
-    assert_true(isnan(pixels[1]) && isnan(pixels[2]));
+    for (int64_t k = 0; k < 3 * gas.count; ++k) {
+        gas.position[k] = (floor(12 * gas.position[k]) + 0.5) / 12;
+        gas.energy[k / 3] = linear(gas.position + k / 3 * 3, 3);
+    }
+    double pixels[8];
+    assert_ok(
+        crksph_interpolate(&samples, &(crksph_grid){2, {0.3, 0.3, 0.25}, {1.9, 0.4, 0.7}, 8, 1}, pixels));
+    assert_below(fabs(pixels[0] - 0.45 * linear((double[]){0.4, 0.35, 0.475}, 3)), 1e-11);
+    assert_true(isnan(pixels[5]) && isnan(pixels[7]));
 
     assert_int_equal(crksph_interpolate(&samples, &(crksph_grid){2, {0, 0, 0}, {0, 1, 1}, 3, 1}, pixels),
                      CRKSPH_BAD_INPUT);
@@ -84,6 +89,33 @@ static void a_projection_integrates_and_a_vacuum_is_blank(void **state)
                      CRKSPH_BAD_INPUT);
     assert_contains(crksph_error_message(), "particle number 7");
     crk_particle_set_free(&gas);
+}
+
+/* The gas is squeezed to a stream, and its particles are far smaller than a pixel, or far wider than the map.
+ */
+static void a_projection_holds_the_mass(void **state)
+{
+    (void)state;
+    static const double scales[] = {1e-4, 1, 30};
+    for (int k = 0; k < 3 * COUNT(scales); ++k) {
+        crk_particle_set gas;
+        const crksph_samples samples = linear_samples(&gas, 3);
+        double mass = 0;
+        for (int64_t i = 0; i < gas.count; ++i) {
+            gas.position[3 * i + 1] = gas.position[3 * i] * (1 + gas.position[3 * i + 1] / 1000) / 1.001;
+            gas.h[i] *= scales[k / 3];
+            gas.mass[i] *= pow(scales[k / 3], 3);
+            mass += gas.mass[i] * gas.energy[i];
+        }
+        double pixels[70 * 9];
+        double mapped = 0;
+        assert_ok(crksph_interpolate(&samples, &(crksph_grid){k % 3, {0, 0, 0}, {1, 1, 1}, 9, 70}, pixels));
+        for (int n = 0; n < COUNT(pixels); ++n) {
+            mapped += isnan(pixels[n]) ? 0 : pixels[n] / (9 * 70);
+        }
+        assert_below(fabs(mapped / mass - 1), 1e-9);
+        crk_particle_set_free(&gas);
+    }
 }
 
 /* CIE L*, which is not the measure that the map was made in. */
@@ -299,6 +331,7 @@ int main(void)
         cmocka_unit_test(a_slice_gives_a_linear_field_back),
         cmocka_unit_test(a_slice_outside_the_particles_is_not_extrapolated),
         cmocka_unit_test(a_projection_integrates_and_a_vacuum_is_blank),
+        cmocka_unit_test(a_projection_holds_the_mass),
         cmocka_unit_test(the_colours_grow_lighter_evenly),
         IN_SCRATCH(a_run_is_drawn_on_one_scale),
         IN_SCRATCH(every_dimension_and_field_can_be_drawn),

@@ -231,29 +231,22 @@ static void evrard_settles_on_default_settings(void **state)
     crksph_free(simulation);
 }
 
-/* The lattice is not quite in equilibrium, and so pulsates. Linear corrections would throw off its outer
- * layers. */
+/* The lattice is not quite in equilibrium, and so pulsates. */
 static void a_polytrope_holds_its_profile(void **state)
 {
     (void)state;
     if (on_simulator()) {
         skip();
     }
-    const struct {
-        const char *corrections;
-        double change;
-    } cases[] = {{NULL, 0.02}, {"hydro.corrections=interior", 0.08}};
-    for (int k = 0; k < COUNT(cases); ++k) {
-        crksph_simulation *simulation = start(
-            make_problem("polytrope", SETTINGS("constants.n=16", "hydro.preset=fast", cases[k].corrections)));
-        for (int time = 1; time <= 10; ++time) {
-            assert_ok(crksph_advance(simulation, time));
-            assert_below(fabs(measure_of(simulation, "mean_radius") / (1 - 4 / (M_PI * M_PI)) - 1),
-                         cases[k].change);
-        }
-        assert_below(crksph_statistics_of(simulation)->energy_error, 1e-3);
-        crksph_free(simulation);
+    crksph_simulation *simulation =
+        start(make_problem("polytrope", SETTINGS("constants.n=16", "hydro.preset=fast")));
+    for (int time = 1; time <= 10; ++time) {
+        assert_ok(crksph_advance(simulation, time));
+        assert_below(fabs(measure_of(simulation, "mean_radius") / (1 - 4 / (M_PI * M_PI)) - 1), 0.02);
     }
+    assert_below(crksph_statistics_of(simulation)->energy_error, 1e-3);
+    assert_string_equal(crksph_warnings(simulation), "");
+    crksph_free(simulation);
 }
 
 static void what_cannot_be_done_is_refused(void **state)

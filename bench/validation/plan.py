@@ -99,7 +99,7 @@ QUICK_PLANS: dict[str, Plan] = PLANS | {
     | {"Sedov 3D": series("sedov_3d", (16, 32, 48), STORE), "Noh 3D": series("noh_3d", (16, 32, 48))},
     "noh_cost": noh_costs((16, 32, 48)),
     "sod_3d": {"CRKSPH": [Run("sod_3d", 75)]},
-    "rotating_cloud": {"CRKSPH": series("rotating_cloud", (14, 20, 26), STORE)},
+    "rotating_cloud": {"CRKSPH": series("rotating_cloud", (10, 14, 20), STORE)},
     "blob_2d": by_scheme("blob_2d", (32, 64, 96), ("CRKSPH", "compSPH"), STORE),
     "blob_3d": by_scheme("blob_3d", (16, 24, 30), ("CRKSPH", "compSPH"), STORE),
     "triple_point": {"CRKSPH": series("triple_point", (24, 72), STORE)},

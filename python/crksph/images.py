@@ -100,7 +100,7 @@ def interpolate(
         weights = weights_of(gas, weight)
         totals = _pixels_of(gas, weights, grid)
         means = _pixels_of(gas, weights * values, grid) / np.where(totals > 0, totals, np.nan)
-        # The two integrals are limited apart, so beside a jump their ratio could overshoot.
+        # Rounding could put a mean just outside the values.
         pixels = np.clip(means, values.min(), values.max())
     across, upward = (other for other in range(3) if other != grid.axis)
     return Image(pixels, (grid.lower[across], grid.upper[across], grid.lower[upward], grid.upper[upward]))

@@ -1,8 +1,9 @@
-/* Each particle adds its moments to the pixels that it reaches. A pixel then takes the value of the linear
-   function that fits them best, which is what the linearly corrected kernel gives. That needs no particles on
-   the far side, so there are no images at the boundaries. */
+/* Slices. Each particle adds its moments to the pixels that it reaches. A pixel then takes the value of the
+   linear function that fits them best, which is what the linearly corrected kernel gives. That needs no
+   particles on the far side, so there are no images at the boundaries. */
 #include "analysis/interpolation.h"
 
+#include "analysis/projection.h"
 #include "base/error.h"
 #include "base/order.h"
 #include "base/random.h"
@@ -12,7 +13,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { PROFILE_ENTRIES = 1024, BAND_ROWS = 16, LARGEST_SIDE = 16384, FEWEST_PLANES = 16, MOST_PLANES = 1024 };
+enum { PROFILE_ENTRIES = 1024, BAND_ROWS = 16, LARGEST_SIDE = 16384 };
 
 /* Where the particles' kernels add up to less, there is no gas. The corner of a cube has 1/8. */
 static const double least_coverage = 0.015;
@@ -31,7 +32,7 @@ typedef struct {
     /* The kernel by the square of the distance, for a unit support. */
     double profile[PROFILE_ENTRIES + 1];
     double *radii;
-    /* The particles that reach the present plane. */
+    /* The particles that reach the plane. */
     int64_t *near, near_count;
     double plane;
 } interpolator;
@@ -154,8 +155,7 @@ static double fitted_value(const pixel_sums *sums)
     return fmin(fmax(value, sums->lowest), sums->highest);
 }
 
-/* Adds `thickness` times the plane's values to the pixels. */
-static bool add_plane(const interpolator *in, double thickness, double *pixels)
+static bool fill_plane(const interpolator *in, double *pixels)
 {
     const crksph_grid *grid = in->grid;
     bool enough_memory = true;
@@ -169,9 +169,7 @@ static bool add_plane(const interpolator *in, double thickness, double *pixels)
             spread_particle(in, in->near[k], band, first_row, end_row);
         }
         for (int k = 0; band != NULL && k < count; ++k) {
-            double *pixel = &pixels[first_row * grid->columns + k];
-            const double value = thickness * fitted_value(&band[k]);
-            *pixel = isnan(value) ? *pixel : isnan(*pixel) ? value : *pixel + value;
+            pixels[first_row * grid->columns + k] = fitted_value(&band[k]);
         }
         free(band);
     }
@@ -182,31 +180,17 @@ static bool fill(interpolator *in, double *pixels)
 {
     const crksph_samples *samples = in->samples;
     const crksph_grid *grid = in->grid;
+    in->near_count = 0;
     for (int64_t i = 0; i < samples->count; ++i) {
         /* A whole support would blur more than it must, and take five times as long. */
         in->radii[i] =
             fmin(samples->supports[i], fmax(0.6 * samples->supports[i], 2.4 * spacing_of(samples, i)));
-    }
-    for (int k = 0; k < grid->rows * grid->columns; ++k) {
-        pixels[k] = NAN;
-    }
-    const double depth = samples->dimensions == 3 ? grid->upper[grid->axis] - grid->lower[grid->axis] : 0;
-    const int planes =
-        depth > 0 ? (int)fmin(fmax(ceil(depth / crk_fine_spacing(samples)), FEWEST_PLANES), MOST_PLANES) : 1;
-    for (int k = 0; k < planes; ++k) {
-        in->plane = grid->lower[grid->axis] + (k + 0.5) * depth / planes;
-        in->near_count = 0;
-        for (int64_t i = 0; i < samples->count; ++i) {
-            if (samples->dimensions == 2 ||
-                fabs(samples->positions[3 * i + grid->axis] - in->plane) < in->radii[i]) {
-                in->near[in->near_count++] = i;
-            }
-        }
-        if (!add_plane(in, depth > 0 ? depth / planes : 1, pixels)) {
-            return false;
+        if (samples->dimensions == 2 ||
+            fabs(samples->positions[3 * i + grid->axis] - in->plane) < in->radii[i]) {
+            in->near[in->near_count++] = i;
         }
     }
-    return true;
+    return fill_plane(in, pixels);
 }
 
 static crksph_status check_grid(const crksph_grid *grid, int dimensions)
@@ -254,8 +238,14 @@ crksph_status crksph_interpolate(const crksph_samples *samples, const crksph_gri
 {
     CRK_TRY(check_samples(samples));
     CRK_TRY(check_grid(grid, samples->dimensions));
-    interpolator in = {
-        .samples = samples, .grid = grid, .across = crk_across(grid->axis), .upward = crk_upward(grid->axis)};
+    if (samples->dimensions == 3 && grid->upper[grid->axis] > grid->lower[grid->axis]) {
+        return crk_project(samples, grid, pixels);
+    }
+    interpolator in = {.plane = grid->lower[grid->axis],
+                       .samples = samples,
+                       .grid = grid,
+                       .across = crk_across(grid->axis),
+                       .upward = crk_upward(grid->axis)};
     in.pixel_width = (grid->upper[in.across] - grid->lower[in.across]) / grid->columns;
     in.pixel_height = (grid->upper[in.upward] - grid->lower[in.upward]) / grid->rows;
     tabulate_profile(in.profile, samples->dimensions);

@@ -13,6 +13,7 @@
 #define FUSED "hydro.pair_work=fused"
 #define INDIVIDUAL "time.steps=individual"
 #define WENDLAND "hydro.kernel=wendland_c4"
+#define BLENDED "hydro.corrections=blended"
 #define COMPSPH "hydro.scheme=compsph"
 
 static const method methods[] = {
@@ -33,8 +34,14 @@ static const method methods[] = {
     /* The switch divides the rounding of the divergence by the short first steps; beta_c damps that. */
     {.name = "small psph", .settings = {"hydro.scheme=psph", "hydro.viscosity.beta_c=20"}},
     {.name = "small walls gravity", .walled = true},
-    {.name = "small attraction", .attracts = true},
-    {.name = "small attraction clocked", .settings = {INDIVIDUAL}, .attracts = true},
+    {.name = "small attraction", .settings = {BLENDED}, .attracts = true},
+    {.name = "small attraction clocked", .settings = {BLENDED, INDIVIDUAL}, .attracts = true},
+    {.name = "small attraction store", .settings = {BLENDED, STORE}, .attracts = true},
+    {.name = "small attraction fast",
+     .settings = {BLENDED, "hydro.preset=fast", "time.steps=global"},
+     .attracts = true},
+    {.name = "small attraction fast ticks", .settings = {BLENDED, "hydro.preset=fast"}, .attracts = true},
+    {.name = "small vacuum", .settings = {"hydro.preset=fast"}, .crosses_vacuum = true},
     {.name = "small wind written", .settings = {"hydro.preset=fast"}, .blows = true},
     /* These fill many multiprocessors, and sort and scan with several blocks. */
     {.name = "large crksph fused",
@@ -204,7 +211,7 @@ static crksph_status check_trial(checker *c, const trial *t)
 
 static void print_row(const char *name, const errors by_precision[2])
 {
-    printf("%-26s", name);
+    printf("%-27s", name);
     for (int k = 0; k < 2; ++k) {
         if (by_precision[k].difference < 0) {
             printf(" %11s %12s", "-", "-");
@@ -274,7 +281,7 @@ static int run_checks(checker *c)
                "--only long\n");
     }
     printf("ranks: %d\n\nThe largest relative errors over all dimensions and loops, %s:\n"
-           "%-26s %24s %24s\n%-26s %11s %12s %11s %12s\n",
+           "%-27s %24s %24s\n%-27s %11s %12s %11s %12s\n",
            the_world()->ranks, c->on_cpu ? "the CPU against its portable loops" : "GPU against CPU", "",
            "in mixed precision", "in double precision", "", "difference", "conservation", "difference",
            "conservation");

@@ -45,11 +45,27 @@ static vector vector_of(int dimensions, const char *x, const char *y, const char
     return v;
 }
 
-/* Two gases on a disordered lattice, which shear and run into each other. There is more than one block of
-   threads in every dimension. */
+/* These give more than one block of threads in every dimension. */
+static const int sides[] = {0, 150, 13, 6};
+
+static crksph_status make_slabs(const trial *t, crksph_problem **problem)
+{
+    const int d = t->dimensions;
+    char gas[512];
+    char text[2048];
+    (void)snprintf(gas, sizeof gas, "lattice: %s, jitter: 0.2, pressure: 1e-6, velocity: %s",
+                   vector_of(d, "n / 2", "n", "n").text, vector_of(d, "2 * (x < 1) - 1", "0", "0").text);
+    (void)snprintf(text, sizeof text,
+                   "constants: {n: %d}\ndomain: {upper: %s}\ntime: {end: 10}\n"
+                   "regions: [{upper: %s, %s}, {lower: %s, upper: %s, %s}]\n",
+                   sides[d] / 2 * 2, vector_of(d, "9", "1", "1").text, vector_of(d, "0.5", "1", "1").text,
+                   gas, vector_of(d, "4", "0", "0").text, vector_of(d, "4.5", "1", "1").text, gas);
+    return crksph_problem_parse(text, problem);
+}
+
+/* Two gases on a disordered lattice, which shear and run into each other. */
 static crksph_status make_two_gases(const trial *t, crksph_problem **problem)
 {
-    static const int sides[] = {0, 150, 13, 6};
     const int d = t->dimensions;
     char gas[512];
     (void)snprintf(gas, sizeof gas,
@@ -120,7 +136,9 @@ static crksph_status configure(crksph_problem *problem, const trial *t, const ch
 crksph_status start_trial(const trial *t, const char *const *machine, crksph_simulation **simulation)
 {
     crksph_problem *problem = NULL;
-    crksph_status status = (t->method->problem != NULL ? make_built_in : make_two_gases)(t, &problem);
+    crksph_status status = (t->method->problem != NULL  ? make_built_in
+                            : t->method->crosses_vacuum ? make_slabs
+                                                        : make_two_gases)(t, &problem);
     status = share_problem(problem, status);
     status = status == CRKSPH_OK ? configure(problem, t, machine) : status;
     status = status == CRKSPH_OK ? crksph_create(problem, simulation) : status;

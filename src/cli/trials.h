@@ -9,7 +9,7 @@
 typedef struct {
     const char *name;
     const char *settings[6];
-    /* A built-in problem, or NULL for two gases that collide. The three flags below vary those. */
+    /* A built-in problem, or NULL for two gases that collide. The four flags below vary those. */
     const char *problem;
     /* Whether walls, gravity, frozen particles and a stray take the place of the periodic box. */
     bool walled;
@@ -18,6 +18,8 @@ typedef struct {
     bool attracts;
     /* With an inflow and an outflow, and energies that are written at the end. */
     bool blows;
+    /* Whether they are two cold slabs that close in across a vacuum. */
+    bool crosses_vacuum;
     /* For a larger run, which is made in one dimension only: that, and its particles along a side, as a rule
        and in a quick check. */
     int dimensions, side, quick_side;

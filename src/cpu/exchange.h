@@ -88,8 +88,8 @@ CRK_INLINE void meet_in_step(team_sums *sums, takings *gift, const team_lanes *o
     FOR_ROLLED (m, size) {
         const contact c = staged_contact(staged, own, m, others, k);
         push_add(&sums->in_step[m].push, &gift->plain.push, &c);
-        work_add(CRK_PASS_FORCE_FUSED, &sums->in_step[m], &gift->plain, c.force, &own->records[m].motion,
-                 &others->motion);
+        work_add(CRK_PASS_FORCE_FUSED, &sums->in_step[m], &gift->plain, &c, &own->records[m].motion,
+                 &others->motion, k);
         sums->members[m].plain.signal = lane_max(sums->members[m].plain.signal, c.signal_i);
         gift->plain.signal = lane_max(gift->plain.signal, c.signal_j);
     }
@@ -169,10 +169,10 @@ CRK_INLINE void meet(crk_pass pass, crk_pass compiled, team_sums *sums, takings 
             push_add(&own_sums->plain.push, &gift->plain.push, &c);
         }
         if (pass_works(pass)) {
-            work_add(pass, &own_sums->plain, &gift->plain, c.force, &own->records[m].motion, &others.motion);
+            work_add(pass, &own_sums->plain, &gift->plain, &c, &own->records[m].motion, &others.motion, k);
         }
         if (k->clocked) {
-            kicks_add(&own_sums->clocked, &gift->clocked, c.force, &own->records[m], &others);
+            kicks_add(&own_sums->clocked, &gift->clocked, &c, &own->records[m], &others, k);
             own_sums->plain.signal = lane_max(own_sums->plain.signal, c.signal_i);
             gift->plain.signal = lane_max(gift->plain.signal, c.signal_j);
         }
@@ -197,6 +197,7 @@ CRK_INLINE void exchange_team(crk_pass pass, crk_pass compiled, const crk_view *
     team_lanes own;
     sums.signal = lane_of(0);
     sums.has_one_clock = true;
+    own.least_weight = 1;
     for (int m = 0; m < members.size; ++m) {
         clear_takings(compiled, &sums.members[m]);
         broadcast_particle(&own.records[m], reads_of(compiled, k->sph), view, member_of(view, members, m));
@@ -208,6 +209,11 @@ CRK_INLINE void exchange_team(crk_pass pass, crk_pass compiled, const crk_view *
         }
         if (!reads_store) {
             own.smoothings[m] = smoothing_of(own.records[m].motion.inverse_h, k);
+        }
+        if (!reads_store && k->blends) {
+            const real weight = ((const real *)view->blend)[member_of(view, members, m)];
+            own.records[m].blend.weight = lane_of(weight);
+            own.least_weight = weight < own.least_weight ? weight : own.least_weight;
         }
         if (!reads_store && members.first + m >= view->count) {
             mute_lanes(&own.records[m], lane_first(0), k);

@@ -35,14 +35,15 @@ typedef struct {
     pair_store store;
 } turn;
 
-CRK_INLINE void run_part(crk_pass pass, crk_pass compiled, crk_form form, const crk_view *shared_view,
-                         turn *work)
+CRK_INLINE void run_part(crk_pass pass, crk_pass compiled, crk_form form, bool may_blend,
+                         const crk_view *shared_view, turn *work)
 {
     /* Copies of its own tell the compiler that no store changes these. */
     const crk_view view = *shared_view;
     const tile sums = work->sums;
     const constants given = constants_of(&view.physics);
-    const constants k = constants_for(form, compiled, &given);
+    constants k = constants_for(form, compiled, &given);
+    k.blends = k.blends && may_blend;
     if (compiled >= CRK_PASS_FORCE) {
         exchange_tile(form <= CRK_FORM_FAST || k.clocked ? compiled : pass, compiled, form, &view, &k, &sums,
                       &work->store);
@@ -79,13 +80,34 @@ CRK_INLINE void run_part(crk_pass pass, crk_pass compiled, crk_form form, const 
 #define DEFINE_PART(name, compiled, form)                                                                    \
     static void name##_part(const crk_view *view, crk_pass pass, turn *work)                                 \
     {                                                                                                        \
-        run_part(pass, CRK_PASS_##compiled, CRK_FORM_##form, view, work);                                    \
+        run_part(pass, CRK_PASS_##compiled, CRK_FORM_##form,                                                 \
+                 CRK_FORM_##form != CRK_FORM_FAST || CRK_PASS_##compiled < CRK_PASS_FORCE, view, work);      \
     }
 LOOPS(DEFINE_PART)
 
 typedef void (*part_function)(const crk_view *view, crk_pass pass, turn *work);
 #define LIST_PART(name, compiled, form) [CRK_FORM_##form][CRK_PASS_##compiled] = name##_part,
 static const part_function parts[CRK_FORM_COUNT][CRK_PASS_COUNT] = {LOOPS(LIST_PART)};
+
+/* The fast preset's force has loops of its own that blend, so that a box pays nothing for free surfaces. */
+static void fast_blended_force_part(const crk_view *view, crk_pass pass, turn *work)
+{
+    run_part(pass, CRK_PASS_FORCE_FUSED, CRK_FORM_FAST, true, view, work);
+}
+
+static void fast_blended_clocked_force_part(const crk_view *view, crk_pass pass, turn *work)
+{
+    run_part(pass, CRK_PASS_FORCE_CLOCKED, CRK_FORM_FAST, true, view, work);
+}
+
+static part_function part_for(const crk_physics *physics, crk_pass pass)
+{
+    const crk_form form = crk_form_of(physics, pass);
+    if (form == CRK_FORM_FAST && physics->blends && pass >= CRK_PASS_FORCE) {
+        return pass == CRK_PASS_FORCE_CLOCKED ? fast_blended_clocked_force_part : fast_blended_force_part;
+    }
+    return parts[form][compiled_as(pass, form)];
+}
 
 /* A run of groups is of the edge if any of them is. */
 static bool is_in_running_part(const crk_view *view, stretch particles)
@@ -169,8 +191,7 @@ static void run_pass(const crk_view *view, crk_pass pass, int threads)
     if (overflowed(view)) {
         return;
     }
-    const crk_form form = crk_form_of(&view->physics, pass);
-    const part_function part = parts[form][compiled_as(pass, form)];
+    const part_function part = part_for(&view->physics, pass);
 #pragma omp parallel num_threads(threads) if (worth_threads(view))
     {
         const uint64_t saved = flush_denormals();

@@ -85,7 +85,7 @@ static void for_each(const crk_view *view, crk_task task, int64_t count, crk_tas
     for (int64_t first = 0; first < count; first += block) {
         unsettled += run_block[task](view, argument, first, first + block < count ? first + block : count);
     }
-    view->board->unsettled_h += unsettled;
+    view->board->unsettled += unsettled;
 }
 
 CRK_INLINE crk_summary tally_range(crk_tally tally, const crk_view *shared_view, bool plain, int64_t first,
@@ -116,6 +116,8 @@ static crk_summary tally_block(crk_tally tally, const crk_view *view, int64_t fi
     case CRK_TALLY_REACTION: return tally_range(CRK_TALLY_REACTION, view, false, first, end);
     case CRK_TALLY_POTENTIAL: return tally_range(CRK_TALLY_POTENTIAL, view, false, first, end);
     case CRK_TALLY_CHANGE: return tally_range(CRK_TALLY_CHANGE, view, false, first, end);
+    case CRK_TALLY_SIGNS: return tally_range(CRK_TALLY_SIGNS, view, false, first, end);
+    case CRK_TALLY_SAFE_STEP: return tally_range(CRK_TALLY_SAFE_STEP, view, false, first, end);
     default: return tally_range(CRK_TALLY_TOTALS, view, false, first, end);
     }
 }

@@ -1,6 +1,7 @@
 #include "io/checkpoint_header.h"
 
 #include "base/text.h"
+#include "io/checkpoint_file.h"
 
 #include <math.h>
 #include <string.h>
@@ -87,10 +88,18 @@ static const entry entries[] = {
     {"far_gas", AT(solver.margins.far), sizeof(crk_far_gas[3][2]) / sizeof(double)},
     {"jump_step", AT(solver.ticks.jump_step), 0},
     {"driven_step", AT(output.driven_step), 0},
+    /* And these with version 3. */
+    {"looking_ahead", AT(solver.ticks.looking_ahead), 0},
+    {"spin", AT(solver.budget.spin), 3},
+    {"spin_scale", AT(solver.budget.spin_scale), 1},
+    {"warned_of_entropy", AT(solver.budget.warned_of_entropy), 0},
+    {"warned_of_spin", AT(solver.budget.warned_of_spin), 0},
+    {"warned_of_h_max", AT(solver.budget.warned_of_h_max), 0},
 };
 
 static const char first_later_entry[] = "bulk";
-static const char first_entry_of_version_2[] = "active_particles";
+static const char *const first_entry_after[CRK_CHECKPOINT_VERSION] = {
+    [1] = "active_particles", [2] = "looking_ahead"};
 
 static bool may_change(const char *key)
 {
@@ -223,7 +232,7 @@ crksph_status crk_unpack_header(const json_t *header, int version, crk_checkpoin
             fill_in_later_entries(numbers);
             break;
         }
-        if (version == 1 && strcmp(e->name, first_entry_of_version_2) == 0) {
+        if (version < CRK_CHECKPOINT_VERSION && strcmp(e->name, first_entry_after[version]) == 0) {
             break;
         }
         if (!unpack_entry(e, json_object_get(header, e->name), (char *)numbers + e->offset)) {
@@ -232,6 +241,10 @@ crksph_status crk_unpack_header(const json_t *header, int version, crk_checkpoin
     }
     if (version == 1) {
         count_global_updates(&numbers->solver);
+    }
+    if (version < 3) {
+        numbers->solver.ticks.looking_ahead = CRK_ALL_LOOK;
+        numbers->solver.lacks_first_entropy = true;
     }
     return CRKSPH_OK;
 }

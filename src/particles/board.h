@@ -20,6 +20,11 @@ typedef enum {
     CRK_TALLY_POTENTIAL,
     /* What the values that the caller is writing would do. */
     CRK_TALLY_CHANGE,
+    /* The signs of a wrong answer that the energy cannot show. Few steps need this one and those after it, so
+       they are read on their own. */
+    CRK_TALLY_SIGNS,
+    /* The least of the steps that looking ahead allows. */
+    CRK_TALLY_SAFE_STEP,
     CRK_TALLY_COUNT
 } crk_tally;
 enum { CRK_TALLY_VALUES = 12 };
@@ -41,7 +46,11 @@ enum {
     CRK_DIVERGENCE_LIMIT,
     CRK_ACCELERATION_LIMIT,
     CRK_ORBIT_LIMIT,
-    CRK_LIMITS_END
+    CRK_LIMITS_END,
+    /* The largest squared speed over h, negated. Under individual steps it is over the particle's limit too.
+     */
+    CRK_SWEEP = CRK_LIMITS_END,
+    CRK_RATE_VALUES
 };
 /* TOTALS and GROUPS. The second also has the tightest limit of any particle. */
 enum {
@@ -65,6 +74,19 @@ enum { CRK_CLOSING_IMPULSE = 0, CRK_OPENING_IMPULSE = 3, CRK_TIDE = 6, CRK_REACT
 /* POTENTIAL */
 enum { CRK_SELF_POTENTIAL, CRK_POINT_POTENTIAL, CRK_POTENTIAL_SUMS };
 
+/* Gas counts as cooled once it has lost this share of its entropy. */
+#define CRK_COOLED_SHARE 0.15
+
+/* SIGNS: masses, and then the moments of the mass about the origin. */
+enum {
+    CRK_WATCHED_MASS,
+    CRK_COOLED_MASS,
+    CRK_LONELY_MASS,
+    CRK_FIRST_MOMENT,
+    CRK_SECOND_MOMENT = CRK_FIRST_MOMENT + 3,
+    CRK_SIGN_SUMS
+};
+
 /* CHANGE: after a count for each kind of refusal. It has the tightest limit where GROUPS does. */
 enum { CRK_CHANGED = CRK_REFUSALS, CRK_ABRUPT, CRK_LARGE_MASS_CHANGES, CRK_WORK_BY_PULL };
 
@@ -74,8 +96,10 @@ typedef struct {
 
 /* The few scalars that the host reads after a step. */
 typedef struct {
-    crk_summary tally[CRK_TALLY_COUNT];
     /* These count on past the capacity, so that an overflow says how much room is needed. */
     unsigned long long chunks_used, stored_used;
-    unsigned int unsettled_h;
+    /* The items of the last task that need more work: particles whose h is still changing, or groups in
+     * doubt. */
+    unsigned int unsettled;
+    crk_summary tally[CRK_TALLY_COUNT];
 } crk_board;

@@ -248,6 +248,9 @@ CRK_INLINE void change_field(const crk_view *view, int64_t i)
     if (view->clocks.on) {
         RECORD(view, activation, i)->limit = (real)limit_after(view, i, &c);
     }
+    if (view->first_entropy != NULL && field != CRKSPH_VELOCITY) {
+        ((real *)view->first_entropy)[i] = 0;
+    }
     if (field == CRKSPH_VELOCITY) {
         change_velocity(view, i, &c);
     } else if (field == CRKSPH_INTERNAL_ENERGY) {

@@ -6,6 +6,10 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* A particle wakes before it has slept this many times its allowed step. On a lattice many steps tie exactly,
+   and the odd last digit keeps rounding from deciding. */
+#define CRK_LONGEST_SLEEP 1.26
+
 enum {
     /* A particle is active every 2^level ticks. */
     CRK_HIGHEST_LEVEL = 30,

@@ -167,6 +167,9 @@ CRK_INLINE void ghost_fluid(const crk_view *view, int64_t ghost)
     if (view->clocks.on) {
         *RECORD(view, timing, image_index(view, ghost)) = *RECORD(view, timing, view->values[ghost]);
     }
+    if (view->physics.blends) {
+        *RECORD(view, blend, image_index(view, ghost)) = *RECORD(view, blend, view->values[ghost]);
+    }
     *RECORD(view, fluid, image_index(view, ghost)) = copy;
 }
 

@@ -60,6 +60,8 @@ CRK_INLINE sink sink_at(const crk_view *view, int64_t first, uint32_t lanes)
     const sink out = {(real *)view->motion + FIELD_COUNT(motion) * first,
                       (real *)view->fluid + FIELD_COUNT(fluid) * first,
                       (real *)view->survey + FIELD_COUNT(survey) * first,
-                      (real *)view->detector + FIELD_COUNT(detector) * first, lanes};
+                      (real *)view->detector + FIELD_COUNT(detector) * first,
+                      view->blend != NULL ? (real *)view->blend + first : NULL,
+                      lanes};
     return out;
 }

@@ -155,6 +155,9 @@ CRK_INLINE real *halo_field(const crk_view *view, crk_packing packing, int64_t i
         if (k == packing.width - 1 && view->gases.eos != NULL) {
             return &record->sound_speed;
         }
+        if (k == packing.width - 1 - (view->gases.eos != NULL) && view->physics.blends) {
+            return &RECORD(view, blend, i)->weight;
+        }
         if (k > FIELD_COUNT(fluid) && view->clocks.on) {
             return (real *)RECORD(view, timing, i) + (k - 1 - FIELD_COUNT(fluid));
         }

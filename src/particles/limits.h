@@ -39,6 +39,12 @@ CRK_INLINE double orbit_limit(const crk_view *view, int64_t i, double spacing)
     return -rate * rate;
 }
 
+CRK_INLINE double tightest_rate2(const double *value)
+{
+    return -lesser(lesser(value[CRK_SIGNAL_LIMIT], value[CRK_ORBIT_LIMIT]),
+                   lesser(value[CRK_DIVERGENCE_LIMIT], value[CRK_ACCELERATION_LIMIT]));
+}
+
 /* Fills in all of a particle's rates but the external work. */
 CRK_INLINE void tally_limits(double *value, const crk_view *view, int64_t i, double acceleration2)
 {
@@ -69,6 +75,9 @@ CRK_INLINE void tally_limits(double *value, const crk_view *view, int64_t i, dou
         value[CRK_SIGNAL_LIMIT] =
             lesser(-passage_limit(view, x, v, 1 / inverse_spacing), value[CRK_SIGNAL_LIMIT]);
     }
+    const real sweep = dot(own->velocity, own->velocity) * square(own->inverse_h);
+    value[CRK_SWEEP] =
+        -(view->clocks.on ? lane_divide(sweep, (real)tightest_rate2(value) + REAL_TINY) : sweep);
     if (!is_in_margin(view, i)) {
         value[CRK_ACTIVE] = 1;
         value[CRK_PAIRS] = found->neighbours;
@@ -82,10 +91,4 @@ CRK_INLINE void tally_limits(double *value, const crk_view *view, int64_t i, dou
                               view->energy[i] +
                               (double)(density_at(view, i) + push->heating + work_of(view, i));
     value[CRK_NONFINITE] = fabs(everything) <= DBL_MAX ? 0 : 1;
-}
-
-CRK_INLINE double tightest_rate2(const double *value)
-{
-    return -lesser(lesser(value[CRK_SIGNAL_LIMIT], value[CRK_ORBIT_LIMIT]),
-                   lesser(value[CRK_DIVERGENCE_LIMIT], value[CRK_ACCELERATION_LIMIT]));
 }

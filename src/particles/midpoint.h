@@ -165,11 +165,15 @@ CRK_INLINE course course_of(const crk_view *view, int64_t i)
     return way;
 }
 
+/* A blended force has already shared out the work at the predicted velocity, so only the rest is left to
+ * share. */
 CRK_INLINE void half_kick(const crk_view *view, int64_t i)
 {
     const course way = course_of(view, i);
+    motion *record = RECORD(view, motion, i);
     FOR_AXIS (a) {
-        RECORD(view, motion, i)->half_velocity[a] = (real)(way.mean_velocity[a] - view->frame_velocity[a]);
+        const double taken = view->physics.blends ? (double)record->velocity[a] : 0;
+        record->half_velocity[a] = (real)(way.mean_velocity[a] - view->frame_velocity[a] - taken);
     }
 }
 
@@ -220,8 +224,11 @@ CRK_INLINE double next_h(const crk_view *view, int64_t i)
  * diagnosis of individual steps. */
 CRK_INLINE real work_of(const crk_view *view, int64_t i)
 {
-    return view->work == NULL || view->physics.total_energy ? RECORD(view, drive, i)->heating
-                                                            : ((const real *)view->work)[i];
+    if (view->work == NULL || view->physics.total_energy) {
+        return RECORD(view, drive, i)->heating;
+    }
+    return ((const real *)view->work)[i] +
+           (view->physics.blends && !view->fused ? RECORD(view, drive, i)->heating : 0);
 }
 
 /* All but the density. */

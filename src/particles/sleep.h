@@ -4,10 +4,6 @@
 
 #include "particles/midpoint.h"
 
-/* A particle wakes before it has slept this many times its allowed step. On a lattice many steps tie exactly,
-   and the odd last digit keeps rounding from deciding. */
-#define LONGEST_SLEEP 1.26
-
 CRK_INLINE double time_asleep(const crk_view *view, int64_t i)
 {
     return view->clocks.now - view->clocks.last[i];
@@ -15,8 +11,8 @@ CRK_INLINE double time_asleep(const crk_view *view, int64_t i)
 
 CRK_INLINE double deadline_of(const crk_view *view, double last, real limit)
 {
-    return last +
-           LONGEST_SLEEP * view->cfl / (view->physics.points_per_h * (double)lane_sqrt(limit + REAL_TINY));
+    return last + CRK_LONGEST_SLEEP * view->cfl /
+                      (view->physics.points_per_h * (double)lane_sqrt(limit + REAL_TINY));
 }
 
 CRK_INLINE bool is_due(const crk_view *view, int level, double deadline)

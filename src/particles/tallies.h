@@ -6,12 +6,13 @@
 #include "particles/change.h"
 #include "particles/departure.h"
 #include "particles/other_gases.h"
+#include "particles/signs.h"
 
 CRK_INLINE int summed_values(crk_tally tally)
 {
-    return tally == CRK_TALLY_RATES    ? (int)CRK_RATE_SUMS
-           : tally >= CRK_TALLY_TOTALS ? (int)CRK_TOTAL_SUMS
-                                       : 0;
+    return tally == CRK_TALLY_RATES                                    ? (int)CRK_RATE_SUMS
+           : tally >= CRK_TALLY_TOTALS && tally != CRK_TALLY_SAFE_STEP ? (int)CRK_TOTAL_SUMS
+                                                                       : 0;
 }
 
 CRK_INLINE crk_summary empty_summary(crk_tally tally)
@@ -27,7 +28,8 @@ CRK_INLINE int used_values(crk_tally tally)
 {
     switch (tally) {
     case CRK_TALLY_BOUNDS: return CRK_LOWEST_REACH;
-    case CRK_TALLY_RATES: return CRK_LIMITS_END;
+    case CRK_TALLY_SIGNS: return CRK_SIGN_SUMS;
+    case CRK_TALLY_SAFE_STEP: return 1;
     case CRK_TALLY_TOTALS: return CRK_TOTAL_SUMS;
     case CRK_TALLY_FLOWS: return CRK_FLOW_SUMS;
     case CRK_TALLY_REACTION: return CRK_REACTION_SUMS;
@@ -114,6 +116,10 @@ CRK_INLINE void tally_add(crk_tally tally, crk_summary *into, const crk_view *vi
         tally_reaction(part.value, view, i);
     } else if (tally == CRK_TALLY_POTENTIAL) {
         tally_potential(part.value, view, i);
+    } else if (tally == CRK_TALLY_SIGNS) {
+        tally_signs(part.value, view, i);
+    } else if (tally == CRK_TALLY_SAFE_STEP) {
+        part.value[0] = view->safe_steps[i];
     } else {
         double present[CRK_DIM] = {0};
         if (tally == CRK_TALLY_BOUNDS) {

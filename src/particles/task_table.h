@@ -83,6 +83,15 @@ typedef enum { CRK_EVERY, CRK_NEAR_ONLY, CRK_PAIRED_ONLY, CRK_ACTIVE_ONLY } crk_
     X(SETTLE, IF_SOUND, PAIRED_ONLY, settle(view, i))                                                        \
     X(REVIEW_PAIRED_GROUP, UNLESS_OVERFLOWED, EVERY, review_paired_group(view, i))                           \
     X(REVIEW_GROUP, ALWAYS, EVERY, review_group(view, i, true))                                              \
+    X(BOUND_FLIGHT, ALWAYS, EVERY, bound_flight(view, argument.level, i))                                    \
+    X(DOUBT_GROUP, ALWAYS, EVERY, unsettled = doubt_group(view, i))                                          \
+    X(LOOK_AHEAD, ALWAYS, EVERY, look_ahead(view, i))                                                        \
+    X(FILL_PROBE, ALWAYS, EVERY, fill_probe(view, i))                                                        \
+    X(ANSWER_PROBE, ALWAYS, EVERY, answer_probe(view, i))                                                    \
+    X(TAKE_ANSWER, ALWAYS, EVERY, take_answer(view, i))                                                      \
+    X(KEEP_SAFE_STEPS, ALWAYS, EVERY, keep_safe_steps(view, i))                                              \
+    X(KEEP_FIRST_ENTROPY, ALWAYS, EVERY, keep_first_entropy(view, i))                                        \
+    X(EXPORT_ENTROPY_LOST, ALWAYS, EVERY, view->exported[i] = entropy_lost(view, i))                         \
     X(EXPORT_KEPT_LIMIT, ALWAYS, EVERY, view->exported[i] = RECORD(view, activation, i)->limit)
 
 #define CRK_TASK_NAME(name, ...) CRK_TASK_##name,

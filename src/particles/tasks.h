@@ -1,6 +1,7 @@
 /* Runs the rows of task_table.h. A backend supplies the loop, and calls these with a constant `task`. */
 #pragma once
 
+#include "particles/approach.h"
 #include "particles/cells.h"
 #include "particles/cold_limiter.h"
 #include "particles/crossing.h"
@@ -17,7 +18,7 @@ CRK_INLINE void clear_board(const crk_view *view)
 {
     view->board->chunks_used = 0;
     view->board->stored_used = 0;
-    view->board->unsettled_h = 0;
+    view->board->unsettled = 0;
 }
 
 #define TASK_CONDITION(name, condition, ...) task == CRK_TASK_##name ? CRK_##condition:
@@ -42,7 +43,7 @@ CRK_INLINE crk_task_scope scope_of(crk_task task)
 #define TASK_CASE(name, condition, scope, ...)                                                               \
     case CRK_TASK_##name: __VA_ARGS__; break;
 
-/* Returns true where the item counts toward the board's unsettled_h. */
+/* Returns true where the item counts toward the board's `unsettled`. */
 CRK_INLINE bool run_task(crk_task task, const crk_view *view, crk_task_argument argument, int64_t i)
 {
     bool unsettled = false;

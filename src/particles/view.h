@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/role.h"
+#include "particles/approach_view.h"
 #include "particles/attraction_view.h"
 #include "particles/board.h"
 #include "particles/change_view.h"
@@ -34,10 +35,13 @@ typedef struct {
     double *density;
     void *shock_alpha;
     int32_t *role;
+    /* NULL unless the run has bodies: the entropy that the particle began with, or that the caller last gave
+       it. It is 0 until it has been found, and negative if there is none to watch. */
+    void *first_entropy;
     /* A row of `tracer_count` for each particle. */
     double *tracers;
     int tracer_count;
-    /* NULL but for individual steps, which also make `fluid` part of the state. */
+    /* NULL but for individual steps, which also make `fluid` and `blend` part of the state. */
     void *activation;
     /* For each prescribed particle, its x, v, u and density at the step's midpoint, then at its end. */
     double *prescribed;
@@ -47,8 +51,9 @@ typedef struct {
     union {
         void *motion, *reorder_scratch;
         crk_crossing *crossings;
+        crk_flight_box *flight_boxes;
     };
-    void *fluid, *timing;
+    void *fluid, *timing, *blend;
     /* Records of the real particles alone. The shock detector has finished before the force pass starts. */
     union {
         void *drive, *detector;
@@ -63,14 +68,19 @@ typedef struct {
 
     /* Sorted pairs. For a ghost, the key names its image and the value its source. */
     uint64_t *keys, *spare_keys;
-    uint32_t *values, *spare_values;
+    union {
+        uint32_t *values;
+        /* Between steps, for each group: whether gas may be closing in on it too fast. */
+        uint32_t *in_doubt;
+    };
+    uint32_t *spare_values;
 
     /* Room with an item for each particle, which these use one after the other. */
     union {
         void *scratch;
         uint64_t *first_ghost, *costs, *crossings_before;
         void *stray_inverse_h, *kicks;
-        double *exported;
+        double *exported, *safe_steps;
     };
 
     /* A zone for each group. Under individual steps, the tree of the awake ones follows. */
@@ -112,6 +122,7 @@ typedef struct {
 
     crk_halo_view halo;
     crk_clock_view clocks;
+    crk_approach_view approach;
     crk_attraction_view attraction;
     crk_margin_view margins;
     /* What the caller is writing, and under global steps the tightest limit of any particle before that. */

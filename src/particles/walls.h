@@ -55,6 +55,13 @@ CRK_INLINE void find_wall_force(const crk_view *view, int64_t i)
                 contact_area(area, &p, &RECORD(view, fluid, i)->correction,
                              &RECORD(view, fluid, image.index)->correction);
             }
+            if (k.blends) {
+                const real weight =
+                    lane_min(RECORD(view, blend, i)->weight, RECORD(view, blend, image.index)->weight);
+                FOR_AXIS (a) {
+                    area[a] = weight * area[a] + (1 - weight) * 2 * p.slope * p.x[a];
+                }
+            }
             FOR_AXIS (a) {
                 force[a] -= head * volume_at(view, image.index) / 2 * area[a];
             }

@@ -77,12 +77,11 @@ CRK_INLINE void kick_add(kick *own, kick *other, lane duration, const lane force
 }
 
 /* Adds the pair to `own`, and what j receives to `other`. */
-CRK_INLINE void kicks_add(kicks *own, kicks *other, const lane force_on_i[CRK_DIM], const particle *i,
-                          const particle *j)
+CRK_INLINE void kicks_add(kicks *own, kicks *other, const contact *c, const particle *i, const particle *j,
+                          const constants *k)
 {
-    const lane work = pair_work(i->motion.velocity, j->motion.velocity, force_on_i);
-    const work_shares shares = share_work(work, i->motion.entropy, j->motion.entropy);
+    const work_shares shares = predicted_work(c, &i->motion, &j->motion, k);
     const durations d = durations_of(&i->timing, &j->timing);
-    kick_add(&own->closing, &other->closing, d.closing, force_on_i, &shares);
-    kick_add(&own->opening, &other->opening, d.opening, force_on_i, &shares);
+    kick_add(&own->closing, &other->closing, d.closing, c->force, &shares);
+    kick_add(&own->opening, &other->opening, d.opening, c->force, &shares);
 }

@@ -11,7 +11,7 @@ typedef struct {
     real kernel_norm, kernel_steepness;
     crk_kernel kernel;
     bool sph, pressure_based, clocked;
-    bool density_from_volume, zeroth_order, spares_surface;
+    bool density_from_volume, zeroth_order, spares_surface, blends;
 } constants;
 
 CRK_HOST_INLINE constants constants_of(const crk_physics *physics)
@@ -36,6 +36,7 @@ CRK_HOST_INLINE constants constants_of(const crk_physics *physics)
     k.density_from_volume = physics->density == CRK_DENSITY_VOLUME;
     k.zeroth_order = physics->zeroth_order;
     k.spares_surface = physics->spares_surface;
+    k.blends = physics->blends;
     return k;
 }
 
@@ -44,6 +45,7 @@ CRK_INLINE constants constants_for(crk_form form, crk_pass pass, const constants
 {
     constants k = *given;
     k.sph = form == CRK_FORM_SPH;
+    k.blends = k.blends && !k.sph && (form == CRK_FORM_ANY_KERNEL || crk_is_of_fused_step(pass));
     k.clocked = pass == CRK_PASS_FORCE_CLOCKED;
     if (form <= CRK_FORM_FAST) {
         k.kernel = form == CRK_FORM_DEFAULT ? CRK_BSPLINE7 : CRK_BSPLINE5;

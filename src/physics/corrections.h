@@ -54,17 +54,25 @@ CRK_INLINE lane invert_second_moment(lane inverse[SYMMETRIC2], const moment_sums
     return lane_select(singular, lane_of(1), lane_of(0));
 }
 
-/* At a free surface the linear terms extrapolate. They give the outermost particles the pressure gradient of
-   the gas deep below them, which throws them off a star. The neighbours' lopsidedness is the square of their
-   mean offset over their mean squared offset, in that direction. */
-CRK_INLINE void fade_at_surface(lane inverse_m2[SYMMETRIC2], const moment_sums *sums)
+/* The square of the neighbours' mean offset over their mean squared offset, in that direction. */
+CRK_INLINE lane lopsidedness_of(const moment_sums *sums, const lane inverse_m2[SYMMETRIC2])
 {
-    const real inside = (real)0.1;
-    const real outside = (real)0.2;
     lane solved[CRK_DIM];
     symmetric_times(solved, inverse_m2, sums->m1);
-    const lane lopsidedness = dot(solved, sums->m1) / sums->m0;
-    const lane kept = lane_min(positive_part((outside - lopsidedness) / (outside - inside)), lane_of(1));
+    return dot(solved, sums->m1) / sums->m0;
+}
+
+/* 1 up to `inside`, 0 from `outside` on, and linear between. */
+CRK_INLINE lane fading(lane lopsidedness, real inside, real outside)
+{
+    return lane_min(positive_part((outside - lopsidedness) / (outside - inside)), lane_of(1));
+}
+
+/* At a free surface the linear terms extrapolate. They give the outermost particles the pressure gradient of
+   the gas deep below them. */
+CRK_INLINE void fade_at_surface(lane inverse_m2[SYMMETRIC2], const moment_sums *sums)
+{
+    const lane kept = fading(lopsidedness_of(sums, inverse_m2), (real)0.1, (real)0.2);
     FOR_UNROLLED (ab, SYMMETRIC2) {
         inverse_m2[ab] *= kept;
     }
@@ -110,7 +118,12 @@ CRK_INLINE void corrections_finish(const moment_sums *sums, const motion *i, con
                                    const sink *out)
 {
     lane inverse_m2[SYMMETRIC2];
-    PUT(out, survey, singular, invert_second_moment(inverse_m2, sums, i->inverse_h, k));
+    const lane singular = invert_second_moment(inverse_m2, sums, i->inverse_h, k);
+    PUT(out, survey, singular, singular);
+    if (k->blends) {
+        PUT(out, blend, weight,
+            (1 - singular) * fading(lopsidedness_of(sums, inverse_m2), (real)0.001, (real)0.01));
+    }
     if (k->spares_surface) {
         fade_at_surface(inverse_m2, sums);
     }

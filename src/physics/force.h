@@ -4,16 +4,6 @@
 #include "physics/clocks.h"
 #include "physics/viscosity.h"
 
-/* What a pair does to its particles, in any scheme. */
-typedef struct {
-    /* On i. */
-    lane force[CRK_DIM];
-    /* m du/dt of each side. */
-    lane heating_i, heating_j;
-    /* Each side's (signal speed / h)^2. */
-    lane signal_i, signal_j;
-} contact;
-
 CRK_INLINE void relative_velocity(lane v[CRK_DIM], const motion *i, const motion *j)
 {
     FOR_AXIS (a) {
@@ -112,14 +102,4 @@ CRK_INLINE contact contact_under(const loads *load, const lane area[CRK_DIM], co
     c.signal_i = load->signal_i;
     c.signal_j = load->signal_j;
     return c;
-}
-
-CRK_INLINE contact crk_contact(const particle *i, const particle *j, const constants *k)
-{
-    const pair p = pair_of(&i->motion, &j->motion, k);
-    const encounter e = encounter_of(&p, i, j, k);
-    const loads load = loads_of(&p, &e, i, j, k);
-    lane area[CRK_DIM];
-    contact_area(area, &p, &i->fluid.correction, &j->fluid.correction);
-    return contact_under(&load, area, i, j);
 }

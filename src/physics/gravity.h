@@ -39,20 +39,20 @@ CRK_INLINE void add_gravity(double acceleration[CRK_DIM], const crk_gravity *gra
     /* The end depends on the pull in turn. The orbit's limit on the step makes each round gain two digits. */
     const int most_rounds = 12;
     const double start_distance = softened_distance(gravity, x);
-    double pull = 0;
+    double strength = 0;
     for (int round = 0; round < most_rounds; ++round) {
-        const double before = pull;
-        pull = plummer_pull(gravity, start_distance, end);
-        pull /= 1 + dt * dt / 2 * pull;
-        if (fabs(pull - before) <= 1e-14 * pull) {
+        const double before = strength;
+        strength = plummer_pull(gravity, start_distance, end);
+        strength /= 1 + dt * dt / 2 * strength;
+        if (fabs(strength - before) <= 1e-14 * strength) {
             break;
         }
         FOR_AXIS (a) {
-            end[a] = x[a] + dt * (v[a] + dt / 2 * (acceleration[a] - pull * offsets[a]));
+            end[a] = x[a] + dt * (v[a] + dt / 2 * (acceleration[a] - strength * offsets[a]));
         }
     }
     FOR_AXIS (a) {
-        acceleration[a] -= pull * offsets[a];
+        acceleration[a] -= strength * offsets[a];
     }
 }
 

@@ -2,9 +2,9 @@
    a constant `pass`, so that all but one case folds away. */
 #pragma once
 
+#include "physics/blend.h"
 #include "physics/density.h"
 #include "physics/energy.h"
-#include "physics/force.h"
 #include "physics/shock_detector.h"
 #include "physics/sph_density.h"
 #include "physics/sph_force.h"
@@ -181,15 +181,31 @@ CRK_INLINE void push_add(drive *own, drive *other, const contact *c)
     other->heating += c->heating_j;
 }
 
-CRK_INLINE void work_add(crk_pass pass, exchange *own, exchange *other, const lane force_on_i[CRK_DIM],
-                         const motion *i, const motion *j)
+CRK_INLINE void work_add(crk_pass pass, exchange *own, exchange *other, const contact *c, const motion *i,
+                         const motion *j, const constants *k)
 {
-    const lane work = pass == CRK_PASS_FORCE_FUSED
-                          ? pair_work(i->velocity, j->velocity, force_on_i)
-                          : pair_work(i->half_velocity, j->half_velocity, force_on_i);
-    const work_shares shares = share_work(work, i->entropy, j->entropy);
+    const work_shares shares =
+        pass == CRK_PASS_FORCE_FUSED
+            ? predicted_work(c, i, j, k)
+            : share_work(pair_work(i->half_velocity, j->half_velocity, c->force), i->entropy, j->entropy);
     own->work += shares.i;
     other->work += shares.j;
+}
+
+CRK_INLINE contact crk_contact(const particle *i, const particle *j, const constants *k)
+{
+    const pair p = pair_of(&i->motion, &j->motion, k);
+    const encounter e = encounter_of(&p, i, j, k);
+    const loads load = loads_of(&p, &e, i, j, k);
+    const loads heating = k->blends ? tempered(load) : load;
+    lane area[CRK_DIM];
+    contact_area(area, &p, &i->fluid.correction, &j->fluid.correction);
+    contact c = contact_under(&heating, area, i, j);
+    if (k->blends) {
+        blend_contact(&c, &p, &load, i, j);
+        share_viscous_heat(&c, &load, i, j);
+    }
+    return c;
 }
 
 CRK_INLINE contact contact_of(const particle *i, const particle *j, const constants *k)

@@ -66,6 +66,12 @@ typedef struct timing {
     lane limit;
 } RECORD_ALIGNED timing;
 
+/* Only runs that blend the force have this. */
+typedef struct blend {
+    /* How far the particle trusts its corrections: 1 within the gas, and 0 at a free surface. */
+    lane weight;
+} blend;
+
 /* An impulse, and the work that goes with it. */
 typedef struct {
     lane impulse[3], work;
@@ -83,6 +89,7 @@ typedef struct {
         struct fluid fluid;
         struct sph_fluid sph;
     };
+    struct blend blend;
 } particle;
 
 /* What the passes leave for the time step, of real particles only. */
@@ -117,7 +124,7 @@ typedef struct {
 
 /* Where a pass writes: the records of consecutive particles, of which `lanes` has a bit for each to write. */
 typedef struct {
-    real *motion, *fluid, *survey, *detector;
+    real *motion, *fluid, *survey, *detector, *blend;
     uint32_t lanes;
 } sink;
 

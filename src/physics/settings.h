@@ -1,6 +1,8 @@
 /* The choices and constants of the method, the same for every dimension and precision. */
 #pragma once
 
+#include "lanes/inline.h"
+
 #include <stdbool.h>
 
 /* Inside the solver every kernel is stretched to this support radius, in smoothing lengths, so that the
@@ -40,6 +42,8 @@ typedef struct {
     bool zeroth_order, total_energy, limiter;
     /* Whether the corrections fade to zeroth order toward a free surface. */
     bool spares_surface;
+    /* Whether the force gives way to plain SPH's toward a free surface. */
+    bool blends;
     double points_per_h;
     /* Where the lesser of the summed density and m / V is under this share of the greater, m / V is taken. */
     double density_guard;
@@ -88,15 +92,20 @@ typedef enum {
    as they run. */
 typedef enum { CRK_FORM_DEFAULT, CRK_FORM_FAST, CRK_FORM_ANY_KERNEL, CRK_FORM_SPH, CRK_FORM_COUNT } crk_form;
 
+CRK_HOST_INLINE bool crk_is_of_fused_step(crk_pass pass)
+{
+    return pass < CRK_PASS_FORCE || pass == CRK_PASS_FORCE_FUSED || pass == CRK_PASS_FORCE_CLOCKED;
+}
+
 static inline crk_form crk_form_of(const crk_physics *physics, crk_pass pass)
 {
     /* Stored forces are the same whatever made them. */
     if (pass == CRK_PASS_ENERGY_STORED) {
         return CRK_FORM_DEFAULT;
     }
-    const bool of_fused_step =
-        pass < CRK_PASS_FORCE || pass == CRK_PASS_FORCE_FUSED || pass == CRK_PASS_FORCE_CLOCKED;
+    const bool of_fused_step = crk_is_of_fused_step(pass);
     return physics->scheme != CRK_CRKSPH                      ? CRK_FORM_SPH
+           : physics->blends && !of_fused_step                ? CRK_FORM_ANY_KERNEL
            : physics->kernel == CRK_BSPLINE7                  ? CRK_FORM_DEFAULT
            : physics->kernel == CRK_BSPLINE5 && of_fused_step ? CRK_FORM_FAST
                                                               : CRK_FORM_ANY_KERNEL;

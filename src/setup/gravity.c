@@ -34,9 +34,6 @@ static void read_self(crk_section *gravity, crk_solver_settings *solver)
     attraction->self = true;
     attraction->softening = crk_read_number(&self, "softening", CRK_REQUIRED, CRK_ABOVE(0));
     attraction->accuracy = crk_read_number(&self, "accuracy", "1e-3", CRK_BETWEEN(1e-10, 0.1));
-    if (attraction->accuracy < 1e-5 && solver->backend.precision == CRK_MIXED) {
-        crk_refuse_key(&self, "accuracy", "below 1e-5, this needs hydro.precision: double");
-    }
     if (solver->backend.dimensions != 3) {
         crk_refuse_key(gravity, "self", "self-gravity needs three dimensions");
     } else if (has_side(solver, CRK_PERIODIC) || has_side(solver, CRK_REFLECTING)) {

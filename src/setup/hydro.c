@@ -194,12 +194,36 @@ void crk_read_time_steps(crk_section *time, crk_solver_settings *solver, bool is
     }
 }
 
+/* Gas that has no wind to replace it may thin out to a vacuum at an outflow side too. */
+static bool has_vacuum_beyond(const crk_solver_settings *solver)
+{
+    bool has_open_side = false;
+    bool has_outflow = false;
+    bool has_inflow = false;
+    for (int side = 0; side < 2 * solver->backend.dimensions; ++side) {
+        const crk_passage passage = solver->passage[side / 2][side % 2];
+        has_open_side |= solver->domain.boundary[side / 2][side % 2] == CRK_OPEN && passage == CRK_NO_PASSAGE;
+        has_outflow |= passage == CRK_OUTFLOW;
+        has_inflow |= passage == CRK_INFLOW;
+    }
+    return has_open_side || (has_outflow && !has_inflow);
+}
+
+/* Under a uniform field alone, held particles are taken to close the open sides. They are read later. */
+static bool holds_gas_beside_vacuum(const crk_section *root, const crk_solver_settings *solver)
+{
+    const double *field = solver->gravity.uniform;
+    const bool has_held =
+        crk_node_find(root->node, "frozen") != NULL || crk_node_find(root->node, "prescribed") != NULL;
+    const bool falls = (field[0] != 0 || field[1] != 0 || field[2] != 0) && !has_held;
+    return has_vacuum_beyond(solver) && (falls || solver->gravity.gm > 0 || solver->attraction.constant > 0);
+}
+
 bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
 {
     crk_physics *physics = &solver->physics;
-    enum { LINEAR, ZEROTH, INTERIOR };
-    static const char *const orders[] = {"linear", "zeroth", "interior"};
-    const bool has_self_gravity = crk_node_find(crk_node_find(root->node, "gravity"), "self") != NULL;
+    enum { LINEAR, ZEROTH, INTERIOR, BLENDED };
+    static const char *const orders[] = {"linear", "zeroth", "interior", "blended"};
     crk_section hydro = crk_open_section(root, "hydro");
     const preset base = CRK_READ_CHOICE(&hydro, "preset", "paper", "fast");
     physics->scheme = CRK_READ_CHOICE(&hydro, "scheme", "crksph", "compsph", "psph");
@@ -208,12 +232,14 @@ bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
                        "psph sums the pressure of ideal gases, and takes no other materials.N.eos");
     }
     read_smoothing(&hydro, solver, base);
+    solver->has_bodies = holds_gas_beside_vacuum(root, solver);
     if (physics->scheme == CRK_CRKSPH) {
         const int order = crk_as_choice(
-            hydro.reader, crk_value(&hydro, "corrections", orders[has_self_gravity ? INTERIOR : LINEAR]),
+            hydro.reader, crk_value(&hydro, "corrections", orders[solver->has_bodies ? BLENDED : LINEAR]),
             orders, CRK_LENGTH(orders));
         physics->zeroth_order = order == ZEROTH;
         physics->spares_surface = order == INTERIOR;
+        physics->blends = order == BLENDED;
     } else {
         crk_refuse_key(&hydro, "corrections", "only the scheme crksph corrects its kernel");
     }
@@ -221,15 +247,22 @@ bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
     static const char *const densities[] = {"sum", "volume", "continuity"};
     physics->density = crk_as_choice(
         hydro.reader,
-        crk_value(&hydro, "density", densities[has_self_gravity && physics->scheme == CRK_CRKSPH]), densities,
-        CRK_LENGTH(densities));
+        crk_value(&hydro, "density",
+                  densities[(solver->attraction.self && physics->scheme == CRK_CRKSPH) || physics->blends]),
+        densities, CRK_LENGTH(densities));
     physics->density_guard =
         read_if(&hydro, physics->scheme == CRK_CRKSPH ? NULL : "only the scheme crksph needs it",
                 "density_guard", "0.25", CRK_BETWEEN(0, 1));
     physics->density_guard = physics->density == CRK_DENSITY_VOLUME ? 0 : physics->density_guard;
-    read_energy(&hydro, solver, base == FAST || asks_for_steps(root, "individual"));
+    read_energy(&hydro, solver, base == FAST || physics->blends || asks_for_steps(root, "individual"));
     read_viscosity(&hydro, physics, base);
     solver->backend.precision = CRK_READ_CHOICE(&hydro, "precision", "mixed", "double");
+    if (solver->attraction.self && solver->attraction.accuracy < 1e-5 &&
+        solver->backend.precision == CRK_MIXED) {
+        crk_complain(hydro.reader,
+                     crk_node_find(crk_node_find(crk_node_find(root->node, "gravity"), "self"), "accuracy"),
+                     "below 1e-5, this needs hydro.precision: double");
+    }
     const bool takes_long_steps =
         is_tuned(physics, base) && solver->pair_work == CRK_FUSED && !asks_for_steps(root, "global");
     solver->cfl =

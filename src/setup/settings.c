@@ -35,8 +35,8 @@ crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem, cr
         crk_read_domain(&root, setup, problem->particles.dimensions);
         crk_read_units(&root, setup);
         crk_read_materials(&root, setup);
-        const bool is_fast = crk_read_hydro(&root, &setup->solver);
         crk_read_gravity(&root, setup);
+        const bool is_fast = crk_read_hydro(&root, &setup->solver);
         crk_read_schedule(&root, setup, problem->directory.text, is_fast);
         read_compute(&root, &setup->solver.backend);
         crk_add_variables(&setup->scope, &setup->site);

@@ -30,12 +30,13 @@ static double heat_of(const crksph_statistics *now)
     return now->thermal_energy - now->negative_thermal_energy;
 }
 
-/* The heat of cold gas is rounding, of either sign. */
+/* The heat of cold gas is rounding, of either sign. Where cold bodies first touch, a small debt comes and
+   goes within a few steps, so it counts only if an output has it. */
 static bool owes_much_heat(const crk_solver *solver)
 {
     const double owed = -solver->statistics.negative_thermal_energy;
     return owed > tolerated_share * heat_of(&solver->statistics) &&
-           owed > 1e-6 * solver->budget.energy_in_play;
+           owed > (solver->has_landed ? 1e-6 : 1e-4) * solver->budget.energy_in_play;
 }
 
 static bool has_large_error(const crk_solver *solver)

@@ -15,9 +15,11 @@ typedef enum {
     TRACED,
     IDENTIFIED,
     ATTRACTED,
+    WATCHED,
     CLOCKED,
-    /* For each particle and ghost. It is state under individual steps. */
+    /* For each particle and ghost. They are state under individual steps. */
     FLUID,
+    BLEND,
     PRESCRIBED,
     /* These are only for individual steps, or only for global ones. */
     TIMING,
@@ -87,10 +89,12 @@ static const buffer table[] = {
     {IN_VIEW(tracers), TRACED, sizeof(double), 0, 0},
     {IN_VIEW(margins.ids), IDENTIFIED, sizeof(uint64_t), 1, 0},
     {IN_VIEW(attraction.kept), ATTRACTED, sizeof(double), CRK_EXTRA_ATTRACTION, 1},
+    {IN_VIEW(first_entropy), WATCHED, REAL, 1, 0},
     {IN_VIEW(activation), CLOCKED, REAL, CRK_ACTIVATION_FIELDS, 0},
     {IN_VIEW(clocks.last), CLOCKED, sizeof(double), 1, 0},
     {IN_VIEW(clocks.cadence), CLOCKED, sizeof(crk_cadence), 1, 0},
     {IN_VIEW(fluid), FLUID, REAL, 0, CRK_FLUID_FIELDS_PER_AXIS},
+    {IN_VIEW(blend), BLEND, REAL, 1, 0},
     {IN_VIEW(prescribed), PRESCRIBED, sizeof(double), 4, 4},
     {IN_VIEW(motion), PARTICLE_OR_GHOST, REAL, CRK_MOTION_FIELDS, 0},
     {IN_VIEW(timing), TIMING, REAL, CRK_TIMING_FIELDS, 0},
@@ -158,6 +162,13 @@ int crk_cell_levels(int64_t level_start[CRK_MOST_LEVELS + 1], int64_t particles)
     return tree_levels(level_start, crk_groups_in(particles), CRK_GROUP);
 }
 
+int crk_flight_levels(int64_t level_start[CRK_MOST_FLIGHT_LEVELS + 1], int64_t particles)
+{
+    const int levels = tree_levels(level_start, crk_groups_in(particles), CRK_FLIGHT_BRANCHES);
+    level_start[levels + 1] = level_start[levels] + 1;
+    return levels + 1;
+}
+
 int crk_wake_levels(int64_t level_start[CRK_MOST_WAKE_LEVELS + 1], int64_t particles)
 {
     return tree_levels(level_start, crk_groups_in(particles), CRK_WAKE_BRANCHES);
@@ -188,7 +199,7 @@ static int64_t group_zone_count(const crk_capacity *capacity)
 
 static bool is_state(const buffer *entry, const crk_capacity *capacity)
 {
-    return entry->extent < FLUID || (entry->extent == FLUID && capacity->has_clocks);
+    return entry->extent < FLUID || (entry->extent <= BLEND && capacity->has_clocks);
 }
 
 static int64_t item_count(extent kind, const crk_capacity *capacity)
@@ -202,6 +213,7 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
     case TRACED:
     case STATE: return capacity->particles;
     case IDENTIFIED: return capacity->has_margins ? capacity->particles : 0;
+    case WATCHED: return capacity->has_bodies ? capacity->particles : 0;
     case CARRIED: return capacity->carries_density ? capacity->particles : 0;
     case SWITCHED: return capacity->switches_viscosity ? capacity->particles : 0;
     case HELD: return capacity->holds_particles ? capacity->particles : 0;
@@ -224,6 +236,7 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
     case GROUP_ZONE: return group_zone_count(capacity);
     case PARTICLE: return padded(capacity->particles);
     case WALLED_PARTICLE: return capacity->walls_bear_weight ? capacity->particles : 0;
+    case BLEND: return capacity->blends ? crk_groups_in(records) * CRK_GROUP : 0;
     case FLUID:
     case PARTICLE_OR_GHOST: return crk_groups_in(records) * CRK_GROUP;
     case SORTED: return capacity->particles > capacity->ghosts ? capacity->particles : capacity->ghosts;

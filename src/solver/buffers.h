@@ -9,7 +9,7 @@ typedef struct {
     crk_precision precision;
     int materials, tracers;
     bool has_other_gases, carries_density, switches_viscosity, holds_particles, walls_bear_weight, has_clocks;
-    bool has_attraction, has_tree, has_fates, has_margins;
+    bool has_attraction, has_tree, has_fates, has_margins, has_bodies, blends;
     int point_masses;
     int64_t particles, prescribed, ghosts, chunks, stored;
     size_t workspace_bytes;
@@ -53,6 +53,9 @@ int crk_cell_levels(int64_t level_start[CRK_MOST_LEVELS + 1], int64_t particles)
 
 /* The same for the tree of awake zones, whose lowest level is the groups. */
 int crk_wake_levels(int64_t level_start[CRK_MOST_WAKE_LEVELS + 1], int64_t particles);
+
+/* And for the boxes that particles look ahead through, whose highest level has only one. */
+int crk_flight_levels(int64_t level_start[CRK_MOST_FLIGHT_LEVELS + 1], int64_t particles);
 
 static inline int64_t crk_groups_in(int64_t count)
 {

@@ -173,7 +173,16 @@ static crksph_status pass_array(crk_solver *solver, const crk_state_array *array
                                                 : CRKSPH_OK;
 }
 
-static crksph_status pass_arrays(crk_solver *solver, bool restoring, crk_array_visitor visit, void *context)
+static crksph_status give_zeros(void *context, const char *name, void *data, size_t row_bytes, crk_share rows)
+{
+    (void)context, (void)name;
+    memset(data, 0, row_bytes * (size_t)rows.count);
+    return CRKSPH_OK;
+}
+
+/* `missing` is an array that the file does not have, or NULL. */
+static crksph_status pass_arrays(crk_solver *solver, bool restoring, const void *missing,
+                                 crk_array_visitor visit, void *context)
 {
     crk_share rows;
     CRK_TRY(crk_line_up(solver->ranks, solver->view.count, &rows));
@@ -185,7 +194,8 @@ static crksph_status pass_arrays(crk_solver *solver, bool restoring, crk_array_v
     for (int k = 0; k < count; ++k) {
         void *staging = malloc(arrays[k].item_bytes * (size_t)(rows.count + 1));
         const crksph_status status =
-            staging != NULL ? pass_array(solver, &arrays[k], rows, staging, restoring, visit, context)
+            staging != NULL ? pass_array(solver, &arrays[k], rows, staging, restoring,
+                                         arrays[k].memory == missing ? give_zeros : visit, context)
                             : CRK_OUT_OF_MEMORY("a checkpoint");
         free(staging);
         CRK_TRY(status);
@@ -195,7 +205,7 @@ static crksph_status pass_arrays(crk_solver *solver, bool restoring, crk_array_v
 
 crksph_status crk_solver_save(crk_solver *solver, crk_array_visitor write, void *context)
 {
-    return pass_arrays(solver, false, write, context);
+    return pass_arrays(solver, false, NULL, write, context);
 }
 
 crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *numbers, int64_t own_count,
@@ -232,7 +242,8 @@ crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *nu
     crk_wind_clocks(solver, 0);
     crk_weigh_gas(solver);
     CRK_TRY(crk_rest_clocks(solver));
-    CRK_TRY(pass_arrays(solver, true, read, context));
+    CRK_TRY(pass_arrays(solver, true, numbers->lacks_first_entropy ? solver->view.first_entropy : NULL, read,
+                        context));
     CRK_TRY(own_count < 0 && solver->ranks != NULL ? crk_balance(solver, false) : CRKSPH_OK);
     /* Unlike the start's evaluation, this one leaves the state alone. */
     return crk_choose_gpu_loop(solver, CRK_FIND_DENSITY);

@@ -14,6 +14,8 @@ typedef struct {
     crk_margins margins;
     crksph_statistics statistics;
     double phase_seconds[CRKSPH_PHASE_COUNT];
+    /* Older formats have no such array. */
+    bool lacks_first_entropy;
 } crk_saved_numbers;
 
 crk_saved_numbers crk_solver_numbers(const crk_solver *solver);

@@ -16,7 +16,8 @@ crksph_status crk_needed_bytes(const crk_solver_settings *settings, crk_backend 
 static inline int crk_widest_packing(const crk_solver_settings *settings)
 {
     const crk_backend_request *variant = &settings->backend;
-    const int fluid = 1 + crk_has_other_gases(settings) + CRK_FLUID_FIELDS_PER_AXIS * variant->dimensions +
+    const int fluid = 1 + crk_has_other_gases(settings) + settings->physics.blends +
+                      CRK_FLUID_FIELDS_PER_AXIS * variant->dimensions +
                       (variant->individual_steps ? CRK_TIMING_FIELDS : 0);
     return fluid > CRK_MOTION_FIELDS ? fluid : CRK_MOTION_FIELDS;
 }

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "cpu/cpu.h"
 #include "gpu/gpu.h"
+#include "solver/approach.h"
 #include "solver/clocks.h"
 #include "solver/lattice.h"
 #include "solver/lattice_edges.h"
@@ -10,6 +11,7 @@
 #include "solver/parallel/balance.h"
 #include "solver/parallel/messages.h"
 #include "solver/point_masses.h"
+#include "solver/signs.h"
 #include "solver/sizing.h"
 #include "solver/totals.h"
 
@@ -100,7 +102,7 @@ static crksph_status solve_for_h(crk_solver *solver)
     CRK_TRY(crk_run_task_with(solver, CRK_TASK_GUESS_H, solver->view.count, guess));
     for (int round = 0; round < MOST_H_ROUNDS; ++round) {
         CRK_TRY(crk_evaluate(solver, 0, CRK_RELAX_H));
-        if (solver->board.unsettled_h == 0) {
+        if (solver->board.unsettled == 0) {
             break;
         }
     }
@@ -136,14 +138,17 @@ static crksph_status time_loops(crk_solver *solver, crk_goal goal)
 /* The trial wakes every particle, and so overwrites corrections that a resumed run still needs. */
 static crksph_status time_loops_between_ticks(crk_solver *solver, crk_goal goal)
 {
-    const size_t bytes =
-        (size_t)(solver->view.count * CRK_FLUID_FIELDS_PER_AXIS * solver->settings.backend.dimensions) *
-        crk_real_bytes(solver->settings.backend.precision);
-    void *kept = malloc(bytes + 1);
-    crksph_status status = kept != NULL ? crk_download(solver, kept, solver->view.fluid, bytes)
+    const crk_view *view = &solver->view;
+    const size_t of_one = (size_t)view->count * crk_bytes_of_reals(solver, 1);
+    const size_t bytes = of_one * (size_t)(CRK_FLUID_FIELDS_PER_AXIS * solver->settings.backend.dimensions);
+    const size_t blend_bytes = view->physics.blends ? of_one : 0;
+    char *kept = malloc(bytes + blend_bytes + 1);
+    crksph_status status = kept != NULL ? crk_download(solver, kept, view->fluid, bytes)
                                         : CRK_OUT_OF_MEMORY("timing the GPU's loops");
+    status = status == CRKSPH_OK ? crk_download(solver, kept + bytes, view->blend, blend_bytes) : status;
     status = status == CRKSPH_OK ? time_loops(solver, goal) : status;
-    status = status == CRKSPH_OK ? crk_upload(solver, solver->view.fluid, kept, bytes) : status;
+    status = status == CRKSPH_OK ? crk_upload(solver, view->fluid, kept, bytes) : status;
+    status = status == CRKSPH_OK ? crk_upload(solver, view->blend, kept + bytes, blend_bytes) : status;
     free(kept);
     return status;
 }
@@ -216,7 +221,7 @@ static crksph_status take_particles(crk_solver *solver, const crk_particle_set *
 
 crksph_status crk_find_densities(crk_solver_settings settings, crk_particle_set *particles)
 {
-    settings.holds_particles = settings.backend.individual_steps = false;
+    settings.has_bodies = settings.holds_particles = settings.backend.individual_steps = false;
     settings.attraction = (crk_attraction_settings){0};
     settings.tracers.count = 0;
     settings.pair_work = CRK_RECOMPUTE;
@@ -303,12 +308,14 @@ crksph_status crk_solver_start(crk_solver *solver, crk_particle_set *particles, 
     CRK_TRY(crk_choose_gpu_loop(solver, CRK_KEEP_RATES));
     solver->view.physics.reference_density =
         solver->board.tally[CRK_TALLY_RATES].value[CRK_DENSITY_TOTAL] / (double)solver->total;
+    CRK_TRY(crk_read_signs(solver));
     CRK_TRY(solver->ranks != NULL ? crk_balance(solver, true) : CRKSPH_OK);
     CRK_TRY(crk_take_results(solver));
     if (!solver->view.clocks.on) {
         return CRKSPH_OK;
     }
     /* The first kicks need the length of the first tick, which only an evaluation can give. */
+    CRK_TRY(crk_look_ahead(solver));
     crk_wind_clocks(solver, crk_natural_dt(solver));
     CRK_TRY(find_first_rates(solver));
     return crk_take_results(solver);

@@ -66,6 +66,8 @@ typedef struct {
     crk_attraction_settings attraction;
     /* Whether any particle may be frozen, prescribed or in a margin. */
     bool holds_particles;
+    /* Whether gravity holds gas beside a vacuum. */
+    bool has_bodies;
     crk_pair_work pair_work;
     crk_initial_h initial_h;
     /* Whether the given h, if any, may be far from what the rule for h will make it. */
@@ -128,7 +130,7 @@ typedef struct {
     void *context;
 } crk_prescription;
 
-enum { CRK_WARNING_BYTES = 1024 };
+enum { CRK_WARNING_BYTES = 2560 };
 
 /* What the energy budget keeps beside the statistics, in the user's units. */
 typedef struct {
@@ -138,11 +140,17 @@ typedef struct {
     /* Under attraction: the change that nothing explains, as of the last time that all particles were active.
      */
     double unexplained;
-    int64_t warned_of_heat, warned_of_error;
+    /* The angular momentum that the run should keep, and the most that its energy could give it. That is
+       0 until they have been found. */
+    double spin[3], spin_scale;
+    int64_t warned_of_heat, warned_of_error, warned_of_entropy, warned_of_spin, warned_of_h_max;
     char warnings[CRK_WARNING_BYTES];
 } crk_budget;
 
-/* What individual steps count beside the statistics. */
+/* Which particles must look ahead across a vacuum before the next step, if they are fast. */
+typedef enum { CRK_NONE_LOOK, CRK_ACTIVE_LOOK, CRK_ALL_LOOK } crk_lookers;
+
+/* What the steps count beside the statistics. */
 typedef struct {
     /* The ticks since all particles were last active together. */
     int64_t since_output;
@@ -150,6 +158,8 @@ typedef struct {
     int64_t sorted_step, sorted_updates;
     /* The step at which the state last jumped, at the start or by a write. The run eases out of it. */
     int64_t jump_step;
+    /* The crk_lookers of the next step. */
+    int64_t looking_ahead;
 } crk_tick_counts;
 
 /* What a run with inflow or outflow sides keeps of their margins. */

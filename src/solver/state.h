@@ -35,6 +35,8 @@ struct crk_solver {
     crk_margins margins;
     /* The steps in a row after which there was no memory to move particles in or out. */
     int postponed_moves;
+    /* Whether the last step ended at a time that the caller asked for. */
+    bool has_landed;
     /* Each as many as the settings have: as they are, as the running step would leave them, and room for what
        goes to the backend and comes back. */
     crk_point_mass *points, *moved_points;
@@ -192,5 +194,6 @@ static inline crksph_status crk_download(crk_solver *solver, void *host, const v
 
 static inline crksph_status crk_fetch_board(crk_solver *solver)
 {
-    return crk_download(solver, &solver->board, solver->view.board, sizeof solver->board);
+    return crk_download(solver, &solver->board, solver->view.board,
+                        offsetof(crk_board, tally[CRK_TALLY_SIGNS]));
 }

@@ -1,12 +1,14 @@
 /* The time step, and the statistics that come back with it. */
 #include "base/clock.h"
 #include "solver/accretion.h"
+#include "solver/approach.h"
 #include "solver/clocks.h"
 #include "solver/crossings.h"
 #include "solver/departures.h"
 #include "solver/parallel/balance.h"
 #include "solver/parallel/reductions.h"
 #include "solver/point_masses.h"
+#include "solver/signs.h"
 #include "solver/totals.h"
 
 #include <math.h>
@@ -16,6 +18,9 @@ enum { STEPS_BETWEEN_SORTS = 8 };
 
 /* A sort costs an eighth of an update of every particle, so ticks in which few are active wait longer. */
 enum { UPDATES_BETWEEN_SORTS = 3, MOST_TICKS_BETWEEN_SORTS = 128 };
+
+/* The signs of a wrong answer change slowly, and reading them takes a pass over all particles. */
+enum { STEPS_BETWEEN_SIGNS = 32 };
 
 /* A step this much shorter than the longest so far cannot finish the run. */
 static const double collapse_ratio = 1e-12;
@@ -34,6 +39,7 @@ void crk_take_limits(crk_solver *solver)
             : -limits[solver->criterion];
     solver->allowed_dt =
         rate2 > 0 ? solver->settings.cfl / sqrt(rate2) * crk_time_unit(&solver->frame.units) : INFINITY;
+    crk_note_fast_particles(solver);
 }
 
 crksph_status crk_take_results(crk_solver *solver)
@@ -140,6 +146,7 @@ static crksph_status take_step(crk_solver *solver, double until)
 {
     crksph_statistics *now = &solver->statistics;
     const double remaining = until - now->time;
+    CRK_TRY(crk_look_ahead(solver));
     double dt = crk_natural_dt(solver);
     if (!(remaining > 0) || !isfinite(fmin(dt, remaining))) {
         return crk_fail(CRKSPH_BAD_INPUT, "cannot step from t = %g to t = %g", now->time, until);
@@ -168,10 +175,12 @@ static crksph_status take_step(crk_solver *solver, double until)
     ++now->step;
     now->dt = dt;
     now->time = time;
+    solver->has_landed = lands;
     now->particle_updates += (int64_t)solver->board.tally[CRK_TALLY_RATES].value[CRK_ACTIVE];
     solver->ticks.since_output = solver->view.clocks.number;
     solver->longest_dt = fmax(solver->longest_dt, dt);
     CRK_TRY(all_active ? crk_measure_attraction(solver) : CRKSPH_OK);
+    CRK_TRY(lands || now->step % STEPS_BETWEEN_SIGNS == 0 ? crk_read_signs(solver) : CRKSPH_OK);
     return move_particles(solver);
 }
 

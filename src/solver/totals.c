@@ -42,11 +42,16 @@ static void sum_without_attraction(const crk_solver *solver, crksph_statistics *
     sums->total_energy = sums->kinetic_energy + sums->thermal_energy + sums->potential_energy;
 }
 
+crksph_statistics crk_totals_without_attraction(const crk_solver *solver)
+{
+    crksph_statistics sums = {0};
+    sum_without_attraction(solver, &sums);
+    return sums;
+}
+
 double crk_energy_without_attraction(const crk_solver *solver)
 {
-    crksph_statistics sums;
-    sum_without_attraction(solver, &sums);
-    return sums.total_energy;
+    return crk_totals_without_attraction(solver).total_energy;
 }
 
 void crk_weigh_gas(crk_solver *solver)

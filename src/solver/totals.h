@@ -11,6 +11,7 @@ crksph_status crk_tally_anew(crk_solver *solver);
 
 /* The kinetic and thermal energy, and that in the imposed field. */
 double crk_energy_without_attraction(const crk_solver *solver);
+crksph_statistics crk_totals_without_attraction(const crk_solver *solver);
 
 /* In the user's units. The part of self-gravity holds only when all particles have just been active. */
 typedef struct {

@@ -186,6 +186,8 @@ static crksph_status write_rows(crk_solver *solver, writing *w)
         CRK_TRY(crk_run_task(solver, CRK_TASK_CHANGE_FIELD, solver->view.count));
         return solver->backend->calls->wait(solver->backend);
     }
+    solver->ticks.looking_ahead = w->field == CRKSPH_VELOCITY ? CRK_ALL_LOOK : solver->ticks.looking_ahead;
+    solver->budget.spin_scale = w->field != CRKSPH_INTERNAL_ENERGY ? 0 : solver->budget.spin_scale;
     const bool clocked = solver->view.clocks.on;
     const bool is_abrupt = w->found[CRK_ABRUPT] > 0 || changes_attraction(solver, w);
     const double allowed_before = solver->allowed_dt;

@@ -208,6 +208,32 @@ static void held_particles_gravity_and_measures_work(void **state)
     crksph_free(whole);
 }
 
+/* The ranks are cut at the gap, so that none holds both clouds. */
+static void clouds_that_cross_a_vacuum_agree_with_one_process(void **state)
+{
+    (void)state;
+    static const char clouds[] =
+        "domain: {upper: [12, 1], boundaries: {x: periodic, y: [reflecting, open]}}\ntime: {end: 99}\n"
+        "regions: [{upper: [1, 1], lattice: [7, 7], jitter: 0.1, internal_energy: 1e-8, velocity: [-1, "
+        "0.01]},\n"
+        "  {lower: [4, 0], upper: [5, 1], lattice: [7, 7], jitter: 0.1, internal_energy: 1e-8, velocity: [1, "
+        "0]}]\n";
+    for (int k = 0; k < 2; ++k) {
+        const char *const *settings = SETTINGS("hydro.precision=double", "hydro.corrections=blended",
+                                               k == 0 ? "time.steps=global" : "time.steps=individual");
+        crksph_simulation *part = start(shared(clouds, settings));
+        crksph_simulation *whole = start(alone(clouds, settings));
+        while (crksph_statistics_of(whole)->thermal_energy < 0.05) {
+            take_steps(part, 1);
+            take_steps(whole, 1);
+        }
+        assert_below(crksph_statistics_of(part)->time, 4);
+        assert_same_state(part, whole);
+        crksph_free(part);
+        crksph_free(whole);
+    }
+}
+
 int run_agreement_tests(void)
 {
     const struct CMUnitTest on_any_backend[] = {
@@ -216,6 +242,7 @@ int run_agreement_tests(void)
         cmocka_unit_test(sinks_and_other_gases_agree_with_one_process),
         cmocka_unit_test(winds_glasses_tracers_and_writes_agree_with_one_process),
         cmocka_unit_test(images_of_remote_particles_count),
+        cmocka_unit_test(clouds_that_cross_a_vacuum_agree_with_one_process),
         cmocka_unit_test(walls_under_gravity_strays_and_heavy_particles_agree_with_one_process),
     };
     const struct CMUnitTest on_the_cpu[] = {

@@ -13,10 +13,10 @@ static int width_of(const crk_solver *solver, crk_halo_fields fields)
     case CRK_HALO_MOTION: return CRK_MOTION_FIELDS;
     /* With h, which changes for a stray. */
     case CRK_HALO_VOLUME: return 2;
-    /* With the entropy and any timing; with h in the schemes that send no volume; and with the sound speed
-       where it depends on the density. */
+    /* With the entropy and any timing or blend; with h in the schemes that send no volume; and with the sound
+       speed where it depends on the density. */
     case CRK_HALO_FLUID:
-        return 1 + (solver->view.gases.eos != NULL) +
+        return 1 + (solver->view.gases.eos != NULL) + solver->view.physics.blends +
                (solver->view.physics.scheme == CRK_CRKSPH
                     ? CRK_FLUID_FIELDS_PER_AXIS * dimensions +
                           (solver->view.clocks.on ? CRK_TIMING_FIELDS : 0)

@@ -24,7 +24,7 @@ crksph_status crk_merge_boards(crk_solver *solver, bool *any_overflowed)
         FLOWS,
         TOTALS = FLOWS + CRK_FLOW_SUMS,
         RATES = TOTALS + CRK_TOTAL_SUMS,
-        TIGHTEST = RATES + CRK_LIMITS_END,
+        TIGHTEST = RATES + CRK_RATE_VALUES,
         COUNT
     };
     _Static_assert((int)COUNT <= (int)CRK_MOST_COMBINED, "one meeting takes them all");
@@ -32,21 +32,21 @@ crksph_status crk_merge_boards(crk_solver *solver, bool *any_overflowed)
         solver->board.tally[solver->view.clocks.number != 0 ? CRK_TALLY_GROUPS : CRK_TALLY_TOTALS].value;
     double *tightest = solver->board.tally[CRK_TALLY_GROUPS].value + CRK_TIGHTEST_LIMIT;
     double *rates = solver->board.tally[CRK_TALLY_RATES].value;
-    double values[COUNT] = {crk_has_overflowed(&solver->view, &solver->board), solver->board.unsettled_h};
+    double values[COUNT] = {crk_has_overflowed(&solver->view, &solver->board), solver->board.unsettled};
     double *flows = solver->board.tally[CRK_TALLY_FLOWS].value;
     memcpy(values + FLOWS, flows, CRK_FLOW_SUMS * sizeof *values);
     solver->own_departures = (int64_t)flows[CRK_DEPARTURES];
     solver->own_drops = (int64_t)flows[CRK_DROPS];
     solver->own_pairs = rates[CRK_PAIRS];
     memcpy(values + TOTALS, totals, CRK_TOTAL_SUMS * sizeof *values);
-    memcpy(values + RATES, rates, CRK_LIMITS_END * sizeof *values);
+    memcpy(values + RATES, rates, CRK_RATE_VALUES * sizeof *values);
     values[TIGHTEST] = *tightest;
     CRK_TRY(crk_combine(solver->ranks, values, RATES + CRK_RATE_SUMS, COUNT));
     *tightest = values[TIGHTEST];
     memcpy(flows, values + FLOWS, CRK_FLOW_SUMS * sizeof *values);
     memcpy(solver->board.tally[CRK_TALLY_TOTALS].value, values + TOTALS, CRK_TOTAL_SUMS * sizeof *values);
-    memcpy(rates, values + RATES, CRK_LIMITS_END * sizeof *values);
-    solver->board.unsettled_h = (unsigned)values[UNSETTLED];
+    memcpy(rates, values + RATES, CRK_RATE_VALUES * sizeof *values);
+    solver->board.unsettled = (unsigned)values[UNSETTLED];
     *any_overflowed = values[OVERFLOWED] > 0;
     return CRKSPH_OK;
 }
