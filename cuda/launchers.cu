@@ -101,6 +101,10 @@ constexpr bool has_kernel(crk_pass pass, crk_form form)
     if (pass >= CRK_PASS_FORCE) {
         return compiled_as(pass, form) == pass && (pass != CRK_PASS_FORCE_CLOCKED || form != CRK_FORM_SPH);
     }
+    if (form == CRK_FORM_FAST || pass == CRK_PASS_COMBINED) {
+        return pass == CRK_PASS_COMBINED ? form == CRK_FORM_FAST || form == CRK_FORM_ANY_KERNEL
+                                         : pass == CRK_PASS_VOLUME;
+    }
     const bool for_sph = pass == CRK_PASS_SPH_DENSITY || pass == CRK_PASS_SHOCK_DETECTOR;
     return for_sph == (form == CRK_FORM_SPH) && pass != CRK_PASS_CORRECTIONS_AND_DENSITY;
 }
@@ -127,9 +131,7 @@ static cudaError_t launch_pass_with(const crk_view *view, crk_pass pass, cudaStr
 template <crk_gpu_loop LOOP>
 static cudaError_t launch_pass_in(const crk_view *view, crk_pass pass, cudaStream_t stream)
 {
-    const crk_form form = crk_form_of(&view->physics, pass);
-    const bool blends = view->physics.blends && pass >= CRK_PASS_FORCE && pass != CRK_PASS_ENERGY_STORED;
-    switch (blends && form == CRK_FORM_DEFAULT ? CRK_FORM_ANY_KERNEL : form) {
+    switch (crk_form_of(&view->physics, pass)) {
     case CRK_FORM_DEFAULT: return launch_pass_with<CRK_FORM_DEFAULT, LOOP>(view, pass, stream);
     case CRK_FORM_FAST: return launch_pass_with<CRK_FORM_FAST, LOOP>(view, pass, stream);
     case CRK_FORM_ANY_KERNEL: return launch_pass_with<CRK_FORM_ANY_KERNEL, LOOP>(view, pass, stream);

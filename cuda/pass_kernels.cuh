@@ -68,15 +68,19 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<PASS, FORM, BLE
     }
     particle own;
     load_particle<PASS, FORM, BLENDS>(&own, &view, loaded_particle(&view));
+    if constexpr (!READS_STORE) {
+        prepare_viscosity(&own, &k);
+    }
     const parked_fields<BLENDS ? 0 : PARKED_PIECES<PASS, FORM, LOOP>> parked(&own.fluid);
     exchange sums = {};
     kicks own_kicks = {};
-    const auto meet = [&](const particle *other) {
+    const auto meet = [&](particle *other) {
         contact c;
         exchange unused = {};
         if constexpr (READS_STORE) {
             store.read(c.force);
         } else {
+            prepare_viscosity(other, &k);
             parked.fetch(&own.fluid);
             c = contact_of(&own, other, &k);
         }

@@ -58,6 +58,19 @@ static void a_heavy_cloud_in_a_wind_stays_sound(void **state)
     }
 }
 
+static void the_fast_preset_bears_a_heavy_cloud_too(void **state)
+{
+    (void)state;
+    static const char *const materials[] = {"regions.1.material=cloud", "regions.1.material=wind"};
+    static const char *const steps[] = {"time.steps=individual", "time.steps=global"};
+    for (int k = 0; k < (on_simulator() ? 1 : 4); ++k) {
+        assert_below(blow(SETTINGS("hydro.preset=fast", "constants.chi=1000", "constants.mach=20",
+                                   materials[k / 2], steps[k % 2]),
+                          on_simulator() ? SETTINGS("time.end=0.005") : SETTINGS("time.end=0.2")),
+                     1);
+    }
+}
+
 static void outside_work_is_booked(void **state)
 {
     (void)state;
@@ -189,6 +202,7 @@ int main(int argc, char **argv)
     read_test_arguments(argc, argv);
     const struct CMUnitTest on_any_backend[] = {
         cmocka_unit_test(a_heavy_cloud_in_a_wind_stays_sound),
+        cmocka_unit_test(the_fast_preset_bears_a_heavy_cloud_too),
         cmocka_unit_test(outside_work_is_booked),
         cmocka_unit_test(an_error_is_told_once_with_its_particle),
         cmocka_unit_test(runaway_negative_heat_stops_every_later_step),

@@ -41,8 +41,8 @@ static void a_wrong_kernel_fails_the_cases_that_use_it(void **state)
     static const char *const kernels[] = {"gather_kernel<(crk_pass)0",
                                           "gather_kernel<(crk_pass)1",
                                           "gather_kernel<(crk_pass)2",
-                                          "exchange_kernel<(crk_pass)6",
-                                          "exchange_kernel<(crk_pass)9",
+                                          "exchange_kernel<(crk_pass)7",
+                                          "exchange_kernel<(crk_pass)10",
                                           "task_kernel",
                                           "tally_kernel"};
     for (int k = 0; k < 2 * COUNT(kernels); ++k) {

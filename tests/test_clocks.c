@@ -358,7 +358,7 @@ static void they_are_chosen_by_the_fast_preset_where_allowed(void **state)
         assert_string_equal(crksph_setting(simulation, "hydro.pair_work"), cases[k].pair_work);
         const bool is_fast = k >= 2;
         assert_string_equal(crksph_setting(simulation, "hydro.cfl"),
-                            is_fast && strcmp(cases[k].steps, "individual") == 0 ? "0.4" : "0.25");
+                            is_fast && strcmp(cases[k].steps, "individual") == 0 ? "0.5" : "0.25");
         take_steps(simulation, 1);
         assert_int_equal(crksph_statistics_of(simulation)->particle_updates, count_of(simulation));
         crksph_free(simulation);

@@ -158,7 +158,7 @@ static void the_fast_preset_stays_within_its_budget(void **state)
     (void)state;
     const model m = model_step("hydro.preset=fast", "time.steps=global", "compute.gpu_loop=tile");
     assert_in_range(m.neighbours, 110, 115);
-    assert_in_range(m.step.cycles, 200, 1000);
+    assert_in_range(m.step.cycles, 200, 820);
 }
 
 /* Of the fast preset with all particles active, where every eighth step sorts. */
@@ -184,7 +184,7 @@ static void a_tick_of_all_costs_little_more_than_a_step(void **state)
 {
     (void)state;
     full_tick_cycles = mean_cycles_of("time.steps=individual");
-    assert_below(full_tick_cycles, 1.15 * mean_cycles_of("time.steps=global"));
+    assert_below(full_tick_cycles - mean_cycles_of("time.steps=global"), 130);
 }
 
 /* The CPU runs until the levels have spread, and hands over by a checkpoint. */

@@ -106,7 +106,9 @@ static void the_manual_lists_the_keys_of_the_parser(void **state)
         parse(make_problem(crksph_problem_name(number), NULL));
     }
     parse(make_problem("sod_1d", SETTINGS("hydro.scheme=psph", "units.time=2")));
-    parse(make_problem("sod_1d", SETTINGS("materials=[{eos: polytropic, k: 1, gamma: 2}]")));
+    parse(make_problem("{domain: {upper: [1]}, regions: [{lattice: [8]}], time: {end: 1},"
+                       " materials: [{eos: polytropic, k: 1, gamma: 2}]}",
+                       NULL));
     parse(make_problem(
         "{initial_conditions: '" SOURCE_DIRECTORY "/tests/data/snapshot_v1.hdf5', time: {end: 9}}", NULL));
     parse(make_problem("{initial_conditions: '" SOURCE_DIRECTORY

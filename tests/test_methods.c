@@ -21,6 +21,10 @@ static const char *const methods[] = {
     "hydro={energy: total, viscosity: {limiter: false}}",
     "hydro={density: continuity, viscosity: {eta_critical: 3, eta_fold: 0.01}}",
     "hydro={corrections: zeroth}",
+    "hydro={preset: fast}",
+    "hydro={preset: fast, pair_work: recompute}",
+    "hydro={preset: fast, pair_work: store}",
+    "hydro={passes: 2, viscosity: {form: acoustic}}",
 };
 
 static void check_method(const char *method, int dimensions, bool mixed, const char *loop)

@@ -4,6 +4,7 @@
 #include "support.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -37,6 +38,71 @@ static void it_changes_only_defaults(void **state)
     expect_refusal(make_problem("sod_1d", SETTINGS("hydro.preset=quick")), "fast");
 }
 
+static void a_file_keeps_the_viscosity_that_it_was_written_for(void **state)
+{
+    (void)state;
+    static const char *const keys[] = {
+        "viscosity.form", "viscosity.linear", "viscosity.quadratic", "passes", "cfl", "points_per_h"};
+    static const struct {
+        const char *settings[3], *expected[COUNT(keys)];
+    } cases[] = {
+        {{NULL}, {"paper", "2", "1", "4", "0.25", "1"}},
+        {{FAST}, {"acoustic", "0.5", "2", "2", "0.5", "1.1"}},
+        {{FAST, "hydro.viscosity={form: acoustic, linear: 1}"}, {"acoustic", "1", "2", "2", "0.5", "1.1"}},
+        {{FAST, "hydro.viscosity.shear_reduction=0"}, {"acoustic", "0.5", "2", "2", "0.5", "1.1"}},
+        {{FAST, "hydro.viscosity.form=paper"}, {"paper", "1", "1.5", "4", "0.4", "1"}},
+        {{FAST, "hydro.viscosity.linear=3"}, {"paper", "3", "1.5", "4", "0.4", "1"}},
+        {{FAST, "hydro.viscosity.quadratic=3"}, {"paper", "1", "3", "4", "0.4", "1"}},
+        {{FAST, "hydro.viscosity.softening=0.1"}, {"paper", "1", "1.5", "4", "0.4", "1"}},
+        {{FAST, "hydro.viscosity.limiter=true"}, {"paper", "1", "1.5", "4", "0.4", "1"}},
+        {{FAST, "hydro.viscosity.eta_critical=1"}, {"paper", "1", "1.5", "4", "0.4", "1"}},
+        {{FAST, "hydro.viscosity.eta_fold=1"}, {"paper", "1", "1.5", "4", "0.4", "1"}},
+        {{FAST, "hydro.viscosity.switch=none"}, {"paper", "1", "1.5", "4", "0.4", "1"}},
+        {{FAST, "hydro.kernel=bspline7"}, {"paper", "2", "1", "4", "0.25", "0.75"}},
+    };
+    for (int k = 0; k < COUNT(cases); ++k) {
+        crksph_problem *problem = make_problem("gresho", SETTINGS("constants.n=8"));
+        apply_settings(problem, cases[k].settings);
+        crksph_simulation *simulation = start(problem);
+        /* Only a choice that the file did not spell out needs a note. */
+        const bool is_implied = k >= 5 && k < COUNT(cases) - 1;
+        assert_int_equal(strstr(crksph_notes(simulation), "give form: acoustic") != NULL, is_implied);
+        for (int n = 0; n < COUNT(keys); ++n) {
+            char key[64];
+            (void)snprintf(key, sizeof key, "hydro.%s", keys[n]);
+            assert_string_equal(crksph_setting(simulation, key), cases[k].expected[n]);
+        }
+        crksph_free(simulation);
+    }
+}
+
+static void keys_that_would_do_nothing_are_refused(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"hydro.viscosity={form: acoustic, softening: 0.1}", "needs hydro.viscosity.form: paper"},
+        {"hydro.viscosity={form: acoustic, eta_fold: 0.1}", "needs hydro.viscosity.form: paper"},
+        {"hydro.viscosity.shear_reduction=0.5", "needs hydro.viscosity.form: acoustic"},
+        {"hydro={scheme: compsph, viscosity: {form: acoustic}}", "only for the scheme crksph"},
+        {"hydro={scheme: compsph, passes: 2}", "only the scheme crksph"},
+        {"hydro.passes=3", "hydro.passes"},
+    };
+    for (int k = 0; k < COUNT(cases); ++k) {
+        expect_refusal(make_problem("sod_1d", SETTINGS(cases[k][0])), cases[k][1]);
+    }
+}
+
+/* Climbing a level at a time, each particle would be updated six times in these ticks. */
+static void quiet_gas_sleeps_from_the_first_tick(void **state)
+{
+    (void)state;
+    crksph_simulation *simulation = start(make_problem("sedov_2d", SETTINGS(FAST, "constants.n=64")));
+    take_steps(simulation, 32);
+    assert_in_range(crksph_statistics_of(simulation)->particle_updates, count_of(simulation),
+                    2 * count_of(simulation));
+    crksph_free(simulation);
+}
+
 static void only_a_single_value_is_a_setting(void **state)
 {
     (void)state;
@@ -62,8 +128,8 @@ static void its_own_loops_agree_with_the_general_ones(void **state)
         crksph_simulation *runs[2];
         for (int k = 0; k < 2; ++k) {
             runs[k] = start_with(&gas, unit_box(dimensions, "periodic"),
-                                 SETTINGS(FAST, "hydro.precision=double", "hydro.viscosity.linear=0",
-                                          "hydro.viscosity.quadratic=0", "hydro.initial_h=keep",
+                                 SETTINGS(FAST, "hydro.precision=double", "hydro.viscosity.form=acoustic",
+                                          "hydro.passes=2", "hydro.initial_h=keep",
                                           k == 0 ? "hydro.kernel=bspline5" : "hydro.kernel=quintic"));
             for (int64_t i = 0; i < gas.count; ++i) {
                 gas.h[i] *= 3;
@@ -123,7 +189,7 @@ static void its_errors_are_below_the_papers_on_average(void **state)
         }
         product *= errors[1] / errors[0];
     }
-    assert_below(pow(product, 1.0 / COUNT(cases)), 0.9);
+    assert_below(pow(product, 1.0 / COUNT(cases)), 0.7);
 }
 
 int main(int argc, char **argv)
@@ -131,6 +197,9 @@ int main(int argc, char **argv)
     read_test_arguments(argc, argv);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_changes_only_defaults),
+        cmocka_unit_test(a_file_keeps_the_viscosity_that_it_was_written_for),
+        cmocka_unit_test(keys_that_would_do_nothing_are_refused),
+        cmocka_unit_test(quiet_gas_sleeps_from_the_first_tick),
         cmocka_unit_test(only_a_single_value_is_a_setting),
         cmocka_unit_test(its_own_loops_agree_with_the_general_ones),
         cmocka_unit_test(every_built_in_problem_runs_with_it),

@@ -25,14 +25,18 @@ static void a_star_keeps_still(void **state)
     if (on_simulator()) {
         skip();
     }
-    static const char *const presets[] = {"hydro.preset=fast", "hydro.preset=paper"};
-    for (int k = 0; k < COUNT(presets); ++k) {
-        crksph_simulation *simulation = start(make_problem(star, SETTINGS(presets[k])));
+    /* The paper's preset is slower, so its star is smaller, and is caught while it still pulsates. */
+    const struct {
+        const char *const *settings;
+        double tolerance;
+    } cases[] = {{SETTINGS("constants.n=17", "time.end=20"), 0.03}, {SETTINGS("hydro.preset=paper"), 0.05}};
+    for (int k = 0; k < COUNT(cases); ++k) {
+        crksph_simulation *simulation = start(make_problem(star, cases[k].settings));
         const double inertia = measure_of(simulation, "inertia");
         const double entropy = measure_of(simulation, "entropy");
         run_to_end(simulation);
         assert_below(measure_of(simulation, "radius"), 1.1);
-        assert_below(fabs(measure_of(simulation, "inertia") / inertia - 1), 0.05);
+        assert_below(fabs(measure_of(simulation, "inertia") / inertia - 1), cases[k].tolerance);
         assert_below(fabs(measure_of(simulation, "entropy") / entropy - 1), 0.03);
         assert_below(sqrt(measure_of(simulation, "speed2")), 0.03);
         assert_string_equal(crksph_warnings(simulation), "");

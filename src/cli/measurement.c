@@ -23,17 +23,19 @@ static bool has_setting(const crksph_simulation *simulation, const char *key, co
 static double operations_per_neighbour(const crksph_simulation *simulation)
 {
     static const struct {
-        const char *kernel;
-        double volume, corrections, force, work, energy;
-    } counted[] = {{"bspline7", 53, 222, 276, 16, 265}, {"bspline5", 44, 204, 258, 16, 247}};
+        const char *kernel, *viscosity, *passes;
+        double gathering, force, work, energy;
+    } counted[] = {{"bspline7", "paper", "4", 53 + 222, 276, 16, 265},
+                   {"bspline5", "acoustic", "2", 181, 241, 16, 230}};
     for (int k = 0; k < CRK_LENGTH(counted); ++k) {
         if (has_setting(simulation, "hydro.kernel", counted[k].kernel) &&
-            has_setting(simulation, "hydro.scheme", "crksph") &&
+            has_setting(simulation, "hydro.viscosity.form", counted[k].viscosity) &&
+            has_setting(simulation, "hydro.passes", counted[k].passes) &&
             has_setting(simulation, "hydro.energy", "compatible") &&
             has_setting(simulation, "time.steps", "global")) {
             const double work =
                 has_setting(simulation, "hydro.pair_work", "recompute") ? counted[k].energy : counted[k].work;
-            return counted[k].volume + counted[k].corrections + (counted[k].force + work) / 2;
+            return counted[k].gathering + (counted[k].force + work) / 2;
         }
     }
     return NAN;

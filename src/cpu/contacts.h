@@ -63,6 +63,7 @@ CRK_INLINE lane stage_contacts(staged_contacts *staged, const team_lanes *own, i
         staged->kernel[m] = p.kernel;
         staged->slope[m] = p.slope;
     }
+    prepare_viscosity(others, k);
     encounter encounters[LARGEST_TEAM];
     FOR_ROLLED (m, size) {
         const pair p = staged_pair(staged, own, m, k);

@@ -93,13 +93,14 @@ CRK_INLINE void meet_in_step(team_sums *sums, takings *gift, const team_lanes *o
         sums->members[m].plain.signal = lane_max(sums->members[m].plain.signal, c.signal_i);
         gift->plain.signal = lane_max(gift->plain.signal, c.signal_j);
     }
-    const durations d = durations_of(&others->timing, &others->timing);
+    const durations d = durations_of(&others->timing, &others->timing, k);
     kicks_add_sum(&gift->clocked, &d, gift->plain.push.force, gift->plain.work);
 }
 
-CRK_INLINE void add_pairs_in_step(takings *sums, const exchange *in_step, const timing *own)
+CRK_INLINE void add_pairs_in_step(takings *sums, const exchange *in_step, const timing *own,
+                                  const constants *k)
 {
-    const durations d = durations_of(own, own);
+    const durations d = durations_of(own, own, k);
     kicks_add_sum(&sums->clocked, &d, in_step->push.force, in_step->work);
     FOR_AXIS (a) {
         sums->plain.push.force[a] += in_step->push.force[a];
@@ -209,6 +210,7 @@ CRK_INLINE void exchange_team(crk_pass pass, crk_pass compiled, const crk_view *
         }
         if (!reads_store) {
             own.smoothings[m] = smoothing_of(own.records[m].motion.inverse_h, k);
+            prepare_viscosity(&own.records[m], k);
         }
         if (!reads_store && k->blends) {
             const real weight = ((const real *)view->blend)[member_of(view, members, m)];
@@ -244,7 +246,7 @@ CRK_INLINE void exchange_team(crk_pass pass, crk_pass compiled, const crk_view *
     }
     for (int m = 0; m < members.size; ++m) {
         if (k->clocked) {
-            add_pairs_in_step(&sums.members[m], &sums.in_step[m], &own.records[m].timing);
+            add_pairs_in_step(&sums.members[m], &sums.in_step[m], &own.records[m].timing, k);
         }
         keep_own_sums(pass, k->clocked, view, tile_sums, members.first + m, &sums.members[m], sums.signal);
     }

@@ -140,8 +140,9 @@ CRK_INLINE void load_list(sample_batch *batch, const neighbour_list *list, const
     batch->vectors = vectors;
 }
 
-/* The root and the quotient are slow, so they are started a round ahead. */
-CRK_INLINE void weigh_samples(sample_batch *batch, const particle *own, int size, const constants *k)
+/* The root and the quotient are slow, so they are started a round ahead. `own_sums` may be NULL. */
+CRK_INLINE void weigh_samples(sample_batch *batch, const particle *own, int size, const constants *k,
+                              volume_sums *own_sums)
 {
     const ptrdiff_t end = batch->vectors;
     smoothing own_smoothing[SMALL_TEAM];
@@ -163,12 +164,15 @@ CRK_INLINE void weigh_samples(sample_batch *batch, const particle *own, int size
             const sample s = sample_of_pair(&p, batch->others[v].volume);
             taken->weight = s.weight;
             taken->slope = s.slope;
+            if (own_sums != NULL) {
+                own_kernel_add(&own_sums[m], &p);
+            }
         }
     }
 }
 
 CRK_INLINE void take_samples(sample_batch *batch, const crk_view *view, const constants *k, uint32_t *next,
-                             team members)
+                             team members, volume_sums *own_sums)
 {
     neighbour_list list;
     unpack(&list, view, next, members, 0);
@@ -177,7 +181,12 @@ CRK_INLINE void take_samples(sample_batch *batch, const crk_view *view, const co
         broadcast_particle(&own[m], reads_of(CRK_PASS_DENSITY, false), view, member_of(view, members, m));
     }
     load_list(batch, &list, view, own, members.size);
-    weigh_samples(batch, own, members.size, k);
+    /* A particle's own sums have no weight that could mute the spare lanes. */
+    for (int m = 0; own_sums != NULL && batch->vectors > 0 && m < members.size; ++m) {
+        lane *x = batch->samples[m][batch->vectors - 1].x;
+        *x = lane_select(lane_first(list.count - (batch->vectors - 1) * LANES), *x, lane_of(OUT_OF_SIGHT));
+    }
+    weigh_samples(batch, own, members.size, k, own_sums);
 }
 
 /* Finds the sums from `first` to before `end`. The compiler drops the others. */
@@ -193,18 +202,23 @@ CRK_INLINE void sum_some_moments(lane sums[MOST_SUMS], int first, int end, const
     }
 }
 
-CRK_INLINE void sum_moments(sum_row *totals, const sample_batch *batch, team members)
+CRK_INLINE void find_moments(lane sums[MOST_SUMS], const sample_batch *batch, int m)
 {
     const int all = padded_sum_count(CRK_PASS_CORRECTIONS);
+    if (CRK_DIM < 3) {
+        sum_some_moments(sums, 0, all, batch, m);
+    } else {
+        sum_some_moments(sums, 0, FIELD_INDEX(moment_sums, n1), batch, m);
+        sum_some_moments(sums, FIELD_INDEX(moment_sums, n1), FIELD_INDEX(moment_sums, n3), batch, m);
+        sum_some_moments(sums, FIELD_INDEX(moment_sums, n3), all, batch, m);
+    }
+}
+
+CRK_INLINE void sum_moments(sum_row *totals, const sample_batch *batch, team members)
+{
     for (int m = 0; m < members.size; ++m) {
         lane sums[MOST_SUMS];
-        if (CRK_DIM < 3) {
-            sum_some_moments(sums, 0, all, batch, m);
-        } else {
-            sum_some_moments(sums, 0, FIELD_INDEX(moment_sums, n1), batch, m);
-            sum_some_moments(sums, FIELD_INDEX(moment_sums, n1), FIELD_INDEX(moment_sums, n3), batch, m);
-            sum_some_moments(sums, FIELD_INDEX(moment_sums, n3), all, batch, m);
-        }
+        find_moments(sums, batch, m);
         add_to_totals(CRK_PASS_CORRECTIONS, totals[m], sums);
     }
 }
@@ -278,7 +292,7 @@ CRK_INLINE void correct_and_sum(sum_row *totals, const crk_view *view, const con
     bool corrected = false;
     int batches = 0;
     for (uint32_t next = first_chunk; next != CRK_NO_CHUNK;) {
-        take_samples(&batch, view, k, &next, members);
+        take_samples(&batch, view, k, &next, members, NULL);
         if (!corrected) {
             sum_moments(moments, &batch, members);
             ++batches;
@@ -293,6 +307,36 @@ CRK_INLINE void correct_and_sum(sum_row *totals, const crk_view *view, const con
             }
         }
         sum_state(totals, &batch, view, members);
+    }
+}
+
+CRK_INLINE void sum_combined(sum_row *totals, const crk_view *view, const constants *k, team members)
+{
+    const crk_pass pass = CRK_PASS_COMBINED;
+    memset(totals, 0, (size_t)members.size * sizeof *totals);
+    for (uint32_t next = view->first_chunk[members.first / CRK_GROUP]; next != CRK_NO_CHUNK;) {
+        sample_batch batch;
+        volume_sums own_sums[SMALL_TEAM];
+        memset(own_sums, 0, sizeof own_sums);
+        take_samples(&batch, view, k, &next, members, own_sums);
+        for (int m = 0; m < members.size; ++m) {
+            particle own;
+            broadcast_particle(&own, reads_of(pass, false), view, member_of(view, members, m));
+            lane sums[MOST_SUMS];
+            combined_sums *all = (combined_sums *)sums;
+            clear_sums(pass, sums);
+            find_moments(sums, &batch, m);
+            all->own = own_sums[m];
+            for (ptrdiff_t v = 0; v < batch.vectors; ++v) {
+                const motion other = kept_of(&batch, v);
+                density_moments_add(&all->density, &batch.samples[m][v], &own.motion, &other);
+            }
+            for (ptrdiff_t v = 0; v < batch.vectors; ++v) {
+                const motion other = kept_of(&batch, v);
+                flow_add(all->flow, &batch.samples[m][v], &own.motion, &other);
+            }
+            add_to_totals(pass, totals[m], sums);
+        }
     }
 }
 
@@ -313,6 +357,8 @@ CRK_INLINE void gather_group(crk_pass pass, crk_form form, const crk_view *view,
             memset(totals + m, 0, (size_t)team_size * sizeof *totals);
         } else if (pass == CRK_PASS_CORRECTIONS_AND_DENSITY) {
             correct_and_sum(totals + m, view, k, (team){first + m, team_size});
+        } else if (pass == CRK_PASS_COMBINED) {
+            sum_combined(totals + m, view, k, (team){first + m, team_size});
         } else if (pass == CRK_PASS_VOLUME) {
             sum_volumes(totals + m, view, k, (team){first + m, team_size});
         } else {

@@ -67,7 +67,8 @@ CRK_INLINE void run_part(crk_pass pass, crk_pass compiled, crk_form form, bool m
     X(fast_clocked_force, FORCE_CLOCKED, FAST)                                                               \
     X(any_kernel_clocked_force, FORCE_CLOCKED, ANY_KERNEL)                                                   \
     X(fast_volume, VOLUME, FAST)                                                                             \
-    X(fast_corrections, CORRECTIONS_AND_DENSITY, FAST)                                                       \
+    X(fast_combined, COMBINED, FAST)                                                                         \
+    X(any_kernel_combined, COMBINED, ANY_KERNEL)                                                             \
     X(fast_force, FORCE_FUSED, FAST)                                                                         \
     X(any_kernel_volume, VOLUME, ANY_KERNEL)                                                                 \
     X(any_kernel_corrections, CORRECTIONS_AND_DENSITY, ANY_KERNEL)                                           \

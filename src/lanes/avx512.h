@@ -113,7 +113,7 @@ CRK_INLINE lane join_halves(const real *low, const real *high)
    a time, so a record must extend that far. */
 CRK_INLINE void lane_gather(lane *out, int fields, const real *first, size_t stride, const uint32_t *index)
 {
-    enum { HALF = LANES / 2, BLOCK = LANES / 4, MOST_FIELDS = 32 };
+    enum { HALF = LANES / 2, BLOCK = LANES / 4, MOST_FIELDS = 64 };
     const int halves = (fields + HALF - 1) / HALF;
     if (halves == 0) {
         return;

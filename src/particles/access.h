@@ -68,6 +68,22 @@ CRK_INLINE real divergence_at(const crk_view *view, int64_t i)
     return is_sph(view) ? sph_record(view, i)->divergence : RECORD(view, survey, i)->divergence;
 }
 
+/* The one that the last evaluation summed. */
+CRK_INLINE real volume_found(const crk_view *view, int64_t i)
+{
+    return view->physics.gathers_once ? RECORD(view, survey, i)->volume : RECORD(view, motion, i)->volume;
+}
+
+CRK_INLINE bool was_singular(const survey *found)
+{
+    return found->singular == 1 || found->singular == 3;
+}
+
+CRK_INLINE bool was_guarded(const crk_view *view, const survey *found)
+{
+    return view->physics.gathers_once ? found->singular >= 2 : found->guarded == 1;
+}
+
 CRK_INLINE bool is_finite(double value)
 {
     return fabs(value) <= DBL_MAX;

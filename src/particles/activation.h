@@ -23,6 +23,21 @@ CRK_INLINE bool must_stay_awake(const crk_view *view, int64_t i)
            fabs(next_h(view, i) * (double)RECORD(view, motion, i)->inverse_h - 1) > most_change_of_h;
 }
 
+/* A run's first tick is a small share of what the tightest limit allows. This gives each particle a like
+   share of its own limit, so that quiet gas need not climb through the levels. */
+CRK_INLINE int first_level(const crk_view *view, int64_t i)
+{
+    const int highest = 8;
+    const double least_share = 8;
+    int level = 0;
+    double limit = 4 * least_share * least_share * (double)foreseen_limit(view, i);
+    while (level < highest && limit <= view->clocks.tightest_limit) {
+        ++level;
+        limit *= 4;
+    }
+    return level;
+}
+
 /* The highest that the limit allows, that is at most one above the old, and whose ticks divide the tick's
    number. If the forces then tighten the limit, the deadline wakes the particle early. */
 CRK_INLINE int next_level(const crk_view *view, int64_t i)
@@ -38,6 +53,7 @@ CRK_INLINE int next_level(const crk_view *view, int64_t i)
         ++level;
         limit *= 4;
     }
+    level = view->clocks.leaping ? first_level(view, i) : level;
     return level > 0 && must_stay_awake(view, i) ? 0 : level;
 }
 
@@ -49,7 +65,8 @@ CRK_INLINE void time_particle(const crk_view *view, int64_t i)
     if (is_in(CRK_ACTIVE_ONLY, view, i)) {
         const int level = next_level(view, i);
         view->clocks.cadence[i].next_level = (uint8_t)level;
-        const double step = view->clocks.next_tick * (double)((int64_t)1 << level);
+        const int64_t period = (int64_t)1 << level;
+        const double step = view->clocks.next_tick * (double)(period - (view->clocks.number & (period - 1)));
         const bool leaves = view->fates != NULL && !view->clocks.starting && view->fates[i] != CRK_STAYS;
         record.ahead = leaves ? 0 : (real)lesser(step, view->clocks.until_output);
         /* The start may be evaluated any number of times, and must not pass limits on from one to the next.
@@ -273,7 +290,7 @@ CRK_INLINE void restart_clock(const crk_view *view, int64_t i, gas_state state, 
     activation kept;
     kept.plan = ahead;
     kept.limit = limit;
-    kept.volume = RECORD(view, motion, i)->volume;
+    kept.volume = volume_found(view, i);
     kept.density = density_at(view, i);
     keep_pending(&kept, &pending);
     *RECORD(view, activation, i) = kept;

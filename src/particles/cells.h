@@ -23,10 +23,9 @@ CRK_INLINE cell child_cell(const crk_view *view, int level, int64_t child)
                       : ((const cell *)view->cells)[view->level_start[level - 1] + child];
 }
 
-/* An active particle's volume is still to be found, and a sleeping one's has been predicted. */
 CRK_INLINE bool child_is_active(const crk_view *view, int level, int64_t child)
 {
-    return level == 0 ? RECORD(view, motion, child)->volume == 0
+    return level == 0 ? RECORD(view, motion, child)->gamma > 0
                       : view->clocks.active[view->level_start[level - 1] + child] != 0;
 }
 

@@ -47,6 +47,8 @@ typedef struct {
     bool on;
     /* Whether this is the evaluation before the first tick. */
     bool starting;
+    /* Whether this is the first tick, and levels may rise by more than one in it. */
+    bool leaping;
     /* Whether this is a tick of no length, which leaves the state as the caller has read it. */
     bool pausing;
     /* The ticks since all particles were last active together; 0 if they are now. */

@@ -81,8 +81,8 @@ CRK_INLINE void tally_limits(double *value, const crk_view *view, int64_t i, dou
     if (!is_in_margin(view, i)) {
         value[CRK_ACTIVE] = 1;
         value[CRK_PAIRS] = found->neighbours;
-        value[CRK_SINGULAR] = found->singular;
-        value[CRK_GUARDED] = found->guarded;
+        value[CRK_SINGULAR] = was_singular(found);
+        value[CRK_GUARDED] = was_guarded(view, found);
         value[CRK_DENSITY_TOTAL] = density_at(view, i);
     }
 

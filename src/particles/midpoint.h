@@ -123,6 +123,13 @@ CRK_INLINE motion motion_of(const crk_view *view, int64_t i, const gas_state *st
     return record;
 }
 
+/* The factor on the volume, exp(div v dt / 2). The step keeps the exponent small, so a parabola serves. */
+CRK_INLINE real half_step_growth(const crk_view *view, int64_t i)
+{
+    const real exponent = RECORD(view, rates, i)->divergence * (real)(view->dt / 2);
+    return 1 + exponent * (1 + exponent / 2);
+}
+
 CRK_INLINE void predict(const crk_view *view, int64_t i)
 {
     const bool held = is_held(view, i);
@@ -131,9 +138,13 @@ CRK_INLINE void predict(const crk_view *view, int64_t i)
         state.x[a] = position_in_group(view, i, a, state.x[a], view->h[i]);
     }
     state.density = held ? state.density : expanded_density(view, i, view->dt / 2);
-    *RECORD(view, motion, i) =
-        motion_of(view, i, &state,
-                  expanded_h(view->h[i], RECORD(view, rates, i)->divergence, view->dt / 2, &view->physics));
+    const real divergence = RECORD(view, rates, i)->divergence;
+    motion record =
+        motion_of(view, i, &state, expanded_h(view->h[i], divergence, view->dt / 2, &view->physics));
+    if (view->volume != NULL) {
+        record.volume = ((const real *)view->volume)[i] * half_step_growth(view, i);
+    }
+    *RECORD(view, motion, i) = record;
 }
 
 CRK_INLINE course course_of(const crk_view *view, int64_t i)
@@ -191,11 +202,20 @@ CRK_INLINE void keep_rates(const crk_view *view, int64_t i, const double *accele
     *RECORD(view, rates, i) = kept;
 }
 
+/* For the next step, which starts at the end of this one. */
+CRK_INLINE void keep_volume(const crk_view *view, int64_t i)
+{
+    if (view->volume != NULL) {
+        ((real *)view->volume)[i] = volume_found(view, i) * half_step_growth(view, i);
+    }
+}
+
 /* After the evaluation at the start. A carried density that was not given begins as the summed one. */
 CRK_INLINE void keep_first_rates(const crk_view *view, int64_t i)
 {
     const course way = course_of(view, i);
     keep_rates(view, i, way.acceleration);
+    keep_volume(view, i);
     if (view->density != NULL && view->density[i] == 0) {
         view->density[i] = density_at(view, i);
     }
@@ -224,7 +244,7 @@ CRK_INLINE double next_h(const crk_view *view, int64_t i)
  * diagnosis of individual steps. */
 CRK_INLINE real work_of(const crk_view *view, int64_t i)
 {
-    if (view->work == NULL || view->physics.total_energy) {
+    if (view->clocks.on || view->physics.total_energy) {
         return RECORD(view, drive, i)->heating;
     }
     return ((const real *)view->work)[i] +
@@ -260,6 +280,7 @@ CRK_INLINE void advance(const crk_view *view, int64_t i)
     const bool held = is_held(view, i);
     gas_state state = held ? held_state(view, i, AT_END) : advanced_state(view, i, &way);
     keep_rates(view, i, way.acceleration);
+    keep_volume(view, i);
     return_to_domain(view, &state);
     view->energy[i] = state.energy;
     FOR_AXIS (a) {

@@ -133,15 +133,17 @@ CRK_INLINE void predict_tick(const crk_view *view, int64_t i)
         state.x[a] = position_in_zone(view, i, a, state.x[a]);
     }
     motion record = motion_of(view, i, &state, present_h(view, i));
-    if (!is_active(view, i)) {
-        const real expansion = expansion_of(view, i);
+    const bool sleeps = !is_active(view, i);
+    const real expansion = sleeps || view->physics.gathers_once ? expansion_of(view, i) : 0;
+    record.volume = RECORD(view, activation, i)->volume * expansion;
+    if (sleeps) {
         const real density = present_density(view, i, &state, expansion);
         const real pressure = gas_pressure(density, record.sound_speed, record.gamma);
         RECORD(view, fluid, i)->density = density;
         RECORD(view, fluid, i)->pressure = pressure;
-        record.volume = RECORD(view, activation, i)->volume * expansion;
         record.entropy =
             gas_entropy(pressure, density * (real)(1 / view->physics.reference_density), record.gamma);
+        record.gamma = -record.gamma;
     }
     *RECORD(view, motion, i) = record;
 }

@@ -34,6 +34,8 @@ typedef struct {
        alpha_0, as it is and as the running step would leave it; and each particle's role. */
     double *density;
     void *shock_alpha;
+    /* NULL but for global steps that gather once. Individual steps keep the volume in `activation`. */
+    void *volume;
     int32_t *role;
     /* NULL unless the run has bodies: the entropy that the particle began with, or that the caller last gave
        it. It is 0 until it has been found, and negative if there is none to watch. */
@@ -58,7 +60,7 @@ typedef struct {
     union {
         void *drive, *detector;
     };
-    void *survey, *work;
+    void *survey;
     /* NULL unless there are walls under gravity. */
     void *wall_force;
     /* NULL unless particles can leave. */
@@ -67,7 +69,12 @@ typedef struct {
     void *stray_threshold;
 
     /* Sorted pairs. For a ghost, the key names its image and the value its source. */
-    uint64_t *keys, *spare_keys;
+    uint64_t *keys;
+    union {
+        uint64_t *spare_keys;
+        /* Once the ghosts are sorted: each particle's share of the pair work, under global steps. */
+        void *work;
+    };
     union {
         uint32_t *values;
         /* Between steps, for each group: whether gas may be closing in on it too fast. */

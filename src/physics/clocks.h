@@ -35,11 +35,20 @@ typedef struct {
     lane closing, opening;
 } durations;
 
-CRK_INLINE durations durations_of(const timing *i, const timing *j)
+CRK_INLINE durations durations_of(const timing *i, const timing *j, const constants *k)
 {
     const lane half = lane_select(pair_is_active(i, j), lane_of((real)0.5), lane_of(0));
-    const durations d = {half * (lane_min(i->since, j->since) + lane_max(i->overdue, j->overdue)),
-                         half * lane_min(i->ahead, j->ahead)};
+    const lane since = lane_min(i->since, j->since);
+    lane overdue = lane_max(i->overdue, j->overdue);
+    lane ahead = lane_min(i->ahead, j->ahead);
+    /* A pair's plan is held to no earlier than its last evaluation. Otherwise a new neighbour of a particle
+       that has long overslept would be kicked for all that time. The schemes of earlier releases keep their
+       results. */
+    if (k->acoustic) {
+        overdue = lane_min(overdue, since);
+        ahead = positive_part(ahead);
+    }
+    const durations d = {half * (since + overdue), half * ahead};
     return d;
 }
 
@@ -81,7 +90,7 @@ CRK_INLINE void kicks_add(kicks *own, kicks *other, const contact *c, const part
                           const constants *k)
 {
     const work_shares shares = predicted_work(c, &i->motion, &j->motion, k);
-    const durations d = durations_of(&i->timing, &j->timing);
+    const durations d = durations_of(&i->timing, &j->timing, k);
     kick_add(&own->closing, &other->closing, d.closing, c->force, &shares);
     kick_add(&own->opening, &other->opening, d.opening, c->force, &shares);
 }

@@ -5,6 +5,8 @@
 
 typedef struct {
     real linear_viscosity, quadratic_viscosity, viscosity_softening;
+    /* The acoustic viscosity's C_l in pure shear, and its slope in the share of compression. */
+    real linear_in_shear, linear_by_compression;
     real eta_critical, inverse_eta_fold;
     real conductivity, density_guard;
     real inverse_reference_density, lattice_moment;
@@ -12,6 +14,7 @@ typedef struct {
     crk_kernel kernel;
     bool sph, pressure_based, clocked;
     bool density_from_volume, zeroth_order, spares_surface, blends;
+    bool acoustic, limiter;
 } constants;
 
 CRK_HOST_INLINE constants constants_of(const crk_physics *physics)
@@ -37,6 +40,10 @@ CRK_HOST_INLINE constants constants_of(const crk_physics *physics)
     k.zeroth_order = physics->zeroth_order;
     k.spares_surface = physics->spares_surface;
     k.blends = physics->blends;
+    k.acoustic = physics->acoustic;
+    k.limiter = physics->limiter;
+    k.linear_in_shear = (real)(physics->linear_viscosity * (1 - physics->shear_reduction));
+    k.linear_by_compression = (real)(3 * physics->linear_viscosity * physics->shear_reduction);
     return k;
 }
 
@@ -45,8 +52,10 @@ CRK_INLINE constants constants_for(crk_form form, crk_pass pass, const constants
 {
     constants k = *given;
     k.sph = form == CRK_FORM_SPH;
-    k.blends = k.blends && !k.sph && (form == CRK_FORM_ANY_KERNEL || crk_is_of_fused_step(pass));
+    k.blends = k.blends && (form == CRK_FORM_FAST || form == CRK_FORM_ANY_KERNEL);
     k.clocked = pass == CRK_PASS_FORCE_CLOCKED;
+    k.acoustic = form == CRK_FORM_FAST || (form == CRK_FORM_ANY_KERNEL && k.acoustic);
+    k.limiter = form == CRK_FORM_FAST || k.limiter;
     if (form <= CRK_FORM_FAST) {
         k.kernel = form == CRK_FORM_DEFAULT ? CRK_BSPLINE7 : CRK_BSPLINE5;
         k.kernel_norm = (real)kernel_norm(k.kernel, CRK_DIM);

@@ -114,15 +114,14 @@ CRK_INLINE correction correction_of(const moment_sums *sums, const lane inverse_
     return c;
 }
 
-CRK_INLINE void corrections_finish(const moment_sums *sums, const motion *i, const constants *k,
-                                   const sink *out)
+CRK_INLINE correction put_correction(const moment_sums *sums, const motion *i, const constants *k,
+                                     const sink *out, lane *singular)
 {
     lane inverse_m2[SYMMETRIC2];
-    const lane singular = invert_second_moment(inverse_m2, sums, i->inverse_h, k);
-    PUT(out, survey, singular, singular);
+    *singular = invert_second_moment(inverse_m2, sums, i->inverse_h, k);
     if (k->blends) {
         PUT(out, blend, weight,
-            (1 - singular) * fading(lopsidedness_of(sums, inverse_m2), (real)0.001, (real)0.01));
+            (1 - *singular) * fading(lopsidedness_of(sums, inverse_m2), (real)0.001, (real)0.01));
     }
     if (k->spares_surface) {
         fade_at_surface(inverse_m2, sums);
@@ -131,6 +130,15 @@ CRK_INLINE void corrections_finish(const moment_sums *sums, const motion *i, con
     FOR_UNROLLED (field, FIELD_COUNT(correction)) {
         PUT_AT(out, fluid, FIELD_INDEX(fluid, correction) + field, ((const lane *)&c)[field]);
     }
+    return c;
+}
+
+CRK_INLINE void corrections_finish(const moment_sums *sums, const motion *i, const constants *k,
+                                   const sink *out)
+{
+    lane singular;
+    (void)put_correction(sums, i, k, out, &singular);
+    PUT(out, survey, singular, singular);
 }
 
 /* W^R / W */

@@ -34,15 +34,14 @@ CRK_INLINE lane chosen_density(lane summed, lane volume, const motion *i, const 
                        k->density_from_volume ? i->mass / volume : summed);
 }
 
-CRK_INLINE void density_finish(const density_sums *sums, const motion *i, const constants *k, const sink *out)
+/* Writes the density, the pressure and the entropy. Returns 1 where the guard acted, and else 0. */
+CRK_INLINE lane put_density(lane summed, lane volume, const motion *i, const constants *k, const sink *out)
 {
     /* A few neighbours can swamp the sum: huge ones, since it weights by V_j^2, and far heavier ones. */
-    const lane summed = summed_density(sums);
-    const lane own = i->mass / i->volume;
+    const lane own = i->mass / volume;
     const lane_mask swamped = lane_less(lane_min(summed, own), k->density_guard * lane_max(summed, own));
-    const lane density = chosen_density(lane_select(swamped, own, summed), i->volume, i, k);
+    const lane density = chosen_density(lane_select(swamped, own, summed), volume, i, k);
     const lane counts = lane_select(lane_less(lane_of(0), i->carried_density), lane_of(0), lane_of(1));
-    PUT(out, survey, guarded, lane_select(swamped, counts, lane_of(0)));
     const lane pressure = gas_pressure(density, i->sound_speed, i->gamma);
     PUT(out, fluid, density, density);
     PUT(out, fluid, pressure, pressure);
@@ -50,4 +49,10 @@ CRK_INLINE void density_finish(const density_sums *sums, const motion *i, const 
         PUT_AT(out, fluid, padding, lane_of(0));
     }
     PUT(out, motion, entropy, gas_entropy(pressure, density * k->inverse_reference_density, i->gamma));
+    return lane_select(swamped, counts, lane_of(0));
+}
+
+CRK_INLINE void density_finish(const density_sums *sums, const motion *i, const constants *k, const sink *out)
+{
+    PUT(out, survey, guarded, put_density(summed_density(sums), i->volume, i, k, out));
 }

@@ -1,8 +1,8 @@
 /* The conservative pair force. */
 #pragma once
 
+#include "physics/acoustic_viscosity.h"
 #include "physics/clocks.h"
-#include "physics/viscosity.h"
 
 CRK_INLINE void relative_velocity(lane v[CRK_DIM], const motion *i, const motion *j)
 {
@@ -45,10 +45,19 @@ CRK_INLINE lane viscous_mass(lane own, lane other)
     return lane_min(own, widest_contrast * other);
 }
 
+/* Call this once on each loaded copy of a particle, before its contacts. They need its sound speed for
+   nothing else, so the acoustic viscosity puts its damping speed there. */
+CRK_INLINE void prepare_viscosity(particle *p, const constants *k)
+{
+    if (k->acoustic) {
+        p->motion.sound_speed *= linear_coefficient(&p->fluid, k);
+    }
+}
+
 /* CRKSPH's contact comes in three stages, so that the CPU can take each for several pairs before the next. */
 
 typedef struct {
-    /* v_ij . x_ij, and the least of 0 and v_hat_ij . x_ij. */
+    /* v_ij . x_ij, and the least of 0 and v_hat_ij . x_ij; or for the acoustic viscosity, the jump. */
     lane approach, closing;
 } encounter;
 
@@ -57,8 +66,19 @@ CRK_INLINE encounter encounter_of(const pair *p, const particle *i, const partic
     lane velocity[CRK_DIM];
     relative_velocity(velocity, &i->motion, &j->motion);
     const lane approach = dot(velocity, p->x);
-    const encounter e = {approach, negative_part(limited_approach(approach, p, &i->fluid, &j->fluid, k))};
+    const encounter e = {approach,
+                         k->acoustic ? acoustic_jump(approach, p, &i->fluid, &j->fluid, k)
+                                     : negative_part(limited_approach(approach, p, &i->fluid, &j->fluid, k))};
     return e;
+}
+
+/* Q / rho of one side. */
+CRK_INLINE lane viscosity_of(const pair *p, const encounter *e, lane eta, const motion *side,
+                             const constants *k)
+{
+    return k->acoustic
+               ? acoustic_viscosity(e->closing, e->approach * p->inverse_distance, eta, side->sound_speed, k)
+               : specific_viscosity(e->closing, eta, side, k);
 }
 
 typedef struct {
@@ -70,8 +90,8 @@ typedef struct {
 CRK_INLINE loads loads_of(const pair *p, const encounter *e, const particle *i, const particle *j,
                           const constants *k)
 {
-    const lane viscosity_i = specific_viscosity(e->closing, p->eta_i, &i->motion, k);
-    const lane viscosity_j = specific_viscosity(e->closing, p->eta_j, &j->motion, k);
+    const lane viscosity_i = viscosity_of(p, e, p->eta_i, &i->motion, k);
+    const lane viscosity_j = viscosity_of(p, e, p->eta_j, &j->motion, k);
     const lane mass_i = i->fluid.density * i->motion.volume;
     const lane mass_j = j->fluid.density * j->motion.volume;
     loads load;

@@ -15,6 +15,7 @@ typedef struct {
     lane kernel, slope;
     /* grad W_i = 2 half_slope_i x */
     lane half_slope_i, half_slope_j;
+    kernel_shape shape_i;
 } pair;
 
 /* x_i - x_j. It changes sign exactly when the two swap. */
@@ -85,6 +86,7 @@ CRK_INLINE pair pair_across(const displacement *d, const smoothing *i, const smo
     p.slope = (fall_i + fall_j) * p.inverse_distance;
     p.half_slope_i = fall_i * p.inverse_distance;
     p.half_slope_j = fall_j * p.inverse_distance;
+    p.shape_i = shape_i;
     return p;
 }
 

@@ -3,13 +3,11 @@
 #pragma once
 
 #include "physics/blend.h"
-#include "physics/density.h"
+#include "physics/combined.h"
 #include "physics/energy.h"
 #include "physics/shock_detector.h"
 #include "physics/sph_density.h"
 #include "physics/sph_force.h"
-#include "physics/velocity_gradient.h"
-#include "physics/volume.h"
 
 /* Outside the default form, one loop serves all the passes that evaluate forces for global steps, and tells
    them apart as it runs. That keeps the build short. */
@@ -63,10 +61,10 @@ CRK_CONSTEXPR unsigned motion_written_by(crk_pass pass)
 {
     const unsigned volume = 1U << FIELD_INDEX(motion, volume);
     const unsigned entropy = 1U << FIELD_INDEX(motion, entropy);
-    return pass == CRK_PASS_VOLUME        ? volume
-           : pass == CRK_PASS_DENSITY     ? entropy
-           : pass == CRK_PASS_SPH_DENSITY ? volume | entropy
-                                          : 0;
+    return pass == CRK_PASS_VOLUME                                 ? volume
+           : pass == CRK_PASS_DENSITY || pass == CRK_PASS_COMBINED ? entropy
+           : pass == CRK_PASS_SPH_DENSITY                          ? volume | entropy
+                                                                   : 0;
 }
 
 /* Passes that gather: the sums start at zero and include the particle itself. */
@@ -76,13 +74,15 @@ typedef struct {
     lane strain[SYMMETRIC2];
 } state_sums;
 
-enum { MOST_SUMS = 32 };
+/* A multiple of eight, because the CPU reads that many at a time. */
+enum { MOST_SUMS = 56 };
 
 CRK_INLINE int gather_sum_count(crk_pass pass)
 {
     switch (pass) {
     case CRK_PASS_VOLUME: return FIELD_COUNT(volume_sums);
     case CRK_PASS_CORRECTIONS: return FIELD_COUNT(moment_sums);
+    case CRK_PASS_COMBINED: return FIELD_COUNT(combined_sums);
     case CRK_PASS_SPH_DENSITY: return FIELD_COUNT(sph_sums);
     case CRK_PASS_SHOCK_DETECTOR: return FIELD_COUNT(detector_sums);
     default: return FIELD_COUNT(state_sums);
@@ -105,6 +105,11 @@ CRK_INLINE void state_add(state_sums *sums, const sample *s, const correction *c
 CRK_INLINE void gather_add(crk_pass pass, lane sums[MOST_SUMS], const particle *i, const particle *j,
                            lane_mask live, const constants *k)
 {
+    /* Only the GPU comes here with this pass, and it calls for live lanes alone. */
+    if (pass == CRK_PASS_COMBINED) {
+        combined_add((combined_sums *)sums, &i->motion, &j->motion, k);
+        return;
+    }
     if (pass == CRK_PASS_CORRECTIONS || pass == CRK_PASS_DENSITY) {
         const sample s = sample_of(&i->motion, &j->motion, live, k);
         if (pass == CRK_PASS_CORRECTIONS) {
@@ -131,6 +136,8 @@ CRK_INLINE void gather_finish(crk_pass pass, const lane sums[MOST_SUMS], const m
         volume_finish((const volume_sums *)sums, i, k, out);
     } else if (pass == CRK_PASS_CORRECTIONS) {
         corrections_finish((const moment_sums *)sums, i, k, out);
+    } else if (pass == CRK_PASS_COMBINED) {
+        combined_finish((const combined_sums *)sums, i, k, out);
     } else if (pass == CRK_PASS_SPH_DENSITY) {
         sph_finish((const sph_sums *)sums, i, k, out);
     } else if (pass == CRK_PASS_SHOCK_DETECTOR) {

@@ -14,6 +14,7 @@ typedef struct motion {
     /* The density needs the first three; the energy pass, which comes later, takes their place. */
     union {
         struct {
+            /* A sleeping particle has no use for its gamma, and is marked by a negative one. */
             lane mass, material, gamma;
         };
         lane half_velocity[3];
@@ -101,10 +102,15 @@ typedef struct {
 
 typedef struct {
     lane slope_sum, neighbours;
-    /* 1 where the corrections fell back to zeroth order. */
+    /* 1 where the corrections fell back to zeroth order. The combined pass adds 2 where it guards the
+     * density. */
     lane singular;
-    /* 1 where the summed density gave way to m / V. */
-    lane guarded;
+    union {
+        /* 1 where the summed density gave way to m / V. */
+        lane guarded;
+        /* What the combined pass has found, for the next evaluation. */
+        lane volume;
+    };
     /* In CRKSPH. */
     lane divergence;
     /* The largest (pair signal speed / h)^2. */

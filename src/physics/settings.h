@@ -44,10 +44,16 @@ typedef struct {
     bool spares_surface;
     /* Whether the force gives way to plain SPH's toward a free surface. */
     bool blends;
+    /* Whether the viscosity acts on parting pairs too. */
+    bool acoustic;
+    /* Whether one pass gathers all that the force needs. */
+    bool gathers_once;
     double points_per_h;
     /* Where the lesser of the summed density and m / V is under this share of the greater, m / V is taken. */
     double density_guard;
     double linear_viscosity, quadratic_viscosity, viscosity_softening;
+    /* The share of the acoustic viscosity's linear term that pure shear takes away. */
+    double shear_reduction;
     double eta_critical, eta_fold;
     crk_cullen_dehnen cullen_dehnen;
     double conductivity;
@@ -75,7 +81,9 @@ typedef enum {
     /* With the velocity gradient. */
     CRK_PASS_DENSITY,
     CRK_PASS_CORRECTIONS_AND_DENSITY,
-    /* The comparison schemes take these two instead of the four above. */
+    /* This one does the work of the four above, with the volumes that the particles bring along. */
+    CRK_PASS_COMBINED,
+    /* The comparison schemes take these two instead. */
     CRK_PASS_SPH_DENSITY,
     CRK_PASS_SHOCK_DETECTOR,
     CRK_PASS_FORCE,
@@ -92,23 +100,32 @@ typedef enum {
    as they run. */
 typedef enum { CRK_FORM_DEFAULT, CRK_FORM_FAST, CRK_FORM_ANY_KERNEL, CRK_FORM_SPH, CRK_FORM_COUNT } crk_form;
 
-CRK_HOST_INLINE bool crk_is_of_fused_step(crk_pass pass)
+static inline bool crk_is_of_fused_step(crk_pass pass)
 {
     return pass < CRK_PASS_FORCE || pass == CRK_PASS_FORCE_FUSED || pass == CRK_PASS_FORCE_CLOCKED;
+}
+
+static inline bool crk_has_default_loop(const crk_physics *physics, crk_pass pass)
+{
+    return physics->kernel == CRK_BSPLINE7 && (!physics->blends || pass == CRK_PASS_VOLUME) &&
+           (pass < CRK_PASS_FORCE ? pass != CRK_PASS_COMBINED : !physics->acoustic);
+}
+
+static inline bool crk_has_fast_loop(const crk_physics *physics, crk_pass pass)
+{
+    return physics->kernel == CRK_BSPLINE5 &&
+           (pass < CRK_PASS_FORCE ? pass == CRK_PASS_VOLUME || pass == CRK_PASS_COMBINED
+                                  : physics->acoustic && physics->limiter && crk_is_of_fused_step(pass));
 }
 
 static inline crk_form crk_form_of(const crk_physics *physics, crk_pass pass)
 {
     /* Stored forces are the same whatever made them. */
-    if (pass == CRK_PASS_ENERGY_STORED) {
-        return CRK_FORM_DEFAULT;
-    }
-    const bool of_fused_step = crk_is_of_fused_step(pass);
-    return physics->scheme != CRK_CRKSPH                      ? CRK_FORM_SPH
-           : physics->blends && !of_fused_step                ? CRK_FORM_ANY_KERNEL
-           : physics->kernel == CRK_BSPLINE7                  ? CRK_FORM_DEFAULT
-           : physics->kernel == CRK_BSPLINE5 && of_fused_step ? CRK_FORM_FAST
-                                                              : CRK_FORM_ANY_KERNEL;
+    return pass == CRK_PASS_ENERGY_STORED        ? CRK_FORM_DEFAULT
+           : physics->scheme != CRK_CRKSPH       ? CRK_FORM_SPH
+           : crk_has_default_loop(physics, pass) ? CRK_FORM_DEFAULT
+           : crk_has_fast_loop(physics, pass)    ? CRK_FORM_FAST
+                                                 : CRK_FORM_ANY_KERNEL;
 }
 
 /* The lattice sums of the smoothing-length rule, at n = n_h (FIRST + k) / STEPS points per h. */

@@ -52,9 +52,15 @@ CRK_INLINE lane kernel_scale(const motion *i, const constants *k)
     return k->kernel_norm * to_the_dimension(i->inverse_h);
 }
 
-CRK_INLINE void volume_finish(const volume_sums *sums, const motion *i, const constants *k, const sink *out)
+/* Writes what steers the smoothing length, and returns the volume. */
+CRK_INLINE lane put_sampling(const volume_sums *sums, const motion *i, const constants *k, const sink *out)
 {
-    PUT(out, motion, volume, 1 / (kernel_scale(i, k) * sums->value));
     PUT(out, survey, slope_sum, k->kernel_norm * k->kernel_steepness * sums->fall);
     PUT(out, survey, neighbours, sums->pairs - 1);
+    return 1 / (kernel_scale(i, k) * sums->value);
+}
+
+CRK_INLINE void volume_finish(const volume_sums *sums, const motion *i, const constants *k, const sink *out)
+{
+    PUT(out, motion, volume, put_sampling(sums, i, k, out));
 }

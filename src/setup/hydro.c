@@ -45,6 +45,22 @@ static bool is_tuned(const crk_physics *physics, preset base)
     return base == FAST && physics->scheme == CRK_CRKSPH && physics->kernel == CRK_BSPLINE5;
 }
 
+/* Whether the fast preset takes the acoustic viscosity, and with it the defaults that were tuned for that. A
+   file that gives any constant of the viscosity, but no form, was written for the paper's. */
+static bool is_sharp(const crk_section *hydro, const crk_physics *physics, preset base)
+{
+    static const char *const keys[] = {"linear",       "quadratic", "softening", "limiter",
+                                       "eta_critical", "eta_fold",  "switch"};
+    const crk_node *viscosity = crk_node_find(hydro->node, "viscosity");
+    const crk_node *form = crk_node_find(viscosity, "form");
+    bool has_constants = false;
+    for (int k = 0; k < CRK_LENGTH(keys); ++k) {
+        has_constants |= crk_node_find(viscosity, keys[k]) != NULL;
+    }
+    return is_tuned(physics, base) &&
+           (form != NULL && form->text != NULL ? strcasecmp(form->text, "acoustic") == 0 : !has_constants);
+}
+
 static defaults defaults_of(const crk_physics *physics, preset base)
 {
     defaults chosen = kernel_defaults(physics->kernel);
@@ -58,7 +74,10 @@ static defaults defaults_of(const crk_physics *physics, preset base)
     if (base == FAST) {
         chosen.points_per_h = fast_points_per_h(physics->kernel);
     }
-    if (is_tuned(physics, base)) {
+    if (physics->acoustic) {
+        chosen.linear = "0.5";
+        chosen.quadratic = "2";
+    } else if (is_tuned(physics, base)) {
         chosen.linear = "1";
         chosen.quadratic = "1.5";
     }
@@ -76,6 +95,8 @@ static double read_if(crk_section *section, const char *unless, const char *key,
     return crk_read_number(section, key, fallback, range);
 }
 
+static const char needs_papers_form[] = "this needs hydro.viscosity.form: paper";
+
 static void read_limiter(crk_section *viscosity, crk_physics *physics)
 {
     const char *unless = physics->scheme != CRK_CRKSPH ? "only the scheme crksph has a limiter" : NULL;
@@ -85,6 +106,7 @@ static void read_limiter(crk_section *viscosity, crk_physics *physics)
     } else {
         physics->limiter = crk_read_flag(viscosity, "limiter", true);
     }
+    unless = unless == NULL && physics->acoustic ? needs_papers_form : unless;
     /* Left out of the record when not given, so that they keep following points_per_h. */
     physics->eta_critical =
         crk_optional(viscosity, "eta_critical") != NULL
@@ -116,15 +138,44 @@ static void read_switch(crk_section *viscosity, crk_physics *physics)
 
 static void read_viscosity(crk_section *hydro, crk_physics *physics, preset base)
 {
-    const defaults fallback = defaults_of(physics, base);
+    static const char *const forms[] = {"paper", "acoustic"};
     crk_section viscosity = crk_open_section(hydro, "viscosity");
+    if (is_tuned(physics, base) && !is_sharp(hydro, physics, base) &&
+        crk_node_find(viscosity.node, "form") == NULL) {
+        crk_append_line(hydro->reader->notes, CRK_NOTE_BYTES,
+                        "%s: hydro.viscosity has constants but no form, so the fast preset takes the paper's "
+                        "viscosity and four passes; for its sharper scheme, give form: acoustic",
+                        hydro->reader->file);
+    }
+    const crk_node *form = crk_value(&viscosity, "form", forms[is_sharp(hydro, physics, base)]);
+    physics->acoustic = crk_as_choice(hydro->reader, form, forms, CRK_LENGTH(forms)) == 1;
+    if (physics->acoustic && physics->scheme != CRK_CRKSPH) {
+        crk_complain(hydro->reader, form, "acoustic is only for the scheme crksph");
+    }
+    const defaults fallback = defaults_of(physics, base);
     physics->linear_viscosity = crk_read_number(&viscosity, "linear", fallback.linear, CRK_NOT_NEGATIVE);
     physics->quadratic_viscosity =
         crk_read_number(&viscosity, "quadratic", fallback.quadratic, CRK_NOT_NEGATIVE);
-    physics->viscosity_softening = crk_read_number(&viscosity, "softening", "0.01", CRK_BETWEEN(1e-12, 1e6));
+    physics->viscosity_softening = read_if(&viscosity, physics->acoustic ? needs_papers_form : NULL,
+                                           "softening", "0.01", CRK_BETWEEN(1e-12, 1e6));
+    physics->shear_reduction =
+        read_if(&viscosity, physics->acoustic ? NULL : "this needs hydro.viscosity.form: acoustic",
+                "shear_reduction", "0.7", CRK_BETWEEN(0, 1));
     read_limiter(&viscosity, physics);
     read_switch(&viscosity, physics);
     crk_close_section(&viscosity);
+}
+
+static void read_passes(crk_section *hydro, crk_physics *physics, preset base)
+{
+    static const char *const counts[] = {"4", "2"};
+    if (physics->scheme == CRK_CRKSPH) {
+        physics->gathers_once =
+            crk_as_choice(hydro->reader, crk_value(hydro, "passes", counts[is_sharp(hydro, physics, base)]),
+                          counts, CRK_LENGTH(counts)) == 1;
+    } else {
+        crk_refuse_key(hydro, "passes", "only the scheme crksph has this choice");
+    }
 }
 
 static void read_energy(crk_section *hydro, crk_solver_settings *solver, bool prefers_fused)
@@ -161,8 +212,12 @@ static void read_smoothing(crk_section *hydro, crk_solver_settings *solver, pres
                                     crk_kernel_names, CRK_KERNEL_COUNT);
     /* The support may span from 1.6 to 16 spacings. */
     const double reach = crk_kernel_reach(physics->kernel);
-    physics->points_per_h = crk_read_number(hydro, "points_per_h", defaults_of(physics, base).points_per_h,
-                                            CRK_BETWEEN(1.6 / reach, 16 / reach));
+    /* In 2D, a support of just three spacings leaves enough noise to break up a vortex. */
+    const char *points = is_sharp(hydro, physics, base) && solver->backend.dimensions == 2
+                             ? "1.1"
+                             : defaults_of(physics, base).points_per_h;
+    physics->points_per_h =
+        crk_read_number(hydro, "points_per_h", points, CRK_BETWEEN(1.6 / reach, 16 / reach));
     solver->initial_h = CRK_READ_CHOICE(hydro, "initial_h", "solve", "keep");
     physics->h_min = crk_read_number(hydro, "h_min", "0", CRK_NOT_NEGATIVE);
     crk_node *h_max = crk_value(hydro, "h_max", "auto");
@@ -179,6 +234,15 @@ static bool asks_for_steps(const crk_section *root, const char *kind)
     return steps != NULL && steps->text != NULL && strcasecmp(steps->text, kind) == 0;
 }
 
+static const char *usual_cfl(const crk_section *root, const crk_solver_settings *solver, preset base)
+{
+    const bool takes_long_steps =
+        is_tuned(&solver->physics, base) && solver->pair_work == CRK_FUSED && !asks_for_steps(root, "global");
+    /* In 1D, sound of the shortest wavelength grows from 0.61 on. */
+    const char *sharp = solver->backend.dimensions == 3 ? "0.6" : "0.5";
+    return !takes_long_steps ? "0.25" : solver->physics.acoustic ? sharp : "0.4";
+}
+
 void crk_read_time_steps(crk_section *time, crk_solver_settings *solver, bool is_fast)
 {
     static const char *const names[] = {"global", "individual"};
@@ -188,6 +252,7 @@ void crk_read_time_steps(crk_section *time, crk_solver_settings *solver, bool is
                                                                 : NULL;
     const crk_node *steps = crk_value(time, "steps", names[is_fast && obstacle == NULL]);
     solver->backend.individual_steps = crk_as_choice(time->reader, steps, names, CRK_LENGTH(names)) == 1;
+    solver->leaps_at_start = is_fast && solver->physics.acoustic;
     if (solver->backend.individual_steps && obstacle != NULL) {
         crk_complain(time->reader, steps,
                      "individual steps need %s; change that key, or give time.steps: global", obstacle);
@@ -207,6 +272,16 @@ static bool has_vacuum_beyond(const crk_solver_settings *solver)
         has_inflow |= passage == CRK_INFLOW;
     }
     return has_open_side || (has_outflow && !has_inflow);
+}
+
+static bool has_liquid(const crk_solver_settings *solver)
+{
+    for (int k = 0; k < solver->materials; ++k) {
+        if (solver->eos[k].kind == CRK_EOS_stiffened) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* Under a uniform field alone, held particles are taken to close the open sides. They are read later. */
@@ -233,9 +308,12 @@ bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
     }
     read_smoothing(&hydro, solver, base);
     solver->has_bodies = holds_gas_beside_vacuum(root, solver);
+    /* The acoustic viscosity is too weak to calm a liquid's free surface under the paper's force. */
+    const bool has_drops = is_sharp(&hydro, physics, base) && has_liquid(solver) && has_vacuum_beyond(solver);
     if (physics->scheme == CRK_CRKSPH) {
         const int order = crk_as_choice(
-            hydro.reader, crk_value(&hydro, "corrections", orders[solver->has_bodies ? BLENDED : LINEAR]),
+            hydro.reader,
+            crk_value(&hydro, "corrections", orders[solver->has_bodies || has_drops ? BLENDED : LINEAR]),
             orders, CRK_LENGTH(orders));
         physics->zeroth_order = order == ZEROTH;
         physics->spares_surface = order == INTERIOR;
@@ -256,6 +334,7 @@ bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
     physics->density_guard = physics->density == CRK_DENSITY_VOLUME ? 0 : physics->density_guard;
     read_energy(&hydro, solver, base == FAST || physics->blends || asks_for_steps(root, "individual"));
     read_viscosity(&hydro, physics, base);
+    read_passes(&hydro, physics, base);
     solver->backend.precision = CRK_READ_CHOICE(&hydro, "precision", "mixed", "double");
     if (solver->attraction.self && solver->attraction.accuracy < 1e-5 &&
         solver->backend.precision == CRK_MIXED) {
@@ -263,10 +342,8 @@ bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
                      crk_node_find(crk_node_find(crk_node_find(root->node, "gravity"), "self"), "accuracy"),
                      "below 1e-5, this needs hydro.precision: double");
     }
-    const bool takes_long_steps =
-        is_tuned(physics, base) && solver->pair_work == CRK_FUSED && !asks_for_steps(root, "global");
     solver->cfl =
-        crk_read_number(&hydro, "cfl", takes_long_steps ? "0.4" : "0.25", (crk_range){0, 2, false, true});
+        crk_read_number(&hydro, "cfl", usual_cfl(root, solver, base), (crk_range){0, 2, false, true});
     crk_close_section(&hydro);
     return base == FAST;
 }

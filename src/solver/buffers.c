@@ -16,16 +16,16 @@ typedef enum {
     IDENTIFIED,
     ATTRACTED,
     WATCHED,
+    GATHERED_ONCE,
     CLOCKED,
     /* For each particle and ghost. They are state under individual steps. */
     FLUID,
     BLEND,
     PRESCRIBED,
-    /* These are only for individual steps, or only for global ones. */
+    /* These three are only for individual steps. */
     TIMING,
     CLOCKED_GROUP,
     CLOCKED_CELL,
-    WORK,
     GROUP_ZONE,
     PARTICLE,
     WALLED_PARTICLE,
@@ -90,6 +90,7 @@ static const buffer table[] = {
     {IN_VIEW(margins.ids), IDENTIFIED, sizeof(uint64_t), 1, 0},
     {IN_VIEW(attraction.kept), ATTRACTED, sizeof(double), CRK_EXTRA_ATTRACTION, 1},
     {IN_VIEW(first_entropy), WATCHED, REAL, 1, 0},
+    {IN_VIEW(volume), GATHERED_ONCE, REAL, 1, 0},
     {IN_VIEW(activation), CLOCKED, REAL, CRK_ACTIVATION_FIELDS, 0},
     {IN_VIEW(clocks.last), CLOCKED, sizeof(double), 1, 0},
     {IN_VIEW(clocks.cadence), CLOCKED, sizeof(crk_cadence), 1, 0},
@@ -104,7 +105,6 @@ static const buffer table[] = {
     {IN_VIEW(clocks.active), CLOCKED_CELL, sizeof(uint32_t), 1, 0},
     {IN_VIEW(drive), PARTICLE, REAL, CRK_DRIVE_FIELDS, 0},
     {IN_VIEW(survey), PARTICLE, REAL, CRK_SURVEY_FIELDS, 0},
-    {IN_VIEW(work), WORK, REAL, 1, 0},
     {IN_VIEW(wall_force), WALLED_PARTICLE, REAL, 0, 1},
     {IN_VIEW(attraction.found), ATTRACTED_PARTICLE, sizeof(double), CRK_EXTRA_ATTRACTION, 1},
     {IN_VIEW(attraction.tree.pulls), TREE_PARTICLE, REAL, CRK_PULL_FIELDS, 0},
@@ -214,6 +214,7 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
     case STATE: return capacity->particles;
     case IDENTIFIED: return capacity->has_margins ? capacity->particles : 0;
     case WATCHED: return capacity->has_bodies ? capacity->particles : 0;
+    case GATHERED_ONCE: return capacity->gathers_once && !capacity->has_clocks ? capacity->particles : 0;
     case CARRIED: return capacity->carries_density ? capacity->particles : 0;
     case SWITCHED: return capacity->switches_viscosity ? capacity->particles : 0;
     case HELD: return capacity->holds_particles ? capacity->particles : 0;
@@ -232,14 +233,15 @@ static int64_t item_count(extent kind, const crk_capacity *capacity)
     case TIMING: return capacity->has_clocks ? padded(records) : 0;
     case CLOCKED_GROUP: return capacity->has_clocks ? crk_groups_in(capacity->particles) : 0;
     case CLOCKED_CELL: return capacity->has_clocks ? level_start[crk_cell_levels(level_start, records)] : 0;
-    case WORK: return capacity->has_clocks ? 0 : padded(capacity->particles);
     case GROUP_ZONE: return group_zone_count(capacity);
     case PARTICLE: return padded(capacity->particles);
     case WALLED_PARTICLE: return capacity->walls_bear_weight ? capacity->particles : 0;
     case BLEND: return capacity->blends ? crk_groups_in(records) * CRK_GROUP : 0;
     case FLUID:
     case PARTICLE_OR_GHOST: return crk_groups_in(records) * CRK_GROUP;
-    case SORTED: return capacity->particles > capacity->ghosts ? capacity->particles : capacity->ghosts;
+    case SORTED:
+        return padded(capacity->particles) > capacity->ghosts ? padded(capacity->particles)
+                                                              : capacity->ghosts;
     case CELL: return level_start[crk_cell_levels(level_start, records)];
     case SHARED_GROUP:
     case GROUP: return crk_groups_in(capacity->particles);

@@ -25,6 +25,7 @@ void crk_wind_clocks(crk_solver *solver, double first_tick)
 {
     crk_clock_view *clocks = &solver->view.clocks;
     clocks->on = clocks->starting = solver->settings.backend.individual_steps;
+    clocks->leaping = false;
     clocks->next_tick = isfinite(first_tick) ? first_tick / crk_time_unit(&solver->frame.units) : 0;
     clocks->until_output = INFINITY;
 }
@@ -37,6 +38,7 @@ void crk_set_clocks(crk_solver *solver, double dt, double time, double until)
     }
     const double unit = crk_time_unit(&solver->frame.units);
     clocks->starting = false;
+    clocks->leaping = solver->settings.leaps_at_start && solver->statistics.step == 0;
     clocks->number = time == until ? 0 : solver->ticks.since_output + 1;
     clocks->now = solver_time(solver, time);
     clocks->next_tick = fmin(solver->allowed_dt, 2 * dt) / unit;

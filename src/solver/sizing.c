@@ -105,6 +105,7 @@ crk_capacity crk_expected_capacity(const crk_solver_settings *settings, const cr
         .has_fates = settings->attraction.point_count > 0 || crk_has_margins(settings),
         .has_margins = crk_has_margins(settings),
         .has_bodies = settings->has_bodies,
+        .gathers_once = settings->physics.gathers_once,
         .blends = settings->physics.blends,
         .tracers = settings->tracers.count,
         .point_masses = settings->attraction.point_count,

@@ -73,6 +73,8 @@ typedef struct {
     /* Whether the given h, if any, may be far from what the rule for h will make it. */
     bool h_is_rough;
     double cfl;
+    /* Whether quiet particles go straight to long individual steps. */
+    bool leaps_at_start;
     double start_time;
     int materials;
     crk_eos eos[CRK_MOST_MATERIALS];

@@ -39,6 +39,7 @@ static void add_first_half(crk_stages *stages, const crk_solver_settings *settin
 {
     const crk_physics *physics = &view->physics;
     const bool corrects = physics->scheme == CRK_CRKSPH;
+    const bool once = physics->gathers_once;
     const bool shared = settings->ranks != NULL;
     const bool clocked = settings->backend.individual_steps;
     /* h is solved for before any clock runs. */
@@ -60,11 +61,15 @@ static void add_first_half(crk_stages *stages, const crk_solver_settings *settin
         {physics->detaches_strays, TASK(ALL, SEARCH, PARTICLES, FIND_STRAY)},
         {physics->detaches_strays, TASK(ALL, SEARCH, PARTICLES, DETACH_STRAY)},
 
-        {corrects, PASS(ALL, VOLUME, VOLUME, NOTHING)},
+        /* A step that gathers once takes the volumes that the last one left. */
+        {corrects, PASS(once ? ALL & ~ADVANCE : ALL, VOLUME, VOLUME, NOTHING)},
         {!corrects, PASS(ALL, VOLUME, SPH_DENSITY, NOTHING)},
         {true, TASK(RELAX_H, VOLUME, CHANGE, RELAX_H)},
 
-        {corrects, PASS(DENSITY, CORRECTIONS, CORRECTIONS_AND_DENSITY, VOLUME)},
+        {corrects && !once, PASS(DENSITY, CORRECTIONS, CORRECTIONS_AND_DENSITY, VOLUME)},
+        /* A stray's h has changed since the ghosts were made. */
+        {once, PASS(physics->detaches_strays ? DENSITY : DENSITY & ~ADVANCE, CORRECTIONS, COMBINED, VOLUME)},
+        {once && !physics->detaches_strays, PASS(ADVANCE, CORRECTIONS, COMBINED, NOTHING)},
         {view->gases.eos != NULL, TASK(FORCES, CORRECTIONS, PARTICLES, APPLY_EOS)},
         {physics->limiter, TASK(FORCES, CORRECTIONS, PARTICLES, DROP_COLD_LIMITER)},
         {physics->cullen_dehnen.on, PASS(FORCES, CORRECTIONS, SHOCK_DETECTOR, FLUID)},

@@ -59,9 +59,9 @@ static crksph_status clear_array(crk_solver *solver, const crk_state_array *arra
 static crksph_status clear_later_state(crk_solver *solver)
 {
     const crk_view *view = &solver->view;
-    const void *later[] = {view->rates,           view->shock_alpha,    view->activation,
-                           view->clocks.last,     view->clocks.cadence, view->fluid,
-                           view->attraction.kept, view->blend,          view->first_entropy};
+    const void *later[] = {view->rates,          view->shock_alpha, view->activation,      view->clocks.last,
+                           view->clocks.cadence, view->fluid,       view->attraction.kept, view->blend,
+                           view->first_entropy,  view->volume};
     crk_state_array arrays[CRK_MOST_BUFFERS];
     const int count = crk_state_arrays(&solver->buffers, view, arrays);
     for (int k = 0; k < count * CRK_LENGTH(later); ++k) {

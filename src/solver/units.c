@@ -124,8 +124,11 @@ static void scale_physics(crk_physics *physics, const crk_frame *frame, int dime
 {
     const double stretch = frame->units.h / frame->units.length;
     physics->points_per_h /= stretch;
-    physics->linear_viscosity *= stretch;
-    physics->quadratic_viscosity *= stretch * stretch;
+    /* The acoustic viscosity's coefficients multiply speeds alone. */
+    if (!physics->acoustic) {
+        physics->linear_viscosity *= stretch;
+        physics->quadratic_viscosity *= stretch * stretch;
+    }
     physics->viscosity_softening *= stretch * stretch;
     physics->eta_critical *= stretch;
     physics->eta_fold *= stretch;

@@ -79,7 +79,7 @@ static bool changes_attraction(const crk_solver *solver, const writing *w)
 static crksph_status pause_clocks(crk_solver *solver, double next_tick)
 {
     crk_clock_view *clocks = &solver->view.clocks;
-    clocks->starting = false;
+    clocks->starting = clocks->leaping = false;
     clocks->pausing = true;
     clocks->number = 1;
     clocks->next_tick = next_tick / crk_time_unit(&solver->frame.units);

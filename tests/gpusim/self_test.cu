@@ -224,10 +224,29 @@ int *allocate_words(size_t count)
 
 } // namespace
 
+using case_table = std::map<std::string, void (*)(int *)>;
+
+static case_table race_cases()
+{
+    return {
+        {"race_in_warp", [](int *out) { swap_through_shared<<<1, 32>>>(out, 1, 0); }},
+        {"race_between_warps", [](int *out) { swap_through_shared<<<1, 64>>>(out, 32, 1); }},
+        {"race_after_read", [](int *out) { overwrite_while_read<<<1, 32>>>(out, 1); }},
+        {"race_between_blocks", [](int *out) { write_at<<<2, 1>>>(out, 0); }},
+        {"global_in_order", access_in_order},
+        {"global_race_in_warp", [](int *out) { read_and_write<<<1, 32>>>(cleared(out), 3, 4, false, 0); }},
+        {"global_race_of_warps", [](int *out) { read_and_write<<<1, 64>>>(cleared(out), 3, 40, true, 1); }},
+        {"read_in_later_block", [](int *out) { read_and_write<<<2, 64>>>(cleared(out), 70, 3, false, 2); }},
+        {"write_in_later_block", [](int *out) { read_and_write<<<2, 64>>>(cleared(out), 3, 70, true, 2); }},
+        {"write_after_many_reads", [](int *out) { all_read_and_last_writes<<<1, 32>>>(cleared(out)); }},
+        {"write_to_read_only", [](int *out) { overwrite_read_only<<<1, 1>>>(cleared(out)); }},
+    };
+}
+
 int main(int argc, char **argv)
 {
     static int host[WORDS];
-    const std::map<std::string, void (*)(int *)> cases = {
+    case_table cases = {
         {"results", print_results},
         {"counts", print_counts},
         {"write_past_end", [](int *out) { write_at<<<1, 32>>>(out, WORDS - 31); }},
@@ -260,17 +279,6 @@ int main(int argc, char **argv)
              read_fresh_shared<<<1, 1>>>(reinterpret_cast<float *>(out), 1);
              std::printf("%f\n", fetch<float>(out, 0));
          }},
-        {"race_in_warp", [](int *out) { swap_through_shared<<<1, 32>>>(out, 1, 0); }},
-        {"race_between_warps", [](int *out) { swap_through_shared<<<1, 64>>>(out, 32, 1); }},
-        {"race_after_read", [](int *out) { overwrite_while_read<<<1, 32>>>(out, 1); }},
-        {"race_between_blocks", [](int *out) { write_at<<<2, 1>>>(out, 0); }},
-        {"global_in_order", access_in_order},
-        {"global_race_in_warp", [](int *out) { read_and_write<<<1, 32>>>(cleared(out), 3, 4, false, 0); }},
-        {"global_race_of_warps", [](int *out) { read_and_write<<<1, 64>>>(cleared(out), 3, 40, true, 1); }},
-        {"read_in_later_block", [](int *out) { read_and_write<<<2, 64>>>(cleared(out), 70, 3, false, 2); }},
-        {"write_in_later_block", [](int *out) { read_and_write<<<2, 64>>>(cleared(out), 3, 70, true, 2); }},
-        {"write_after_many_reads", [](int *out) { all_read_and_last_writes<<<1, 32>>>(cleared(out)); }},
-        {"write_to_read_only", [](int *out) { overwrite_read_only<<<1, 1>>>(cleared(out)); }},
         {"divergent_barrier", [](int *out) { split_barrier<<<1, 64>>>(out); }},
         {"mask_too_wide", [](int *out) { shuffle_half<<<1, 32>>>(out, ALL, 0); }},
         {"mask_too_narrow", [](int *out) { shuffle_half<<<1, 32>>>(out, 0xffU, 0); }},
@@ -288,6 +296,7 @@ int main(int argc, char **argv)
         {"out_of_memory", [](int *) { allocate_words(1000000); }},
         {"leak", [](int *) { allocate_words(3); }},
     };
+    cases.merge(race_cases());
     if (gpusim_host == nullptr) {
         std::puts("these kernels are faulty on purpose, and run only on the simulator");
         return 2;
