@@ -2,6 +2,7 @@
 // scattered.
 #pragma once
 
+#include "gravity/record.h"
 #include "gravity/tree/walk.h"
 #include "warp.cuh"
 
@@ -17,15 +18,17 @@ CRK_INLINE uint32_t targets_of(const crk_view *view, int64_t group)
 }
 
 // A lane that has no target repeats another lane's, so that it opens no further nodes.
-CRK_INLINE walkers walkers_of(const crk_tree *tree, int64_t group, uint32_t targets)
+CRK_INLINE walkers walkers_of(const crk_view *view, int64_t group, uint32_t targets)
 {
     const int member = (targets >> lane_number() & 1U) != 0 ? lane_number() : lowest_bit(targets);
-    const body own = *body_under(node_at(tree, 1, group), member);
+    const body own = *body_under(node_at(&view->gravity.tree, 1, group), member);
     walkers all;
     all.vectors = 1;
     all.targets[0] = {{own.x_high[0], own.x_high[1], own.x_high[2]},
                       {own.x_low[0], own.x_low[1], own.x_low[2]},
-                      own.opening_factor};
+                      static_cast<real>(kept_gravity(view, group * CRK_GROUP + member)->opening_factor),
+                      own.support2,
+                      0};
     return all;
 }
 
@@ -42,7 +45,7 @@ __global__ void __launch_bounds__(BLOCK_THREADS, CRK_DOUBLE ? 2 : 4) gravity_ker
     if (targets == 0) {
         return;
     }
-    walkers all = walkers_of(&view.gravity.tree, group, targets);
+    walkers all = walkers_of(&view, group, targets);
     walk_tree(&all, &view.gravity.tree, group);
     if ((targets >> lane_number() & 1U) != 0) {
         FOR_UNROLLED (field, CRK_PULL_FIELDS) {
@@ -115,7 +118,7 @@ __global__ void __launch_bounds__(WALKING_WARPS *CRK_GROUP, CRK_DOUBLE ? 1 : 2)
     if (targets == 0) {
         return;
     }
-    walkers all = walkers_of(&view.gravity.tree, group, targets);
+    walkers all = walkers_of(&view, group, targets);
     start_walk(&all, &view.gravity.tree);
 #pragma unroll 1
     for (int which = 0; which < FORESTS; ++which) {

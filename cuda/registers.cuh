@@ -15,10 +15,12 @@ constexpr int ARCHITECTURE = 0;
 
 // This asks for about a third of full occupancy; data-centre cards hold 64 warps, and the others 48 or 32.
 // Six blocks leave a thread 80 registers. That is too few on sm_100, and for the forms that are not presets,
-// the forces that blend or use time bins, and the combined pass with its 49 sums.
+// the forces that blend or use time bins, and the combined pass with its 49 sums. The force of time bins
+// that has every option needs more than 128.
 template <crk_pass PASS, crk_form FORM, bool BLENDS = false>
 constexpr int RESIDENT_BLOCKS =
     CRK_DOUBLE                                                        ? 2
+    : FORM == CRK_FORM_ANY_KERNEL &&PASS == CRK_PASS_FORCE_BINNED     ? 3
     : !CRK_IS_PRESET(FORM) || BLENDS || PASS == CRK_PASS_FORCE_BINNED ? 4
     : ARCHITECTURE == 800 || ARCHITECTURE == 900                      ? (PASS == CRK_PASS_COMBINED ? 5 : 6)
     : ARCHITECTURE / 100 == 10                                        ? 5

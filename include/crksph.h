@@ -76,6 +76,16 @@ CRKSPH_API crksph_status crksph_problem_set_particles(crksph_problem *problem,
 CRKSPH_API crksph_status crksph_problem_set_tracer(crksph_problem *problem, const char *name,
                                                    const double *values, size_t count);
 
+/* After crksph_problem_set_particles: the densities that `hydro.density: evolved` starts from. Copies them.
+ */
+CRKSPH_API crksph_status crksph_problem_set_densities(crksph_problem *problem, const double *densities,
+                                                      size_t count);
+
+/* Gets a line that describes each of the problem's `bodies`, and lines of progress while crksph_create
+   relaxes them. If it returns anything but 0, that call ends with CRKSPH_STOPPED. */
+typedef int (*crksph_listener)(const char *line, void *context);
+CRKSPH_API void crksph_problem_set_listener(crksph_problem *problem, crksph_listener listener, void *context);
+
 CRKSPH_API void crksph_problem_free(crksph_problem *problem);
 
 typedef struct {
@@ -140,7 +150,10 @@ typedef enum {
     CRKSPH_SMOOTHING_LENGTH, /* h; the default kernel reaches 4 h */
     CRKSPH_DENSITY,
     CRKSPH_PRESSURE,
-    CRKSPH_MATERIAL
+    CRKSPH_MATERIAL,    /* its place in the list of materials */
+    CRKSPH_POTENTIAL,   /* of self-gravity, for a unit of mass; at its last activation */
+    CRKSPH_TEMPERATURE, /* in kelvins; NaN for a material that has none */
+    CRKSPH_ENTROPY      /* for a unit of mass; NaN but for a table */
 } crksph_field;
 
 /* Fills `values`, which has room for `capacity` numbers. Particles keep the order in which they were given.
@@ -302,6 +315,55 @@ CRKSPH_API crksph_status crksph_problem_solution(const crksph_problem *problem, 
 CRKSPH_API crksph_status crksph_problem_centre(const crksph_problem *problem, double centre[3]);
 
 CRKSPH_API void crksph_centre_of(const crksph_simulation *simulation, double centre[3]);
+
+/* ---- The bound bodies in a snapshot ---- */
+
+typedef struct {
+    /* The ID of the point mass that it is, or 0 for a body of gas. */
+    uint64_t point_mass;
+    /* The number of the heavier body to which it is bound, or -1. */
+    int host;
+    /* These leave the disc out. The spin is the angular momentum about the centre. */
+    int64_t particles;
+    double mass, radius, position[3], velocity[3], spin[3];
+    /* The bound gas whose circular orbit would clear the body. All gas that a point mass binds is its disc.
+     */
+    double disc_mass, disc_angular_momentum[3];
+    /* A mass for each material. */
+    double *material_masses, *disc_material_masses;
+} crksph_body;
+
+/* Debris of one specific orbital energy. If it is not bound, its time is infinite and its rate is 0. */
+typedef struct {
+    double energy, mass_per_energy, return_time, fallback_rate;
+} crksph_debris_bin;
+
+enum { CRKSPH_DEBRIS_BINS = 64 };
+
+typedef struct {
+    double time;
+    /* The snapshot's units of length, mass and time in cgs, or zeros if it has none. */
+    double units[3];
+    int materials;
+    char **material_names;
+    /* The heaviest comes first. */
+    int body_count;
+    crksph_body *bodies;
+    double unbound_mass, *unbound_material_masses;
+    /* For each particle: the number of its body, or -1; and whether it is in that body's disc. */
+    int64_t particles;
+    int32_t *body_of;
+    int8_t *in_disc;
+    /* The gas that no body of gas holds, by its energy about the heaviest point mass. There may be no bins.
+     */
+    int debris_bins;
+    crksph_debris_bin debris[CRKSPH_DEBRIS_BINS];
+} crksph_census;
+
+/* `source` is a snapshot of a run in 3D with self-gravity or point masses, or its directory for the last one.
+ */
+CRKSPH_API crksph_status crksph_find_bodies(const char *source, crksph_census **census);
+CRKSPH_API void crksph_census_free(crksph_census *census);
 
 /* ---- Pictures ---- */
 

@@ -3,7 +3,7 @@
 _crksph() {
     local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]} choices=
     if [ "$COMP_CWORD" -eq 1 ]; then
-        choices="run resume verify plot figure problems bench check report info --help --version"
+        choices="run resume verify bodies plot figure problems bench check report info --help --version"
     elif [[ $word == -* ]]; then
         case ${COMP_WORDS[1]} in
         run) choices="--set --backend --threads --output --overwrite --dry-run" ;;
@@ -11,10 +11,11 @@ _crksph() {
         check) choices="--only --quick --set" ;;
         report) choices="--output --only --seconds --quick --set --twice --mark" ;;
         verify) choices="--csv" ;;
+        bodies) choices="--fallback" ;;
         plot) choices="--field --log --range --axis --at --project --box --size --output" ;;
         figure)
             choices="--field --log --range --weight --unit --length-unit --time-unit --title --inches --dpi --fps --axis --at"
-            choices+=" --project --box --size --cmap --profile --bins --log-bins --centre --wrap --exact"
+            choices+=" --project --box --size --cmap --profile --bins --log-bins --centre --wrap --exact --fallback"
             ;;
         bench) choices="--backend --preset --pair-work --precision --workload --size --steps --repeats --threads --set --output" ;;
         esac

@@ -9,7 +9,8 @@ if(NOT CMOCKA_FOUND)
 endif()
 
 add_library(test_support STATIC support/support.c support/exact.c support/norms.c support/linear_field.c
-    support/shell.c support/child.c support/binary_files.c support/resuming.c generator/problems.c generator/outcome.c)
+    support/shell.c support/child.c support/binary_files.c support/resuming.c support/small_problems.c
+    generator/problems.c generator/outcome.c)
 target_include_directories(test_support PUBLIC support .)
 target_compile_definitions(test_support PUBLIC SOURCE_DIRECTORY="${PROJECT_SOURCE_DIR}"
     BUILD_DIRECTORY="${PROJECT_BINARY_DIR}" HAS_CUDA=$<BOOL:${CRKSPH_HAS_CUDA}> HAS_MPI=$<BOOL:${CRKSPH_HAS_MPI}>
@@ -63,12 +64,17 @@ target_link_options(test_manual PRIVATE LINKER:--wrap=crk_close_section)
 # One suite, run on every backend.
 foreach(name forces neighbours conservation solver sph methods driven hdf5 reference_runs
         checkpoints hard_physics gravity strays budget invariance allocation clocks self_gravity point_masses materials
-        writing passages tracers kept_checkpoints space acoustic two_passes fields)
+        writing passages tracers kept_checkpoints space acoustic two_passes fields small_problems)
     add_test_program(${name} test_${name}.c)
     add_run(${name}.cpu test_${name} cpu)
     if(CRKSPH_HAS_CUDA)
         add_cuda_run(${name})
     endif()
+endforeach()
+# The simulator would take minutes over these. It compares the same features with the CPU in small_problems.
+foreach(name bodies matter forcing sink_formation)
+    add_test_program(${name} test_${name}.c)
+    add_run(${name} test_${name} cpu compute.threads=1)
 endforeach()
 let_allocations_fail(test_allocation)
 foreach(name writing passages)
@@ -158,7 +164,7 @@ if(CRKSPH_TEST_PYTHON AND NOT CRKSPH_SANITIZE)
 endif()
 
 # Only so that the fuzzers' entry points keep compiling; tests/fuzz/run builds and runs them.
-add_library(fuzz_targets OBJECT fuzz/problem_file.c fuzz/checkpoint.c fuzz/particle_file.c)
+add_library(fuzz_targets OBJECT fuzz/problem_file.c fuzz/checkpoint.c fuzz/particle_file.c fuzz/table_file.c)
 target_link_libraries(fuzz_targets PRIVATE crksph_flags ZLIB::ZLIB)
 add_executable(fuzz_seeds fuzz/seeds.c)
 target_link_libraries(fuzz_seeds PRIVATE test_support)

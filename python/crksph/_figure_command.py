@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 
+from .bodies import find_bodies, plot_fallback
 from .errors import BadInput, Error
 from .gas import Gas, load_snapshot, values_of
 from .movies import MOVIE_ENDINGS, frames_in, make_movie, replacing, snapshots_in
@@ -19,6 +20,7 @@ from .profiles import Coordinate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 FIGURE_ENDINGS = (".pdf", ".svg", ".png", ".eps")
 MAP_OPTIONS = ("axis", "at", "project", "box", "size", "cmap")
@@ -29,6 +31,7 @@ EXAMPLES = """examples:
   crksph figure blast slice.pdf --field P --log --cmap viridis --length-unit pc
   crksph figure blast heat.svg --field u --project --weight mass
   crksph figure blast profile.pdf --profile r --bins 40 --exact
+  crksph figure disruption fallback.pdf --fallback
   crksph figure blast movie.mp4 --at 0"""
 
 
@@ -100,6 +103,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--centre", type=_numbers(1, 2, 3), metavar="X,Y,Z", help="of a radius (default: the blast, or 0)")
     add("--wrap", action="store_true", default=None, help="measure it the short way round a periodic box")
     add("--exact", action="store_true", default=None, help="add the solution in the run's problem.yml")
+    add = parser.add_argument_group("debris about a point mass").add_argument
+    add("--fallback", action="store_true", help="draw dM/dE and the fallback rate")
     return parser
 
 
@@ -132,6 +137,29 @@ def _options_for(arguments: argparse.Namespace, is_profile: bool) -> dict[str, A
         return options | {"against": arguments.profile or "x", "exact": exact}
     scale = dict(zip(("vmin", "vmax"), arguments.range or (), strict=False))
     return {"box": "domain"} | options | scale
+
+
+def _save(figure: "Figure", arguments: argparse.Namespace) -> None:
+    import matplotlib
+
+    # Journals refuse the Type 3 fonts that matplotlib embeds by default.
+    fonts: dict[Any, int] = {"pdf.fonttype": 42, "ps.fonttype": 42}
+    with replacing(arguments.output) as partial, matplotlib.rc_context(fonts):
+        figure.savefig(partial, dpi=arguments.dpi, bbox_inches="tight")
+
+
+def _draw_fallback(arguments: argparse.Namespace) -> None:
+    from matplotlib.figure import Figure
+
+    for name in (*MAP_OPTIONS, *PROFILE_OPTIONS, *SHARED_OPTIONS, "profile", "range"):
+        if getattr(arguments, name) is not None:
+            raise BadInput(f"--{name.replace('_', '-')} is not for a figure of the fallback")
+    if arguments.output.suffix.lower() not in FIGURE_ENDINGS:
+        raise BadInput(f"{arguments.output}: the name must end in one of {', '.join(FIGURE_ENDINGS)}")
+    figure = Figure(figsize=(2 * arguments.inches[0], arguments.inches[1]), layout="constrained")
+    plot_fallback(find_bodies(arguments.source), figure.subplots(1, 2))
+    figure.suptitle(arguments.title or "")
+    _save(figure, arguments)
 
 
 def _draw(arguments: argparse.Namespace) -> None:
@@ -173,16 +201,14 @@ def _draw(arguments: argparse.Namespace) -> None:
     draw(last, axes, **options)
     if is_blank(axes):
         raise BadInput(f"{source}: {NO_GAS_THERE}")
-    # Journals refuse the Type 3 fonts that matplotlib embeds by default.
-    with replacing(output) as partial, matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
-        figure.savefig(partial, dpi=arguments.dpi, bbox_inches="tight")
+    _save(figure, arguments)
 
 
 def main(words: list[str]) -> int:
     """Returns the exit status."""
     arguments = make_parser().parse_args(_with_negatives_attached(words))
     try:
-        _draw(arguments)
+        (_draw_fallback if arguments.fallback else _draw)(arguments)
     # matplotlib refuses a title or a scale with a ValueError, and BadInput is one too.
     except (Error, ValueError) as failure:
         print(f"crksph: {failure}", file=sys.stderr)

@@ -102,5 +102,37 @@ class Grid(ctypes.Structure):
     _fields_ = _fields((c_int, "axis"), (c_double * 3, "lower upper"), (c_int, "columns rows"))
 
 
+class Body(ctypes.Structure):
+    _fields_ = _fields(
+        (ctypes.c_uint64, "point_mass"),
+        (c_int, "host"),
+        (c_int64, "particles"),
+        (c_double, "mass radius"),
+        (c_double * 3, "position velocity spin"),
+        (c_double, "disc_mass"),
+        (c_double * 3, "disc_angular_momentum"),
+        (POINTER(c_double), "material_masses disc_material_masses"),
+    )
+
+
+class Census(ctypes.Structure):
+    _fields_ = _fields(
+        (c_double, "time"),
+        (c_double * 3, "units"),
+        (c_int, "materials"),
+        (POINTER(c_char_p), "material_names"),
+        (c_int, "body_count"),
+        (POINTER(Body), "bodies"),
+        (c_double, "unbound_mass"),
+        (POINTER(c_double), "unbound_material_masses"),
+        (c_int64, "particles"),
+        (POINTER(ctypes.c_int32), "body_of"),
+        (POINTER(ctypes.c_int8), "in_disc"),
+        (c_int, "debris_bins"),
+        (c_double * 4 * 64, "debris"),
+    )
+
+
+Listener = ctypes.CFUNCTYPE(c_int, c_char_p, c_void_p)
 Progress = ctypes.CFUNCTYPE(None, c_void_p, c_char_p, c_void_p)
 Report = ctypes.CFUNCTYPE(None, POINTER(Findings), c_void_p)

@@ -17,6 +17,7 @@ POWERS: dict[str, Powers] = {
     **dict.fromkeys(SPEEDS, (1, 0, -1)),
     "density": (-3, 1, 0),
     "pressure": (-1, 1, -2),
+    "potential": (2, 0, -2),
     "internal_energy": (2, 0, -2),
     "mass": (0, 1, 0),
 }

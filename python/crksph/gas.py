@@ -116,12 +116,18 @@ class Gas(Flow):
     support: Floats
     """The radius of each one's kernel."""
     material: NDArray[np.int32]
+    """The material's `id` if it has one, and else its place in the list."""
     id: NDArray[np.uint64]
     centre: tuple[float, ...] | None = None
     """That of the problem's blast, if it has one, and else the origin."""
     point_masses: PointMasses | None = None
     tracers: Mapping[str, Floats] = dataclasses.field(default_factory=dict)
     setup: Setup | None = None
+    potential: Floats | None = None
+    """That of self-gravity, for a unit of mass."""
+    temperature: Floats | None = None
+    """In kelvins. It is NaN for a material that has none, as is the entropy."""
+    entropy: Floats | None = None
 
     def _further_fields(self) -> dict[str, Floats]:
         lengths = {} if self.setup is None else {"smoothing_length": self.support / self.setup.kernel_reach}
@@ -200,6 +206,9 @@ def load_snapshot(path: PathLike) -> Gas:
                 point_masses=_point_masses_in(file["PartType5"], dimensions) if "PartType5" in file else None,
                 tracers={name: values[:] for name, values in gas.get("Tracers", {}).items()},
                 setup=_setup_in(file, dimensions),
+                potential=gas["Potentials"][:] if "Potentials" in gas else None,
+                temperature=gas["Temperatures"][:] if "Temperatures" in gas else None,
+                entropy=gas["Entropies"][:] if "Entropies" in gas else None,
             )
     except FileNotFoundError as failure:
         raise BadInput(f"{path}: No such file or directory") from failure

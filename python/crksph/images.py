@@ -66,6 +66,14 @@ def _pixels_of(gas: Gas, values: Floats, grid: _structs.Grid) -> Floats:
     return pixels
 
 
+def pixels_between(
+    gas: Gas, values: Floats, lower: Sequence[float], upper: Sequence[float], shape: ArrayLike
+) -> Floats:
+    """A slice across z, with so many pixels along x and y."""
+    columns, rows = np.asarray(shape)[:2].tolist()
+    return _pixels_of(gas, values, _structs.Grid(2, tuple(lower), tuple(upper), columns, rows))
+
+
 def interpolate(
     gas: Gas,
     field: str | ArrayLike = "density",

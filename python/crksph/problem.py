@@ -4,6 +4,7 @@ import ctypes
 import itertools
 import json
 import os
+import threading
 import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -60,6 +61,8 @@ class Problem(Owner):
 
     def _open(self, how: Any, source: PathLike, settings: Settings | None) -> "Problem":
         self._handle = ctypes.c_void_p()
+        # A simulation lends the problem its listener while it starts.
+        self._turn = threading.RLock()
         how(encoded(source), ctypes.byref(self._handle))
         weakref.finalize(self, library.crksph_problem_free, self._handle).atexit = False
         for key, value in (settings or {}).items():
@@ -86,6 +89,7 @@ class Problem(Owner):
         internal_energy: ArrayLike | None = None,
         velocity: ArrayLike = 0,
         smoothing_length: ArrayLike | None = None,
+        density: ArrayLike | None = None,
         material: ArrayLike | None = None,
         id: ArrayLike | None = None,
         tracers: Mapping[str, ArrayLike] | None = None,
@@ -105,6 +109,9 @@ class Problem(Owner):
         problem = cls.from_text("{}", settings)
         particles = _structs.Particles(*positions.shape, *map(address, arrays))
         library.crksph_problem_set_particles(problem._handle, particles)
+        if density is not None:
+            densities = shaped("density", density, each)
+            library.crksph_problem_set_densities(problem._handle, address(densities), densities.size)
         for name, given in (tracers or {}).items():
             values = shaped(name, given, each)
             library.crksph_problem_set_tracer(problem._handle, encoded(name), address(values), values.size)
@@ -121,7 +128,8 @@ class Problem(Owner):
     def plan(self) -> Plan:
         """Checks the problem and sizes its run, without starting it."""
         plan = _structs.Plan()
-        library.crksph_problem_plan(self._handle, plan)
+        with self._turn:
+            library.crksph_problem_plan(self._handle, plan)
         return Plan(**_structs.as_dict(plan))
 
     def centre(self) -> Floats:

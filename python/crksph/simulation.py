@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar, get_args, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _structs
 from ._arrays import DeviceArray, address_in_place, is_on_device
@@ -36,6 +36,9 @@ Field = Literal[
     "density",
     "pressure",
     "material",
+    "potential",
+    "temperature",
+    "entropy",
 ]
 FIELDS: tuple[str, ...] = get_args(Field)
 VECTORS = FIELDS[:3]
@@ -82,9 +85,35 @@ class Statistics:
 class Simulation(Owner):
     """Its memory goes back when it is closed or collected. Threads that share one take turns."""
 
-    def __init__(self, problem: Problem | PathLike) -> None:
-        """Places the particles, and evaluates their forces."""
-        self._start(library.crksph_create, problem if isinstance(problem, Problem) else Problem(problem))
+    def __init__(self, problem: Problem | PathLike, listener: Callable[[str], object] | None = None) -> None:
+        """Places the particles, and evaluates their forces.
+
+        `listener`, such as `print`, gets a line on each of the problem's `bodies`, and more while they relax.
+        """
+        problem = problem if isinstance(problem, Problem) else Problem(problem)
+        failures: list[BaseException] = []
+        interrupts: list[bool] = []
+
+        def listen(line: bytes, _: Any) -> bool:
+            try:
+                if listener is not None:
+                    listener(line.decode())
+            except BaseException as failure:
+                failures.append(failure)
+            return bool(failures or interrupts)
+
+        def create(handle: Any, result: Any) -> None:
+            callback = _structs.Listener(listen)
+            with problem._turn, held_interrupt(lambda: interrupts.append(True)):
+                library.crksph_problem_set_listener(handle, callback, None)
+                try:
+                    library.crksph_create(handle, result)
+                finally:
+                    library.crksph_problem_set_listener(handle, _structs.Listener(), None)
+                    if failures:
+                        raise failures[0]
+
+        self._start(create, problem)
 
     @classmethod
     def resume(cls, directory: PathLike, settings: Settings | None = None) -> "Simulation":
@@ -243,7 +272,7 @@ class Simulation(Owner):
             shape = self._shape_of(field)
             out = np.empty(shape) if out is None else out
             target = address_in_place("out", out, shape, self._plan.backend, changes=True)
-            if field in FIELDS:
+            if field not in self.tracers:
                 library.crksph_read(handle, FIELDS.index(field), target, math.prod(shape))
             else:
                 library.crksph_read_tracer(handle, encoded(field), target, math.prod(shape))
@@ -261,7 +290,7 @@ class Simulation(Owner):
             given: Any = values
             array = given if is_on_device(given) else shaped(field, given, shape)
             source = address_in_place(field, array, shape, self._plan.backend, changes=False)
-            if field in FIELDS:
+            if field not in self.tracers:
                 library.crksph_write(handle, FIELDS.index(field), source, math.prod(shape))
             else:
                 library.crksph_write_tracer(handle, encoded(field), source, math.prod(shape))
@@ -278,6 +307,21 @@ class Simulation(Owner):
         has_units = library.crksph_units_of(self._handle, address(units))
         return setup_from(setting, self._plan.dimensions, tuple(units.tolist()) if has_units else None)
 
+    def _has(self, key: str) -> bool:
+        return library.crksph_setting(self._handle, encoded(key)) is not None
+
+    def _material_ids(self) -> NDArray[np.int32]:
+        places = self.read("material").astype(np.int32)
+        keys = (f"materials.{place}.id" for place in range(places.max(initial=0) + 1))
+        ids = np.array([library.crksph_setting_value(self._handle, encoded(key)) for key in keys])
+        return np.where(np.isnan(ids[places]), places, ids[places]).astype(np.int32)
+
+    def _read_if_any(self, field: str) -> Floats | None:
+        """A tracer may have the field's name, so this goes by its number."""
+        values = np.empty(self.plan.particles)
+        library.crksph_read(self._handle, FIELDS.index(field), address(values), values.size)
+        return None if np.isnan(values).all() else values
+
     def gas(self) -> Gas:
         """A copy of all that a snapshot would hold."""
         centre = np.zeros(3)
@@ -292,12 +336,15 @@ class Simulation(Owner):
                 internal_energy=self.read("internal_energy"),
                 mass=self.read("mass"),
                 support=self.read("smoothing_length") * library.crksph_kernel_reach(handle),
-                material=self.read("material").astype(np.int32),
+                material=self._material_ids(),
                 id=np.ctypeslib.as_array(library.crksph_ids(handle), (self.plan.particles,)).copy(),
                 centre=tuple(centre[: self.plan.dimensions].tolist()),
                 point_masses=self.point_masses,
                 tracers={name: self.read(name) for name in self.tracers},
                 setup=self._setup(),
+                potential=self._read_if_any("potential") if self._has("gravity.self.softening") else None,
+                temperature=self._read_if_any("temperature"),
+                entropy=self._read_if_any("entropy"),
             )
 
     def examine(self) -> Findings:

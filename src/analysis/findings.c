@@ -15,6 +15,11 @@ static void visit(const crk_site *site, const crk_state *state, int64_t i)
     *site->mass = particles->mass[i];
     *site->energy = particles->energy[i];
     *site->pressure = state->pressure[i];
+    for (int k = 0; k < CRK_FURTHER_FIELDS; ++k) {
+        if (site->further[k] != NULL) {
+            *site->further[k] = state->further[k][i];
+        }
+    }
     *site->h = particles->h[i];
     *site->material = particles->material[i];
     for (int k = 0; k < particles->tracer_count; ++k) {

@@ -8,6 +8,8 @@ typedef struct {
     /* With their densities. */
     crk_particle_set particles;
     double *pressure;
+    /* These are NULL unless a measure uses them. */
+    double *further[CRK_FURTHER_FIELDS];
 } crk_state;
 
 /* `measures` has room for all of the setup's, and the findings will point to it. */

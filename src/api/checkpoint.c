@@ -17,7 +17,7 @@ static crksph_status write_arrays(crk_checkpoint_file *file, void *context)
     /* Every rank has all the starts, so only the first writes them. */
     CRK_TRY(crk_put_array(file, "prescribed_starts", held->starts, sizeof *held->starts,
                           (crk_share){0, own->rank == 0 ? held->prescribed : 0, held->prescribed}));
-    const int64_t points = simulation->setup.solver.gravity.point_count;
+    const int64_t points = crk_solver_point_count(simulation->solver);
     if (points > 0) {
         CRK_TRY(crk_put_array(file, "point_masses", (void *)crk_solver_point_masses(simulation->solver),
                               sizeof(crk_point_mass), (crk_share){0, own->rank == 0 ? points : 0, points}));
@@ -48,7 +48,7 @@ crksph_status crk_write_checkpoint(crksph_simulation *simulation)
     crk_checkpoint_numbers numbers = {.solver = crk_solver_numbers(simulation->solver),
                                       .output = simulation->output,
                                       .prescribed = setup->held.prescribed,
-                                      .point_masses = setup->solver.gravity.point_count};
+                                      .point_masses = crk_solver_point_count(simulation->solver)};
     memcpy(numbers.cgs_units, setup->initial.units, sizeof numbers.cgs_units);
     json_t *header = crk_pack_header(&numbers, setup->used);
     crksph_status status = header == NULL              ? CRK_OUT_OF_MEMORY("a checkpoint")
@@ -115,11 +115,14 @@ static crksph_status read_numbers(crk_checkpoint_file *file, const crk_setup *se
     const int64_t particles = numbers->solver.particles;
     const int64_t buffer_zones = numbers->solver.buffer_zones.particles;
     const bool has_buffer_zones = crk_has_buffer_zones(&setup->solver);
-    const int listed = setup->solver.gravity.point_count;
-    if (particles < (numbers->point_masses > 0 || has_buffer_zones ? 0 : 1) ||
+    const bool forms_sinks = crk_forms_sinks(&setup->solver);
+    const int listed = forms_sinks ? 0 : setup->solver.gravity.point_count;
+    if (particles <
+            (numbers->point_masses > 0 || has_buffer_zones || crk_loses_gas(&setup->solver) ? 0 : 1) ||
         buffer_zones > (has_buffer_zones ? CRK_MOST_PARTICLES - particles : 0) ||
         (uint64_t)buffer_zones > file->left / sizeof(uint64_t) || numbers->point_masses < listed ||
-        numbers->point_masses > (setup->imported_points.wanted ? CRK_MOST_POINT_MASSES : listed) ||
+        numbers->point_masses >
+            (setup->imported_points.wanted || forms_sinks ? CRK_MOST_POINT_MASSES : listed) ||
         particles > CRK_MOST_PARTICLES || (uint64_t)particles > file->left / sizeof(uint64_t) ||
         numbers->prescribed > particles || numbers->output.snapshots > CRK_MOST_SNAPSHOT_NUMBER ||
         numbers->output.sound_snapshots > numbers->output.snapshots) {

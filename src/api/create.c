@@ -24,6 +24,17 @@ static crksph_status take_file(crksph_simulation *simulation, crk_particle_set *
     }
     CRK_TRY(crk_read_initial_particles(&setup->initial_file, &setup->initial, &setup->solver,
                                        crk_even_share(simulation->ranks, setup->initial.count), particles));
+    for (int64_t i = 0; i < particles->count; ++i) {
+        const int material = crk_material_with_id(setup, particles->material[i]);
+        if (material < 0 &&
+            (particles->material[i] < setup->solver.materials || crk_has_planetary_ids(&setup->initial)) &&
+            particles->material[i] >= 0) {
+            return crk_fail(CRKSPH_BAD_INPUT,
+                            "%s: particle %" PRIu64 " has the material ID %d, which is not in `materials`",
+                            setup->initial_file.path.text, particles->id[i], particles->material[i]);
+        }
+        particles->material[i] = material;
+    }
     return crk_review_imported(&simulation->setup, particles);
 }
 
@@ -37,6 +48,12 @@ static crksph_status take_arrays(const crksph_problem *problem, const crk_setup 
     }
     const crksph_particles arrays = crk_particle_set_arrays(&problem->particles);
     CRK_TRY(crk_particle_set_copy(particles, &arrays));
+    for (int64_t i = 0; i < particles->count; ++i) {
+        const int material = particles->material[i];
+        particles->density[i] = problem->particles.density[i];
+        particles->material[i] =
+            material < setup->solver.materials ? material : crk_material_with_id(setup, material);
+    }
     for (int given = 0; given < problem->tracers.count; ++given) {
         const int k = crk_find_tracer(&setup->solver.tracers, problem->tracers.name[given]);
         for (int64_t i = 0; i < particles->count; ++i) {
@@ -57,7 +74,7 @@ static crksph_status make_particles(crksph_simulation *simulation, const crksph_
     crksph_plan *plan = &simulation->plan;
     crk_share given;
     CRK_TRY(crk_line_up(simulation->ranks, problem->particles.count, &given));
-    plan->particles = given.total + setup->initial.count;
+    plan->particles = given.total + setup->initial.count + setup->body_particles;
     if (setup->region_count > 0) {
         CRK_TRY(crk_place_regions(setup, SAMPLED_SITES, particles, plan, sampled));
         CRK_TRY(crk_note_overlaps(setup));
@@ -67,6 +84,9 @@ static crksph_status make_particles(crksph_simulation *simulation, const crksph_
     }
     setup->solver.h_is_rough = setup->region_count == 0;
     CRK_TRY(crk_solver_open(&setup->solver, plan->particles, plan, &simulation->solver));
+    if (setup->body_count > 0) {
+        return crk_place_bodies(setup, !sample_only, problem->listener, particles);
+    }
     if (setup->region_count == 0) {
         return given.total > 0 ? take_arrays(problem, setup, given, particles)
                                : take_file(simulation, particles);
@@ -109,6 +129,7 @@ static crksph_status start(crksph_simulation *simulation, crk_particle_set *part
         return CRK_OUT_OF_MEMORY("the IDs");
     }
     memcpy(simulation->ids, particles->id, (size_t)particles->count * sizeof *simulation->ids);
+    crk_number_sinks_after(simulation->solver, simulation->setup.last_id);
     CRK_TRY(crk_solver_start(simulation->solver, particles, simulation->ids,
                              crk_prescription_of(&simulation->setup)));
     return crk_record_gpu_loop(simulation);

@@ -42,7 +42,7 @@ static crksph_status write_field(crksph_simulation *simulation, int field, const
 crksph_status crksph_read(crksph_simulation *simulation, crksph_field field, double *values, size_t capacity)
 {
     return crk_end_call(simulation,
-                        (unsigned)field <= CRKSPH_MATERIAL
+                        (unsigned)field < CRK_FIRST_TRACER
                             ? read_field(simulation, (int)field, values, capacity)
                             : crk_fail(CRKSPH_BAD_INPUT, "there is no field number %d", (int)field));
 }

@@ -169,6 +169,32 @@ crksph_status crksph_problem_set_particles(crksph_problem *problem, const crksph
     return status;
 }
 
+crksph_status crksph_problem_set_densities(crksph_problem *problem, const double *densities, size_t count)
+{
+    if (problem->particles.dimensions == 0 || count != (size_t)problem->particles.count ||
+        (densities == NULL && count > 0)) {
+        return crk_fail(
+            CRKSPH_BAD_INPUT,
+            "there must be one density for each particle that crksph_problem_set_particles has given");
+    }
+    for (size_t i = 0; i < count; ++i) {
+        if (!(densities[i] > 0 && isfinite(densities[i]))) {
+            return crk_fail(CRKSPH_BAD_INPUT,
+                            "particles: density number %zu is %g, and must be finite and above 0", i,
+                            densities[i]);
+        }
+    }
+    for (size_t i = 0; i < count; ++i) {
+        problem->particles.density[i] = densities[i];
+    }
+    return CRKSPH_OK;
+}
+
+void crksph_problem_set_listener(crksph_problem *problem, crksph_listener listener, void *context)
+{
+    problem->listener = (crk_listener){listener, context};
+}
+
 void crksph_problem_set_communicator(crksph_problem *problem, int communicator)
 {
     problem->has_communicator = true;

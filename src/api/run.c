@@ -9,6 +9,8 @@
 #include <inttypes.h>
 #include <math.h>
 
+enum { STEPS_BETWEEN_SINK_ROWS = 8 };
+
 typedef struct {
     crksph_simulation *simulation;
     crk_run_directory files;
@@ -135,6 +137,10 @@ static crksph_status record(run *r, bool at_output_time)
         want_snapshot(r);
     }
     CRK_TRY(conclude(r, crk_record_statistics(&r->files, crksph_statistics_of(r->simulation))));
+    if (crk_forms_sinks(&r->simulation->setup.solver) &&
+        (step_of(r) % STEPS_BETWEEN_SINK_ROWS == 0 || r->simulation->output.wanted_step == step_of(r) + 1)) {
+        CRK_TRY(conclude(r, crk_record_sinks(&r->files, r->simulation->solver)));
+    }
     if (r->saved_step < 0) {
         CRK_TRY(write_checkpoint(r, false));
     }
@@ -259,11 +265,12 @@ static crksph_status open_run(run *r)
     r->saved_step = fresh ? -1 : simulation->checkpoint_step;
     r->saved_snapshots = simulation->output.snapshots;
     CRK_TRY(crk_start_pacer(&r->pacer, simulation));
-    return writes
-               ? crk_open_run_directory(&r->files, r->files.directory, simulation->setup.used,
-                                        &simulation->setup.solver.tracers, (int)simulation->output.snapshots,
-                                        fresh ? 0 : step_of(r) + was_driven(r))
-               : CRKSPH_OK;
+    const int64_t first_row = fresh ? 0 : step_of(r) + was_driven(r);
+    const crk_solver_settings *settings = &simulation->setup.solver;
+    CRK_TRY(writes ? crk_open_run_directory(&r->files, r->files.directory, simulation->setup.used,
+                                            &settings->tracers, (int)simulation->output.snapshots, first_row)
+                   : CRKSPH_OK);
+    return writes && crk_forms_sinks(settings) ? crk_open_sinks(&r->files, first_row) : CRKSPH_OK;
 }
 
 crksph_status crksph_run(crksph_simulation *simulation, crksph_progress progress, void *context)

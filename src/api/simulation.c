@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/text.h"
+#include "forcing/forcing.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -167,7 +168,9 @@ const crksph_plan *crksph_plan_of(const crksph_simulation *simulation)
 
 crksph_status crksph_step(crksph_simulation *simulation, double until)
 {
-    const crksph_status status = crk_end_call(simulation, crk_solver_step(simulation->solver, until));
+    const double before = crksph_statistics_of(simulation)->time;
+    crksph_status status = crk_solver_step(simulation->solver, until);
+    status = crk_end_call(simulation, status == CRKSPH_OK ? crk_drive(simulation->solver, before) : status);
     simulation->plan.particles = crk_solver_total(simulation->solver);
     return status;
 }
@@ -202,7 +205,7 @@ const crksph_statistics *crksph_statistics_of(const crksph_simulation *simulatio
 
 const crksph_point_mass *crksph_point_mass_of(const crksph_simulation *simulation, int number)
 {
-    return number >= 0 && number < simulation->setup.solver.gravity.point_count
+    return number >= 0 && number < crk_solver_point_count(simulation->solver)
                ? &crk_solver_point_masses(simulation->solver)[number].body
                : NULL;
 }

@@ -38,12 +38,21 @@ static void free_examiner(examiner *e)
     free(e);
 }
 
-static crksph_status make_room(crk_state *state, int64_t count)
+static crksph_status make_room(crk_state *state, const crk_site *site, int64_t count)
 {
+    size_t arrays = 1;
+    for (int k = 0; k < CRK_FURTHER_FIELDS; ++k) {
+        arrays += site->further[k] != NULL;
+    }
     free(state->pressure);
-    state->pressure = malloc((size_t)(count + 1) * sizeof *state->pressure);
-    return state->pressure != NULL ? crk_particle_set_resize(&state->particles, count)
-                                   : CRK_OUT_OF_MEMORY("the pressures");
+    double *next = state->pressure = malloc((arrays * (size_t)count + 1) * sizeof *state->pressure);
+    if (next == NULL) {
+        return CRK_OUT_OF_MEMORY("the pressures");
+    }
+    for (int k = 0; k < CRK_FURTHER_FIELDS; ++k) {
+        state->further[k] = site->further[k] != NULL ? next += count : NULL;
+    }
+    return crk_particle_set_resize(&state->particles, count);
 }
 
 static crksph_status report_state(const examiner *e)
@@ -70,16 +79,23 @@ static crksph_status read_snapshot(examiner *e, const char *path)
         }
     }
     e->state.time = header.time;
-    CRK_TRY(make_room(&e->state, header.count));
+    CRK_TRY(make_room(&e->state, &e->exact.setup->site, header.count));
     CRK_TRY(crk_read_hdf5_particles(path, crk_all_of(header.count),
                                     crk_kernel_reach(settings->physics.kernel), &settings->tracers,
                                     particles));
     for (int64_t i = 0; i < particles->count; ++i) {
-        if (particles->material[i] < 0 || particles->material[i] >= settings->materials) {
+        particles->material[i] = crk_material_with_id(e->exact.setup, particles->material[i]);
+        if (particles->material[i] < 0) {
             return crk_fail(CRKSPH_BAD_INPUT, "%s: it has a material that problem.yml does not list", path);
         }
     }
-    return crk_read_snapshot_pressures(path, e->state.pressure, header.count);
+    static const char *const further[CRK_FURTHER_FIELDS] = {"Potentials", "Temperatures", "Entropies"};
+    for (int k = 0; k < CRK_FURTHER_FIELDS; ++k) {
+        CRK_TRY(e->state.further[k] != NULL
+                    ? crk_read_snapshot_field(path, further[k], e->state.further[k], header.count)
+                    : CRKSPH_OK);
+    }
+    return crk_read_snapshot_field(path, "Pressures", e->state.pressure, header.count);
 }
 
 static crksph_status report_snapshots(examiner *e, const char *directory)
@@ -121,7 +137,7 @@ static crksph_status read_simulation(crk_state *state, crksph_simulation *simula
 {
     crk_solver *solver = simulation->solver;
     const crk_particle_set *particles = &state->particles;
-    CRK_TRY(make_room(state, crksph_share_of(simulation)->count));
+    CRK_TRY(make_room(state, &simulation->setup.site, crksph_share_of(simulation)->count));
     state->time = crk_solver_statistics(solver)->time;
     CRK_TRY(crk_solver_read(solver, CRKSPH_MATERIAL, state->pressure));
     for (int64_t i = 0; i < particles->count; ++i) {
@@ -139,6 +155,10 @@ static crksph_status read_simulation(crk_state *state, crksph_simulation *simula
     CRK_TRY(crk_solver_read(solver, CRKSPH_INTERNAL_ENERGY, particles->energy));
     CRK_TRY(crk_solver_read(solver, CRKSPH_SMOOTHING_LENGTH, particles->h));
     CRK_TRY(crk_solver_read(solver, CRKSPH_DENSITY, particles->density));
+    for (int k = 0; k < CRK_FURTHER_FIELDS; ++k) {
+        CRK_TRY(state->further[k] != NULL ? crk_solver_read(solver, CRKSPH_POTENTIAL + k, state->further[k])
+                                          : CRKSPH_OK);
+    }
     return crk_solver_read(solver, CRKSPH_PRESSURE, state->pressure);
 }
 

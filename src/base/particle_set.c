@@ -122,6 +122,7 @@ void crk_particle_set_free(crk_particle_set *set)
     free(set->mass);
     free(set->energy);
     free(set->ambient_energy);
+    free(set->softening);
     free(set->h);
     free(set->density);
     free(set->material);

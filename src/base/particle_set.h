@@ -28,6 +28,8 @@ typedef struct {
     /* The energy before any spike, which the gas beyond an outflow side has. It may be NULL, and resizing
      * leaves it alone. */
     double *ambient_energy;
+    /* Each particle's own softening. It may be NULL too, and resizing leaves it alone. */
+    double *softening;
     /* h is zero where there is no guess. */
     double *h;
     /* The density is zero where it is not known. */

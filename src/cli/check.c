@@ -50,6 +50,12 @@ static const method methods[] = {
      .settings = {BLENDED, "hydro.preset=fast"},
      .attracts = true,
      .has_hot_corner = true},
+    {.name = "small evolved ticks",
+     .settings = {"hydro.preset=fast", "hydro.density=evolved"},
+     .has_hot_corner = true},
+    {.name = "small stirred",
+     .settings = {"driving={mach: 2}", "cooling={time: 0.1, sound_speed: 1}",
+                  "hydro.kinematic_viscosity=0.01"}},
     {.name = "small vacuum", .settings = {"hydro.preset=fast"}, .crosses_vacuum = true},
     {.name = "small wind written", .settings = {"hydro.preset=fast"}, .blows = true},
     /* These fill many multiprocessors, and sort and scan with several blocks. */

@@ -10,6 +10,7 @@ enum { EXIT_RUN_FAILED = 1, EXIT_BAD_INPUT = 2, EXIT_STOPPED = 75 };
 int command_run(int argc, char **argv);
 int command_resume(int argc, char **argv);
 int command_verify(int argc, char **argv);
+int command_bodies(int argc, char **argv);
 int command_plot(int argc, char **argv);
 int command_problems(int argc, char **argv);
 int command_bench(int argc, char **argv);

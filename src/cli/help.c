@@ -19,6 +19,7 @@ static const char overview[] =
     "  run PROBLEM         run a problem file, or a built-in problem by name\n"
     "  resume DIR          continue a run from its newest checkpoint\n"
     "  verify DIR          print a run's measures, and its errors against its exact solution\n"
+    "  bodies SNAPSHOT|DIR find the bound bodies, their discs, and the fallback of debris\n"
     "  plot SNAPSHOT|DIR   take a quick look at a snapshot or a run, as PNG\n"
     "  figure SNAPSHOT|DIR draw a figure for a paper, or a movie (needs the Python package)\n"
     "  problems [NAME]     list the built-in problems, or print one to start from\n"
@@ -63,6 +64,17 @@ static const char verify_page[] =
     "  --csv             print the errors and the measures of every snapshot, as CSV\n"
     "\n"
     "example: crksph verify blast\n";
+
+static const char bodies_page[] =
+    "usage: crksph bodies SNAPSHOT|DIR [--fallback]\n"
+    "\n"
+    "Lists the bound bodies in a snapshot, or in a run's last one: the mass, centre, velocity,\n"
+    "spin and make-up of each, the disc about it, and the mass that is unbound.\n"
+    "\n"
+    "  --fallback        instead print dM/dE and the fallback rate of the debris about the\n"
+    "                    heaviest point mass, as CSV\n"
+    "\n"
+    "example: crksph bodies disruption --fallback > fallback.csv\n";
 
 static const char plot_page[] =
     "usage: crksph plot SNAPSHOT|DIR [options]\n"
@@ -161,9 +173,9 @@ static const char figure_page[] =
     "package: 'python -m crksph figure --help' lists its options.\n";
 
 static const char *const pages[][2] = {
-    {"run", run_page},       {"resume", resume_page},     {"verify", verify_page}, {"plot", plot_page},
-    {"figure", figure_page}, {"problems", problems_page}, {"bench", bench_page},   {"check", check_page},
-    {"info", info_page},     {"report", report_page},
+    {"run", run_page},     {"resume", resume_page}, {"verify", verify_page},     {"bodies", bodies_page},
+    {"plot", plot_page},   {"figure", figure_page}, {"problems", problems_page}, {"bench", bench_page},
+    {"check", check_page}, {"info", info_page},     {"report", report_page},
 };
 
 void print_machine(void)

@@ -38,18 +38,24 @@ static const struct {
     int (*run)(int argc, char **argv);
     bool uses_ranks;
 } commands[] = {
-    {"run", command_run, true},        {"resume", command_resume, true},
-    {"bench", command_bench, true},    {"verify", command_verify, false},
-    {"plot", command_plot, false},     {"problems", command_problems, false},
-    {"info", command_info, false},     {"check", command_check, true},
-    {"figure", command_figure, false}, {"report", command_report, false},
+    {"run", command_run, true},
+    {"resume", command_resume, true},
+    {"bench", command_bench, true},
+    {"verify", command_verify, false},
+    {"bodies", command_bodies, false},
+    {"plot", command_plot, false},
+    {"problems", command_problems, false},
+    {"info", command_info, false},
+    {"check", command_check, true},
+    {"figure", command_figure, false},
+    {"report", command_report, false},
 };
 
 int main(int argc, char **argv)
 {
     if (argc < 2) {
-        return usage_error(
-            "a command is needed: run, resume, verify, plot, figure, problems, bench, check, report or info");
+        return usage_error("a command is needed: run, resume, verify, bodies, plot, figure, problems, bench, "
+                           "check, report or info");
     }
     const char *command = argv[1];
     for (size_t k = 0; k < sizeof commands / sizeof commands[0]; ++k) {

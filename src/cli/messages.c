@@ -26,8 +26,9 @@ int report_failure(int exit_status)
 
 int report_refusal(crksph_status status)
 {
-    return report_failure(status == CRKSPH_RUN_FAILED || status == CRKSPH_DEVICE_ERROR ? EXIT_RUN_FAILED
-                                                                                       : EXIT_BAD_INPUT);
+    return report_failure(status == CRKSPH_STOPPED                                       ? EXIT_STOPPED
+                          : status == CRKSPH_RUN_FAILED || status == CRKSPH_DEVICE_ERROR ? EXIT_RUN_FAILED
+                                                                                         : EXIT_BAD_INPUT);
 }
 
 void name_command(const char *command)

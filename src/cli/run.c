@@ -51,6 +51,14 @@ static void print_plan(const crksph_plan *plan)
     printf("\n");
 }
 
+static int print_line(const char *line, void *context)
+{
+    (void)context;
+    printf("%s\n", line);
+    (void)fflush(stdout);
+    return stop_was_asked();
+}
+
 static int dry_run(const crksph_problem *problem)
 {
     crksph_plan plan;
@@ -136,6 +144,7 @@ static int run_or_resume(int argc, char **argv, bool resumes)
     int status = share_problem(problem, loaded) == CRKSPH_OK ? apply_options(problem, argc, argv)
                                                              : report_failure(EXIT_BAD_INPUT);
     if (status == EXIT_SUCCESS) {
+        crksph_problem_set_listener(problem, print_line, NULL);
         status = dry ? dry_run(problem) : real_run(problem, resumes);
     }
     crksph_problem_free(problem);

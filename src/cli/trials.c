@@ -89,8 +89,9 @@ static crksph_status make_two_gases(const trial *t, crksph_problem **problem)
     if (t->method->attracts && d > 1) {
         (void)snprintf(
             outside, sizeof outside,
-            "gravity: {constant: 1%s}\npoint_masses: [{mass: 2, position: %s, accretion_radius: 0.2}]\n",
-            d == 3 ? ", self: {softening: 0.1, accuracy: 1e-5}" : "", vector_of(d, "0.3", "0.5", "0.5").text);
+            "gravity: {constant: 1%s}\npoint_masses: [{mass: 2, position: %s, accretion_radius: 0.2}]\n%s",
+            d == 3 ? ", self: {softening: 0.1, accuracy: 1e-5}" : "", vector_of(d, "0.3", "0.5", "0.5").text,
+            d == 3 ? "sink_formation: {density: 1, accretion_radius: 0.2}\nhydro: {preset: paper}\n" : "");
     }
     char inflow[256] = "";
     if (t->method->blows) {

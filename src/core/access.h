@@ -49,6 +49,11 @@ CRK_INLINE bool is_sph(const crk_view *view)
     return view->physics.scheme != CRK_CRKSPH;
 }
 
+CRK_INLINE bool is_ideal(const crk_view *view, int64_t i)
+{
+    return view->hydro.eos == NULL || view->hydro.eos[view->material[i]].kind == CRK_EOS_ideal;
+}
+
 CRK_INLINE bool is_barotropic(const crk_view *view, int64_t i)
 {
     return view->hydro.eos != NULL && crk_is_barotropic(view->hydro.eos + view->material[i]);
@@ -89,7 +94,8 @@ CRK_INLINE bool was_singular(const diagnostics *found)
 
 CRK_INLINE bool was_guarded(const crk_view *view, const diagnostics *found)
 {
-    return view->physics.gathers_once ? found->singular >= 2 : found->guarded == 1;
+    return view->physics.gathers_once ? found->singular >= 2
+                                      : found->guarded == 1 && view->physics.density != CRK_DENSITY_EVOLVED;
 }
 
 CRK_INLINE bool is_finite(double value)

@@ -1,6 +1,7 @@
 /* What the host reads after a step: the reductions, and the use of the pools. */
 #pragma once
 
+#include "forcing/view.h"
 #include "user_fields/view.h"
 
 /* Reductions over the real particles. A row has the name, the function that gives one item's values, the
@@ -17,6 +18,10 @@
     X(POTENTIAL, reduce_potential, CRK_POTENTIAL_SUMS, CRK_POTENTIAL_SUMS, EVERY)                            \
     X(CHANGE, reduce_change, CRK_TOTAL_SUMS, CRK_REDUCTION_VALUES, EVERY)                                    \
     X(SIGNS, reduce_signs, CRK_SIGN_SUMS, CRK_SIGN_SUMS, EVERY)                                              \
+    X(STIRRING, reduce_stirring, CRK_STIRRING_SUMS, CRK_STIRRING_SUMS, EVERY)                                \
+    X(DENSEST, reduce_densest, 0, 1, EVERY)                                                                  \
+    X(SEED, reduce_seed, CRK_SEED_SUMS, CRK_SEED_SUMS, EVERY)                                                \
+    X(CLUMP, reduce_clump, CRK_CLUMP_SUMS, CRK_CLUMP_VALUES, EVERY)                                          \
     X(SAFE_STEP, reduce_safe_step, 0, 1, EVERY)                                                              \
     X(JUMP, reduce_jump, CRK_JUMP_SUMS, CRK_JUMP_VALUES, EVERY)
 
@@ -70,6 +75,23 @@ enum { CRK_CLOSING_IMPULSE = 0, CRK_OPENING_IMPULSE = 3, CRK_TIDAL_RATE2 = 6, CR
 /* POTENTIAL: the energy of the gas in self-gravity, and in the field of the point masses. */
 enum { CRK_SELF_POTENTIAL, CRK_POINT_POTENTIAL, CRK_POTENTIAL_SUMS };
 
+/* SEED: the position, velocity and gravity of the one particle that DENSEST has ranked first. */
+enum { CRK_SEED_POSITION = 0, CRK_SEED_VELOCITY = 3, CRK_SEED_PULL = 6, CRK_SEED_SUMS = 9 };
+
+/* CLUMP: the gas within an accretion radius of that seed, as seen from it. Its binding energy is the virial
+ * of all gravity, and so allows for tides. The minima are of the potential, in the sphere's inner half and
+ * outside. */
+enum {
+    CRK_CLUMP_MASS,
+    CRK_CLUMP_MOMENTUM,
+    CRK_CLUMP_ENERGY = CRK_CLUMP_MOMENTUM + 3,
+    CRK_CLUMP_SWELLING,
+    CRK_CLUMP_SUMS,
+    CRK_INNER_POTENTIAL = CRK_CLUMP_SUMS,
+    CRK_OUTER_POTENTIAL,
+    CRK_CLUMP_VALUES
+};
+
 /* Gas counts as cooled once it has lost this share of its entropy. */
 #define CRK_COOLED_SHARE 0.15
 
@@ -79,6 +101,9 @@ enum {
     CRK_WATCHED_MASS,
     CRK_COOLED_MASS,
     CRK_LONELY_MASS,
+    /* These two count particles. */
+    CRK_OFF_TABLE,
+    CRK_JEANS_UNRESOLVED,
     CRK_FIRST_MOMENT,
     CRK_SECOND_MOMENT = CRK_FIRST_MOMENT + 3,
     CRK_SIGN_SUMS

@@ -8,14 +8,13 @@
 
 enum { FLAG_BITS = 16, WIDEST_ROW = 3 + CRK_EXTRA_GRAVITY };
 
-_Static_assert(CRK_FIRST_SINK + CRK_MOST_POINT_MASSES < CRK_DROPPED && CRK_DROPPED < 1 << FLAG_BITS,
+_Static_assert(CRK_FIRST_SINK + CRK_MOST_POINT_MASSES < CRK_ESCAPED && CRK_DROPPED < 1 << FLAG_BITS,
                "the sort must tell the flags apart");
 
 void crk_declare_removal(crk_fields *all, const crk_solver_settings *settings)
 {
     const crk_field flags = {CRK_AT(removal_flags), sizeof(uint32_t), CRK_PER(particles)};
-    crk_declare_fields(all, &flags,
-                       settings->gravity.point_count > 0 || crk_has_buffer_zones(settings) ? 1 : 0);
+    crk_declare_fields(all, &flags, crk_loses_gas(settings) || crk_has_buffer_zones(settings) ? 1 : 0);
 }
 
 void crk_plan_removal_flags(crk_stages *stages)
@@ -49,6 +48,7 @@ static crksph_status fetch_own(crk_solver *solver, crk_departure *own, int64_t c
         {view->gravity.kept, d + CRK_EXTRA_GRAVITY, 0, d, offsetof(crk_departure, acceleration),
          speed2 / units->length},
         {view->gravity.kept, d + CRK_EXTRA_GRAVITY, d, 1, offsetof(crk_departure, potential), speed2},
+        {view->gravity.tree.softenings, 1, 0, 1, offsetof(crk_departure, softening), units->length},
     };
     for (const columns *c = all; c < all + CRK_LENGTH(all) && c->array != NULL; ++c) {
         CRK_TRY(crk_download(solver, room, c->array + c->stride * first,

@@ -16,6 +16,8 @@ typedef struct {
     double mass, energy, position[3], velocity[3];
     /* Its last gravity, and the potential of self-gravity there. */
     double acceleration[3], potential;
+    /* This is 0 unless the softenings differ. */
+    double softening;
 } crk_departure;
 
 typedef struct {

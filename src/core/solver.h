@@ -34,10 +34,20 @@ typedef struct {
     /* Newton's constant, G. */
     double constant;
     bool self;
+    /* If the particles bring softenings that differ, `softening` is the least. */
     double softening, accuracy;
+    bool softenings_differ;
     /* The point masses as the run begins or resumes. The solver takes a copy. */
     crk_point_mass *points;
     int point_count;
+    /* Whether the initial conditions are to add more. */
+    bool imports_points;
+    /* No sinks form if the density is 0. */
+    struct {
+        double density, accretion_radius;
+    } formation;
+    /* Gas that is farther than this from the middle of the domain is dropped, unless it is 0. */
+    double escape_radius;
 } crk_gravity_settings;
 
 /* The gas that enters. */
@@ -64,10 +74,14 @@ typedef struct {
     crk_physics physics;
     crk_external_field external;
     crk_gravity_settings gravity;
+    crk_cooling cooling;
+    crk_driving driving;
     /* Whether any particle may be frozen, prescribed or in a buffer zone. */
     bool holds_particles;
     /* Whether gravity holds gas beside a vacuum. */
     bool has_bodies;
+    /* Whether the problem has the key `bodies`. Their debris may spread far beyond the domain. */
+    bool builds_bodies;
     crk_pair_work pair_work;
     crk_initial_h initial_h;
     /* Whether the given h, if any, may be far from what the rule for h will make it. */
@@ -78,7 +92,26 @@ typedef struct {
     double start_time;
     int materials;
     crk_eos eos[CRK_MOST_MATERIALS];
+    /* What snapshots call each material. */
+    int material_ids[CRK_MOST_MATERIALS];
 } crk_solver_settings;
+
+static inline bool crk_forms_sinks(const crk_solver_settings *settings)
+{
+    return settings->gravity.formation.density > 0;
+}
+
+/* The point masses that a run must have room for. */
+static inline int crk_point_mass_room(const crk_solver_settings *settings)
+{
+    return crk_forms_sinks(settings) ? CRK_MOST_POINT_MASSES : settings->gravity.point_count;
+}
+
+/* Whether gas may be swallowed or dropped, other than through a side. */
+static inline bool crk_loses_gas(const crk_solver_settings *settings)
+{
+    return crk_point_mass_room(settings) > 0 || settings->gravity.escape_radius > 0;
+}
 
 static inline bool crk_has_gravity(const crk_solver_settings *settings)
 {
@@ -110,6 +143,33 @@ static inline bool crk_has_other_gases(const crk_solver_settings *settings)
     return found;
 }
 
+static inline bool crk_has_condensed_matter(const crk_solver_settings *settings)
+{
+    bool found = false;
+    for (int k = 0; k < settings->materials; ++k) {
+        found |= crk_is_condensed(&settings->eos[k]);
+    }
+    return found;
+}
+
+static inline bool crk_has_temperatures(const crk_solver_settings *settings)
+{
+    bool found = false;
+    for (int k = 0; k < settings->materials; ++k) {
+        found |= crk_has_temperature(&settings->eos[k]);
+    }
+    return found;
+}
+
+static inline bool crk_has_tables(const crk_solver_settings *settings)
+{
+    bool found = false;
+    for (int k = 0; k < settings->materials; ++k) {
+        found |= settings->eos[k].kind == CRK_EOS_table;
+    }
+    return found;
+}
+
 static inline int crk_barotropic_materials(const crk_solver_settings *settings)
 {
     int count = 0;
@@ -132,7 +192,7 @@ typedef struct {
     void *context;
 } crk_prescription;
 
-enum { CRK_WARNING_BYTES = 2560 };
+enum { CRK_WARNING_BYTES = 3584 };
 
 /* What the energy budget keeps beside the statistics, in the user's units. */
 typedef struct {
@@ -146,6 +206,7 @@ typedef struct {
      * 0 until both have been found. */
     double spin[3], spin_scale;
     int64_t warned_of_heat, warned_of_error, warned_of_entropy, warned_of_spin, warned_of_h_max;
+    int64_t warned_of_table, warned_of_jeans_mass, warned_of_driving;
     char warnings[CRK_WARNING_BYTES];
 } crk_budget;
 
@@ -162,6 +223,10 @@ typedef struct {
     int64_t jump_step;
     /* The crk_lookers of the next step. */
     int64_t looking_ahead;
+    /* The ID that the newest sink took. */
+    int64_t last_id;
+    /* The time that driven gas takes to cross a driven wave, in the user's units; 0 until it is known. */
+    double turnover;
 } crk_tick_counts;
 
 /* What a run with inflow or outflow sides keeps of their buffer zones. */
@@ -212,6 +277,9 @@ const char *crk_solver_warnings(const crk_solver *solver);
 /* The gas particles of all ranks. */
 int64_t crk_solver_total(const crk_solver *solver);
 const crk_point_mass *crk_solver_point_masses(const crk_solver *solver);
+/* Sinks that form take the IDs after this one. */
+void crk_number_sinks_after(crk_solver *solver, uint64_t last_id);
+int crk_solver_point_count(const crk_solver *solver);
 const crksph_share *crk_solver_share(const crk_solver *solver);
 
 double crk_solver_phase_seconds(const crk_solver *solver, crksph_phase phase);

@@ -27,6 +27,12 @@ typedef struct crk_integrator crk_integrator;
 /* Each new array of IDs is at least twice as long as the last, so this many are enough. */
 enum { CRK_MOST_ID_ARRAYS = 32 };
 
+/* The random amplitudes of the driving, as of this many kicks. */
+typedef struct {
+    double *amplitudes;
+    int64_t kicks;
+} crk_random_modes;
+
 struct crk_solver {
     crk_solver_settings settings;
     crk_backend *backend;
@@ -49,6 +55,7 @@ struct crk_solver {
     double *point_gains;
     crk_point *point_records;
     crk_summary *reactions;
+    crk_random_modes modes;
     crk_prescription prescription;
     /* The host's copy of view.prescribed. */
     double *prescribed;
@@ -176,4 +183,15 @@ static inline crksph_status crk_fetch_reductions(crk_solver *solver)
 {
     return crk_download(solver, &solver->reductions, solver->view.reductions,
                         offsetof(crk_reductions, of[CRK_REDUCE_SIGNS]));
+}
+
+/* Runs a reduction between two steps. Its first `sums` values are added over the ranks, and the rest are
+ * minima. */
+static inline crksph_status crk_reduce_over_ranks(crk_solver *solver, crk_reduction reduction, double *values,
+                                                  int sums, int count)
+{
+    CRK_TRY(crk_reduce(solver, reduction));
+    CRK_TRY(crk_download(solver, values, &solver->view.reductions->of[reduction],
+                         (size_t)count * sizeof *values));
+    return crk_allreduce(solver->ranks, values, sums, count);
 }

@@ -47,6 +47,7 @@ typedef enum {
     X(EXPORT_ENTROPY_LOST, entropy_lost, EXPORT, ALWAYS, EVERY)                                              \
     CRK_NEIGHBOUR_TASKS(X)                                                                                   \
     CRK_HYDRO_TASKS(X)                                                                                       \
+    CRK_FORCING_TASKS(X)                                                                                     \
     CRK_GRAVITY_TASKS(X)                                                                                     \
     CRK_BUFFER_ZONE_TASKS(X)                                                                                 \
     CRK_USER_FIELD_TASKS(X)                                                                                  \

@@ -93,6 +93,7 @@ crksph_status crk_choose_frame(const crk_particle_set *particles, crk_share shar
     CRK_TRY(crk_find_bulk(particles, share, settings->ranks, &bulk));
     CRK_TRY(find_motions(particles, settings->ranks, &all));
     *frame = (crk_frame){.extent = extent_of(&bulk, settings)};
+    frame->extent *= settings->builds_bodies ? 16 : 1;
     frame->bulk = bulk.width > 0 ? bulk.width : frame->extent;
     double speed = fmax(all.thermal_speed, sqrt(settings->inflow.energy));
     for (int axis = 0; axis < dimensions; ++axis) {
@@ -136,7 +137,19 @@ static void scale_physics(crk_physics *physics, const crk_frame *frame, int dime
     physics->h_max = fmax(physics->h_min, physics->h_max > 0 ? physics->h_max / frame->units.h
                                                              : frame->extent / frame->units.length);
     physics->reference_density = 1;
+    physics->kernel_peak = crk_kernel_peak(physics->kernel, dimensions);
+    physics->kinematic_viscosity /= frame->units.length * frame->units.speed;
     physics->lattice_moment = crk_lattice_moment(physics->kernel, dimensions, physics->points_per_h);
+}
+
+/* Gas that does not warm as it is compressed breaks into ever smaller pieces. */
+static bool fragments(const crk_solver_settings *settings)
+{
+    bool found = settings->cooling.time > 0 || settings->cooling.orbits > 0;
+    for (int k = 0; k < settings->materials; ++k) {
+        found |= crk_is_barotropic(&settings->eos[k]) && settings->eos[k].kind != CRK_EOS_polytropic;
+    }
+    return found;
 }
 
 void crk_scale_settings(crk_view *view, const crk_solver_settings *settings, const crk_frame *frame)
@@ -168,7 +181,20 @@ void crk_scale_settings(crk_view *view, const crk_solver_settings *settings, con
     }
     view->hydro.density_unit = crk_density_unit(&frame->units, settings->backend.dimensions);
     view->hydro.energy_unit = speed * speed;
+    view->hydro.length_unit = length;
     view->physics = settings->physics;
+    for (int axis = 0; axis < 3; ++axis) {
+        view->physics.centre[axis] = view->external.centre[axis] - view->origin[axis];
+    }
+    view->physics.central_gm = view->external.gm;
+    view->gravity.watches_jeans_mass =
+        settings->gravity.self && (crk_forms_sinks(settings) || fragments(settings));
+    view->gravity.escape_radius = settings->gravity.escape_radius / length;
+    view->gravity.nursery.radius = settings->gravity.formation.accretion_radius / length;
+    view->gravity.nursery.density = settings->gravity.formation.density / view->hydro.density_unit;
+    view->forcing.cooling = settings->cooling;
+    view->forcing.cooling.time /= crk_time_unit(&frame->units);
+    view->forcing.cooling.heat /= speed * speed;
     scale_physics(&view->physics, frame, settings->backend.dimensions);
     view->fused = settings->pair_work == CRK_FUSED || settings->physics.total_energy;
 }

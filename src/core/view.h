@@ -7,6 +7,7 @@
 #include "comm/view.h"
 #include "core/reduction_table.h"
 #include "core/sizes.h"
+#include "forcing/view.h"
 #include "gravity/view.h"
 #include "hydro/settings.h"
 #include "hydro/view.h"
@@ -129,6 +130,7 @@ typedef struct {
     crk_time_bin_view bins;
     crk_approach_view approach;
     crk_gravity_view gravity;
+    crk_forcing_view forcing;
     crk_buffer_zone_view buffer_zones;
     /* What the caller is writing, and under global steps the tightest limit of any particle before that. */
     crk_user_array change;

@@ -59,3 +59,6 @@ void crk_weigh_gas(crk_solver *solver);
 /* Warns of the faults that leave the energy exact. It must run just after a step or the start, while the
  * particles are still in the order of that evaluation. */
 crksph_status crk_read_signs(crk_solver *solver);
+
+/* The angular momentum that those warnings watch, as the totals and the particles' last updates have it. */
+crksph_status crk_measure_spin(crk_solver *solver, double spin[3]);

@@ -4,7 +4,8 @@
 
 #include "core/removal_tasks.h"
 #include "diagnostics/sign_tasks.h"
-#include "hydro/eos/tasks.h"
+#include "forcing/tasks.h"
+#include "gravity/sinks/nursery.h"
 #include "integrate/gravity_kicks.h"
 #include "integrate/written_values.h"
 

@@ -1,7 +1,7 @@
 /* What one particle shows of the faults that leave the energy exact. It is read just after a step. */
 #pragma once
 
-#include "integrate/either_step.h"
+#include "hydro/eos/tasks.h"
 
 /* Gives u / rho^(gamma - 1), which goes as the entropy, for ideal gas that moves freely, and else 0. */
 CRK_INLINE real entropy_of(const crk_view *view, int64_t i)
@@ -45,11 +45,37 @@ CRK_INLINE bool is_lonely(const crk_view *view, int64_t i)
     return view->h[i] > 0.99 * view->physics.h_max && !is_held(view, i) && neighbours < few;
 }
 
+/* Fragments are real only if a Jeans mass holds about twice a kernel's particles (Bate & Burkert 1997). */
+CRK_INLINE bool misses_jeans_mass(const crk_view *view, int64_t i)
+{
+    const double fewest_particles = 100;
+    if (!view->gravity.watches_jeans_mass || is_held(view, i)) {
+        return false;
+    }
+    const double density = (double)density_after_update(view, i);
+    const double gamma = view->gammas[view->material[i]];
+    const double speed2 =
+        is_ideal(view, i)
+            ? gamma * (gamma - 1) * view->energy[i]
+            : thermodynamics_of(view, i, density, view->energy[i]).sound_speed2 / view->hydro.energy_unit;
+    const double length = sqrt(M_PI * speed2 / (view->gravity.constant * density));
+    return M_PI / 6 * density * length * length * length < fewest_particles * view->mass[i];
+}
+
+CRK_INLINE bool has_left_table(const crk_view *view, int64_t i)
+{
+    return !is_ideal(view, i) && eos_of(view, i)->kind == CRK_EOS_table && !is_in_buffer_zone(view, i) &&
+           is_off_table(eos_of(view, i), (double)density_after_update(view, i) * view->hydro.density_unit,
+                        view->energy[i] * view->hydro.energy_unit);
+}
+
 CRK_INLINE void reduce_signs(double *value, const crk_view *view, int64_t i)
 {
     const double mass = is_in_buffer_zone(view, i) ? 0 : view->mass[i];
     value[CRK_WATCHED_MASS] = mass;
     value[CRK_COOLED_MASS] = entropy_lost(view, i) > CRK_COOLED_SHARE ? mass : 0;
+    value[CRK_OFF_TABLE] = has_left_table(view, i);
+    value[CRK_JEANS_UNRESOLVED] = misses_jeans_mass(view, i);
     value[CRK_LONELY_MASS] = is_lonely(view, i) ? mass : 0;
     FOR_AXIS (a) {
         const double x = view->position[CRK_DIM * i + a] - view->origin[a];

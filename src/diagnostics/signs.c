@@ -1,9 +1,11 @@
 #include "diagnostics/diagnostics.h"
 
 #include "base/text.h"
+#include "forcing/forcing.h"
 
 #include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 
 /* A warning comes when more than these shares of the mass have cooled, or have almost no neighbours. */
 static const double most_cooled = 0.1, most_lonely = 0.1;
@@ -30,7 +32,8 @@ static void warn(crk_solver *solver, int64_t *warned, const char *text)
 static const char *remedy(const crk_solver *solver)
 {
     const crk_physics *physics = &solver->settings.physics;
-    return physics->scheme == CRK_CRKSPH && !(physics->blends && physics->density == CRK_DENSITY_VOLUME)
+    return physics->scheme == CRK_CRKSPH && physics->density != CRK_DENSITY_EVOLVED &&
+                   !(physics->blends && physics->density == CRK_DENSITY_VOLUME)
                ? "try hydro.corrections: blended and hydro.density: volume"
                : "try more particles, or more equal masses";
 }
@@ -38,7 +41,7 @@ static const char *remedy(const crk_solver *solver)
 static crksph_status check_entropy(crk_solver *solver, const double *sums)
 {
     const double share = sums[CRK_COOLED_MASS] / sums[CRK_WATCHED_MASS];
-    if (solver->budget.warned_of_entropy == 0 && share > most_cooled) {
+    if (solver->budget.warned_of_entropy == 0 && !crk_cools(&solver->settings) && share > most_cooled) {
         crk_particle_name worst;
         char text[512] = "";
         CRK_TRY(crk_name_worst(solver, CRK_TASK_EXPORT_ENTROPY_LOST, &worst));
@@ -64,6 +67,27 @@ static void check_neighbours(crk_solver *solver, const double *sums)
                    solver->settings.physics.h_max > 0 ? "raise hydro.h_max, or leave it out"
                                                       : "give a larger hydro.h_max, or a wider domain");
         warn(solver, &solver->budget.warned_of_h_max, text);
+    }
+}
+
+static void check_matter(crk_solver *solver, const double *sums)
+{
+    char text[512] = "";
+    if (solver->budget.warned_of_table == 0 && sums[CRK_OFF_TABLE] > 0) {
+        crk_append(text, sizeof text,
+                   "the states of %.0f of the %" PRId64 " particles lie off their material's table, where "
+                   "the pressure is only extrapolated",
+                   sums[CRK_OFF_TABLE], solver->total);
+        warn(solver, &solver->budget.warned_of_table, text);
+    }
+    if (solver->budget.warned_of_jeans_mass == 0 && sums[CRK_JEANS_UNRESOLVED] >= FEWEST_OF_A_GAS) {
+        (void)snprintf(
+            text, sizeof text,
+            "the Jeans mass is no longer resolved: at %.0f particles it is under the mass of a hundred, so "
+            "fragments may be false; use more particles, or let the gas warm or form sinks at a lower "
+            "density",
+            sums[CRK_JEANS_UNRESOLVED]);
+        warn(solver, &solver->budget.warned_of_jeans_mass, text);
     }
 }
 
@@ -109,16 +133,15 @@ static double find_centre(const crk_solver *solver, const double *sums, double c
     return mass;
 }
 
-/* A run that hardly turns is measured against the most that its heat and motion could give it. */
-static void check_spin(crk_solver *solver, const double *sums, const double *pivot)
+/* Gives the angular momentum about the pivot, or else about the centre of mass. Returns the most that the
+   run's heat and motion could give it. */
+static double find_spin(const crk_solver *solver, const double *sums, const double *pivot, double spin[3])
 {
-    crk_budget *budget = &solver->budget;
     const crksph_statistics now = crk_totals_without_gravity(solver);
     double centre[3];
     double inertia = 0;
     const double mass = find_centre(solver, sums, centre, &inertia);
     pivot = pivot != NULL ? pivot : centre;
-    double spin[3];
     double energy = now.kinetic_energy + now.thermal_energy;
     for (int axis = 0; axis < 3; ++axis) {
         const int a = (axis + 1) % 3;
@@ -126,11 +149,30 @@ static void check_spin(crk_solver *solver, const double *sums, const double *piv
         spin[axis] = now.angular_momentum[axis] - (pivot[a] * now.momentum[b] - pivot[b] * now.momentum[a]);
         energy -= now.momentum[axis] * now.momentum[axis] / (2 * mass);
     }
+    return sqrt(fmax(2 * inertia * energy, 0));
+}
+
+crksph_status crk_measure_spin(crk_solver *solver, double spin[3])
+{
+    double sums[CRK_SIGN_SUMS];
+    const double *pivot = NULL;
+    (void)is_twisted(solver, &pivot);
+    CRK_TRY(crk_reduce_over_ranks(solver, CRK_REDUCE_SIGNS, sums, CRK_SIGN_SUMS, CRK_SIGN_SUMS));
+    (void)find_spin(solver, sums, pivot, spin);
+    return CRKSPH_OK;
+}
+
+/* A run that hardly turns is measured against the most that it could. */
+static void check_spin(crk_solver *solver, const double *sums, const double *pivot)
+{
+    crk_budget *budget = &solver->budget;
+    double spin[3];
+    const double most = find_spin(solver, sums, pivot, spin);
     for (int axis = 0; axis < 3 && budget->spin_scale == 0; ++axis) {
         budget->spin[axis] = spin[axis];
     }
     const double size = hypot(hypot(budget->spin[0], budget->spin[1]), budget->spin[2]);
-    budget->spin_scale = fmax(budget->spin_scale, sqrt(fmax(2 * inertia * energy, 0)));
+    budget->spin_scale = fmax(budget->spin_scale, most);
     const double scale = size > budget->spin_scale / 5 ? size : budget->spin_scale;
     const double change =
         hypot(hypot(spin[0] - budget->spin[0], spin[1] - budget->spin[1]), spin[2] - budget->spin[2]);
@@ -156,15 +198,15 @@ static bool may_reach_h_max(const crk_solver_settings *settings)
 crksph_status crk_read_signs(crk_solver *solver)
 {
     const bool has_bodies = solver->settings.has_bodies;
-    if (solver->total < FEWEST_OF_A_GAS || !(has_bodies || may_reach_h_max(&solver->settings))) {
+    if (solver->total < FEWEST_OF_A_GAS ||
+        !(has_bodies || may_reach_h_max(&solver->settings) || crk_has_tables(&solver->settings))) {
         return CRKSPH_OK;
     }
     double sums[CRK_SIGN_SUMS];
     CRK_TRY(has_bodies ? crk_run_task(solver, CRK_TASK_KEEP_FIRST_ENTROPY, solver->view.count) : CRKSPH_OK);
-    CRK_TRY(crk_reduce(solver, CRK_REDUCE_SIGNS));
-    CRK_TRY(crk_download(solver, sums, &solver->view.reductions->of[CRK_REDUCE_SIGNS], sizeof sums));
-    CRK_TRY(crk_add_up(solver->ranks, sums, CRK_SIGN_SUMS));
+    CRK_TRY(crk_reduce_over_ranks(solver, CRK_REDUCE_SIGNS, sums, CRK_SIGN_SUMS, CRK_SIGN_SUMS));
     check_neighbours(solver, sums);
+    check_matter(solver, sums);
     const double *pivot = NULL;
     /* Particles that are at different times have no angular momentum together. */
     if (has_bodies && solver->view.bins.number == 0 && !is_twisted(solver, &pivot)) {

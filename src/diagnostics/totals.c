@@ -1,6 +1,7 @@
 #include "diagnostics/diagnostics.h"
 
 #include "comm/comm.h"
+#include "forcing/forcing.h"
 #include "gravity/sinks/orbits.h"
 #include "integrate/integrator.h"
 
@@ -90,9 +91,8 @@ crksph_status crk_reduce_totals(crk_solver *solver)
 crksph_status crk_find_potentials(crk_solver *solver, crk_potentials *found)
 {
     double sums[CRK_POTENTIAL_SUMS];
-    CRK_TRY(crk_reduce(solver, CRK_REDUCE_POTENTIAL));
-    CRK_TRY(crk_download(solver, sums, &solver->view.reductions->of[CRK_REDUCE_POTENTIAL], sizeof sums));
-    CRK_TRY(crk_add_up(solver->ranks, sums, CRK_POTENTIAL_SUMS));
+    CRK_TRY(
+        crk_reduce_over_ranks(solver, CRK_REDUCE_POTENTIAL, sums, CRK_POTENTIAL_SUMS, CRK_POTENTIAL_SUMS));
     const double unit = crk_energy_unit(&solver->frame.units);
     *found = (crk_potentials){sums[CRK_SELF_POTENTIAL] * unit,
                               sums[CRK_POINT_POTENTIAL] * unit +
@@ -117,7 +117,8 @@ crksph_status crk_measure_gravity(crk_solver *solver)
 void crk_plan_flows(crk_stages *stages)
 {
     const crk_solver_settings *settings = stages->settings;
-    if (crk_barotropic_materials(settings) > 0 || settings->gravity.point_count > 0 ||
+    crk_plan_cooling_losses(stages);
+    if (crk_barotropic_materials(settings) > 0 || crk_cools(settings) || crk_loses_gas(settings) ||
         (settings->gravity.self && settings->holds_particles) || crk_has_buffer_zones(settings)) {
         crk_add_reduction(stages, CRK_REDUCE_FLOWS);
     }

@@ -5,12 +5,10 @@ static int64_t tree_rows(const crk_capacity *capacity)
     return crk_items_in_tree(capacity->particles);
 }
 
-/* The tree takes no periodic images, so a group that straddles such a side has no moments to go by. */
+/* A group's moments do not tell how far its members' softenings reach. */
 static bool may_drift(const crk_solver_settings *settings)
 {
-    const crk_boundary(*sides)[2] = settings->domain.boundary;
-    return settings->backend.individual_steps && sides[0][0] != CRK_PERIODIC && sides[1][0] != CRK_PERIODIC &&
-           sides[2][0] != CRK_PERIODIC;
+    return settings->backend.individual_steps && !settings->gravity.softenings_differ;
 }
 
 /* A row has a place for each rank. The last two hold the totals that follow a scan. */
@@ -25,7 +23,7 @@ void crk_declare_gravity(crk_fields *all, const crk_solver_settings *settings)
     const size_t real = all->real_bytes;
     const size_t record =
         crk_has_gravity(settings) ? (size_t)(all->dimensions + CRK_EXTRA_GRAVITY) * sizeof(double) : 0;
-    const size_t points = (size_t)settings->gravity.point_count;
+    const size_t points = (size_t)crk_point_mass_room(settings);
     const crk_field fields[] = {
         {CRK_AT(gravity.kept), record, .name_on_disk = "attraction.kept"},
         {CRK_AT(gravity.found), record, CRK_PER(particles)},
@@ -35,6 +33,8 @@ void crk_declare_gravity(crk_fields *all, const crk_solver_settings *settings)
     const size_t ranks = (size_t)crk_size_of(settings->ranks);
     const crk_field of_tree[] = {
         {CRK_AT(gravity.tree.items), CRK_ITEM_FIELDS * real, .rows = tree_rows},
+        {CRK_AT(gravity.tree.softenings), settings->gravity.softenings_differ ? sizeof(double) : 0,
+         .name_on_disk = "softening", .first_format = 3, CRK_FROM(softening), .unit = CRK_LENGTH_UNIT},
         {CRK_AT(gravity.tree.moments), may_drift(settings) ? CRK_MASS_MOMENT_FIELDS * real : 0,
          .rows = crk_group_rows, .cache = CRK_CACHED_GROUPS},
         {CRK_AT(gravity.tree.region_boxes), ranks * CRK_TARGET_REGIONS * CRK_TARGET_BOX_FIELDS * real,

@@ -37,5 +37,14 @@ crksph_status crk_advance_point_masses(crk_solver *solver, double *dt);
 /* Once an evaluation has succeeded, commits the point masses' move and applies the gas's reactions. */
 crksph_status crk_settle_point_masses(crk_solver *solver, bool all_active);
 
-/* Lets the sinks swallow the particles that the step has flagged, and books the energy that is lost. */
+/* A merger keeps the centre of mass and the momentum. The orbital angular momentum becomes spin. */
+void crk_absorb(crksph_point_mass *sink, double mass, const double position[3], const double velocity[3]);
+
+/* Before a step: looks for gas that should become a sink, which that step will then flag. */
+crksph_status crk_seek_new_sink(crk_solver *solver);
+
+/* After a step, in a run that forms sinks: merges those that are bound within an accretion radius. */
+crksph_status crk_merge_sinks(crk_solver *solver);
+
+/* Removes the particles that the step has flagged, lets the sinks swallow theirs, and books what is lost. */
 crksph_status crk_accrete(crk_solver *solver);

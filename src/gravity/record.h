@@ -1,27 +1,8 @@
-/* A particle's record of the gravity, and the field of the point masses. */
+/* Access to a particle's record of the gravity, and the field of the point masses. */
 #pragma once
 
 #include "core/access.h"
-#include "gravity/softening.h"
-
-typedef struct {
-    double acceleration[CRK_DIM];
-    /* The potential leaves out the point masses. */
-    double potential;
-    union {
-        /* With self-gravity, this is the particle's factor in the tree's opening criterion. */
-        double opening_factor;
-        /* Without self-gravity, this is the sum of G M / r^3 over the point masses. */
-        double tidal_rates2;
-    };
-    /* The squared rate that limits its step. */
-    double limit;
-    /* The length of the step that ended at this record. */
-    double duration;
-} gravity_record;
-
-static_assert(sizeof(gravity_record) == (CRK_DIM + CRK_EXTRA_GRAVITY) * sizeof(double),
-              "the solver sizes records by gravity/view.h");
+#include "gravity/tree/records.h"
 
 CRK_INLINE bool has_gravity(const crk_view *view)
 {

@@ -17,6 +17,12 @@
 #define SOFTENED_2(w) (1 + (w) * (2.5F + (w)*4.375F))
 #define SOFTENED_3(w) (1 + (w)*3.5F)
 
+/* With this default softening, a point mass's pull is Newtonian outside its accretion radius. */
+static inline double crk_usual_softening(double accretion_radius)
+{
+    return accretion_radius / 3;
+}
+
 /* The field of a unit mass, with G = 1. The acceleration is `tidal_rate2` times the offset of the mass. */
 typedef struct {
     double potential, tidal_rate2, inverse_distance;

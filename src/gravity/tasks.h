@@ -79,11 +79,41 @@ CRK_INLINE void find_gravity(const crk_view *view, int64_t i)
     *found_gravity(view, i) = own;
 }
 
+CRK_INLINE double distance2_between(const double *one, const double *other)
+{
+    double distance2 = 0;
+    FOR_AXIS (a) {
+        distance2 += (one[a] - other[a]) * (one[a] - other[a]);
+    }
+    return distance2;
+}
+
+/* The flag of a free particle that no sink takes. */
+CRK_INLINE uint32_t flag_by_place(const crk_view *view, const double x[CRK_DIM])
+{
+    const crk_gravity_view *gravity = &view->gravity;
+    if (gravity->nursery.is_open &&
+        distance2_between(x, gravity->nursery.position) < gravity->nursery.radius * gravity->nursery.radius) {
+        return CRK_FIRST_SINK + (uint32_t)gravity->point_count;
+    }
+    if (gravity->escape_radius == 0) {
+        return CRK_STAYS;
+    }
+    double middle[CRK_DIM];
+    FOR_AXIS (a) {
+        middle[a] = (view->domain.lower[a] + view->domain.upper[a]) / 2;
+    }
+    return distance2_between(x, middle) > gravity->escape_radius * gravity->escape_radius ? CRK_ESCAPED
+                                                                                          : CRK_STAYS;
+}
+
 /* A particle that is bound to several sinks goes to the one that binds it most. */
 CRK_INLINE void flag_for_removal(const crk_view *view, int64_t i)
 {
     const gas_state arrival = arrival_in_domain(view, i);
-    uint32_t removal_flag = is_past_buffer_zone(view, i, &arrival) ? CRK_DROPPED : CRK_STAYS;
+    uint32_t removal_flag = is_past_buffer_zone(view, i, &arrival) ? CRK_DROPPED
+                            : is_held(view, i)                     ? CRK_STAYS
+                                                                   : flag_by_place(view, arrival.x);
     double lowest = 0;
     const int sinks = is_held(view, i) ? 0 : view->gravity.point_count;
     CRK_KEEP_ROLLED

@@ -18,9 +18,23 @@ typedef struct {
 /* Each particle's record has this many doubles after its acceleration. */
 enum { CRK_EXTRA_GRAVITY = 4 };
 
-/* The removal flags. Sink k swallows the particles flagged CRK_FIRST_SINK + k, and CRK_DROPPED marks a
-   particle that has passed right through a buffer zone. */
-enum { CRK_STAYS, CRK_FIRST_SINK, CRK_DROPPED = UINT16_MAX };
+/* The removal flags. Sink k swallows the particles flagged CRK_FIRST_SINK + k, CRK_ESCAPED marks far ejecta,
+   and CRK_DROPPED a particle that has passed right through a buffer zone. */
+enum { CRK_STAYS, CRK_FIRST_SINK, CRK_ESCAPED = UINT16_MAX - 1, CRK_DROPPED = UINT16_MAX };
+
+/* A search for a new sink tries this many places. */
+enum { CRK_MOST_SEEDS = 4 };
+
+/* Where a sink may form. If `is_open`, the running step gives the gas there to a new point mass. */
+typedef struct {
+    double density, radius;
+    /* The seed's rank among the dense particles, and its motion. */
+    double rank, position[3], velocity[3], pull[3];
+    /* The seeds that this search has already turned down. */
+    double refused[CRK_MOST_SEEDS][3];
+    int refusals;
+    bool is_open;
+} crk_nursery;
 
 /* This is all zero in a run with neither self-gravity nor point masses. */
 typedef struct {
@@ -34,6 +48,9 @@ typedef struct {
     /* The point mass that CRK_REDUCE_REACTION is summing for, and the sums for every point mass. */
     int chosen;
     crk_summary *reactions;
+    crk_nursery nursery;
+    double escape_radius;
+    bool watches_jeans_mass;
 } crk_gravity_view;
 
 #define CRK_GRAVITY_TASKS(X)                                                                                 \

@@ -15,7 +15,20 @@ typedef struct {
     bool sph, pressure_based, binned;
     bool density_from_volume, zeroth_order, spares_surface, blends;
     bool acoustic, limiter;
+    bool evolves_density, has_shear_viscosity;
+    real kinematic_viscosity, alpha_over_root_gm, centre[3];
 } constants;
+
+CRK_HOST_INLINE void set_shear_constants(constants *k, const crk_physics *physics)
+{
+    k->has_shear_viscosity = physics->has_shear_viscosity;
+    k->kinematic_viscosity = (real)physics->kinematic_viscosity;
+    k->alpha_over_root_gm =
+        physics->disc_alpha > 0 ? (real)(physics->disc_alpha / sqrt(physics->central_gm)) : 0;
+    FOR_UNROLLED (a, 3) {
+        k->centre[a] = (real)physics->centre[a];
+    }
+}
 
 CRK_HOST_INLINE constants constants_of(const crk_physics *physics)
 {
@@ -42,6 +55,8 @@ CRK_HOST_INLINE constants constants_of(const crk_physics *physics)
     k.blends = physics->blends;
     k.acoustic = physics->acoustic;
     k.limiter = physics->limiter;
+    k.evolves_density = physics->density == CRK_DENSITY_EVOLVED;
+    set_shear_constants(&k, physics);
     k.linear_in_shear = (real)(physics->linear_viscosity * (1 - physics->shear_reduction));
     k.linear_by_compression = (real)(3 * physics->linear_viscosity * physics->shear_reduction);
     return k;
@@ -53,6 +68,8 @@ CRK_INLINE constants constants_for(crk_form form, crk_pass pass, const constants
     constants k = *given;
     k.sph = form == CRK_FORM_SPH;
     k.blends = k.blends && (form == CRK_FORM_FAST || form == CRK_FORM_ANY_KERNEL);
+    k.evolves_density = k.evolves_density && form == CRK_FORM_ANY_KERNEL;
+    k.has_shear_viscosity = k.has_shear_viscosity && form == CRK_FORM_ANY_KERNEL;
     k.binned = pass == CRK_PASS_FORCE_BINNED;
     k.acoustic = form == CRK_FORM_FAST || (form == CRK_FORM_ANY_KERNEL && k.acoustic);
     k.limiter = form == CRK_FORM_FAST || k.limiter;

@@ -1,6 +1,7 @@
 #include "hydro/hydro.h"
 
 #include "core/global_indices.h"
+#include "forcing/forcing.h"
 
 #include <float.h>
 
@@ -42,8 +43,7 @@ static void declare_state(crk_fields *all, const crk_solver_settings *settings)
 {
     const size_t real = all->real_bytes;
     const size_t axes = (size_t)all->dimensions;
-    const bool carries_density =
-        settings->holds_particles || settings->physics.density == CRK_DENSITY_CONTINUITY;
+    const bool carries_density = settings->holds_particles || crk_carries_density(&settings->physics);
     const crk_field fields[] = {
         {CRK_AT(position), axes * sizeof(double), .name_on_disk = "position", CRK_FROM(position),
          .unit = CRK_LENGTH_UNIT, .check = check_positions},
@@ -75,6 +75,10 @@ void crk_declare_hydro(crk_fields *all, const crk_solver_settings *settings)
     const size_t materials = (size_t)settings->materials;
     const bool is_sph = settings->physics.scheme != CRK_CRKSPH;
     const bool has_other_gases = crk_has_other_gases(settings);
+    size_t table_size = 0;
+    for (size_t k = 0; k < materials; ++k) {
+        table_size += (size_t)settings->eos[k].table_size;
+    }
     const int fluid_reals = CRK_FLUID_FIELDS_PER_AXIS * all->dimensions;
     const crk_field fields[] = {
         {CRK_AT(motion), CRK_MOTION_FIELDS * real, .ghosts = CRK_NEEDS_MOTION, .parity = CRK_MOTION_RECORD},
@@ -86,6 +90,7 @@ void crk_declare_hydro(crk_fields *all, const crk_solver_settings *settings)
         {CRK_AT(first_stored), sizeof(int64_t), .rows = crk_group_rows},
         {CRK_AT(gammas), materials * sizeof(double), .rows = crk_one_row},
         {CRK_AT(hydro.eos), has_other_gases ? materials * sizeof(crk_eos) : 0, .rows = crk_one_row},
+        {CRK_AT(hydro.tables), table_size * sizeof(float), .rows = crk_one_row},
         {CRK_AT(lattice_sums), CRK_LATTICE_ENTRIES * real, .rows = crk_one_row},
     };
     crk_declare_fields(all, fields, CRK_LENGTH(fields));
@@ -119,6 +124,9 @@ void crk_plan_densities(crk_stages *stages)
     if (!keeps_volumes) {
         crk_plan_volumes(stages);
     }
+    if (physics->density == CRK_DENSITY_EVOLVED) {
+        crk_for_particles(stages, CRK_TASK_TAKE_EVOLVED_VOLUME);
+    }
     stages->phase = CRKSPH_PHASE_CORRECTIONS;
     if (physics->scheme == CRK_CRKSPH) {
         crk_for_pairs(stages, physics->gathers_once ? CRK_PASS_COMBINED : CRK_PASS_CORRECTIONS_AND_DENSITY,
@@ -129,8 +137,14 @@ void crk_plan_densities(crk_stages *stages)
 void crk_plan_pressures(crk_stages *stages)
 {
     const crk_view *view = stages->view;
+    if (view->physics.density == CRK_DENSITY_EVOLVED) {
+        crk_for_particles(stages, CRK_TASK_STEER_DENSITY);
+    }
     if (view->hydro.eos != NULL) {
         crk_for_particles(stages, CRK_TASK_APPLY_EOS);
+    }
+    if (view->physics.density == CRK_DENSITY_EVOLVED) {
+        crk_for_particles(stages, CRK_TASK_OFFER_ENERGY);
     }
     if (view->physics.limiter) {
         crk_for_particles(stages, CRK_TASK_DROP_COLD_LIMITER);
@@ -146,4 +160,5 @@ void crk_plan_hydro_updates(crk_stages *stages)
     if (crk_barotropic_materials(stages->settings) > 0) {
         crk_update_particles(stages, CRK_TASK_SHED_HEAT);
     }
+    crk_plan_cooling(stages);
 }

@@ -167,7 +167,9 @@ static void read_viscosity(crk_section *hydro, crk_physics *physics, preset base
 static void read_passes(crk_section *hydro, crk_physics *physics, preset base)
 {
     static const char *const counts[] = {"4", "2"};
-    if (physics->scheme == CRK_CRKSPH) {
+    if (physics->density == CRK_DENSITY_EVOLVED) {
+        crk_refuse_key(hydro, "passes", "hydro.density: evolved always takes four passes");
+    } else if (physics->scheme == CRK_CRKSPH) {
         physics->gathers_once =
             crk_as_choice(hydro->reader, crk_value(hydro, "passes", counts[is_sharp(hydro, physics, base)]),
                           counts, CRK_LENGTH(counts)) == 1;
@@ -195,6 +197,11 @@ static void read_energy(crk_section *hydro, crk_solver_settings *solver, bool pr
         crk_refuse_key(hydro, "pair_work",
                        "there is no pair work to share where the total energy is evolved");
     }
+    if (physics->density == CRK_DENSITY_EVOLVED && solver->pair_work != CRK_FUSED) {
+        crk_refuse_key(hydro, physics->total_energy ? "energy" : "pair_work",
+                       "under hydro.density: evolved each side does its own work, which needs the compatible "
+                       "energy and pair_work: fused");
+    }
     physics->conductivity = read_if(hydro, psph ? NULL : "only the scheme psph has a conductivity",
                                     "conductivity", "0.25", CRK_NOT_NEGATIVE);
 }
@@ -214,6 +221,10 @@ static void read_smoothing(crk_section *hydro, crk_solver_settings *solver, pres
     const char *points = is_sharp(hydro, physics, base) && solver->backend.dimensions == 2
                              ? "1.1"
                              : defaults_of(physics, base).points_per_h;
+    /* With three, a step in the spacing would not hold still under an evolved density. */
+    if (is_tuned(physics, base) && physics->density == CRK_DENSITY_EVOLVED) {
+        points = solver->backend.dimensions == 3 ? "1.2" : "1.35";
+    }
     physics->points_per_h =
         crk_read_number(hydro, "points_per_h", points, CRK_BETWEEN(1.6 / reach, 16 / reach));
     solver->initial_h = CRK_READ_CHOICE(hydro, "initial_h", "solve", "keep");
@@ -293,44 +304,110 @@ static bool holds_gas_beside_vacuum(const crk_section *root, const crk_solver_se
     return has_vacuum_beyond(solver) && (falls || solver->external.gm > 0 || solver->gravity.constant > 0);
 }
 
-bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
+/* An evolved density has its own way with free surfaces, and its own passes. */
+static void read_corrections(crk_section *hydro, crk_solver_settings *solver, bool has_surface)
 {
     crk_physics *physics = &solver->physics;
     enum { LINEAR, ZEROTH, INTERIOR, BLENDED };
     static const char *const orders[] = {"linear", "zeroth", "interior", "blended"};
+    if (physics->scheme != CRK_CRKSPH) {
+        crk_refuse_key(hydro, "corrections", "only the scheme crksph corrects its kernel");
+    } else if (physics->density == CRK_DENSITY_EVOLVED) {
+        crk_refuse_key(hydro, "corrections", "hydro.density: evolved has corrections of its own");
+        physics->blends = true;
+    } else {
+        const int order = crk_as_choice(
+            hydro->reader, crk_value(hydro, "corrections", orders[has_surface ? BLENDED : LINEAR]), orders,
+            CRK_LENGTH(orders));
+        physics->zeroth_order = order == ZEROTH;
+        physics->spares_surface = order == INTERIOR;
+        physics->blends = order == BLENDED;
+    }
+}
+
+static const char *const density_names[] = {"sum", "volume", "continuity", "evolved"};
+
+static void read_density(crk_section *hydro, crk_solver_settings *solver)
+{
+    crk_physics *physics = &solver->physics;
+    const crk_node *given = crk_optional(hydro, "density");
+    const bool is_crksph = physics->scheme == CRK_CRKSPH;
+    physics->density = given != NULL ? (crk_density)crk_as_choice(hydro->reader, given, density_names,
+                                                                  CRK_LENGTH(density_names))
+                       : !crk_has_condensed_matter(solver) ? CRK_DENSITY_SUM
+                       : is_crksph                         ? CRK_DENSITY_EVOLVED
+                                                           : CRK_DENSITY_CONTINUITY;
+    if (physics->density == CRK_DENSITY_EVOLVED && !is_crksph) {
+        crk_complain(hydro->reader, given,
+                     "evolved is only for the scheme crksph; the others have continuity");
+    }
+}
+
+/* The default for gas depends on the corrections. */
+static void settle_density(crk_section *hydro, crk_solver_settings *solver)
+{
+    crk_physics *physics = &solver->physics;
+    const bool is_crksph = physics->scheme == CRK_CRKSPH;
+    /* A collapsing core lies among far larger particles, which swamp the sum. */
+    if (crk_optional(hydro, "density") == NULL && physics->density == CRK_DENSITY_SUM &&
+        ((solver->gravity.self && is_crksph) || physics->blends)) {
+        physics->density = CRK_DENSITY_VOLUME;
+    }
+    (void)crk_value(hydro, "density", density_names[physics->density]);
+    physics->density_guard = read_if(hydro, is_crksph ? NULL : "only the scheme crksph needs it",
+                                     "density_guard", "0.25", CRK_BETWEEN(0, 1));
+    physics->density_guard = physics->density == CRK_DENSITY_VOLUME ? 0 : physics->density_guard;
+}
+
+static void read_shear_viscosity(crk_section *hydro, crk_solver_settings *solver)
+{
+    crk_physics *physics = &solver->physics;
+    const char *unless =
+        physics->scheme != CRK_CRKSPH ? "only the scheme crksph has a physical viscosity" : NULL;
+    physics->kinematic_viscosity = crk_read_optional(hydro, "kinematic_viscosity", CRK_NOT_NEGATIVE);
+    physics->disc_alpha = crk_read_optional(hydro, "disc_alpha", CRK_NOT_NEGATIVE);
+    crk_refuse_key(hydro, "kinematic_viscosity", unless);
+    crk_refuse_key(hydro, "disc_alpha", unless != NULL ? unless : crk_why_no_orbits(solver));
+    physics->has_shear_viscosity = physics->kinematic_viscosity > 0 || physics->disc_alpha > 0;
+}
+
+/* The paper's preset is the default only for problems that release 0.2 could run, whose results must stay. */
+static bool postdates_fast_preset(const crk_section *root, const crk_solver_settings *solver)
+{
+    static const char *const keys[] = {"bodies", "cooling", "driving", "sink_formation"};
+    const crk_node *hydro = crk_node_find(root->node, "hydro");
+    bool found =
+        crk_node_find(hydro, "kinematic_viscosity") != NULL || crk_node_find(hydro, "disc_alpha") != NULL;
+    for (int k = 0; k < CRK_LENGTH(keys); ++k) {
+        found |= crk_node_find(root->node, keys[k]) != NULL;
+    }
+    for (int k = 0; k < solver->materials; ++k) {
+        found |= solver->eos[k].kind > CRK_EOS_stiffened;
+    }
+    return found;
+}
+
+bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
+{
+    crk_physics *physics = &solver->physics;
     crk_section hydro = crk_open_section(root, "hydro");
-    const preset base = CRK_READ_CHOICE(&hydro, "preset", "paper", "fast");
+    static const char *const presets[] = {"paper", "fast"};
+    const char *usual = presets[postdates_fast_preset(root, solver)];
+    const preset base =
+        crk_as_choice(hydro.reader, crk_value(&hydro, "preset", usual), presets, CRK_LENGTH(presets));
     physics->scheme = CRK_READ_CHOICE(&hydro, "scheme", "crksph", "compsph", "psph");
     if (physics->scheme == CRK_PSPH && crk_has_other_gases(solver)) {
         crk_refuse_key(&hydro, "scheme",
                        "psph sums the pressure of ideal gases, and takes no other materials.N.eos");
     }
+    read_density(&hydro, solver);
     read_smoothing(&hydro, solver, base);
     solver->has_bodies = holds_gas_beside_vacuum(root, solver);
     /* The acoustic viscosity is too weak to calm a liquid's free surface under the paper's force. */
     const bool has_drops = is_sharp(&hydro, physics, base) && has_liquid(solver) && has_vacuum_beyond(solver);
-    if (physics->scheme == CRK_CRKSPH) {
-        const int order = crk_as_choice(
-            hydro.reader,
-            crk_value(&hydro, "corrections", orders[solver->has_bodies || has_drops ? BLENDED : LINEAR]),
-            orders, CRK_LENGTH(orders));
-        physics->zeroth_order = order == ZEROTH;
-        physics->spares_surface = order == INTERIOR;
-        physics->blends = order == BLENDED;
-    } else {
-        crk_refuse_key(&hydro, "corrections", "only the scheme crksph corrects its kernel");
-    }
-    /* A collapsing core lies among far larger particles, which swamp the sum. */
-    static const char *const densities[] = {"sum", "volume", "continuity"};
-    physics->density = crk_as_choice(
-        hydro.reader,
-        crk_value(&hydro, "density",
-                  densities[(solver->gravity.self && physics->scheme == CRK_CRKSPH) || physics->blends]),
-        densities, CRK_LENGTH(densities));
-    physics->density_guard =
-        read_if(&hydro, physics->scheme == CRK_CRKSPH ? NULL : "only the scheme crksph needs it",
-                "density_guard", "0.25", CRK_BETWEEN(0, 1));
-    physics->density_guard = physics->density == CRK_DENSITY_VOLUME ? 0 : physics->density_guard;
+    read_corrections(&hydro, solver, solver->has_bodies || has_drops);
+    settle_density(&hydro, solver);
+    read_shear_viscosity(&hydro, solver);
     read_energy(&hydro, solver, base == FAST || physics->blends || asks_for_steps(root, "individual"));
     read_viscosity(&hydro, physics, base);
     read_passes(&hydro, physics, base);

@@ -53,3 +53,8 @@ double crk_kernel_profile(crk_kernel kernel, int dimensions, double share)
 {
     return kernel_shape_of(kernel, dimensions, CRK_KERNEL_SUPPORT * share).value;
 }
+
+double crk_kernel_peak(crk_kernel kernel, int dimensions)
+{
+    return kernel_norm(kernel, dimensions) * crk_kernel_profile(kernel, dimensions, 0);
+}

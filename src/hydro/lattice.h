@@ -12,5 +12,8 @@ void crk_tabulate_lattice(double sums[CRK_LATTICE_ENTRIES], crk_kernel kernel, i
 /* One diagonal term of m2 / h^2. */
 double crk_lattice_moment(crk_kernel kernel, int dimensions, double points_per_h);
 
+/* W(0) h^d. */
+double crk_kernel_peak(crk_kernel kernel, int dimensions);
+
 /* The kernel's shape, up to a factor, at a share of its support radius. */
 double crk_kernel_profile(crk_kernel kernel, int dimensions, double share);

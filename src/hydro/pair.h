@@ -15,6 +15,8 @@ typedef struct {
     lane kernel, slope;
     /* grad W_i = 2 half_slope_i x */
     lane half_slope_i, half_slope_j;
+    /* These are half of W_i and of W_j. */
+    lane half_kernel_i, half_kernel_j;
     kernel_shape shape_i;
 } pair;
 
@@ -86,6 +88,8 @@ CRK_INLINE pair pair_across(const displacement *d, const smoothing *i, const smo
     p.slope = (fall_i + fall_j) * p.inverse_distance;
     p.half_slope_i = fall_i * p.inverse_distance;
     p.half_slope_j = fall_j * p.inverse_distance;
+    p.half_kernel_i = i->value * shape_i.value;
+    p.half_kernel_j = j->value * shape_j.value;
     p.shape_i = shape_i;
     return p;
 }

@@ -4,6 +4,8 @@
 
 #include "hydro/crk/blend.h"
 #include "hydro/crk/combined.h"
+#include "hydro/crk/evolved.h"
+#include "hydro/crk/shear_viscosity.h"
 #include "hydro/energy.h"
 #include "hydro/sph/density.h"
 #include "hydro/sph/force.h"
@@ -72,6 +74,7 @@ CRK_CONSTEXPR unsigned motion_written_by(crk_pass pass)
 typedef struct {
     density_sums density;
     lane strain[SYMMETRIC2];
+    crowding_sums crowding;
 } state_sums;
 
 /* This is a multiple of eight, because the CPU reads that many sums at a time. */
@@ -96,8 +99,11 @@ CRK_INLINE bool gathers_maximum(crk_pass pass)
 }
 
 CRK_INLINE void state_add(state_sums *sums, const sample *s, const correction *c, const motion *i,
-                          const motion *j)
+                          const motion *j, const constants *k)
 {
+    if (k->evolves_density) {
+        crowding_add(&sums->crowding, s, i, j);
+    }
     density_add(&sums->density, c, s, i, j);
     strain_add(sums->strain, c, s, i, j);
 }
@@ -115,7 +121,7 @@ CRK_INLINE void gather_add(crk_pass pass, lane sums[MOST_SUMS], const particle *
         if (pass == CRK_PASS_CORRECTIONS) {
             moments_add((moment_sums *)sums, &s);
         } else {
-            state_add((state_sums *)sums, &s, &i->fluid.correction, &i->motion, &j->motion);
+            state_add((state_sums *)sums, &s, &i->fluid.correction, &i->motion, &j->motion, k);
         }
         return;
     }
@@ -145,6 +151,10 @@ CRK_INLINE void gather_finish(crk_pass pass, const lane sums[MOST_SUMS], const m
     } else {
         density_finish(&((const state_sums *)sums)->density, i, k, out);
         strain_finish(((const state_sums *)sums)->strain, out);
+        if (k->evolves_density) {
+            const crowding_sums *found = &((const state_sums *)sums)->crowding;
+            PUT(out, diagnostics, crowding, (found->filling - 1) * found->stirring);
+        }
     }
 }
 
@@ -204,13 +214,21 @@ CRK_INLINE contact crk_contact(const particle *i, const particle *j, const const
     const pair p = pair_of(&i->motion, &j->motion, k);
     const pair_approach e = approach_of(&p, i, j, k);
     const pair_terms load = terms_of(&p, &e, i, j, k);
-    const pair_terms heating = k->blends ? tempered(load) : load;
-    lane area[CRK_DIM];
-    contact_area(area, &p, &i->fluid.correction, &j->fluid.correction);
-    contact c = contact_under(&heating, area, i, j);
-    if (k->blends) {
-        blend_contact(&c, &p, &load, i, j);
-        share_viscous_heat(&c, &load, i, j);
+    contact c;
+    if (k->blends && k->evolves_density) {
+        c = evolved_contact(&p, &load, i, j, k);
+    } else {
+        const pair_terms heating = k->blends ? tempered(load) : load;
+        lane area[CRK_DIM];
+        contact_area(area, &p, &i->fluid.correction, &j->fluid.correction);
+        c = contact_under(&heating, area, i, j);
+        if (k->blends) {
+            blend_contact(&c, &p, &load, i, j);
+            share_viscous_heat(&c, &load, i, j);
+        }
+    }
+    if (k->has_shear_viscosity) {
+        add_shear_stresses(&c, &p, i, j, k);
     }
     return c;
 }

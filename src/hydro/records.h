@@ -23,6 +23,8 @@ typedef struct motion {
         /* Until the density pass, this is a density to use in place of the sum, or else 0. */
         lane carried_density;
         lane entropy;
+        /* An evolved density shares no work by entropy, and has u here instead. */
+        lane energy;
     };
 } RECORD_ALIGNED motion;
 
@@ -105,6 +107,8 @@ typedef struct {
     union {
         /* 1 where the summed density gave way to m / V. */
         lane guarded;
+        /* The rate at which an evolved density must rise to match the particles' crowding. */
+        lane crowding;
         /* The combined pass leaves the next evaluation's volume here. */
         lane volume;
     };

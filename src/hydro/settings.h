@@ -28,7 +28,7 @@ static inline double crk_kernel_reach(crk_kernel kernel)
     return kernel == CRK_BSPLINE7 ? 4 : kernel == CRK_BSPLINE5 ? 3 : kernel == CRK_BSPLINE3 ? 2 : 1;
 }
 
-typedef enum { CRK_DENSITY_SUM, CRK_DENSITY_VOLUME, CRK_DENSITY_CONTINUITY } crk_density;
+typedef enum { CRK_DENSITY_SUM, CRK_DENSITY_VOLUME, CRK_DENSITY_CONTINUITY, CRK_DENSITY_EVOLVED } crk_density;
 
 typedef struct {
     bool on;
@@ -61,9 +61,23 @@ typedef struct {
     /* Whether the supports of stray particles stop short of the gas that they have left. */
     bool detaches_strays;
     double reference_density;
+    /* What discs go round: the first point mass, or else the Plummer sphere. The place is in the records'
+     * frame. */
+    double centre[3], central_gm;
+    /* The physical shear viscosity is this constant, plus alpha c H. */
+    bool has_shear_viscosity;
+    double kinematic_viscosity, disc_alpha;
+    /* W(0) h^d, which sets the least evolved density. */
+    double kernel_peak;
     /* One diagonal term of m2 / h^2 on a cubic lattice. */
     double lattice_moment;
 } crk_physics;
+
+/* Whether the density is state, and is not found from the neighbours. */
+CRK_HOST_INLINE bool crk_carries_density(const crk_physics *physics)
+{
+    return physics->density == CRK_DENSITY_CONTINUITY || physics->density == CRK_DENSITY_EVOLVED;
+}
 
 /* A uniform field and a Plummer sphere. */
 typedef struct {
@@ -129,8 +143,11 @@ static inline bool crk_has_fast_loop(const crk_physics *physics, crk_pass pass)
 static inline crk_form crk_form_of(const crk_physics *physics, crk_pass pass)
 {
     /* Reading stored forces back does not depend on the scheme or the kernel. */
+    const bool has_extras =
+        CRK_IS_EXCHANGE(pass) && (physics->density == CRK_DENSITY_EVOLVED || physics->has_shear_viscosity);
     return pass == CRK_PASS_ENERGY_STORED        ? CRK_FORM_DEFAULT
            : physics->scheme != CRK_CRKSPH       ? CRK_FORM_SPH
+           : has_extras                          ? CRK_FORM_ANY_KERNEL
            : crk_has_default_loop(physics, pass) ? CRK_FORM_DEFAULT
            : crk_has_fast_loop(physics, pass)    ? CRK_FORM_FAST
                                                  : CRK_FORM_ANY_KERNEL;

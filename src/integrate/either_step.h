@@ -92,6 +92,15 @@ CRK_INLINE gas_state state_after_step(const crk_view *view, int64_t i)
     return advanced_state(view, i, &way);
 }
 
+/* The density between two steps, from the state alone. Global steps keep none, but h tells it to a few
+ * percent. */
+CRK_INLINE double kept_density(const crk_view *view, int64_t i)
+{
+    return view->bins.on
+               ? (double)RECORD(view, activation, i)->density
+               : view->mass[i] * (double)to_the_dimension((real)(view->physics.points_per_h / view->h[i]));
+}
+
 /* These two are read just after a step, and are as of the particle's last update. */
 CRK_INLINE real density_after_update(const crk_view *view, int64_t i)
 {

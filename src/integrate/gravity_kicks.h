@@ -2,6 +2,7 @@
  * gives. */
 #pragma once
 
+#include "core/removal_tasks.h"
 #include "gravity/tasks.h"
 
 /* Runs after the state has advanced, and corrects the velocity for the change of the pull. Pending work is in
@@ -66,6 +67,17 @@ CRK_INLINE int chosen_point(const crk_view *view)
 #endif
 }
 
+/* Under individual steps, a swallowed particle plans no step. But the gas's next kicks still hold its pull,
+   on average for half a tick. So its sink inherits its force for that time, and this adds the reaction. */
+CRK_INLINE double time_of_reaction(const crk_view *view, int64_t i)
+{
+    const uint32_t flag = view->gravity.tree.items != NULL && view->is_step && !view->bins.pausing
+                              ? removal_flag_of(view, i)
+                              : CRK_STAYS;
+    return flag >= CRK_FIRST_SINK && flag < CRK_ESCAPED ? crk_shortest_plan(&view->bins)
+                                                        : (double)RECORD(view, timing, i)->ahead;
+}
+
 /* Under individual steps a point mass has taken its half of the last pull for the step that the particle then
    planned. For a step of another length, it takes the difference at that pull. */
 CRK_INLINE void reduce_reaction(double *value, const crk_view *view, int64_t i)
@@ -83,7 +95,7 @@ CRK_INLINE void reduce_reaction(double *value, const crk_view *view, int64_t i)
         strength_of(point_mass, &field, offset, &arrival, is_held(view, i) ? 0 : duration);
     const double unplanned =
         view->bins.on && view->is_step ? (duration - (double)RECORD(view, activation, i)->plan) / 2 : 0;
-    const double opening = view->bins.on ? (double)RECORD(view, timing, i)->ahead / 2 : 1;
+    const double opening = view->bins.on ? time_of_reaction(view, i) / 2 : 1;
     double present[CRK_DIM];
     double fall[CRK_DIM] = {0};
     FOR_AXIS (a) {

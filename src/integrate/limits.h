@@ -1,6 +1,7 @@
 /* What limits a particle's time step. */
 #pragma once
 
+#include "hydro/crk/shear_viscosity.h"
 #include "integrate/global_steps/midpoint.h"
 
 /* The position and velocity that the pairs saw, in the frame of the state. */
@@ -67,6 +68,15 @@ CRK_INLINE real magnitude_of(const real vector[CRK_DIM])
     return largest * lane_sqrt(dot(scaled, scaled));
 }
 
+/* The squared rate at which a physical viscosity spreads momentum over a spacing. */
+CRK_INLINE real diffusion_limit(const crk_view *view, int64_t i, real inverse_spacing)
+{
+    constants k;
+    set_shear_constants(&k, &view->physics);
+    return square(2 * kinematic_viscosity_of(RECORD(view, motion, i), RECORD(view, fluid, i), &k) *
+                  square(inverse_spacing));
+}
+
 CRK_INLINE step_limits limits_under(const crk_view *view, int64_t i, const real acceleration[CRK_DIM])
 {
     const motion *own = RECORD(view, motion, i);
@@ -80,6 +90,9 @@ CRK_INLINE step_limits limits_under(const crk_view *view, int64_t i, const real 
     step_limits limits = {signal * square(points_per_h), square(divergence_at(view, i)),
                           magnitude_of(acceleration) * inverse_spacing * square(caution),
                           orbit_limit(view, i, 1 / inverse_spacing)};
+    if (view->physics.has_shear_viscosity) {
+        limits.signal += diffusion_limit(view, i, inverse_spacing);
+    }
     if (has_gravity(view)) {
         limits.orbit = lane_max(limits.orbit, (real)latest_gravity(view, i)->limit);
         FOR_AXIS (a) {

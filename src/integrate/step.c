@@ -109,6 +109,7 @@ static crksph_status move_particles(crk_solver *solver)
     bool postponed = false;
     CRK_TRY(crk_drop_buffer_zones(solver));
     CRK_TRY(flows[CRK_DEPARTURES] > 0 ? move_if_possible(solver, crk_accrete, &postponed) : CRKSPH_OK);
+    CRK_TRY(crk_merge_sinks(solver));
     CRK_TRY(balance_if_due(solver));
     CRK_TRY(crosses ? move_if_possible(solver, crk_cross_sides, &postponed) : CRKSPH_OK);
     solver->postponed_moves = postponed ? solver->postponed_moves + 1 : 0;
@@ -137,6 +138,7 @@ static crksph_status take_step(crk_solver *solver, double until)
     dt = dt >= remaining ? remaining : fmin(dt, remaining / 2);
 
     CRK_TRY(sort_if_due(solver));
+    CRK_TRY(crk_seek_new_sink(solver));
     CRK_TRY(crk_advance_point_masses(solver, &dt));
     const bool lands = dt == remaining;
     const double time = lands ? until : now->time + dt;
@@ -144,6 +146,7 @@ static crksph_status take_step(crk_solver *solver, double until)
         crk_aim_tick(solver, dt, time, until);
     }
     CRK_TRY(crk_advance(solver, solver->integrator->plan_step, dt / crk_time_unit(&solver->frame.units)));
+    solver->view.gravity.nursery.is_open = false;
     CRK_TRY(crk_check_finite(solver));
     const bool all_active =
         solver->reductions.of[CRK_REDUCE_RATES].value[CRK_ACTIVE] == (double)solver->total;

@@ -23,7 +23,7 @@ CRK_INLINE change change_of(const crk_view *view, int64_t i)
         sleep_of(view, i) > 0 && (is_vector || field == CRKSPH_INTERNAL_ENERGY) ? 2 * DBL_EPSILON : 0;
     FOR_AXIS (a) {
         if (is_vector || a == 0) {
-            c.old[a] = is_vector ? state.v[a] : readable_scalar(view, field, i, &state);
+            c.old[a] = is_vector ? state.v[a] : stored_scalar(view, field, i, &state);
             c.wanted[a] = user_row(view, &view->change, i)[a] / view->change.unit;
             c.differs |= !(fabs(c.wanted[a] - c.old[a]) <= rounding * fabs(c.old[a]));
         }
@@ -70,11 +70,6 @@ CRK_INLINE double rank_of_refusal(const crk_view *view, int64_t i)
 CRK_INLINE double kept_limit(const crk_view *view, int64_t i)
 {
     return view->bins.on ? (double)RECORD(view, activation, i)->limit : view->limit_before_change;
-}
-
-CRK_INLINE bool is_ideal(const crk_view *view, int64_t i)
-{
-    return view->hydro.eos == NULL || view->hydro.eos[view->material[i]].kind == CRK_EOS_ideal;
 }
 
 /* An estimate of the squared rate that will limit the particle's step, in the units of a signal. */

@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 static const char statistics_name[] = "statistics.csv";
+static const char sinks_name[] = "sinks.csv";
 static const char series_name[] = "snapshots.xdmf";
 /* The older goes first, so that it is never taken for the newest. */
 static const char *const checkpoint_names[] = {CRK_DAMAGED_CHECKPOINT_NAME, CRK_PREVIOUS_CHECKPOINT_NAME,
@@ -206,8 +207,27 @@ crksph_status crk_record_statistics(crk_run_directory *run, const crksph_statist
     return check_stream(run, run->statistics, statistics_name, true);
 }
 
+crksph_status crk_open_sinks(crk_run_directory *run, int64_t step)
+{
+    crk_path path;
+    CRK_TRY(crk_join_path(&path, run->directory, sinks_name));
+    run->sinks = fopen(path.text, step > 0 ? "a+e" : "w+e");
+    return check_stream(run, run->sinks, sinks_name, run->sinks != NULL && crk_cut_sinks(run->sinks, step));
+}
+
+crksph_status crk_record_sinks(crk_run_directory *run, const crk_solver *solver)
+{
+    if (run->sinks == NULL) {
+        return CRKSPH_OK;
+    }
+    crk_put_sinks(run->sinks, solver);
+    return check_stream(run, run->sinks, sinks_name, true);
+}
+
 crksph_status crk_sync_statistics(crk_run_directory *run)
 {
+    CRK_TRY(run->sinks != NULL ? check_stream(run, run->sinks, sinks_name, crk_sync_stream(run->sinks))
+                               : CRKSPH_OK);
     return run->statistics != NULL
                ? check_stream(run, run->statistics, statistics_name, crk_sync_stream(run->statistics))
                : CRKSPH_OK;
@@ -229,6 +249,9 @@ void crk_close_run_directory(crk_run_directory *run)
     /* Each write was flushed and checked. */
     if (run->statistics != NULL) {
         (void)fclose(run->statistics);
+    }
+    if (run->sinks != NULL) {
+        (void)fclose(run->sinks);
     }
     if (run->series != NULL) {
         (void)fclose(run->series);

@@ -15,7 +15,8 @@ enum { CRK_MOST_SNAPSHOT_NUMBER = 10000000 };
 typedef struct {
     const char *directory;
     const crk_tracer_names *tracers;
-    FILE *statistics, *series;
+    /* The last is NULL unless sinks form. */
+    FILE *statistics, *series, *sinks;
     int statistics_width;
 } crk_run_directory;
 
@@ -33,6 +34,10 @@ crksph_status crk_open_run_directory(crk_run_directory *run, const char *directo
                                      const crk_tracer_names *tracers, int snapshots, int64_t step);
 
 crksph_status crk_record_statistics(crk_run_directory *run, const crksph_statistics *statistics);
+
+/* Likewise opens the table of sinks, once the directory is open. */
+crksph_status crk_open_sinks(crk_run_directory *run, int64_t step);
+crksph_status crk_record_sinks(crk_run_directory *run, const crk_solver *solver);
 
 /* A checkpoint must not reach the disk before the rows that it follows. */
 crksph_status crk_sync_statistics(crk_run_directory *run);

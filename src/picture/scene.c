@@ -159,7 +159,8 @@ crksph_status crk_load_scene(crk_scene *scene, const char *path, const char *nam
     if (scene->values == NULL) {
         return CRK_OUT_OF_MEMORY(path);
     }
-    CRK_TRY(wanted == PRESSURE ? crk_read_snapshot_pressures(path, scene->values, header.count) : CRKSPH_OK);
+    CRK_TRY(wanted == PRESSURE ? crk_read_snapshot_field(path, "Pressures", scene->values, header.count)
+                               : CRKSPH_OK);
     double *volumes = particles->mass;
     for (int64_t i = 0; i < header.count; ++i) {
         scene->values[i] = wanted == PRESSURE ? scene->values[i] : value_of(particles, wanted, reach, i);

@@ -111,17 +111,24 @@ void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions)
     const bool boxless = setup->initial.count > 0 && !has_box &&
                          crk_node_find(section.node, "upper") == NULL &&
                          bound_particles(root, setup, lower, upper);
-    crk_read_vector(&section, "lower", dimensions, lower, CRK_ANY_NUMBER, domain->lower);
-    crk_read_vector(&section, "upper", dimensions, has_box || boxless ? upper : CRK_REQUIRED, CRK_ANY_NUMBER,
-                    domain->upper);
+    /* Bodies give the corners their defaults, once their sizes are known. */
+    const bool waits = setup->body_count > 0 && crk_optional(&section, "upper") == NULL;
+    if (waits) {
+        (void)crk_optional(&section, "lower");
+    } else {
+        crk_read_vector(&section, "lower", dimensions, lower, CRK_ANY_NUMBER, domain->lower);
+        crk_read_vector(&section, "upper", dimensions, has_box || boxless ? upper : CRK_REQUIRED,
+                        CRK_ANY_NUMBER, domain->upper);
+    }
     for (int axis = 0; axis < dimensions && axis < CRK_LENGTH(crk_axis_names); ++axis) {
-        if (domain->upper[axis] <= domain->lower[axis]) {
+        if (!waits && domain->upper[axis] <= domain->lower[axis]) {
             crk_complain(root->reader, crk_node_find(section.node, "upper"),
                          "must be above domain.lower along %s", crk_axis_names[axis]);
             domain->upper[axis] = NAN;
         }
     }
-    read_boundaries(&section, &setup->solver, dimensions, boxless ? CRK_OPEN : CRK_PERIODIC);
+    read_boundaries(&section, &setup->solver, dimensions,
+                    boxless || setup->body_count > 0 ? CRK_OPEN : CRK_PERIODIC);
     /* crk_read_inflow reads this key, once the materials and tracers are known. */
     (void)crk_optional(&section, "inflow");
     crk_close_section(&section);

@@ -58,6 +58,19 @@ crk_node *crk_add_default(crk_reader *reader, crk_node *parent, crk_node_kind ki
     return node;
 }
 
+crk_node *crk_default_child(crk_reader *reader, crk_node *map, crk_node_kind kind, const char *key,
+                            const char *text)
+{
+    if (map != NULL && crk_node_is_empty(map)) {
+        crk_node_reset(map, CRK_MAP);
+    }
+    if (map == NULL || map->kind != CRK_MAP) {
+        return NULL;
+    }
+    crk_node *child = crk_node_find(map, key);
+    return child != NULL ? child : crk_add_default(reader, map, kind, key, text);
+}
+
 static void note_empty_section(crk_reader *reader, const crk_node *node)
 {
     char path[128] = "";
@@ -205,7 +218,7 @@ const char *crk_as_text(crk_reader *reader, const crk_node *node)
     return node != NULL ? node->text : "";
 }
 
-static bool accept_formula(crk_reader *reader, const crk_node *node, crksph_status status)
+bool crk_accept(crk_reader *reader, const crk_node *node, crksph_status status)
 {
     reader->out_of_memory |= status == CRKSPH_OUT_OF_MEMORY;
     if (status != CRKSPH_OK) {
@@ -221,7 +234,7 @@ crk_formula crk_as_formula(crk_reader *reader, const crk_node *node, const doubl
     if (text[0] != '\0') {
         const int constants = reader->scope->visible;
         crk_scope_show(reader->scope, last_name);
-        (void)accept_formula(reader, node, crk_formula_compile(&formula, text, reader->scope));
+        (void)crk_accept(reader, node, crk_formula_compile(&formula, text, reader->scope));
         reader->scope->visible = constants;
     }
     return formula;
@@ -248,7 +261,7 @@ double crk_as_number(crk_reader *reader, crk_node *node, crk_range range)
 {
     const char *text = crk_as_text(reader, node);
     double value = NAN;
-    if (text[0] == '\0' || !accept_formula(reader, node, crk_formula_evaluate(&value, text, reader->scope))) {
+    if (text[0] == '\0' || !crk_accept(reader, node, crk_formula_evaluate(&value, text, reader->scope))) {
         return NAN;
     }
     if (range.whole && fabs(value - round(value)) <= 1e-12 * fabs(value)) {
@@ -310,6 +323,17 @@ double crk_read_number(crk_section *section, const char *key, const char *fallba
     return crk_as_number(section->reader, crk_value(section, key, fallback), range);
 }
 
+void crk_record_number(crk_reader *reader, crk_node *map, const char *key, double value)
+{
+    (void)crk_as_number(reader, crk_default_child(reader, map, CRK_SCALAR, key, crk_number(value).text),
+                        CRK_ANY_NUMBER);
+}
+
+double crk_read_optional(crk_section *section, const char *key, crk_range range)
+{
+    return crk_optional(section, key) != NULL ? crk_read_number(section, key, CRK_REQUIRED, range) : 0;
+}
+
 bool crk_read_flag(crk_section *section, const char *key, bool fallback)
 {
     static const char *const names[] = {"false", "true", "no", "yes", "off", "on"};
@@ -323,7 +347,7 @@ bool crk_read_flag(crk_section *section, const char *key, bool fallback)
 void crk_refuse_key(crk_section *section, const char *key, const char *reason)
 {
     const crk_node *node = crk_optional(section, key);
-    if (node != NULL) {
+    if (node != NULL && reason != NULL) {
         crk_complain(section->reader, node, "%s", reason);
     }
 }

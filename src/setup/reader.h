@@ -18,7 +18,7 @@ typedef struct {
     char report[7000];
 } crk_reader;
 
-enum { CRK_MOST_KEYS = 32 };
+enum { CRK_MOST_KEYS = 40 };
 
 /* A map. Its node is NULL if it is not one, and then nothing more is reported of it. */
 typedef struct {
@@ -53,6 +53,16 @@ crksph_status crk_reader_status(const crk_reader *reader);
 crk_node *crk_add_default(crk_reader *reader, crk_node *parent, crk_node_kind kind, const char *key,
                           const char *text);
 
+/* Finds the child of a map, which gets that default if it lacks the key. */
+crk_node *crk_default_child(crk_reader *reader, crk_node *map, crk_node_kind kind, const char *key,
+                            const char *text);
+
+/* Gives a map this number as a default, unless it has the key. */
+void crk_record_number(crk_reader *reader, crk_node *map, const char *key, double value);
+
+/* Returns whether the status is good, and else complains of `node` with its message. */
+bool crk_accept(crk_reader *reader, const crk_node *node, crksph_status status);
+
 crk_section crk_section_of(crk_reader *reader, crk_node *node);
 
 crk_section crk_open_section(crk_section *parent, const char *key);
@@ -78,9 +88,13 @@ crk_node *crk_as_list(crk_reader *reader, crk_node *node, int length);
 
 double crk_read_number(crk_section *section, const char *key, const char *fallback, crk_range range);
 
+/* Gives 0 for a key that is not there, and does not record it. */
+double crk_read_optional(crk_section *section, const char *key, crk_range range);
+
 bool crk_read_flag(crk_section *section, const char *key, bool fallback);
 
-/* Reports the key as a mistake if it is there, since the other settings leave no use for it. */
+/* Reports the key as a mistake if it is there, since the other settings leave no use for it. A
+ * reason of NULL lets it pass. */
 void crk_refuse_key(crk_section *section, const char *key, const char *reason);
 
 /* Makes zeroed room for a list's items, and returns the first. NULL if `list` is. */

@@ -31,12 +31,15 @@ crksph_status crk_read_setup(crk_setup *setup, const crksph_problem *problem, cr
         return crk_reader_status(&reader);
     }
     crk_read_constants(&root, &setup->scope);
-    if (crk_read_source(&root, setup, problem)) {
+    if (crk_read_source(&root, setup, problem) && crk_open_bodies(&root, setup, problem)) {
         crk_read_domain(&root, setup, problem->particles.dimensions);
         crk_read_units(&root, setup);
-        crk_read_materials(&root, setup);
+        crk_read_materials(&root, setup, problem->directory.text);
         crk_read_gravity(&root, setup);
+        crk_read_bodies(&root, setup, problem);
         const bool is_fast = crk_read_hydro(&root, &setup->solver);
+        crk_read_removal(&root, setup);
+        crk_read_forcing(&root, setup);
         crk_read_schedule(&root, setup, problem->directory.text, is_fast);
         read_compute(&root, &setup->solver.backend);
         crk_add_variables(&setup->scope, &setup->site);
@@ -58,6 +61,10 @@ void crk_setup_free(crk_setup *setup)
     crk_scope_free(&setup->scope);
     for (int k = 0; k < setup->region_count; ++k) {
         free(setup->regions[k].glass.sites);
+    }
+    crk_free_bodies(setup);
+    for (int k = 0; k < setup->solver.materials; ++k) {
+        free((void *)setup->solver.eos[k].table);
     }
     free(setup->regions);
     free(setup->spikes);

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "io/files.h"
 #include "io/read/initial_conditions.h"
+#include "setup/bodies/bodies.h"
 #include "setup/regions/glass.h"
 #include "setup/site.h"
 #include "setup/solution.h"
@@ -19,6 +20,7 @@ struct crksph_problem {
     double *tracer_values[CRK_MOST_TRACERS];
     bool has_communicator;
     int communicator;
+    crk_listener listener;
     /* For the problem.yml of a run that has started: the source of its particles no longer matters. */
     bool is_record;
     crk_path run_directory;
@@ -95,7 +97,7 @@ typedef struct {
     crk_type_set types;
 } crk_imported_points;
 
-typedef struct {
+struct crk_setup {
     /* The problem's document, with every default filled in. */
     crk_node *used;
     crk_path name;
@@ -103,10 +105,17 @@ typedef struct {
     crk_schedule schedule;
     const char *material_names[CRK_MOST_MATERIALS];
 
+    /* The ID by which files know each material: its own, or else SWIFT's for that substance, or else -1. */
+    int material_aliases[CRK_MOST_MATERIALS];
     crk_scope scope;
     crk_site site;
     crk_region *regions;
     int region_count;
+    crk_body *bodies;
+    int body_count;
+    int64_t body_particles;
+    /* The highest ID of any particle or point mass, in a run that forms sinks. */
+    uint64_t last_id;
     crk_spike *spikes;
     int spike_count;
     /* These formulas serve all particles but those of a region that has its own. */
@@ -124,7 +133,7 @@ typedef struct {
 
     /* What is allowed, but may not be what the user meant. */
     char notes[CRK_NOTE_BYTES];
-} crk_setup;
+};
 
 #define CRK_NOTE(setup, ...) crk_append_line((setup)->notes, sizeof(setup)->notes, __VA_ARGS__)
 
@@ -141,12 +150,35 @@ void crk_read_domain(crk_section *root, crk_setup *setup, int array_dimensions);
 /* Once the dimensions are known: whether the file's particles lie along the axes that the run takes. */
 void crk_check_axes(crk_section *root, crk_setup *setup);
 void crk_read_units(crk_section *root, crk_setup *setup);
-void crk_read_materials(crk_section *root, crk_setup *setup);
+/* Adds the key `units`, from their sizes in cgs. */
+void crk_add_units(crk_section *root, const double units[3]);
+/* Adds the units of the initial conditions to the settings, for what a resumed run must work out from them.
+ */
+void crk_record_units(crk_section *root, const crk_setup *setup);
+void crk_read_materials(crk_section *root, crk_setup *setup, const char *directory);
+/* Lists the materials that a file's IDs stand for, if they are SWIFT's planetary ones. */
+void crk_add_planetary_materials(crk_section *root, const crk_initial_header *header, const crk_node *file);
+/* The place in the list of the material that a file gives this ID, or -1. */
+int crk_material_with_id(const crk_setup *setup, int id);
+/* These read the keys of one material. They return SWIFT's ID for its substance, or -1. */
+int crk_read_tillotson(crk_section *material, const crk_setup *setup, const char *const *keys, crk_eos *eos);
+int crk_read_table(crk_section *material, const crk_setup *setup, const char *directory, crk_eos *eos);
+/* P / (rho T) of an ideal gas, in the problem's units. */
+double crk_gas_constant(const crk_setup *setup, double molecular_weight);
+/* Complains, and returns false, if the problem has no units for the physical constants that `user` needs. */
+bool crk_require_units(crk_reader *reader, const crk_node *user, const crk_setup *setup);
 extern const char *const crk_kernel_names[CRK_KERNEL_COUNT];
 /* Returns whether the preset is the fast one. */
 bool crk_read_hydro(crk_section *root, crk_solver_settings *solver);
 void crk_read_time_steps(crk_section *time, crk_solver_settings *solver, bool is_fast);
 void crk_read_gravity(crk_section *root, crk_setup *setup);
+/* Why gas has no orbital frequency in this problem, or NULL if it has one. */
+const char *crk_why_no_orbits(const crk_solver_settings *solver);
+/* The keys `sink_formation` and `ejecta`, which follow those of `hydro`. */
+void crk_read_removal(crk_section *root, crk_setup *setup);
+void crk_read_forcing(crk_section *root, crk_setup *setup);
+/* Writes a softening that was left to the particles into the settings. */
+void crk_record_softening(crk_section *root, const crk_setup *setup);
 /* Finds the names of all tracers, wherever they are given. */
 void crk_read_tracers(crk_section *root, crk_setup *setup, const crksph_problem *problem);
 void crk_read_tracer_formulas(crk_section *region, const crk_setup *setup, crk_tracer_formula *formulas);
@@ -195,8 +227,6 @@ void crk_note_lost_settings(crk_setup *setup);
 /* Gives the centre of the exact Sedov blast, or else of the only spike, or else the origin. */
 void crk_find_centre(const crk_setup *setup, double centre[3]);
 
-/* With this default softening, a point mass's pull is Newtonian outside its accretion radius. */
-double crk_usual_softening(double accretion_radius);
 crksph_status crk_check_point_masses(const crk_gravity_settings *gravity, const char *source);
 /* Adds the point masses of the initial conditions to the problem's, and checks them all. */
 crksph_status crk_gather_point_masses(crk_setup *setup);

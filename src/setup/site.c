@@ -63,6 +63,8 @@ crk_formula crk_read_formula(crk_section *section, const char *key, const char *
     return formula;
 }
 
+static const char *const thermal_keys[] = {"internal_energy", "pressure", "temperature"};
+
 /* Gas is cold unless the problem says otherwise. A liquid would be under its greatest tension. */
 static const char *usual_thermal_key(const crk_eos *eos)
 {
@@ -90,10 +92,22 @@ void crk_read_gas(crk_section *section, int dimensions, const crk_eos *eos, cons
     if (pressure != NULL && energy != NULL) {
         crk_complain(reader, pressure, "give either this or internal_energy, not both");
     }
-    const crk_node *thermal = pressure != NULL ? pressure : energy;
+    const crk_node *temperature =
+        eos != NULL && crk_has_temperature(eos) ? crk_optional(section, "temperature") : NULL;
+    if (temperature == NULL && crk_node_find(section->node, "temperature") != NULL) {
+        crk_refuse_key(section, "temperature",
+                       "only gas_and_radiation, tillotson and table have one; give the others a pressure, an "
+                       "internal_energy or a sound_speed");
+    }
+    if (temperature != NULL && (pressure != NULL || energy != NULL)) {
+        crk_complain(reader, temperature, "give only one of this, pressure and internal_energy");
+    }
+    const crk_node *thermal = pressure != NULL ? pressure : energy != NULL ? energy : temperature;
     if (eos == NULL || !crk_is_barotropic(eos)) {
         thermal = thermal != NULL ? thermal : crk_value(section, usual_thermal_key(eos), "0");
-        formulas->thermal_is_pressure = thermal != NULL && strcmp(thermal->key, "pressure") == 0;
+        formulas->thermal_kind = temperature != NULL ? CRK_BY_TEMPERATURE
+                                 : thermal != NULL && strcmp(thermal->key, "pressure") == 0 ? CRK_BY_PRESSURE
+                                                                                            : CRK_BY_ENERGY;
         formulas->thermal = crk_as_formula(reader, thermal, last_name);
     } else if (thermal != NULL) {
         crk_note_unused_heat(reader, thermal);
@@ -138,8 +152,7 @@ crksph_status crk_thermal_at(crk_place place, const crk_gas_formulas *formulas, 
     *thermal = crk_formula_value(&formulas->thermal);
     return *thermal >= 0 && isfinite(*thermal)
                ? CRKSPH_OK
-               : crk_refuse_value(place, formulas->node,
-                                  formulas->thermal_is_pressure ? "pressure" : "internal_energy", *thermal,
+               : crk_refuse_value(place, formulas->node, thermal_keys[formulas->thermal_kind], *thermal,
                                   "0 or more");
 }
 
@@ -159,7 +172,8 @@ crksph_status crk_gas_at(crk_place place, const crk_gas_formulas *formulas, cons
     double thermal = 0;
     CRK_TRY(crk_density_at(place, formulas, &gas->density));
     CRK_TRY(crk_thermal_at(place, formulas, &thermal));
-    gas->energy = formulas->thermal_is_pressure || crk_is_barotropic(eos)
+    gas->energy = formulas->thermal_kind == CRK_BY_TEMPERATURE ? crk_eos_heat(eos, gas->density, thermal)
+                  : formulas->thermal_kind == CRK_BY_PRESSURE || crk_is_barotropic(eos)
                       ? crk_eos_energy(eos, gas->density, thermal)
                       : thermal;
     return crk_velocity_at(place, formulas, gas->velocity);

@@ -4,6 +4,8 @@
 #include "hydro/eos/eos.h"
 #include "setup/reader.h"
 
+enum { CRK_FURTHER_FIELDS = CRKSPH_ENTROPY + 1 - CRKSPH_POTENTIAL };
+
 /* These point into the scope, in this order. Each kind of formula sees the names up to one of them. */
 typedef struct {
     double *position, *radius;
@@ -12,6 +14,8 @@ typedef struct {
     double *time;
     /* The rest is for measures. */
     double *velocity, *mass, *energy, *pressure, *h, *material, *tracers;
+    /* The fields from CRKSPH_POTENTIAL on. Each is NULL unless a measure uses it. */
+    double *further[CRK_FURTHER_FIELDS];
 } crk_site;
 
 /* Adds the variables after the constants. A plain number may still use only the constants. */
@@ -27,11 +31,13 @@ void crk_move_site(const crk_site *site, const double *position, int dimensions)
 crk_formula crk_read_formula(crk_section *section, const char *key, const char *fallback,
                              const crk_site *site, const double *last_name);
 
+typedef enum { CRK_BY_ENERGY, CRK_BY_PRESSURE, CRK_BY_TEMPERATURE } crk_thermal_kind;
+
 /* Density, heat and velocity. */
 typedef struct {
     const crk_node *node;
     crk_formula density, thermal, velocity[3];
-    bool thermal_is_pressure;
+    crk_thermal_kind thermal_kind;
 } crk_gas_formulas;
 
 typedef struct {
@@ -61,7 +67,7 @@ crksph_status crk_test_site(crk_place place, const crk_node *section, const char
 
 crksph_status crk_density_at(crk_place place, const crk_gas_formulas *formulas, double *density);
 
-/* The pressure or the internal energy, whichever is given. */
+/* The pressure, the internal energy or the temperature, whichever is given. */
 crksph_status crk_thermal_at(crk_place place, const crk_gas_formulas *formulas, double *thermal);
 
 crksph_status crk_velocity_at(crk_place place, const crk_gas_formulas *formulas, double velocity[3]);

@@ -8,7 +8,7 @@
 static double read_pressure(crk_section *section, const crk_riemann_side *side)
 {
     const bool follows = crk_is_barotropic(&side->eos);
-    const double own = crk_eos_pressure(&side->eos, side->density, 0);
+    const double own = follows ? crk_eos_pressure(&side->eos, side->density, 0) : 0;
     const double given = follows && crk_optional(section, "pressure") == NULL
                              ? own
                              : crk_read_number(section, "pressure", CRK_REQUIRED, CRK_NOT_NEGATIVE);
@@ -25,6 +25,11 @@ static crk_riemann_side read_side(crk_section *riemann, const char *key, const c
 {
     crk_section section = crk_section_of(riemann->reader, crk_value(riemann, key, CRK_REQUIRED));
     crk_riemann_side side = {.eos = setup->solver.eos[crk_read_material(&section, setup)]};
+    if (side.eos.kind > CRK_EOS_stiffened || side.eos.cavitates) {
+        crk_complain(riemann->reader, section.node,
+                     "the exact solution is for ideal, isothermal, polytropic and stiffened materials, the "
+                     "last with tension");
+    }
     side.density = crk_read_number(&section, "density", CRK_REQUIRED, CRK_ABOVE(0));
     side.pressure = read_pressure(&section, &side);
     side.velocity = crk_read_number(&section, "velocity", "0", CRK_ANY_NUMBER);
@@ -112,6 +117,36 @@ static void hide_particles_values(crk_setup *setup, bool hidden)
     crk_scope_hide(&setup->scope, site->position, site->radius, hidden);
     crk_scope_hide(&setup->scope, site->density, site->density, hidden);
     crk_scope_hide(&setup->scope, site->velocity, site->material + setup->solver.tracers.count, hidden);
+    for (int k = 0; k < CRK_FURTHER_FIELDS; ++k) {
+        if (site->further[k] != NULL) {
+            crk_scope_hide(&setup->scope, site->further[k], site->further[k], hidden);
+        }
+    }
+}
+
+static bool mentions(const crk_node *measures, const char *name)
+{
+    bool found = false;
+    for (const crk_node *measure = measures->first; measure != NULL; measure = measure->next) {
+        for (const crk_node *formula = measure->first; formula != NULL; formula = formula->next) {
+            found |= formula->text != NULL && strstr(formula->text, name) != NULL;
+        }
+    }
+    return found;
+}
+
+/* Problems may use these names for their own constants, tracers and measures, which then come first. */
+static void add_further_variables(crk_setup *setup, const crk_node *measures)
+{
+    static const char *const names[CRK_FURTHER_FIELDS] = {"potential", "temperature", "entropy"};
+    const bool exists[] = {setup->solver.gravity.self, crk_has_temperatures(&setup->solver),
+                           crk_has_tables(&setup->solver)};
+    for (int k = 0; k < CRK_FURTHER_FIELDS; ++k) {
+        if (exists[k] && mentions(measures, names[k]) && !crk_scope_has(&setup->scope, names[k]) &&
+            crk_node_find(measures, names[k]) == NULL) {
+            setup->site.further[k] = crk_scope_add(&setup->scope, names[k], 0);
+        }
+    }
 }
 
 void crk_read_measures(crk_section *root, crk_setup *setup)
@@ -126,6 +161,7 @@ void crk_read_measures(crk_section *root, crk_setup *setup)
     reader->out_of_memory |= setup->measures == NULL;
     crk_check_hidden_names(reader, section.node, &setup->site, setup->site.material);
     const int constants = scope->visible;
+    add_further_variables(setup, section.node);
     for (crk_node *node = section.node->first; node != NULL && setup->measures != NULL; node = node->next) {
         if (setup->measure_count == CRK_MOST_MEASURES) {
             crk_complain(reader, node, "more than %d measures", CRK_MOST_MEASURES);

@@ -121,10 +121,7 @@ static void read_layout(crk_section *import, crk_import *layout)
 
 static bool read_header(crk_section *import, crk_setup *setup, const crk_node *file)
 {
-    const crksph_status status = crk_read_initial_header(&setup->initial_file, &setup->initial);
-    if (status != CRKSPH_OK) {
-        import->reader->out_of_memory |= status == CRKSPH_OUT_OF_MEMORY;
-        crk_complain(import->reader, file, "%s", crksph_error_message());
+    if (!crk_accept(import->reader, file, crk_read_initial_header(&setup->initial_file, &setup->initial))) {
         return false;
     }
     if (setup->initial.format != CRK_TEXT_TABLE) {
@@ -182,12 +179,16 @@ bool crk_read_source(crk_section *root, crk_setup *setup, const crksph_problem *
     if (problem->is_record) {
         return file == NULL || read_import(root, setup, file, false);
     }
-    if (problem->particles.dimensions > 0 && (file != NULL || regions != NULL)) {
-        crk_complain(reader, file != NULL ? file : regions, "the particles are already given as arrays");
-    } else if (file != NULL && regions != NULL) {
-        crk_complain(reader, file, "give either this or regions, not both");
-    } else if (file == NULL && regions == NULL && problem->particles.dimensions == 0) {
-        crk_complain(reader, root->node, "there are no particles; give regions or initial_conditions");
+    const crk_node *bodies = crk_optional(root, "bodies");
+    const crk_node *source = file != NULL ? file : bodies != NULL ? bodies : regions;
+    if (problem->particles.dimensions > 0 && source != NULL) {
+        crk_complain(reader, source, "the particles are already given as arrays");
+    } else if ((file != NULL) + (regions != NULL) + (bodies != NULL) > 1) {
+        crk_complain(reader, source, "give either this or %s, not both",
+                     regions != NULL ? "regions" : "bodies");
+    } else if (source == NULL && problem->particles.dimensions == 0) {
+        crk_complain(reader, root->node,
+                     "there are no particles; give regions or initial_conditions, or bodies");
     }
     if (file == NULL) {
         return true;
@@ -198,6 +199,13 @@ bool crk_read_source(crk_section *root, crk_setup *setup, const crksph_problem *
     }
     if (setup->initial.settings != NULL) {
         inherit(reader, root->node, setup->initial.settings);
+    } else if (crk_has_planetary_ids(&setup->initial)) {
+        if (crk_optional(root, "materials") == NULL) {
+            crk_add_planetary_materials(root, &setup->initial, file);
+        }
+        if (setup->initial.is_isolated) {
+            crk_default_to_space(root);
+        }
     }
     return true;
 }

@@ -115,16 +115,25 @@ static crksph_status refuse_if_flat(crk_setup *setup, const crk_particle_set *pa
 }
 
 /* GADGET's family gives its InitGasTemp to each particle that has no energy. */
-static crksph_status note_cold_gas(crk_setup *setup, const crk_particle_set *particles)
+static crksph_status note_missing_state(crk_setup *setup, const crk_particle_set *particles)
 {
     const crk_initial_header *file = &setup->initial;
     double cold = 0;
+    double unknown = 0;
     for (int64_t i = 0; i < particles->count; ++i) {
         const int material = particles->material[i];
+        unknown += particles->density == NULL || !(particles->density[i] > 0);
         cold += particles->energy[i] == 0 && material >= 0 && material < setup->solver.materials &&
                 !crk_is_barotropic(&setup->solver.eos[material]);
     }
     CRK_TRY(crk_add_up(setup->solver.ranks, &cold, 1));
+    CRK_TRY(crk_add_up(setup->solver.ranks, &unknown, 1));
+    if (unknown > 0 && crk_has_condensed_matter(&setup->solver)) {
+        CRK_NOTE(setup,
+                 "%s: it has no densities, so they start from a sum, which is wrong at the surfaces of rock "
+                 "and metal",
+                 setup->initial_file.path.text);
+    }
     const bool is_gadget = file->format == CRK_GADGET || file->format == CRK_HDF5;
     if (!crk_is_own_snapshot(file) && (is_gadget ? cold > 0 : cold == (double)file->count)) {
         CRK_NOTE(setup, "%s: u is 0 for %s%.0f particles, so they start with no pressure%s",
@@ -157,6 +166,6 @@ crksph_status crk_review_imported(crk_setup *setup, const crk_particle_set *part
             path);
     }
     crk_note_lost_settings(setup);
-    CRK_TRY(note_cold_gas(setup, particles));
+    CRK_TRY(note_missing_state(setup, particles));
     return setup->dimensions_given ? CRKSPH_OK : refuse_if_flat(setup, particles);
 }

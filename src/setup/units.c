@@ -25,3 +25,29 @@ void crk_read_units(crk_section *root, crk_setup *setup)
     }
     crk_close_section(&units);
 }
+
+bool crk_require_units(crk_reader *reader, const crk_node *user, const crk_setup *setup)
+{
+    if (!setup->initial.has_units && user != NULL) {
+        crk_complain(reader, user,
+                     "this needs physical constants, and the problem has no units; for SI give "
+                     "units: {length: 100, mass: 1000}, and for cgs units: {length: 1}");
+    }
+    return setup->initial.has_units;
+}
+
+void crk_add_units(crk_section *root, const double units[3])
+{
+    static const char *const keys[] = {"length", "mass", "time"};
+    crk_node *node = crk_add_default(root->reader, root->node, CRK_MAP, "units", NULL);
+    for (int k = 0; k < CRK_LENGTH(keys); ++k) {
+        crk_record_number(root->reader, node, keys[k], units[k]);
+    }
+}
+
+void crk_record_units(crk_section *root, const crk_setup *setup)
+{
+    if (setup->initial.has_units && crk_optional(root, "units") == NULL) {
+        crk_add_units(root, setup->initial.units);
+    }
+}

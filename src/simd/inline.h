@@ -8,8 +8,13 @@
 #define CRK_HOST_INLINE static __host__ __device__ __forceinline__
 #define CRK_CONSTEXPR constexpr CRK_HOST_INLINE
 #define CRK_SELDOM CRK_INLINE
+#ifdef __CUDA_ARCH__
 #define CRK_UNROLL _Pragma("unroll")
 #define CRK_KEEP_ROLLED _Pragma("unroll 1")
+#else
+#define CRK_UNROLL
+#define CRK_KEEP_ROLLED
+#endif
 #else
 #define CRK_INLINE static inline __attribute__((always_inline))
 #define CRK_HOST_INLINE CRK_INLINE

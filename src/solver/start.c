@@ -9,6 +9,7 @@
 #include "comm/comm.h"
 #include "core/removal.h"
 #include "diagnostics/diagnostics.h"
+#include "forcing/forcing.h"
 #include "gravity/gravity.h"
 #include "hydro/hydro.h"
 #include "hydro/lattice.h"
@@ -68,6 +69,7 @@ static void declare_fields(crk_fields *all, const crk_solver_settings *settings)
     crk_declare_neighbours(all);
     crk_declare_boundaries(all, settings);
     crk_declare_gravity(all, settings);
+    crk_declare_forcing(all, settings);
     crk_declare_removal(all, settings);
     crk_declare_signs(all, settings);
     crk_declare_halo(all, settings);
@@ -127,8 +129,17 @@ static crksph_status upload_tables(crk_solver *solver)
     }
     const size_t materials = (size_t)settings->materials;
     CRK_TRY(crk_upload(solver, solver->view.gammas, gammas, materials * sizeof *gammas));
-    return crk_upload(solver, solver->view.hydro.eos, settings->eos,
-                      solver->view.hydro.eos != NULL ? materials * sizeof(crk_eos) : 0);
+    float *table = solver->view.hydro.tables;
+    for (size_t k = 0; k < materials && solver->view.hydro.eos != NULL; ++k) {
+        crk_eos eos = settings->eos[k];
+        if (eos.table_size > 0) {
+            CRK_TRY(crk_upload(solver, table, eos.table, (size_t)eos.table_size * sizeof *table));
+            eos.table = table;
+            table += eos.table_size;
+        }
+        CRK_TRY(crk_upload(solver, solver->view.hydro.eos + k, &eos, sizeof eos));
+    }
+    return CRKSPH_OK;
 }
 
 static crksph_status take_share(crk_solver *solver, crk_share share)
@@ -177,6 +188,7 @@ static crksph_status take_particles(crk_solver *solver, const crk_particle_set *
     CRK_TRY(crk_line_up(solver->ranks, gas, &share));
     CRK_TRY(crk_choose_frame(&only_gas, share, &solver->settings, &frame));
     solver->statistics.time = solver->settings.start_time;
+
     CRK_TRY(crk_set_up_solver(solver, &frame, particles->count, share, ids, prescription));
     CRK_TRY(crk_upload_particles(solver, particles));
     CRK_TRY(solver->ranks != NULL ? crk_balance(solver, false) : crk_sort_particles(solver));
@@ -187,6 +199,8 @@ crksph_status crk_find_densities(crk_solver_settings settings, crk_particle_set 
 {
     settings.has_bodies = settings.holds_particles = settings.backend.individual_steps = false;
     settings.gravity = (crk_gravity_settings){0};
+    settings.cooling = (crk_cooling){0};
+    settings.driving = (crk_driving){0};
     settings.tracers.count = 0;
     settings.pair_work = CRK_RECOMPUTE;
     for (int side = 0; side < 6; ++side) {
@@ -195,7 +209,7 @@ crksph_status crk_find_densities(crk_solver_settings settings, crk_particle_set 
             settings.open_boundary[side / 2][side % 2] = CRK_NO_BUFFER_ZONE;
         }
     }
-    if (settings.physics.density == CRK_DENSITY_CONTINUITY) {
+    if (crk_carries_density(&settings.physics)) {
         settings.physics.density = CRK_DENSITY_SUM;
     }
     crksph_plan plan = {0};
@@ -294,6 +308,7 @@ void crk_solver_free(crk_solver *solver)
     }
     free(solver->share_starts);
     free(solver->prescribed);
+    free(solver->modes.amplitudes);
     free(solver);
 }
 

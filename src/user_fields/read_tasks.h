@@ -2,7 +2,7 @@
  * carried on to the present. */
 #pragma once
 
-#include "integrate/either_step.h"
+#include "hydro/eos/tasks.h"
 
 CRK_INLINE double *user_row(const crk_view *view, const crk_user_array *array, int64_t i)
 {
@@ -11,29 +11,42 @@ CRK_INLINE double *user_row(const crk_view *view, const crk_user_array *array, i
 }
 
 /* PSPH sums its pressure. In the other schemes it follows from the density. */
-CRK_INLINE double readable_pressure(const crk_view *view, int64_t i, const gas_state *state)
+CRK_INLINE double readable_thermodynamics(const crk_view *view, int field, int64_t i, const gas_state *state)
 {
     const crk_hydro_view *gases = &view->hydro;
-    if (view->physics.scheme == CRK_PSPH) {
-        return (double)pressure_at(view, i);
+    const double density = readable_density(view, i, state);
+    if (gases->eos == NULL) {
+        return field != CRKSPH_PRESSURE ? (double)NAN
+               : view->physics.scheme == CRK_PSPH
+                   ? (double)pressure_at(view, i)
+                   : density * greater(state->energy, 0) * (view->gammas[view->material[i]] - 1);
     }
-    const crk_eos ideal = {CRK_EOS_ideal, view->gammas[view->material[i]], {0}};
-    const crk_eos eos = gases->eos != NULL ? gases->eos[view->material[i]] : ideal;
-    return crk_eos_pressure(&eos, readable_density(view, i, state) * gases->density_unit,
-                            state->energy * gases->energy_unit) /
-           (gases->density_unit * gases->energy_unit);
+    const crk_thermodynamics found = thermodynamics_of(view, i, density, state->energy);
+    return field == CRKSPH_PRESSURE      ? found.pressure / (gases->density_unit * gases->energy_unit)
+           : field == CRKSPH_TEMPERATURE ? found.temperature
+                                         : found.entropy;
+}
+
+/* These are the fields that can be written. */
+CRK_INLINE double stored_scalar(const crk_view *view, int field, int64_t i, const gas_state *state)
+{
+    return field == CRKSPH_MASS ? view->mass[i]
+           : field == CRKSPH_INTERNAL_ENERGY
+               ? state->energy
+               : view->tracers[view->tracer_count * i + (field - CRK_FIRST_TRACER)];
 }
 
 CRK_INLINE double readable_scalar(const crk_view *view, int field, int64_t i, const gas_state *state)
 {
     switch (field) {
-    case CRKSPH_MASS: return view->mass[i];
-    case CRKSPH_INTERNAL_ENERGY: return state->energy;
     case CRKSPH_SMOOTHING_LENGTH: return sleep_of(view, i) > 0 ? present_h(view, i) : view->h[i];
     case CRKSPH_DENSITY: return readable_density(view, i, state);
-    case CRKSPH_PRESSURE: return readable_pressure(view, i, state);
+    case CRKSPH_PRESSURE:
+    case CRKSPH_TEMPERATURE:
+    case CRKSPH_ENTROPY: return readable_thermodynamics(view, field, i, state);
+    case CRKSPH_POTENTIAL: return kept_gravity(view, i)->potential;
     case CRKSPH_MATERIAL: return view->material[i];
-    default: return view->tracers[view->tracer_count * i + (field - CRK_FIRST_TRACER)];
+    default: return stored_scalar(view, field, i, state);
     }
 }
 

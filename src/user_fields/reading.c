@@ -40,9 +40,13 @@ static crksph_status read_across_ranks(crk_solver *solver, int field, double *va
 
 crksph_status crk_solver_read(crk_solver *solver, int field, double *values)
 {
+    if (field == CRKSPH_POTENTIAL && !solver->settings.gravity.self) {
+        return crk_fail(CRKSPH_BAD_INPUT, "the potential is that of self-gravity, which this run lacks");
+    }
     bool reaches = false;
     CRK_TRY(crk_can_reach(solver, values, &reaches));
-    const bool needs_densities = field == CRKSPH_DENSITY || field == CRKSPH_PRESSURE;
+    const bool needs_densities = field == CRKSPH_DENSITY || field == CRKSPH_PRESSURE ||
+                                 field == CRKSPH_TEMPERATURE || field == CRKSPH_ENTROPY;
     CRK_TRY(needs_densities ? solver->integrator->find_densities(solver)
                             : solver->integrator->synchronize(solver));
     return solver->ranks == NULL

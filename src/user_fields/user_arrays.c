@@ -19,6 +19,7 @@ double crk_unit_of(const crk_solver *solver, int field)
     case CRKSPH_VELOCITY: return units->speed;
     case CRKSPH_ACCELERATION: return units->speed / crk_time_unit(units);
     case CRKSPH_MASS: return units->mass;
+    case CRKSPH_POTENTIAL:
     case CRKSPH_INTERNAL_ENERGY: return units->speed * units->speed;
     case CRKSPH_SMOOTHING_LENGTH: return units->h;
     case CRKSPH_DENSITY: return density;

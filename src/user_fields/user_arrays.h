@@ -23,3 +23,7 @@ static inline crksph_status crk_can_reach(crk_solver *solver, const double *valu
  * and `share` has them for each particle of its share. Both are on the host. */
 crksph_status crk_send_to_shares(crk_solver *solver, int width, const double *rows, double *share);
 crksph_status crk_fetch_from_shares(crk_solver *solver, int width, const double *share, double *rows);
+
+/* Writes a field from the backend's own memory. The rows are in the caller's order on a single rank, and in
+ * the solver's order on several. */
+crksph_status crk_write_own_rows(crk_solver *solver, int field, const double *rows);

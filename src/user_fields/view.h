@@ -7,7 +7,7 @@
 #include <stdbool.h>
 
 /* The tracers count on from the public fields. */
-enum { CRK_FIRST_TRACER = CRKSPH_MATERIAL + 1 };
+enum { CRK_FIRST_TRACER = CRKSPH_ENTROPY + 1 };
 
 CRK_HOST_INLINE bool crk_is_vector(int field)
 {

@@ -35,10 +35,7 @@ static crksph_status show_values(crk_solver *solver, const writing *w)
 
 static crksph_status reduce_jumps(crk_solver *solver, double found[CRK_JUMP_VALUES])
 {
-    CRK_TRY(crk_reduce(solver, CRK_REDUCE_JUMP));
-    CRK_TRY(crk_download(solver, found, &solver->view.reductions->of[CRK_REDUCE_JUMP],
-                         CRK_JUMP_VALUES * sizeof *found));
-    return crk_allreduce(solver->ranks, found, CRK_JUMP_SUMS, CRK_JUMP_VALUES);
+    return crk_reduce_over_ranks(solver, CRK_REDUCE_JUMP, found, CRK_JUMP_SUMS, CRK_JUMP_VALUES);
 }
 
 /* Finds the boost and the payment. A wall or a centre of gravity would stay behind, so bars a boost. */
@@ -78,9 +75,8 @@ static crksph_status assess(crk_solver *solver, writing *w)
     CRK_TRY(show_values(solver, w));
     CRK_TRY(crk_enter(solver, CRKSPH_PHASE_COUNT));
     CRK_TRY(w->field == CRKSPH_VELOCITY ? weigh_jumps(solver) : CRKSPH_OK);
-    CRK_TRY(crk_reduce(solver, CRK_REDUCE_CHANGE));
-    CRK_TRY(crk_download(solver, w->found, &solver->view.reductions->of[CRK_REDUCE_CHANGE], sizeof w->found));
-    return crk_allreduce(solver->ranks, w->found, CRK_TIGHTEST_LIMIT, CRK_REDUCTION_VALUES);
+    return crk_reduce_over_ranks(solver, CRK_REDUCE_CHANGE, w->found, CRK_TIGHTEST_LIMIT,
+                                 CRK_REDUCTION_VALUES);
 }
 
 static crksph_status refuse_bad_values(crk_solver *solver, const writing *w)
@@ -192,6 +188,11 @@ static crksph_status write_rows(crk_solver *solver, writing *w)
     crk_take_limits(solver);
     crk_take_totals(solver);
     return changes_gravity(solver, w) ? book_gravity(solver) : CRKSPH_OK;
+}
+
+crksph_status crk_write_own_rows(crk_solver *solver, int field, const double *rows)
+{
+    return write_rows(solver, &(writing){.field = field, .rows = rows, .reaches = true});
 }
 
 /* Other ranks evolve this rank's share, so the values go through the host wherever the caller's array is. */

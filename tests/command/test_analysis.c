@@ -43,17 +43,11 @@ static void riemann_problems_have_their_published_states(void **state)
 
 #define LIQUID                                                                                               \
     {                                                                                                        \
-        CRK_EOS_stiffened, 4.4,                                                                              \
-        {                                                                                                    \
-            3                                                                                                \
-        }                                                                                                    \
+        .kind = CRK_EOS_stiffened, .gamma = 4.4, .constant = { 3 }                                           \
     }
 #define ISOTHERMAL                                                                                           \
     {                                                                                                        \
-        CRK_EOS_isothermal, 1,                                                                               \
-        {                                                                                                    \
-            2                                                                                                \
-        }                                                                                                    \
+        .kind = CRK_EOS_isothermal, .gamma = 1, .constant = { 2 }                                            \
     }
 
 /* What lies between two far points at t = 1 is what was there at first, plus what has flowed in. */
@@ -71,7 +65,8 @@ static void riemann_solutions_conserve_with_two_materials_cold_gas_and_vacuum(vo
         {{1, 0.1, -1, LIQUID}, {0.1, 0.01, 3, {.gamma = 1.4}}},
         {{1, 4, 3, ISOTHERMAL}, {0.5, 2, -4, ISOTHERMAL}},
         {{2, 8, -1, ISOTHERMAL}, {0.1, 0.4, 1, ISOTHERMAL}},
-        {{2, 2, 0.2, {CRK_EOS_polytropic, 2, {0.5}}}, {0.2, 0.02, -1, {CRK_EOS_polytropic, 2, {0.5}}}}};
+        {{2, 2, 0.2, {.kind = CRK_EOS_polytropic, .gamma = 2, .constant = {0.5}}},
+         {0.2, 0.02, -1, {.kind = CRK_EOS_polytropic, .gamma = 2, .constant = {0.5}}}}};
     const int samples = 400000;
     for (int k = 0; k < COUNT(cases); ++k) {
         const crk_riemann riemann = crk_solve_riemann(cases[k][0], cases[k][1]);

@@ -14,17 +14,18 @@ static void the_check_passes_and_launches_every_pair_kernel(void **state)
     (void)state;
     assert_int_equal(shell("GPUSIM_REPORT=counts.csv " CHECK "--only small"), 0);
     print_message("%s", strstr(output, "limit"));
-    assert_contains(output, "verdict: PASSED all 288 cases with the words small");
+    assert_contains(output, "verdict: PASSED all 312 cases with the words small");
     assert_contains(output, "GPU: PTX simulator");
     /* In two loops, three dimensions and two precisions. */
     assert_int_equal(occurrences("counts.csv", "::gather_kernel"), 11 * 12);
     assert_int_equal(occurrences("counts.csv", "exchange_kernel"), 15 * 12);
     assert_int_equal(occurrences("counts.csv", "sparse_gather_kernel"), 8 * 6);
     assert_int_equal(occurrences("counts.csv", "sparse_kicks_kernel"), 5 * 6);
-    /* Nothing attracts in 1D, so two reductions have no use there. A large case walks with lone warps. */
+    /* Nothing attracts in 1D, so two reductions have no use there, and sinks form only in 3D. A large case
+     * walks with lone warps. */
     assert_int_equal(shell("grep -E '(exchange|gather|kicks|search|reduction|shared_gravity)_kernel.*\",0,' "
                            "counts.csv | grep "
-                           "-Ev '1d_.*reduce_(reaction|potential)'"),
+                           "-Ev '1d_.*reduce_(reaction|potential)|[12]d_.*reduce_(densest|seed|clump)'"),
                      1);
 }
 

@@ -1,5 +1,6 @@
 /* The manual against the product. The linker lets this see every key that the parser asks for. */
 #include "shell.h"
+#include "small_problems.h"
 
 #include "base/text.h"
 #include "setup/setup.h"
@@ -114,6 +115,10 @@ static void the_manual_lists_the_keys_of_the_parser(void **state)
     parse(make_problem("{initial_conditions: '" SOURCE_DIRECTORY
                        "/tests/data/snapshot_v1.hdf5', time: {end: 9}}",
                        SETTINGS("gravity.constant=1", "import.point_masses={softening: 1}")));
+    write_small_files();
+    for (int k = 0; k < SMALL_PROBLEMS; ++k) {
+        parse(make_problem(small_problems[k], NULL));
+    }
     char *page = read_text(SOURCE_DIRECTORY "/docs/problem-files.md");
     for (const char *row = page; (row = strstr(row, "\n| `")) != NULL;) {
         read_row(++row);
@@ -124,7 +129,7 @@ static void the_manual_lists_the_keys_of_the_parser(void **state)
         report_missing(&parsed, &documented, "manual") + report_missing(&documented, &parsed, "parser"), 0);
 }
 
-#define COMMANDS "run resume verify plot figure problems bench check report info"
+#define COMMANDS "run resume verify bodies plot figure problems bench check report info"
 
 static void each_command_has_its_own_help(void **state)
 {
@@ -173,6 +178,9 @@ static void the_examples_in_the_manual_are_the_ones_that_are_run(void **state)
         {"figures.md", "figure.py"},
         {"several-gpus.md", "slurm.sh"},
         {"tutorial.md", "bubble.yml"},
+        {"stars.md", "disruption.yml"},
+        {"planets.md", "impact.yml"},
+        {"clouds.md", "cloud.yml"},
         {"own-problems.md", "cooling.py"},
         {"own-problems.md", "wind.yml"},
         {"own-problems.md", "glass.yml"},
@@ -277,7 +285,7 @@ static void folders_include_only_those_below_them(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_manual_lists_the_keys_of_the_parser),
+        IN_SCRATCH(the_manual_lists_the_keys_of_the_parser),
         IN_SCRATCH(each_command_has_its_own_help),
         IN_SCRATCH(every_option_is_in_the_manual_the_man_page_and_the_completion),
         cmocka_unit_test(the_examples_in_the_manual_are_the_ones_that_are_run),

@@ -160,11 +160,15 @@ static void every_built_in_problem_runs_with_it(void **state)
         print_message("%s: energy error %.0e\n", name, crksph_statistics_of(simulation)->energy_error);
         /* Self-gravity and point masses keep the energy only as well as the time step does. */
         assert_below(fabs(crksph_statistics_of(simulation)->energy_error),
-                     strstr(text, "\n  constant:") != NULL ? 1e-3 : 1e-6);
-        assert_string_equal(crksph_warnings(simulation), "");
+                     crksph_setting(simulation, "gravity.constant") != NULL ? 1e-3 : 1e-6);
+        if (strcmp(name, "cloud_collapse") == 0) {
+            assert_contains(crksph_warnings(simulation), "the Jeans mass is no longer resolved");
+        } else {
+            assert_string_equal(crksph_warnings(simulation), "");
+        }
         crksph_free(simulation);
     }
-    assert_in_range(count, 23, 1000);
+    assert_in_range(count, 29, 1000);
 }
 
 static void its_errors_are_below_the_papers_on_average(void **state)

@@ -1,8 +1,10 @@
 /* Several ranks give the answer of one process. */
 #include "common.h"
+#include "small_problems.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Without h, so that the first guess counts too. The first rank gives no particles. */
 static void compare_gas(int dimensions, int side, const char *boundaries, const char *const *settings)
@@ -256,6 +258,28 @@ static void a_wall_and_a_periodic_side_meet_under_uneven_gravity(void **state)
     crksph_free(whole);
 }
 
+/* Trees differ from rank to rank, so these must be exact. */
+static void stars_planets_and_clouds_agree_with_one_process(void **state)
+{
+    (void)state;
+    if (rank == 0) {
+        write_small_files();
+    }
+    (void)most_of(0);
+    for (int k = 0; k < 2 * SMALL_PROBLEMS; ++k) {
+        const char *text = small_problems[k / 2];
+        const char *const *settings =
+            SETTINGS(k % 2 == 0 ? "time.steps=global" : "time.steps=individual",
+                     strstr(text, "accuracy") != NULL ? "gravity.self.accuracy=1e-10" : NULL);
+        compare_file(text, settings);
+    }
+    compare_file("gravity: {constant: 1, self: {accuracy: 1e-10}}\ntime: {end: 9}\n"
+                 "bodies: [{polytrope: 1.5, mass: 1, radius: 1, particles: 100}, {polytrope: 1.5, mass: 1, "
+                 "radius: 1, particles: 100}]\n"
+                 "orbit: {pericentre: 2}",
+                 NULL);
+}
+
 int run_agreement_tests(void)
 {
     const struct CMUnitTest on_any_backend[] = {
@@ -269,6 +293,7 @@ int run_agreement_tests(void)
     };
     const struct CMUnitTest on_the_cpu[] = {
         cmocka_unit_test(smoothing_lengths_may_differ_a_hundredfold_across_a_cut),
+        cmocka_unit_test(stars_planets_and_clouds_agree_with_one_process),
         cmocka_unit_test(held_particles_gravity_and_measures_work),
         cmocka_unit_test(a_wall_and_a_periodic_side_meet_under_uneven_gravity),
     };

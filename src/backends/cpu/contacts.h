@@ -84,8 +84,8 @@ CRK_INLINE lane stage_contacts(staged_contacts *staged, const team_lanes *own, i
 }
 
 /* Takes the last stage. Only individual steps need each pair's signals; stage_contacts gave the largest. */
-CRK_INLINE contact staged_contact(const staged_contacts *staged, const team_lanes *own, int m,
-                                  const particle *others, const constants *k)
+CRK_INLINE contact pressure_contact(const staged_contacts *staged, const team_lanes *own, int m,
+                                    const particle *others, const constants *k)
 {
     const pair p = staged_pair(staged, own, m, k);
     lane area[CRK_DIM];
@@ -96,6 +96,10 @@ CRK_INLINE contact staged_contact(const staged_contacts *staged, const team_lane
     if (__builtin_expect(!k->blends, true)) {
         return contact_under(&load, area, &own->records[m], others);
     }
+    if (k->evolves_density) {
+        const pair whole = pair_across(&staged->apart[m], &own->smoothings[m], &staged->others, k);
+        return evolved_contact(&whole, &load, &own->records[m], others, k);
+    }
     const pair_terms heating = tempered(load);
     contact c = contact_under(&heating, area, &own->records[m], others);
     if (staged->blends) {
@@ -103,5 +107,16 @@ CRK_INLINE contact staged_contact(const staged_contacts *staged, const team_lane
         blend_contact(&c, &whole, &load, &own->records[m], others);
     }
     share_viscous_heat(&c, &load, &own->records[m], others);
+    return c;
+}
+
+CRK_INLINE contact staged_contact(const staged_contacts *staged, const team_lanes *own, int m,
+                                  const particle *others, const constants *k)
+{
+    contact c = pressure_contact(staged, own, m, others, k);
+    if (k->has_shear_viscosity) {
+        const pair p = staged_pair(staged, own, m, k);
+        add_shear_stresses(&c, &p, &own->records[m], others, k);
+    }
     return c;
 }

@@ -162,7 +162,7 @@ CRK_INLINE void weigh_samples(sample_batch *batch, const particle *own, int size
             const displacement apart = ahead[m];
             ahead[m] = displacement_along(taken[1].x);
             const pair p = pair_across(&apart, &own_smoothing[m], &others, k);
-            const sample s = sample_of_pair(&p, batch->others[v].volume);
+            const sample s = sample_for(&p, own[m].motion.volume, batch->others[v].volume, k);
             taken->weight = s.weight;
             taken->slope = s.slope;
             if (own_sums != NULL) {
@@ -235,7 +235,8 @@ CRK_INLINE motion kept_of(const sample_batch *batch, ptrdiff_t v)
     return other;
 }
 
-CRK_INLINE void sum_state(sum_row *totals, const sample_batch *batch, const crk_view *view, team members)
+CRK_INLINE void sum_state(sum_row *totals, const sample_batch *batch, const crk_view *view,
+                          const constants *k, team members)
 {
     for (int m = 0; m < members.size; ++m) {
         const int64_t i = member_of(view, members, m);
@@ -254,6 +255,10 @@ CRK_INLINE void sum_state(sum_row *totals, const sample_batch *batch, const crk_
             const motion other = kept_of(batch, v);
             strain_add(((state_sums *)sums)->strain, &own.fluid.correction, &batch->samples[m][v],
                        &own.motion, &other);
+        }
+        for (ptrdiff_t v = 0; k->evolves_density && v < batch->vectors; ++v) {
+            const motion other = kept_of(batch, v);
+            crowding_add(&((state_sums *)sums)->crowding, &batch->samples[m][v], &own.motion, &other);
         }
         add_to_totals(CRK_PASS_DENSITY, totals[m], sums);
     }
@@ -308,7 +313,7 @@ CRK_INLINE void correct_and_sum(sum_row *totals, const crk_view *view, const con
                 continue;
             }
         }
-        sum_state(totals, &batch, view, members);
+        sum_state(totals, &batch, view, k, members);
     }
 }
 

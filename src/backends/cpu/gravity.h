@@ -25,7 +25,9 @@ static void walk_group(const crk_view *view, int64_t number)
             to->x_high[a][k % LANES] = member->x_high[a];
             to->x_low[a][k % LANES] = member->x_low[a];
         }
-        to->opening_factor[k % LANES] = member->opening_factor;
+        to->support2[k % LANES] = member->support2;
+        to->opening_factor[k % LANES] =
+            (real)((const gravity_record *)view->gravity.kept)[particle_of[k < count ? k : 0]].opening_factor;
     }
     walk_tree(&group, tree, number);
     for (int k = 0; k < count; ++k) {

@@ -189,7 +189,7 @@ CRK_INLINE void steer_buffer_zone(const crk_view *view, int64_t i)
         const int outside = outflow_axes_of(view, i, view->position + CRK_DIM * i).outside;
         view->role[i] = outside != 0 ? CRK_OUTFLOW_BUFFER_ZONE - outside : view->role[i];
         *RECORD(view, rates, i) = outgoing_rates(view, i);
-    } else if (view->role[i] == CRK_FREE && view->physics.density != CRK_DENSITY_CONTINUITY) {
+    } else if (view->role[i] == CRK_FREE && !crk_carries_density(&view->physics)) {
         view->density[i] = density_after_step(view, i);
     }
 }

@@ -1,31 +1,74 @@
 #include "gravity/gravity.h"
+#include "gravity/softening.h"
 
+#include "base/text.h"
 #include "diagnostics/diagnostics.h"
 #include "gravity/sinks/binding_energy.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
-/* The merger keeps the centre of mass and the momentum. The orbital angular momentum becomes spin. */
-static void swallow(const crk_solver *solver, crk_point_mass *sink, const crk_departure *gas)
+void crk_absorb(crksph_point_mass *sink, double mass, const double position[3], const double velocity[3])
 {
-    crksph_point_mass *body = &sink->body;
-    const double share = body->fixed ? 0 : gas->mass / (body->mass + gas->mass);
+    const double share = sink->fixed ? 0 : mass / (sink->mass + mass);
     double x[3];
     double v[3];
     for (int axis = 0; axis < 3; ++axis) {
-        x[axis] = gas->position[axis] - body->position[axis];
-        v[axis] = gas->velocity[axis] - body->velocity[axis];
+        x[axis] = position[axis] - sink->position[axis];
+        v[axis] = velocity[axis] - sink->velocity[axis];
     }
     for (int axis = 0; axis < 3; ++axis) {
         const int a = (axis + 1) % 3;
         const int b = (axis + 2) % 3;
-        body->spin[axis] += gas->mass * (1 - share) * (x[a] * v[b] - x[b] * v[a]);
-        body->position[axis] += share * x[axis];
-        body->velocity[axis] += share * v[axis];
-        /* The sink inherits the particle's force, since the reaction to that force is still to act. */
-        sink->opening[axis] += solver->view.bins.on ? 0 : gas->mass * gas->acceleration[axis];
+        sink->spin[axis] += mass * (1 - share) * (x[a] * v[b] - x[b] * v[a]);
+        sink->position[axis] += share * x[axis];
+        sink->velocity[axis] += share * v[axis];
     }
-    body->mass += gas->mass;
+    sink->mass += mass;
+}
+
+/* A new sink starts with no mass, and so takes the place and the velocity of its first particle. */
+static void swallow(crk_solver *solver, const crk_departure *gas)
+{
+    crk_gravity_settings *gravity = &solver->settings.gravity;
+    const int number = (int)gas->removal_flag - CRK_FIRST_SINK;
+    crk_point_mass *sink = &solver->points[number];
+    if (number == gravity->point_count) {
+        const double radius = gravity->formation.accretion_radius;
+        *sink = (crk_point_mass){.body = {.id = (uint64_t)++solver->ticks.last_id,
+                                          .softening = crk_usual_softening(radius),
+                                          .accretion_radius = radius}};
+        solver->view.gravity.point_count = ++gravity->point_count;
+    }
+    crk_absorb(&sink->body, gas->mass, gas->position, gas->velocity);
+    /* The sink inherits the particle's force, since the reaction to that force is still to act. */
+    const crk_time_bin_view *bins = &solver->view.bins;
+    const double half_tick = crk_shortest_plan(bins) / 2 * crk_time_unit(&solver->frame.units);
+    for (int axis = 0; axis < 3 && (!bins->on || gravity->self); ++axis) {
+        sink->opening[axis] += (bins->on ? half_tick : 1) * gas->mass * gas->acceleration[axis];
+    }
+    /* Under self-gravity the gas already felt this mass, so there is no missed pull to make up. */
+    solver->point_gains[number] += gravity->self ? 0 : gas->mass;
+    solver->statistics.accreted_mass += gas->mass;
+}
+
+/* Books far ejecta with the outflows, and returns the energy that they take along. */
+static double drop(crk_solver *solver, const crk_departure *gas)
+{
+    const crk_gravity_settings *gravity = &solver->settings.gravity;
+    double energy = gas->energy + gas->potential;
+    for (int axis = 0; axis < 3; ++axis) {
+        energy += gas->velocity[axis] * gas->velocity[axis] / 2;
+    }
+    for (const crk_point_mass *point = solver->points; point < solver->points + gravity->point_count;
+         ++point) {
+        const double *x = point->body.position;
+        energy -= gravity->constant * point->body.mass /
+                  hypot(hypot(gas->position[0] - x[0], gas->position[1] - x[1]), gas->position[2] - x[2]);
+    }
+    solver->statistics.outflow_mass += gas->mass;
+    solver->statistics.outflow_energy += gas->mass * energy;
+    return gas->mass * energy;
 }
 
 /* Each swallowed particle's potential includes all the others, so their mutual energy counts twice. */
@@ -41,25 +84,53 @@ static double self_gravity_lost(const crk_gravity_settings *gravity, crk_departu
     return energy - crk_binding_energy(gravity, gone, clumps);
 }
 
+static void check_ejecta(crk_solver *solver, double mass_before, double dropped_before)
+{
+    const double dropped = solver->statistics.outflow_mass;
+    const double limit = 0.1 * (mass_before + dropped_before);
+    if (dropped_before <= limit && dropped > limit) {
+        crk_append_line(solver->budget.warnings, CRK_WARNING_BYTES,
+                        "after step %" PRId64 ", t = %.9g, over a tenth of the mass has been dropped beyond "
+                        "ejecta.radius, perhaps with whole bodies",
+                        solver->statistics.step, solver->statistics.time);
+    }
+}
+
 static crksph_status accrete(crk_solver *solver, crk_departures *gone, crk_clump *clumps)
 {
     crk_potentials before;
     crk_potentials after;
     CRK_TRY(crk_find_potentials(solver, &before));
     double lost = crk_energy_without_gravity(solver);
+    const double mass = solver->statistics.mass;
+    double spin[2][3] = {{0}};
+    const bool drops = solver->settings.gravity.escape_radius > 0;
+    CRK_TRY(drops ? crk_measure_spin(solver, spin[0]) : CRKSPH_OK);
     CRK_TRY(crk_remove_departures(solver, gone));
+    const double accreted_mass = solver->statistics.accreted_mass;
+    const double dropped = solver->statistics.outflow_mass;
+    double escaped = 0;
     for (const crk_departure *gas = gone->list; gas < gone->list + gone->count; ++gas) {
-        swallow(solver, &solver->points[gas->removal_flag - CRK_FIRST_SINK], gas);
-        /* Under self-gravity the gas already felt this mass, so there is no missed pull to make up. */
-        solver->point_gains[gas->removal_flag - CRK_FIRST_SINK] +=
-            solver->settings.gravity.self ? 0 : gas->mass;
-        solver->statistics.accreted_mass += gas->mass;
+        if (gas->removal_flag == CRK_ESCAPED) {
+            escaped += drop(solver, gas);
+        } else {
+            swallow(solver, gas);
+        }
+    }
+    check_ejecta(solver, mass, dropped);
+    CRK_TRY(drops ? crk_measure_spin(solver, spin[1]) : CRKSPH_OK);
+    for (int axis = 0; axis < 3; ++axis) {
+        solver->budget.spin[axis] += spin[1][axis] - spin[0][axis];
     }
     CRK_TRY(crk_upload_point_masses(solver));
     CRK_TRY(crk_find_potentials(solver, &after));
     lost -= crk_energy_without_gravity(solver);
     lost += before.of_points - after.of_points + self_gravity_lost(&solver->settings.gravity, gone, clumps);
-    solver->statistics.accreted_energy += lost;
+    /* What is left over is the energy of the ejecta in each other's gravity, unless a sink has had its share.
+     */
+    *(solver->statistics.accreted_mass > accreted_mass ? &solver->statistics.accreted_energy
+                                                       : &solver->statistics.outflow_energy) +=
+        lost - escaped;
     solver->statistics.external_work -= lost;
     return CRKSPH_OK;
 }

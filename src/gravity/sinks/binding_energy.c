@@ -2,6 +2,7 @@
    one pair, to the quadrupole, so the cost grows little faster than the number of particles. */
 #include "gravity/sinks/binding_energy.h"
 
+#include "base/order.h"
 #include "gravity/softening.h"
 
 #include <stdlib.h>
@@ -55,30 +56,6 @@ static crk_clump clump_of(crk_departure *members, int64_t count)
     }
     clump.radius = sqrt(radius2);
     return clump;
-}
-
-/* Hoare's selection: afterwards none of the first half lies beyond any of the second. */
-static void halve(crk_departure *members, int64_t count, int axis)
-{
-    const int64_t middle = count / 2;
-    for (int64_t first = 0, last = count - 1; first < last;) {
-        const double pivot = members[middle].position[axis];
-        int64_t low = first;
-        int64_t high = last;
-        while (low <= high) {
-            if (members[low].position[axis] < pivot) {
-                ++low;
-            } else if (members[high].position[axis] > pivot) {
-                --high;
-            } else {
-                const crk_departure moved = members[low];
-                members[low++] = members[high];
-                members[high--] = moved;
-            }
-        }
-        first = high < middle ? low : first;
-        last = low > middle ? high : last;
-    }
 }
 
 static bool is_leaf(const crk_clump *clump)
@@ -154,7 +131,8 @@ static double energy_within(const tree *t, int64_t k, crk_departure *members, in
     for (int axis = 1; axis < 3; ++axis) {
         widest = clump->moments[axis][axis] > clump->moments[widest][widest] ? axis : widest;
     }
-    halve(members, count, widest);
+    crk_halve(members, count, sizeof *members,
+              offsetof(crk_departure, position) + (size_t)widest * sizeof(double));
     double energy = energy_within(t, 2 * k, members, count / 2);
     energy += energy_within(t, 2 * k + 1, members + count / 2, count - count / 2);
     return energy + energy_between(t, 2 * k, 2 * k + 1);
@@ -164,8 +142,12 @@ static double energy_within(const tree *t, int64_t k, crk_departure *members, in
 
 double crk_binding_energy(const crk_gravity_settings *gravity, crk_departures *gone, crk_clump *room)
 {
+    /* Particles that are swallowed together have nearly always come from one body. */
+    double softening = gravity->softening;
+    for (const crk_departure *gas = gone->list; gas < gone->list + gone->count; ++gas) {
+        softening = fmax(softening, gas->softening);
+    }
     /* The errors of third order mostly cancel in the sum, which leaves those of fourth. */
-    const tree t = {room, CRK_SOFTENING_SUPPORT * gravity->softening,
-                    fmin(0.8, 4 * pow(gravity->accuracy, 0.25))};
+    const tree t = {room, CRK_SOFTENING_SUPPORT * softening, fmin(0.8, 4 * pow(gravity->accuracy, 0.25))};
     return gravity->constant * energy_within(&t, 1, gone->list, gone->count);
 }

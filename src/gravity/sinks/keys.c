@@ -1,4 +1,5 @@
 /* Collects, checks and numbers a new run's point masses: the problem's, then the initial conditions'. */
+#include "gravity/softening.h"
 #include "setup/setup.h"
 
 #include <inttypes.h>
@@ -78,6 +79,11 @@ crksph_status crk_gather_point_masses(crk_setup *setup)
         return crk_fail(CRKSPH_BAD_INPUT, "%s: %" PRId64 " point masses are more than the limit of %d",
                         setup->name.text, count, CRK_MOST_POINT_MASSES);
     }
+    if (count == 0 && setup->solver.external.gm == 0 &&
+        (setup->solver.physics.disc_alpha > 0 || setup->solver.cooling.orbits > 0)) {
+        return crk_fail(CRKSPH_BAD_INPUT, "%s: it has no point mass for the orbits to go round",
+                        setup->initial_file.path.text);
+    }
     for (int type = 1; type < CRK_PARTICLE_TYPES; ++type) {
         CRK_TRY(is_imported(setup, type) ? import(setup, type) : CRKSPH_OK);
     }
@@ -88,7 +94,7 @@ crksph_status crk_gather_point_masses(crk_setup *setup)
 crksph_status crk_number_point_masses(crk_setup *setup, const crk_particle_set *particles)
 {
     crk_gravity_settings *gravity = &setup->solver.gravity;
-    if (gravity->point_count == 0) {
+    if (crk_point_mass_room(&setup->solver) == 0) {
         return CRKSPH_OK;
     }
     uint64_t highest = 0;
@@ -106,6 +112,12 @@ crksph_status crk_number_point_masses(crk_setup *setup, const crk_particle_set *
     free(each);
     for (int k = 0; k < gravity->point_count; ++k) {
         gravity->points[k].body.id = gravity->points[k].body.id != 0 ? gravity->points[k].body.id : ++highest;
+    }
+    setup->last_id = crk_forms_sinks(&setup->solver) ? highest : 0;
+    if (status == CRKSPH_OK && setup->last_id > INT64_MAX / 2) {
+        return crk_fail(CRKSPH_BAD_INPUT,
+                        "%s: the IDs leave no room for those of new sinks; set import.ids: renumber",
+                        setup->name.text);
     }
     return status;
 }

@@ -15,7 +15,7 @@ static size_t count_of(const crk_solver *solver)
 
 crksph_status crk_copy_point_masses(crk_solver *solver)
 {
-    const size_t count = count_of(solver);
+    const size_t count = (size_t)crk_point_mass_room(&solver->settings);
     if (count == 0) {
         return CRKSPH_OK;
     }
@@ -28,7 +28,9 @@ crksph_status crk_copy_point_masses(crk_solver *solver)
         solver->point_records == NULL || solver->reactions == NULL) {
         return CRK_OUT_OF_MEMORY("the point masses");
     }
-    memcpy(solver->points, solver->settings.gravity.points, count * sizeof *solver->points);
+    for (size_t k = 0; k < count_of(solver); ++k) {
+        solver->points[k] = solver->settings.gravity.points[k];
+    }
     return CRKSPH_OK;
 }
 
@@ -44,6 +46,16 @@ void crk_free_point_masses(crk_solver *solver)
 const crk_point_mass *crk_solver_point_masses(const crk_solver *solver)
 {
     return solver->points;
+}
+
+void crk_number_sinks_after(crk_solver *solver, uint64_t last_id)
+{
+    solver->ticks.last_id = (int64_t)last_id;
+}
+
+int crk_solver_point_count(const crk_solver *solver)
+{
+    return solver->settings.gravity.point_count;
 }
 
 static void give_impulse(crksph_point_mass *body, const double impulse[3], double factor)
@@ -84,6 +96,13 @@ static crksph_status upload_move(crk_solver *solver, bool steps)
     for (size_t k = 0; k < count_of(solver); ++k) {
         solver->point_records[k] =
             record_of(solver, &solver->moved_points[k], steps ? solver->point_gains[k] : 0);
+    }
+    if (count_of(solver) > 0) {
+        for (int axis = 0; axis < 3; ++axis) {
+            solver->view.physics.centre[axis] =
+                solver->point_records->position[axis] - solver->view.origin[axis];
+        }
+        solver->view.physics.central_gm = solver->point_records->gm;
     }
     return crk_upload(solver, solver->view.gravity.points, solver->point_records,
                       count_of(solver) * sizeof(crk_point));

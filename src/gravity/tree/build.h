@@ -86,16 +86,22 @@ CRK_INLINE node node_around(const node_parts *all)
 }
 
 /* The last leaf is filled up with copies of its first particle that weigh nothing. */
-CRK_INLINE void build_leaf(node *leaf, int count)
+CRK_INLINE void build_leaf(node *leaf, int count, const crk_tree *tree)
 {
     body *members = (body *)(leaf + 1);
     for (int k = count; k < CRK_LEAF; ++k) {
         members[k] = members[0];
         members[k].mass = 0;
-        members[k].opening_factor = -1;
     }
     const node_parts all = {leaf + 1, 0, count, false};
     node whole = node_around(&all);
+    if (tree->softenings != NULL) {
+        real widest2 = 0;
+        FOR_UNROLLED (k, CRK_LEAF) {
+            widest2 = lane_max(widest2, members[k].support2);
+        }
+        whole.radius += widest2 > (real)1.001 * square((real)tree->support) ? lane_sqrt(widest2) : 0;
+    }
     whole.span = -CRK_LEAF_ITEMS;
     *leaf = whole;
 }

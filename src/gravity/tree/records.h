@@ -13,16 +13,19 @@
 typedef struct {
     real x_high[3], mass;
     real x_low[3];
-    /* A target opens a node within a squared distance of its own `opening_factor` times the node's. A
-       particle that is not a target has a negative one. */
-    real opening_factor;
+    union {
+        /* A target opens a node within a squared distance of its own opening factor times the node's. */
+        real opening_factor;
+        /* A particle has the squared support of its softening here. */
+        real support2;
+    };
 } TREE_ALIGNED body;
 
 typedef struct {
     body centre;
     /* The mean of d_a d_b about the centre, in the order xx, xy, yy, xz, yz, zz. */
     real second_moments[6];
-    /* No member is farther from the centre. */
+    /* No member is farther from the centre, and no softening that is wider than the least reaches farther. */
     real radius;
     /* The number of items in the node's subtree. It is negated for a leaf whose particles follow. */
 #if CRK_DOUBLE
@@ -31,6 +34,26 @@ typedef struct {
     int32_t span;
 #endif
 } TREE_ALIGNED node;
+
+/* What a particle keeps of all gravity, in doubles. */
+typedef struct {
+    double acceleration[CRK_DIM];
+    /* The potential leaves out the point masses. */
+    double potential;
+    union {
+        /* With self-gravity, this is the particle's factor in the tree's opening criterion. */
+        double opening_factor;
+        /* Without self-gravity, this is the sum of G M / r^3 over the point masses. */
+        double tidal_rates2;
+    };
+    /* The squared rate that limits its step. */
+    double limit;
+    /* The length of the step that ended at this record. */
+    double duration;
+} gravity_record;
+
+static_assert(sizeof(gravity_record) == (CRK_DIM + CRK_EXTRA_GRAVITY) * sizeof(double),
+              "the solver sizes records by gravity/view.h");
 
 /* The gravity of all other particles at one target. */
 typedef struct {

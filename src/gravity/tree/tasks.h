@@ -9,10 +9,11 @@
 CRK_INLINE body body_at_arrival(const crk_view *view, int64_t i)
 {
     const gas_state arrival = arrival_of(view, i);
-    body own = {{0, 0, 0},
-                (real)view->mass[i],
-                {0, 0, 0},
-                is_in(CRK_ACTIVE_ONLY, view, i) ? (real)kept_gravity(view, i)->opening_factor : -1};
+    const crk_tree *tree = &view->gravity.tree;
+    const real support =
+        (real)(tree->softenings != NULL ? greater(CRK_SOFTENING_SUPPORT * tree->softenings[i], tree->support)
+                                        : tree->support);
+    body own = {{0, 0, 0}, (real)view->mass[i], {0, 0, 0}, {support * support}};
     FOR_AXIS (a) {
         /* A position that is not finite fails the step; it must not first make targets open every node. */
         const double x = is_finite(arrival.x[a]) ? arrival.x[a] : view->position[CRK_DIM * i + a];
@@ -31,7 +32,8 @@ CRK_INLINE void build_subtree(const crk_view *view, int64_t group)
     wait_for_members();
     const int leaves = parts_of(tree, 1, group);
     FOR_MEMBERS (k, leaves) {
-        build_leaf(root + 1 + (ptrdiff_t)CRK_LEAF_ITEMS * k, parts_of(tree, 0, CRK_BRANCHES * group + k));
+        build_leaf(root + 1 + (ptrdiff_t)CRK_LEAF_ITEMS * k, parts_of(tree, 0, CRK_BRANCHES * group + k),
+                   tree);
     }
     wait_for_members();
     if (leads_group()) {
@@ -103,7 +105,7 @@ CRK_INLINE void drift_subtree(const crk_view *view, int64_t group)
         return;
     }
     const crk_tree *tree = &view->gravity.tree;
-    node drifted = {{{0}, 0, {0}, 0}, {0}, 0, 0};
+    node drifted = {{{0}, 0, {0}, {0}}, {0}, 0, 0};
     bool is_needed = !drift_node(&drifted, view, group);
     const target_box *regions = (const target_box *)tree->region_boxes;
     for (int k = 0; k < tree->ranks * CRK_TARGET_REGIONS && !is_needed; ++k) {
@@ -134,10 +136,10 @@ CRK_INLINE void bound_target_region(const crk_view *view, int64_t region)
             FOR_MEMBERS (m, group_size(view, group)) {
                 const body *own = body_under(root, m);
                 const cell alone = {{own->x_high[0], own->x_high[1], own->x_high[2]},
-                                    own->opening_factor,
+                                    (real)kept_gravity(view, group * CRK_GROUP + m)->opening_factor,
                                     {own->x_high[0], own->x_high[1], own->x_high[2]},
                                     0};
-                if (own->opening_factor >= 0) {
+                if ((active_members(view, group) >> m & 1U) != 0) {
                     widen_cell(&box, &alone);
                 }
             }

@@ -35,7 +35,10 @@ typedef struct {
     int64_t particles;
     /* The root's level. The leaves have level 0. */
     int top;
+    /* The least support of the softening. */
     double support, accuracy;
+    /* Each particle's softening, which is state, or NULL if all have the least. A pair takes the larger. */
+    double *softenings;
 
     /* With several ranks, these are the parts of the others' trees that this rank needs, in a row. */
     const void *imports;

@@ -24,6 +24,7 @@ CRK_INLINE bool all_targets(lane_mask mask)
 
 typedef struct {
     lane x_high[3], x_low[3], opening_factor;
+    lane support2, inverse_support2;
 } target;
 
 /* The fields of `pull`, with one lane for each target. */
@@ -35,7 +36,7 @@ typedef struct {
     int vectors;
     target targets[TARGET_VECTORS];
     pull_sums sums[TARGET_VECTORS];
-    real support2, inverse_support2;
+    bool softenings_differ;
 } walkers;
 
 /* The offset from the targets to a body. */
@@ -56,18 +57,19 @@ CRK_INLINE sight sight_of(const target *from, const body *to)
     return s;
 }
 
-CRK_INLINE lane depth_in_support(const walkers *group, const sight *s)
-{
-    return positive_part(1 - s->distance2 * group->inverse_support2);
-}
+/* Which softening the pairs of a leaf take: none, the target's, or the larger of the two. */
+typedef enum { NEWTONIAN, SOFTENED_ALIKE, SOFTENED_BY_BOTH } softening_rule;
 
-CRK_INLINE void add_particle(pull_sums *sums, const target *to, const body *source, const walkers *group,
-                             bool softened)
+CRK_INLINE void add_particle(pull_sums *sums, const target *to, const body *source, softening_rule rule)
 {
     const sight s = sight_of(to, source);
-    const lane inverse =
-        lane_inverse_sqrt(softened ? lane_max(s.distance2, lane_of(group->support2)) : s.distance2);
-    const lane w = depth_in_support(group, &s);
+    const bool softened = rule != NEWTONIAN;
+    const lane support2 =
+        rule == SOFTENED_BY_BOTH ? lane_max(to->support2, lane_of(source->support2)) : to->support2;
+    const lane inverse = lane_inverse_sqrt(softened ? lane_max(s.distance2, support2) : s.distance2);
+    const lane w =
+        positive_part(1 - s.distance2 * (rule == SOFTENED_BY_BOTH ? lane_divide(lane_of(1), support2)
+                                                                  : to->inverse_support2));
     /* Only the target itself is at no distance. */
     const lane depth =
         softened ? lane_select(lane_less(lane_of(0), s.distance2), source->mass * inverse, lane_of(0))
@@ -83,11 +85,9 @@ CRK_INLINE void add_particle(pull_sums *sums, const target *to, const body *sour
 }
 
 /* Expands a node to the quadrupole. Lengths are divided by the distance, to stay in a float's range. */
-CRK_INLINE void add_node(pull_sums *sums, const sight *s, const node *source, const walkers *group,
-                         bool softened)
+CRK_INLINE void add_node(pull_sums *sums, const sight *s, const node *source, const target *to, bool softened)
 {
-    const lane inverse =
-        lane_inverse_sqrt(softened ? lane_max(s->distance2, lane_of(group->support2)) : s->distance2);
+    const lane inverse = lane_inverse_sqrt(softened ? lane_max(s->distance2, to->support2) : s->distance2);
     const lane inverse2 = inverse * inverse;
     const real *q = source->second_moments;
     const lane n[3] = {s->x[0] * inverse, s->x[1] * inverse, s->x[2] * inverse};
@@ -95,7 +95,7 @@ CRK_INLINE void add_node(pull_sums *sums, const sight *s, const node *source, co
                         q[3] * n[0] + q[4] * n[1] + q[5] * n[2]};
     const lane along = qn[0] * n[0] + qn[1] * n[1] + qn[2] * n[2];
     const real trace = q[0] + q[2] + q[5];
-    const lane w = depth_in_support(group, s);
+    const lane w = positive_part(1 - s->distance2 * to->inverse_support2);
     const lane p0 = softened ? SOFTENED_0(w) : lane_of(1);
     const lane p1 = softened ? SOFTENED_1(w) : lane_of(1);
     const lane p2 = softened ? SOFTENED_2(w) : lane_of(1);
@@ -112,13 +112,13 @@ CRK_INLINE void add_node(pull_sums *sums, const sight *s, const node *source, co
     sums->strength += softened ? strength * p1 * (1 - w) : strength;
 }
 
-CRK_INLINE void add_leaf(walkers *group, const node *leaf, bool softened)
+CRK_INLINE void add_leaf(walkers *group, const node *leaf, softening_rule rule)
 {
     for (int v = 0; v < TARGET_VECTORS && v < group->vectors; ++v) {
         pull_sums sums = group->sums[v];
         FOR_UNROLLED (k, CRK_LEAF) {
             const body source = ((const body *)(leaf + 1))[k];
-            add_particle(&sums, &group->targets[v], &source, group, softened);
+            add_particle(&sums, &group->targets[v], &source, rule);
         }
         group->sums[v] = sums;
     }
@@ -127,7 +127,7 @@ CRK_INLINE void add_leaf(walkers *group, const node *leaf, bool softened)
 CRK_INLINE void add_whole_node(walkers *group, const sight *sights, const node *source, bool softened)
 {
     for (int v = 0; v < TARGET_VECTORS && v < group->vectors; ++v) {
-        add_node(&group->sums[v], &sights[v], source, group, softened);
+        add_node(&group->sums[v], &sights[v], source, &group->targets[v], softened);
     }
 }
 
@@ -156,21 +156,24 @@ CRK_INLINE bool take_node(walkers *group, const forest *trees, int32_t item, int
 {
     const node n = trees->items[item];
     *end = item + (int32_t)items_in(&n);
-    const lane blurred2 = lane_of(SOFTENED_DISTANCE2 * group->support2);
     const lane least2 = lane_of(least_distance2(&n));
     sight sights[TARGET_VECTORS];
     bool is_far = item >= trees->own_end || *end <= trees->own_first;
-    lane nearest2 = lane_of(INFINITY);
+    /* These are the least squared distance less the squared support, and less twice that. */
+    lane clearance = lane_of(INFINITY);
+    lane wide_clearance = lane_of(INFINITY);
     for (int v = 0; v < TARGET_VECTORS && v < group->vectors; ++v) {
         sights[v] = sight_of(&group->targets[v], &n.centre);
-        nearest2 = lane_min(nearest2, sights[v].distance2);
+        const lane support2 = group->targets[v].support2;
+        clearance = lane_min(clearance, sights[v].distance2 - support2);
+        wide_clearance = lane_min(wide_clearance, sights[v].distance2 - 2 * support2);
         is_far &= all_targets(
             lane_less(lane_max(n.centre.opening_factor * group->targets[v].opening_factor, least2),
-                      lane_max(sights[v].distance2, blurred2)));
+                      lane_max(sights[v].distance2, SOFTENED_DISTANCE2 * support2)));
     }
     /* Another rank sends a node without its parts only if no target needs them. */
     if (is_far || n.span == 1) {
-        if (all_targets(lane_less(lane_of(group->support2), nearest2))) {
+        if (all_targets(lane_less(lane_of(0), clearance))) {
             add_whole_node(group, sights, &n, false);
         } else {
             add_whole_node(group, sights, &n, true);
@@ -181,21 +184,23 @@ CRK_INLINE bool take_node(walkers *group, const forest *trees, int32_t item, int
         return false;
     }
     /* This bound is at least (radius + support)^2, so beyond it no pair is softened. */
-    if (all_targets(lane_less(2 * (least2 + group->support2), nearest2))) {
-        add_leaf(group, trees->items + item, false);
+    if (all_targets(lane_less(2 * least2, wide_clearance))) {
+        add_leaf(group, trees->items + item, NEWTONIAN);
+    } else if (group->softenings_differ) {
+        add_leaf(group, trees->items + item, SOFTENED_BY_BOTH);
     } else {
-        add_leaf(group, trees->items + item, true);
+        add_leaf(group, trees->items + item, SOFTENED_ALIKE);
     }
     return true;
 }
 
 CRK_INLINE void start_walk(walkers *group, const crk_tree *tree)
 {
-    group->support2 = (real)tree->support * (real)tree->support;
-    group->inverse_support2 = 1 / group->support2;
+    group->softenings_differ = tree->softenings != NULL;
     for (int v = 0; v < TARGET_VECTORS && v < group->vectors; ++v) {
         const pull_sums zero = {{lane_of(0), lane_of(0), lane_of(0)}, lane_of(0), lane_of(0), lane_of(0)};
         group->sums[v] = zero;
+        group->targets[v].inverse_support2 = 1 / group->targets[v].support2;
     }
 }
 

@@ -26,9 +26,9 @@ CRK_INLINE lane acoustic_viscosity(lane jump, lane parting, lane eta, lane dampi
            damping_speed * lane_min(jump, damping_speed);
 }
 
-/* Returns a particle's C_l. It has its full value where (div v)^2 is at least a third of S : S, as in any
-   shock, and falls as shear takes over. S is the symmetric part of the velocity gradient. */
-CRK_INLINE lane linear_coefficient(const fluid *state, const constants *k)
+/* Gives (div v)^2 / S : S, where S is the symmetric part of the velocity gradient. It is 1 in a plane shock.
+ */
+CRK_INLINE lane share_of_compression(const fluid *state)
 {
     lane diagonal2 = lane_of(REAL_TINY);
     lane others2 = lane_of(REAL_TINY);
@@ -39,7 +39,13 @@ CRK_INLINE lane linear_coefficient(const fluid *state, const constants *k)
         }
     }
     /* A coefficient off the diagonal is the sum of two equal terms of S. */
-    const lane share =
-        lane_divide(square(symmetric_trace(state->strain)) + REAL_TINY, diagonal2 + (real)0.5 * others2);
-    return k->linear_in_shear + k->linear_by_compression * lane_min(share, lane_of((real)1 / 3));
+    return lane_divide(square(symmetric_trace(state->strain)) + REAL_TINY, diagonal2 + (real)0.5 * others2);
+}
+
+/* Returns a particle's C_l. It has its full value where that share is at least a third, as in any shock, and
+   falls as shear takes over. */
+CRK_INLINE lane linear_coefficient(const fluid *state, const constants *k)
+{
+    return k->linear_in_shear +
+           k->linear_by_compression * lane_min(share_of_compression(state), lane_of((real)1 / 3));
 }

@@ -23,10 +23,30 @@ CRK_INLINE sample sample_of_pair(const pair *p, lane volume_j)
     return s;
 }
 
+/* Under an evolved density, a neighbour counts for at most a few of the particle's own volumes. Thin vapour
+   would otherwise take the pressure of the rock beside it over a vast area. */
+CRK_INLINE lane counted_volume(lane neighbours, lane own)
+{
+    const real widest_contrast = 4;
+    return lane_min(neighbours, widest_contrast * own);
+}
+
+/* An evolved density takes the particle's own kernel, so that nothing beyond its support feels its pressure.
+ */
+CRK_INLINE sample sample_for(const pair *p, lane volume_i, lane volume_j, const constants *k)
+{
+    sample s = sample_of_pair(p, volume_j);
+    if (k->evolves_density) {
+        s.weight = 2 * counted_volume(volume_j, volume_i) * p->half_kernel_i;
+        s.slope = 2 * counted_volume(volume_j, volume_i) * p->half_slope_i;
+    }
+    return s;
+}
+
 CRK_INLINE sample sample_of(const motion *i, const motion *j, lane_mask live, const constants *k)
 {
     const pair p = pair_of(i, j, k);
-    return sample_of_pair(&p, lane_select(live, j->volume, lane_of(0)));
+    return sample_for(&p, i->volume, lane_select(live, j->volume, lane_of(0)), k);
 }
 
 /* m0, m1 and m2 are the geometric moments (eqs. 16-18). */
@@ -145,14 +165,24 @@ CRK_INLINE correction put_correction(const moment_sums *sums, const motion *i, c
 {
     lane inverse_m2[SYMMETRIC2];
     *singular = invert_second_moment(inverse_m2, sums, i->inverse_h, k);
+    const lane lopsidedness = k->blends ? lopsidedness_of(sums, inverse_m2) : lane_of(0);
+    const lane trust = (1 - *singular) * (k->evolves_density ? fading(lopsidedness, (real)0.02, (real)0.1)
+                                                             : fading(lopsidedness, (real)0.001, (real)0.01));
     if (k->blends) {
-        PUT(out, blend, weight,
-            (1 - *singular) * fading(lopsidedness_of(sums, inverse_m2), (real)0.001, (real)0.01));
+        PUT(out, blend, weight, trust);
     }
     if (k->spares_surface) {
         fade_at_surface(inverse_m2, sums);
     }
-    const correction c = correction_of(sums, inverse_m2);
+    correction c = correction_of(sums, inverse_m2);
+    if (k->evolves_density) {
+        /* The corrected kernel fades to the bare one, which feels the vacuum beyond a surface. */
+        FOR_UNROLLED (field, FIELD_COUNT(correction)) {
+            ((lane *)&c)[field] =
+                lane_select(lane_less(lane_of(0), trust), trust * ((lane *)&c)[field], lane_of(0));
+        }
+        c.a += 1 - trust;
+    }
     FOR_UNROLLED (field, FIELD_COUNT(correction)) {
         PUT_AT(out, fluid, FIELD_INDEX(fluid, correction) + field, ((const lane *)&c)[field]);
     }

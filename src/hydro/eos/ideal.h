@@ -3,14 +3,10 @@
 
 #include "hydro/eos/parameters.h"
 
-CRK_HOST_INLINE double ideal_pressure(const crk_eos *eos, double density, double energy)
+CRK_HOST_INLINE crk_thermodynamics ideal_state(const crk_eos *eos, double density, double energy)
 {
-    return density * fmax(energy, 0.0) * (eos->gamma - 1);
-}
-
-CRK_HOST_INLINE double ideal_sound_speed2(const crk_eos *eos, double density, double pressure)
-{
-    return eos->gamma * pressure / density;
+    const double pressure = density * fmax(energy, 0.0) * (eos->gamma - 1);
+    return crk_without_temperature(pressure, eos->gamma * pressure / density);
 }
 
 CRK_HOST_INLINE double ideal_energy(const crk_eos *eos, double density, double pressure)

@@ -10,17 +10,10 @@ CRK_HOST_INLINE double isothermal_speed2(const crk_eos *eos)
     return eos->constant[ISOTHERMAL_SOUND_SPEED] * eos->constant[ISOTHERMAL_SOUND_SPEED];
 }
 
-CRK_HOST_INLINE double isothermal_pressure(const crk_eos *eos, double density, double energy)
+CRK_HOST_INLINE crk_thermodynamics isothermal_state(const crk_eos *eos, double density, double energy)
 {
     (void)energy;
-    return density * isothermal_speed2(eos);
-}
-
-CRK_HOST_INLINE double isothermal_sound_speed2(const crk_eos *eos, double density, double pressure)
-{
-    (void)density;
-    (void)pressure;
-    return isothermal_speed2(eos);
+    return crk_without_temperature(density * isothermal_speed2(eos), isothermal_speed2(eos));
 }
 
 CRK_HOST_INLINE double isothermal_energy(const crk_eos *eos, double density, double pressure)

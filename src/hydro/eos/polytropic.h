@@ -5,20 +5,15 @@
 
 enum { POLYTROPIC_K };
 
-CRK_HOST_INLINE double polytropic_pressure(const crk_eos *eos, double density, double energy)
+CRK_HOST_INLINE crk_thermodynamics polytropic_state(const crk_eos *eos, double density, double energy)
 {
     (void)energy;
-    /* On a GPU, pow is a call that takes a stack. */
-    return eos->constant[POLYTROPIC_K] * exp2(eos->gamma * log2(density));
-}
-
-CRK_HOST_INLINE double polytropic_sound_speed2(const crk_eos *eos, double density, double pressure)
-{
-    return eos->gamma * pressure / density;
+    const double pressure = eos->constant[POLYTROPIC_K] * crk_power(density, eos->gamma);
+    return crk_without_temperature(pressure, eos->gamma * pressure / density);
 }
 
 CRK_HOST_INLINE double polytropic_energy(const crk_eos *eos, double density, double pressure)
 {
     (void)pressure;
-    return polytropic_pressure(eos, density, 0) / ((eos->gamma - 1) * density);
+    return polytropic_state(eos, density, 0).pressure / ((eos->gamma - 1) * density);
 }

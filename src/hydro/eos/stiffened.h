@@ -5,15 +5,12 @@
 
 enum { STIFFENED_P_INF };
 
-CRK_HOST_INLINE double stiffened_pressure(const crk_eos *eos, double density, double energy)
+CRK_HOST_INLINE crk_thermodynamics stiffened_state(const crk_eos *eos, double density, double energy)
 {
     const double p_inf = eos->constant[STIFFENED_P_INF];
-    return fmax((eos->gamma - 1) * density * energy - eos->gamma * p_inf, -p_inf);
-}
-
-CRK_HOST_INLINE double stiffened_sound_speed2(const crk_eos *eos, double density, double pressure)
-{
-    return eos->gamma * (pressure + eos->constant[STIFFENED_P_INF]) / density;
+    const double pressure =
+        fmax((eos->gamma - 1) * density * energy - eos->gamma * p_inf, eos->cavitates ? 0 : -p_inf);
+    return crk_without_temperature(pressure, eos->gamma * (pressure + p_inf) / density);
 }
 
 CRK_HOST_INLINE double stiffened_energy(const crk_eos *eos, double density, double pressure)

@@ -57,9 +57,15 @@ CRK_INLINE double predicted_energy(const crk_view *view, int64_t i)
 /* Carries the density on for `duration` by the continuity equation (eq. 79). It gives 0 in other modes. */
 CRK_INLINE double expanded_density(const crk_view *view, int64_t i, double duration)
 {
-    return view->physics.density == CRK_DENSITY_CONTINUITY
-               ? view->density[i] * exp(-duration * (double)RECORD(view, rates, i)->divergence)
-               : 0;
+    if (!crk_carries_density(&view->physics)) {
+        return 0;
+    }
+    const double density = view->density[i] * exp(-duration * (double)RECORD(view, rates, i)->divergence);
+    /* A particle's own kernel holds its mass, however far its neighbours have gone. */
+    const bool has_floor = view->physics.density == CRK_DENSITY_EVOLVED && duration > 0;
+    return has_floor ? greater(density, view->physics.kernel_peak * view->mass[i] /
+                                            (double)to_the_dimension((real)view->h[i]))
+                     : density;
 }
 
 /* Predicts x, v and u at the midpoint from the last step's rates. The density is left at 0. */

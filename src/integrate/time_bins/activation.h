@@ -352,6 +352,8 @@ CRK_INLINE void settle(const crk_view *view, int64_t i)
     restart_bin(view, i, state, limit);
     view->h[i] = h;
     if (view->density != NULL) {
-        view->density[i] = state.density;
+        view->density[i] = view->physics.density == CRK_DENSITY_EVOLVED && !is_held(view, i)
+                               ? (double)density_at(view, i)
+                               : state.density;
     }
 }

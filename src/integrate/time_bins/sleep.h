@@ -94,7 +94,7 @@ CRK_INLINE gas_state state_in(const crk_view *view, int64_t i, double duration)
         state.v[a] = view->velocity[CRK_DIM * i + a];
     }
     state.energy = view->energy[i];
-    state.density = view->physics.density == CRK_DENSITY_CONTINUITY ? view->density[i] : 0;
+    state.density = crk_carries_density(&view->physics) ? view->density[i] : 0;
     return state;
 }
 
@@ -151,6 +151,7 @@ CRK_INLINE void predict_tick(const crk_view *view, int64_t i, bool sleeps)
     if (sleeps) {
         const real density = present_density(view, i, &state, expansion);
         const real pressure = gas_pressure(density, record.sound_speed, record.gamma);
+        record.volume = view->physics.density == CRK_DENSITY_EVOLVED ? record.mass / density : record.volume;
         RECORD(view, fluid, i)->density = density;
         RECORD(view, fluid, i)->pressure = pressure;
         record.entropy = gas_entropy(pressure, density / (real)view->physics.reference_density, record.gamma);

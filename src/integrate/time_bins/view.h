@@ -3,6 +3,7 @@
 
 #include "core/reduction_table.h"
 #include "core/sizes.h"
+#include "simd/inline.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -68,6 +69,12 @@ typedef struct {
     /* About how many groups have an active member. */
     int64_t awake_groups;
 } crk_time_bin_view;
+
+/* The next step of a particle of the lowest level. */
+CRK_HOST_INLINE double crk_shortest_plan(const crk_time_bin_view *bins)
+{
+    return bins->next_tick < bins->until_output ? bins->next_tick : bins->until_output;
+}
 
 static inline void crk_take_census(crk_time_bin_view *bins, uint64_t census, int64_t groups)
 {

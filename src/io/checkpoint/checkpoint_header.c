@@ -95,6 +95,11 @@ static const entry entries[] = {
     {"warned_of_entropy", AT(solver.budget.warned_of_entropy), 0},
     {"warned_of_spin", AT(solver.budget.warned_of_spin), 0},
     {"warned_of_h_max", AT(solver.budget.warned_of_h_max), 0},
+    {"warned_of_table", AT(solver.budget.warned_of_table), 0},
+    {"warned_of_jeans_mass", AT(solver.budget.warned_of_jeans_mass), 0},
+    {"warned_of_driving", AT(solver.budget.warned_of_driving), 0},
+    {"last_id", AT(solver.ticks.last_id), 0},
+    {"turnover", AT(solver.ticks.turnover), 1},
 };
 
 static const char first_later_entry[] = "bulk";

@@ -14,6 +14,7 @@
 
 enum { MOST_FILES = 100000, MOST_TYPES = 8, PIECE_ROWS = 1 << 16 };
 
+static const crk_names material_names = {"MaterialIDs", "MaterialID"};
 static const crk_names energy_names = {"InternalEnergy", "InternalEnergies"};
 
 static crk_names position_names(const crk_input *in)
@@ -183,6 +184,26 @@ static crksph_status list_tracers(const crk_input *in, crk_tracer_names *tracers
                             CRK_TRACER_GROUP, CRK_MOST_TRACERS, CRK_TRACER_NAME_BYTES);
 }
 
+static crksph_status list_materials(const crk_input *in, int64_t file_rows, crk_initial_header *header)
+{
+    int32_t ids[8192];
+    bool found = !crk_is_ours(in);
+    for (crk_share rows = {.total = file_rows}; found && rows.first < file_rows; rows.first += rows.count) {
+        rows.count = file_rows - rows.first < CRK_LENGTH(ids) ? file_rows - rows.first : CRK_LENGTH(ids);
+        CRK_TRY(crk_read_field(in, material_names, H5T_NATIVE_INT32, ids, rows, 1, &found));
+        for (int64_t i = 0; found && i < rows.count; ++i) {
+            int k = 0;
+            while (k < header->material_count && header->material_ids[k] != ids[i]) {
+                ++k;
+            }
+            if (k == header->material_count && k < CRK_MOST_LISTED_IDS) {
+                header->material_ids[header->material_count++] = ids[i];
+            }
+        }
+    }
+    return CRKSPH_OK;
+}
+
 static crksph_status add_to_header(const crk_input *in, int64_t rows, void *context)
 {
     crk_initial_header *header = context;
@@ -193,6 +214,7 @@ static crksph_status add_to_header(const crk_input *in, int64_t rows, void *cont
     bool found = false;
     CRK_TRY(crk_field_shape(in, energy_names, shape, &found));
     header->lacks_energies |= rows > 0 && !found;
+    CRK_TRY(list_materials(in, rows, header));
     if (!is_first_gas) {
         return CRKSPH_OK;
     }
@@ -202,6 +224,7 @@ static crksph_status add_to_header(const crk_input *in, int64_t rows, void *cont
     (void)crk_field_shape(in, position_names(in), shape, NULL);
     const double dimensions = crk_number_or(in, "/Header", "Dimension", 0);
     header->dimensions = dimensions >= 1 && dimensions <= 3 ? (int)dimensions : 0;
+    header->is_isolated = crk_number_or(in, "/RuntimePars", "PeriodicBoundariesOn", 1) == 0;
     header->cosmological = is_cosmological(in);
     header->holds_entropies = crk_number_or(in, "/Header", "Flag_Entropy_ICs", 0) != 0;
     header->time = crk_number_or(in, "/Header", "Time", 0);
@@ -288,19 +311,18 @@ static crksph_status add_particles(const crk_input *in, int64_t file_rows, void 
     CRK_TRY(r->request->renumbers ? CRKSPH_OK
                                   : crk_read_field(in, (crk_names){"ParticleIDs", "ParticleID"},
                                                    H5T_NATIVE_UINT64, p->id + first, rows, 1, &found));
-    CRK_TRY(crk_read_field(in, (crk_names){"MaterialIDs", "MaterialID"}, H5T_NATIVE_INT32,
-                           p->material + first, rows, 1, &found));
+    CRK_TRY(crk_read_field(in, material_names, H5T_NATIVE_INT32, p->material + first, rows, 1, &found));
     /* Only a guess, since conventions differ; ours is the support radius. */
     CRK_TRY(crk_read_field(in, (crk_names){"SmoothingLength", "SmoothingLengths"}, real, p->h + first, rows,
                            1, &found));
-    if (!crk_is_ours(in)) {
-        return CRKSPH_OK;
-    }
-    for (int64_t i = first; i < p->count; ++i) {
+    for (int64_t i = first; crk_is_ours(in) && i < p->count; ++i) {
         p->h[i] /= r->request->kernel_reach;
     }
     /* Other codes' initial conditions often hold placeholders there. */
-    return crk_read_field(in, (crk_names){"Densities", "Density"}, real, p->density + first, rows, 1, &found);
+    return crk_is_ours(in) || r->request->needs_densities
+               ? crk_read_field(in, (crk_names){"Densities", "Density"}, real, p->density + first, rows, 1,
+                                &found)
+               : CRKSPH_OK;
 }
 
 crksph_status crk_read_hdf5_gas(const char *path, const crk_hdf5_request *request,
@@ -319,7 +341,8 @@ crksph_status crk_read_hdf5_gas(const char *path, const crk_hdf5_request *reques
 crksph_status crk_read_hdf5_particles(const char *path, crk_share share, double kernel_reach,
                                       const crk_tracer_names *tracers, crk_particle_set *particles)
 {
-    return crk_read_hdf5_gas(path, &(crk_hdf5_request){share, kernel_reach, tracers, false}, particles);
+    return crk_read_hdf5_gas(path, &(crk_hdf5_request){share, kernel_reach, tracers, false, false},
+                             particles);
 }
 
 typedef struct {
@@ -423,10 +446,10 @@ crksph_status crk_read_hdf5_bounds(const char *path, int dimensions, double lowe
     return status;
 }
 
-crksph_status crk_read_snapshot_pressures(const char *path, double *pressures, int64_t count)
+crksph_status crk_read_snapshot_field(const char *path, const char *name, double *values, int64_t count)
 {
     crk_input in;
     CRK_TRY(crk_open_input(&in, path));
-    return crk_close_input(&in, crk_read_field(&in, (crk_names){"Pressures", "Pressure"}, H5T_NATIVE_DOUBLE,
-                                               pressures, crk_all_of(count), 1, NULL));
+    return crk_close_input(&in, crk_read_field(&in, (crk_names){name, name}, H5T_NATIVE_DOUBLE, values,
+                                               crk_all_of(count), 1, NULL));
 }

@@ -16,7 +16,7 @@ typedef struct {
     double kernel_reach;
     const crk_tracer_names *tracers;
     /* Whether the file's IDs are passed over. */
-    bool renumbers;
+    bool renumbers, needs_densities;
 } crk_hdf5_request;
 
 /* The same, for initial conditions. */
@@ -30,4 +30,4 @@ crksph_status crk_read_hdf5_point_masses(const char *path, int type, int dimensi
 /* Widens the box until it holds the particles. */
 crksph_status crk_read_hdf5_bounds(const char *path, int dimensions, double lower[3], double upper[3]);
 
-crksph_status crk_read_snapshot_pressures(const char *path, double *pressures, int64_t count);
+crksph_status crk_read_snapshot_field(const char *path, const char *name, double *values, int64_t count);

@@ -146,8 +146,9 @@ static crksph_status read_gas(const crk_initial_file *file, const crk_initial_he
                               crk_particle_set *particles)
 {
     if (header->format == CRK_HDF5) {
-        const crk_hdf5_request request = {share, crk_kernel_reach(settings->physics.kernel),
-                                          &settings->tracers, file->import.renumbers};
+        const crk_hdf5_request request = {
+            share, crk_kernel_reach(settings->physics.kernel), &settings->tracers, file->import.renumbers,
+            crk_has_condensed_matter(settings) || settings->physics.density == CRK_DENSITY_EVOLVED};
         return crk_read_hdf5_gas(file->path.text, &request, particles);
     }
     if (header->position_columns < particles->dimensions) {

@@ -9,7 +9,7 @@
 #include <strings.h>
 
 /* A type's number is GADGET's, where gas is 0. A table's types are numbered from 1 as they turn up. */
-enum { CRK_PARTICLE_TYPES = 32, CRK_TYPE_NAME_BYTES = 32 };
+enum { CRK_PARTICLE_TYPES = 32, CRK_TYPE_NAME_BYTES = 32, CRK_MOST_LISTED_IDS = 32 };
 
 /* It has a bit for each type. */
 typedef uint32_t crk_type_set;
@@ -57,6 +57,10 @@ typedef struct {
     double gamma, gravity_constant;
     double units[CRK_UNIT_COUNT];
     bool has_units;
+    /* The different MaterialIDs in another code's file, as far as there is room. */
+    int material_ids[CRK_MOST_LISTED_IDS], material_count;
+    /* Whether it says that it is not periodic. */
+    bool is_isolated;
     /* The further values that each particle has. Only those of an HDF5 file are known to be tracers. */
     crk_tracer_names tracers;
     /* What the user should know of how the file was read, one thing to a line. */
@@ -85,6 +89,16 @@ static inline int crk_type_named(const crk_initial_header *header, const char *n
 static inline bool crk_is_own_snapshot(const crk_initial_header *header)
 {
     return header->settings != NULL;
+}
+
+/* SWIFT numbers its planetary materials from 100 on. A list that is full is of plain numbers. */
+static inline bool crk_has_planetary_ids(const crk_initial_header *header)
+{
+    bool found = false;
+    for (int k = 0; k < header->material_count; ++k) {
+        found |= header->material_ids[k] >= 100;
+    }
+    return found && header->material_count < CRK_MOST_LISTED_IDS;
 }
 
 static inline void crk_free_initial_header(crk_initial_header *header)

@@ -30,7 +30,8 @@ static bool copy_parameter(const crk_input *in, crk_node *parent, const char *ke
 
 static bool copy_materials(const crk_input *in, crk_node *materials)
 {
-    static const char *const keys[] = {"name", "eos", CRK_EQUATIONS_OF_STATE(EOS_KEYS)};
+    static const char *const keys[] = {
+        "name", "eos", "id", "substance", "checksum", "tension", CRK_EQUATIONS_OF_STATE(EOS_KEYS)};
     for (int index = 0; materials != NULL; ++index) {
         crk_node *material = NULL;
         for (int k = 0; k < CRK_LENGTH(keys); ++k) {

@@ -45,7 +45,12 @@ void crk_extend_series(FILE *series, const char *snapshot, double time, int64_t 
    sets `width` to its number of columns. */
 bool crk_cut_statistics(FILE *file, int64_t step, int *width);
 
+bool crk_cut_rows(FILE *file, const char *heading, int64_t step, int *width);
 void crk_put_statistics(FILE *file, const crksph_statistics *now, int width);
+
+/* sinks.csv: the same, with a row for each sink. */
+bool crk_cut_sinks(FILE *file, int64_t step);
+void crk_put_sinks(FILE *file, const crk_solver *solver);
 
 /* summary.json: how a run ended, and how fast it went. */
 

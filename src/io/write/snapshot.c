@@ -36,7 +36,7 @@ typedef struct {
 } snapshot;
 
 typedef struct {
-    float mass, length, time;
+    float mass, length, time, temperature;
 } exponents;
 
 static void put_double(snapshot *s, const char *object, const char *name, double value)
@@ -53,7 +53,7 @@ static void put_exponents(snapshot *s, const char *path, exponents units)
 {
     static const char *const names[] = {"U_M exponent", "U_L exponent",     "U_t exponent",    "U_I exponent",
                                         "U_T exponent", "a-scale exponent", "h-scale exponent"};
-    const float values[CRK_LENGTH(names)] = {units.mass, units.length, units.time};
+    const float values[CRK_LENGTH(names)] = {units.mass, units.length, units.time, 0, units.temperature};
     for (int k = 0; k < CRK_LENGTH(names); ++k) {
         crk_h5_attribute(&s->h5, path, names[k], H5T_NATIVE_FLOAT, &values[k], 1);
     }
@@ -129,6 +129,24 @@ static crksph_status find_box(snapshot *s, int axis)
     return CRKSPH_OK;
 }
 
+/* The readers for planets take half of the box's side off every coordinate. So the box is a cube about the
+ * middle of the domain. */
+static void centre_box(snapshot *s)
+{
+    const crk_domain *domain = &s->source->settings->domain;
+    double middle[3];
+    double reach = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+        middle[axis] = (domain->lower[axis] + domain->upper[axis]) / 2;
+        reach =
+            fmax(reach, fmax(middle[axis] - s->corner[axis], s->corner[axis] + s->size[axis] - middle[axis]));
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+        s->corner[axis] = middle[axis] - reach;
+        s->size[axis] = 2 * reach;
+    }
+}
+
 static void shift_into_box(snapshot *s, int64_t rows)
 {
     for (int axis = 0; axis < 3; ++axis) {
@@ -143,10 +161,13 @@ static void shift_into_box(snapshot *s, int64_t rows)
 
 static crksph_status write_positions(snapshot *s)
 {
-    const exponents length = {0, 1, 0};
+    const exponents length = {0, 1, 0, 0};
     CRK_TRY(read_vectors(s, CRKSPH_POSITION, unused_coordinate));
     for (int axis = 0; axis < 3; ++axis) {
         CRK_TRY(find_box(s, axis));
+    }
+    if (s->source->settings->gravity.self && crk_has_condensed_matter(s->source->settings)) {
+        centre_box(s);
     }
     const bool shifts = s->wraps || s->corner[0] != 0 || s->corner[1] != 0 || s->corner[2] != 0;
     if (shifts) {
@@ -170,7 +191,7 @@ static void put_counts(snapshot *s, const char *group, int fields, int64_t count
 static crksph_status write_tracers(snapshot *s)
 {
     const crk_tracer_names *tracers = &s->source->settings->tracers;
-    const exponents none = {0, 0, 0};
+    const exponents none = {0, 0, 0, 0};
     if (tracers->count > 0) {
         crk_h5_group(&s->h5, CRK_TRACER_GROUP);
         put_exponents(s, CRK_TRACER_GROUP, none);
@@ -186,39 +207,50 @@ static crksph_status write_tracers(snapshot *s)
 
 static crksph_status write_particles(snapshot *s)
 {
-    const double reach = crk_kernel_reach(s->source->settings->physics.kernel);
+    const crk_solver_settings *settings = s->source->settings;
+    const double reach = crk_kernel_reach(settings->physics.kernel);
     const struct {
         const char *path;
         crksph_field field;
         exponents units;
+        /* This is 0 for a field that the run lacks. */
         double factor;
     } scalars[] = {
-        {"/PartType0/Masses", CRKSPH_MASS, {1, 0, 0}, 1},
-        {"/PartType0/Densities", CRKSPH_DENSITY, {1, -3, 0}, 1},
-        {"/PartType0/InternalEnergies", CRKSPH_INTERNAL_ENERGY, {0, 2, -2}, 1},
-        {"/PartType0/Pressures", CRKSPH_PRESSURE, {1, -1, -2}, 1},
-        {"/PartType0/SmoothingLength", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, reach},
-        {"/PartType0/SmoothingLengths", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0}, reach / s->kernel_gamma},
-        {"/PartType0/MaterialIDs", CRKSPH_MATERIAL, {0, 0, 0}, 1},
+        {"/PartType0/Masses", CRKSPH_MASS, {1, 0, 0, 0}, 1},
+        {"/PartType0/Densities", CRKSPH_DENSITY, {1, -3, 0, 0}, 1},
+        {"/PartType0/InternalEnergies", CRKSPH_INTERNAL_ENERGY, {0, 2, -2, 0}, 1},
+        {"/PartType0/Pressures", CRKSPH_PRESSURE, {1, -1, -2, 0}, 1},
+        {"/PartType0/SmoothingLength", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0, 0}, reach},
+        {"/PartType0/SmoothingLengths", CRKSPH_SMOOTHING_LENGTH, {0, 1, 0, 0}, reach / s->kernel_gamma},
+        {"/PartType0/MaterialIDs", CRKSPH_MATERIAL, {0, 0, 0, 0}, 1},
+        {"/PartType0/Potentials", CRKSPH_POTENTIAL, {0, 2, -2, 0}, settings->gravity.self},
+        {"/PartType0/Temperatures", CRKSPH_TEMPERATURE, {0, 0, 0, 1}, crk_has_temperatures(settings)},
+        {"/PartType0/Entropies", CRKSPH_ENTROPY, {0, 2, -2, -1}, crk_has_tables(settings)},
     };
     crk_h5_group(&s->h5, "/PartType0");
     CRK_TRY(write_positions(s));
     CRK_TRY(read_vectors(s, CRKSPH_VELOCITY, 0));
-    CRK_TRY(put_field(s, "/PartType0/Velocities", H5T_IEEE_F64LE, 3, (exponents){0, 1, -1}));
+    CRK_TRY(put_field(s, "/PartType0/Velocities", H5T_IEEE_F64LE, 3, (exponents){0, 1, -1, 0}));
+    int fields = 4;
     for (int k = 0; k < CRK_LENGTH(scalars); ++k) {
+        if (scalars[k].factor == 0) {
+            continue;
+        }
+        ++fields;
         CRK_TRY(crk_solver_read(s->source->solver, scalars[k].field, s->values));
         for (int64_t i = 0; i < s->own; ++i) {
-            s->values[i] *= scalars[k].factor;
+            s->values[i] = scalars[k].field == CRKSPH_MATERIAL ? settings->material_ids[(int)s->values[i]]
+                                                               : s->values[i] * scalars[k].factor;
         }
         CRK_TRY(put_field(s, scalars[k].path,
                           scalars[k].field == CRKSPH_MATERIAL ? H5T_STD_I32LE : H5T_IEEE_F64LE, 1,
                           scalars[k].units));
     }
-    CRK_TRY(put_field(s, "/PartType0/ParticleIDs", H5T_STD_U64LE, 1, (exponents){0, 0, 0}));
+    CRK_TRY(put_field(s, "/PartType0/ParticleIDs", H5T_STD_U64LE, 1, (exponents){0, 0, 0, 0}));
     crk_h5_link(&s->h5, "/PartType0/Density", "/PartType0/Densities");
     crk_h5_link(&s->h5, "/PartType0/InternalEnergy", "/PartType0/InternalEnergies");
 
-    put_counts(s, "/PartType0", CRK_LENGTH(scalars) + 4, s->source->count);
+    put_counts(s, "/PartType0", fields, s->source->count);
     return write_tracers(s);
 }
 
@@ -228,7 +260,7 @@ static void put_point_field(snapshot *s, const char *path, const crk_point_mass_
     crk_h5_dataset(&s->h5, path, is_real ? H5T_IEEE_F64LE : H5T_STD_U64LE,
                    is_real ? H5T_NATIVE_DOUBLE : H5T_NATIVE_UINT64, s->values, (hsize_t)s->point_count,
                    (hsize_t)field->columns);
-    put_exponents(s, path, (exponents){field->exponents[0], field->exponents[1], field->exponents[2]});
+    put_exponents(s, path, (exponents){field->exponents[0], field->exponents[1], field->exponents[2], 0});
 }
 
 static void write_point_masses(snapshot *s)
@@ -376,11 +408,11 @@ static crksph_status count_parameter(void *bytes, const char *key, const char *t
 /* With room to spare for HDF5's own records. */
 static size_t most_bytes(const crk_snapshot_source *source)
 {
-    enum { VECTORS = 3, SCALARS = 9, RECORDS = 64 << 10 };
+    enum { VECTORS = 3, SCALARS = 12, RECORDS = 64 << 10 };
     size_t bytes = RECORDS + (3 * VECTORS + SCALARS) * sizeof(double) * (size_t)source->count;
     bytes +=
         (size_t)source->settings->tracers.count * (RECORDS / 16 + sizeof(double) * (size_t)source->count);
-    const size_t points = (size_t)source->settings->gravity.point_count;
+    const size_t points = (size_t)crk_solver_point_count(source->solver);
     bytes += points > 0 ? RECORDS + 2 * sizeof(crksph_point_mass) * points : 0;
     (void)crk_visit_settings(source->parameters, count_parameter, &bytes);
     return bytes;
@@ -416,7 +448,7 @@ crksph_status crk_write_snapshot(const char *path, const crk_snapshot_source *so
                   .ranks = source->settings->ranks,
                   .own = crk_solver_share(source->solver)->count,
                   .points = crk_solver_point_masses(source->solver),
-                  .point_count = source->settings->gravity.point_count,
+                  .point_count = crk_solver_point_count(source->solver),
                   .kernel_gamma = crk_kernel_gamma(source->settings->physics.kernel,
                                                    source->settings->backend.dimensions)};
     s.values = malloc(3 * (size_t)(s.own + s.point_count + 1) * sizeof(double));

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
-static const char heading[] =
+static const char statistics_heading[] =
     "step,time,dt,mass,kinetic_energy,thermal_energy,potential_energy,total_energy,"
     "momentum_x,momentum_y,momentum_z,angular_momentum_x,angular_momentum_y,angular_momentum_z,"
     "mean_neighbours,zeroth_order_particles,guarded_particles,external_work,energy_error,"
@@ -23,7 +23,7 @@ static int columns_in(const char *line)
     return columns;
 }
 
-bool crk_cut_statistics(FILE *file, int64_t step, int *width)
+bool crk_cut_rows(FILE *file, const char *heading, int64_t step, int *width)
 {
     off_t kept = 0;
     char line[1024];
@@ -36,6 +36,11 @@ bool crk_cut_statistics(FILE *file, int64_t step, int *width)
     }
     return !ferror(file) && ftruncate(fileno(file), kept) == 0 && fseeko(file, 0, SEEK_END) == 0 &&
            (kept > 0 || fputs(heading, file) >= 0);
+}
+
+bool crk_cut_statistics(FILE *file, int64_t step, int *width)
+{
+    return crk_cut_rows(file, statistics_heading, step, width);
 }
 
 void crk_put_statistics(FILE *file, const crksph_statistics *now, int width)
