@@ -2,7 +2,7 @@
 
 Machines are noisy, so each speed is a ratio of two timings taken one after the other, and the median of
 several such rounds. The comparison with PySPH needs Debian's python3-pysph, python3-h5py and python3-scipy,
-those from a file need h5py, those of ticks and driving need the crksph package, and those on ranks
+those from a file need h5py, those of ticks, driving and stirring need the crksph package, and those on ranks
 need Open MPI's mpirun.
 """
 
@@ -354,6 +354,25 @@ def driving(runner: Runner) -> list[Figure]:
     return [write, Figure("starting 100^3 on a glass, over a lattice", [glass / lattice], most=2)]
 
 
+def stirring(runner: Runner) -> list[Figure]:
+    """The steps that end in a kick of the driving, against those between them."""
+    import crksph
+
+    share = Figure("the driving's share of the time, in the problem turbulence", [], most=0.08)
+    settings = {"compute.threads": 1, "compute.backend": "cpu"}
+    simulation = crksph.Simulation(crksph.Problem("turbulence", settings))
+    simulation.advance(1)
+    for _ in range(runner.rounds):
+        seconds: dict[bool, list[float]] = {False: [], True: []}
+        while len(seconds[True]) < 4:
+            began, written = time.process_time(), simulation.statistics.written_energy
+            simulation.step()
+            seconds[simulation.statistics.written_energy != written].append(time.process_time() - began)
+        total = sum(seconds[False] + seconds[True])
+        share.values.append((sum(seconds[True]) - 4 * statistics.mean(seconds[False])) / total)
+    return [share]
+
+
 def ranks(runner: Runner) -> list[Figure]:
     speed = Figure("two single-threaded ranks over one, 64^3", [], least=1.6)
     backend = Figure("backend memory of each over that of one", [], most=0.65)
@@ -400,6 +419,7 @@ MEASUREMENTS: dict[str, Callable[[Runner], list[Figure]]] = {
     "accretion": accretion,
     "lists": lists,
     "driving": driving,
+    "stirring": stirring,
     "ranks": ranks,
     "balance": balance,
 }

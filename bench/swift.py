@@ -1,9 +1,10 @@
-"""Runs SWIFT and crksph on the same particles, in turn and on one thread each, and prints three tables.
+"""Runs SWIFT and crksph on the same particles, in turn and on one thread each, and prints up to four tables.
 
 The first gives updates a second in a box where every particle is active. The second gives the error against
 the processor time on a Sedov blast. The third does so for Evrard's collapse, given a table of its radius and
-density at t = 0.8. Name each SWIFT binary as SCHEME=PATH, for instance
-sphenix=/opt/sphenix/swift remix=/opt/remix/swift. It needs NumPy, h5py and the crksph package.
+density at t = 0.8. A fourth compares what is left of a giant impact, given its particles from WoMa.
+Name each SWIFT binary as SCHEME=PATH, for instance
+sphenix=/opt/sphenix/swift remix=/opt/remix/swift. It needs NumPy, h5py, matplotlib and the crksph package.
 """
 
 import argparse
@@ -20,19 +21,25 @@ from typing import Literal
 
 import h5py
 import numpy as np
+from matplotlib.figure import Figure
 from numpy.typing import NDArray
+from studies.planets import draw_impact
 
 import crksph
 
 Floats = NDArray[np.float64]
 
-Case = Literal["box", "blast", "evrard"]
+Case = Literal["box", "blast", "evrard", "impact"]
 
 BLAST_END = 0.05
 EVRARD_END = 0.8
 EVRARD_SOFTENING = 0.02
 # SWIFT needs a box round the sphere.
 EVRARD_BOX = 10.0
+IMPACT_END = 36000
+IRON_ID = 402
+# In grams.
+EARTH, MOON = 5.972e27, 7.342e25
 BOX_STEPS = 8
 # Far below what any particle of the box needs, so that all take the same steps.
 BOX_STEP = 2.0**-14
@@ -91,8 +98,26 @@ def seconds_of(command: list[str], directory: Path) -> float:
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
+def impact_parameters() -> dict[str, dict[str, object]]:
+    """For WoMa's usual units, and its ANEOS iron and forsterite, which must be in CRKSPH_TABLES."""
+    tables = {"forsterite": "ANEOS_forsterite_S19.txt", "Fe85Si15": "ANEOS_Fe85Si15_S20.txt"}
+    folder = Path(os.environ["CRKSPH_TABLES"]).resolve()
+    return {
+        "InternalUnitSystem": {"UnitMass_in_cgs": 1e27, "UnitLength_in_cgs": 1e8, "UnitVelocity_in_cgs": 1e8},
+        "TimeIntegration": {"dt_min": 1e-6, "dt_max": 1000},
+        "Statistics": {"delta_time": 1000},
+        "Snapshots": {"delta_time": IMPACT_END},
+        "SPH": {"h_max": 2.5},
+        "Gravity": {"theta_cr": 0.5, "max_physical_baryon_softening": 0.25},
+        "Scheduler": {"max_top_level_cells": 64},
+        "PhysicalConstants": {"G": 6.6743e-5},
+        "EoS": {f"planetary_use_ANEOS_{name}": 1 for name in tables}
+        | {f"planetary_ANEOS_{name}_table_file": folder / file for name, file in tables.items()},
+    }
+
+
 def run_swift(scheme: str, binary: Path, particles: Path, case: Case, directory: Path) -> Outcome:
-    end = {"box": BOX_STEPS * BOX_STEP, "blast": BLAST_END, "evrard": EVRARD_END}[case]
+    end = {"box": BOX_STEPS * BOX_STEP, "blast": BLAST_END, "evrard": EVRARD_END, "impact": IMPACT_END}[case]
     units = ("Mass", "Length", "Velocity", "Current", "Temp")
     parameters: dict[str, dict[str, object]] = {
         "InternalUnitSystem": {f"Unit{name}_in_cgs": 1 for name in units},
@@ -109,7 +134,7 @@ def run_swift(scheme: str, binary: Path, particles: Path, case: Case, directory:
         "SPH": {"resolution_eta": 1.487 if "remix" in scheme.lower() else 1.2348, "CFL_condition": 0.1},
         # REMIX needs the planetary equations of state, whose material 0 is an ideal gas.
         "EoS": {"planetary_use_idg_def": 1},
-        "InitialConditions": {"file_name": particles, "periodic": int(case != "evrard")},
+        "InitialConditions": {"file_name": particles, "periodic": int(case in ("box", "blast"))},
         "PhysicalConstants": {"G": 1},
         # Those of SWIFT's own example of the collapse, but for the softening.
         "Gravity": {
@@ -120,13 +145,15 @@ def run_swift(scheme: str, binary: Path, particles: Path, case: Case, directory:
             "max_physical_baryon_softening": EVRARD_SOFTENING,
         },
     }
+    for section, keys in impact_parameters().items() if case == "impact" else ():
+        parameters.setdefault(section, {}).update(keys)
     lines = [
         f"{section}:\n" + "".join(f"  {key}: {value}\n" for key, value in keys.items())
         for section, keys in parameters.items()
     ]
     (directory / "parameters.yml").write_text("".join(lines))
     # The limiter wakes particles that take long steps. The box has none, and SWIFT is faster without it.
-    options = {"box": [], "blast": ["--limiter"], "evrard": ["--limiter", "--self-gravity"]}[case]
+    options = {"box": [], "blast": ["--limiter"]}.get(case, ["--limiter", "--self-gravity"])
     seconds = seconds_of([str(binary), "--hydro", *options, "--threads=1", "parameters.yml"], directory)
     # The columns are updates and milliseconds. The first row is the start, and the last has an output.
     steps = np.loadtxt(next(directory.glob("timesteps*.txt")), usecols=(7, 12))[1:]
@@ -140,6 +167,7 @@ def run_crksph(settings: str, binary: Path, particles: Path, case: Case, directo
         + {
             "box": f"time: {{end: 1, max_steps: {BOX_STEPS}}}\n",
             "blast": f"time: {{end: {BLAST_END}}}\n",
+            "impact": f"time: {{end: {IMPACT_END}}}\n",
             "evrard": f"time: {{end: {EVRARD_END}}}\ndomain: {{boundaries: open}}\n"
             f"gravity: {{constant: 1, self: {{softening: {EVRARD_SOFTENING}}}}}\n",
         }[case]
@@ -185,9 +213,50 @@ def collapse_drift(directory: Path) -> float:
     return float(abs(last / first - 1))
 
 
+def impact_figures(found: Outcome, particles: Path, directory: Path) -> str:
+    """Each code's last state is weighed as the start of a run of ours. Moonlets count with the disc."""
+    start = {"initial_conditions": particles, "time.end": IMPACT_END}
+    states = []
+    for source in (particles, found.snapshot):
+        settings = start | {
+            "initial_conditions": source,
+            "gravity.self.softening": 0.2,
+            "domain.boundaries": "open",
+        }
+        with crksph.Simulation(crksph.Problem.from_text("{}", settings)) as simulation:
+            simulation.write_snapshot(directory / "last.hdf5")
+            gas = simulation.gas()
+        offsets = gas.position - np.average(gas.position, axis=0, weights=gas.mass)
+        states.append(gas.mass @ np.cross(offsets, gas.velocity)[:, 2])
+    census = crksph.find_bodies(directory / "last.hdf5")
+    orbits = [number for number, body in enumerate(census.bodies) if body.host is not None]
+    in_disc = ((census.body_of == 0) & census.in_disc) | np.isin(census.body_of, orbits)
+    disc, planet = gas.mass[in_disc].sum(), census.bodies[0].mass
+    iron = gas.mass[in_disc & (gas.material == IRON_ID)].sum() / disc
+    assert census.units is not None
+    grams = census.units[1]
+    return (
+        f"{planet * grams / EARTH:.3f} | {disc * grams / MOON:.2f} | {iron:.0%} | "
+        f"{(gas.mass.sum() - planet - disc) * grams / MOON:.2f} | {collapse_drift(directory):.0e} | "
+        f"{states[1] / states[0] - 1:+.2%} | {found.seconds:.0f} | {found.updates / 1e6:.1f} M"
+    )
+
+
+def draw_impacts(runs: dict[str, Path], path: Path) -> None:
+    figure = Figure(figsize=(4.2 * len(runs), 4.2), layout="constrained")
+    for axes, (name, directory) in zip(
+        figure.subplots(1, len(runs), squeeze=False)[0], runs.items(), strict=True
+    ):
+        draw_impact(axes, directory / "last.hdf5", 60)
+        axes.set_title(name)
+    figure.savefig(path, dpi=80)
+
+
 def figures_of(case: Case, found: Outcome, particles: Path, directory: Path, reference: Path) -> str:
     if case == "box":
         return f"{round(found.rate, -3):,.0f}"
+    if case == "impact":
+        return impact_figures(found, particles, directory)
     if case == "blast":
         kept = total_energy(found.snapshot, "InternalEnergies")
         error, drift = (
@@ -213,6 +282,10 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--box", type=int, nargs="*", default=[48], metavar="SIDE")
     parser.add_argument("--sedov", type=int, nargs="*", default=[32, 48], metavar="SIDE")
     parser.add_argument("--evrard", type=Path, metavar="TABLE", help="runs the collapse, against this table")
+    parser.add_argument("--impact", type=Path, metavar="FILE", help="runs this impact for ten hours")
+    parser.add_argument(
+        "--keep", type=Path, metavar="FOLDER", help="keeps the runs, and a picture of the impacts"
+    )
     arguments = parser.parse_args()
     for named in arguments.swift:
         if not os.access(named.partition("=")[2], os.X_OK):
@@ -235,18 +308,32 @@ def main() -> int:
         ("box", arguments.box, "| Box | Code | Updates a second |\n|---|---|--:|"),
         ("blast", arguments.sedov, f"| Sedov | Code | {errors}"),
         ("evrard", [38] if arguments.evrard else [], f"| Evrard | Code | {errors}"),
+        (
+            "impact",
+            [0] if arguments.impact else [],
+            "| Impact | Code | Planet, in Earths | Disc, in Moons | Its iron | Escaping, in Moons "
+            "| Energy error "
+            "| Angular momentum | Seconds | Updates |\n|---|---|" + "--:|" * 8,
+        ),
     ]
+    last_runs = {}
     with tempfile.TemporaryDirectory() as scratch:
-        particles = Path(scratch, "particles.hdf5")
         for case, sides, title in (table for table in tables if table[1]):
             print(f"\n{title}")
             for side in sides:
-                write_particles(particles, side, case)
+                particles = (
+                    arguments.impact.resolve() if case == "impact" else Path(scratch, "particles.hdf5")
+                )
+                if case != "impact":
+                    write_particles(particles, side, case)
                 for name, run, choice, binary in codes:
-                    directory = Path(tempfile.mkdtemp(dir=scratch))
+                    directory = Path(tempfile.mkdtemp(prefix=f"{case}-", dir=arguments.keep or scratch))
+                    last_runs[name] = directory
                     found = run(choice, binary.resolve(), particles, case, directory)
                     figures = figures_of(case, found, particles, directory, arguments.evrard)
-                    print(f"| {side}^3 | {name} | {figures} |", flush=True)
+                    print(f"| {f'{side}^3' if side else particles.name} | {name} | {figures} |", flush=True)
+    if arguments.impact and arguments.keep:
+        draw_impacts(last_runs, arguments.keep / "impact.png")
     return 0
 
 

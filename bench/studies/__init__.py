@@ -1,0 +1,1 @@
+"""The studies of stars, planets and clouds."""
