@@ -25,12 +25,19 @@ static crksph_simulation *resume_kept(const char *name)
     return resumed;
 }
 
+static double drift_difference(const crksph_simulation *one, const crksph_simulation *other)
+{
+    return fabs(crksph_statistics_of(one)->energy_drift / crksph_statistics_of(other)->energy_drift - 1);
+}
+
 /* checkpoint_v1 is left out. Its steps lacked a wall's support against gravity, so no fresh run comes near
  * its state. */
 static void a_kept_checkpoint_goes_on_as_the_whole_run_does(void **state)
 {
     (void)state;
-    static const char *const names[] = {"checkpoint_v1_open", "checkpoint_v2_star", "checkpoint_v2_wind"};
+    static const char *const names[] = {"checkpoint_v1_open",    "checkpoint_v2_star",
+                                        "checkpoint_v2_wind",    "checkpoint_v3_planets",
+                                        "checkpoint_v3_stirred", "checkpoint_v3_cloud"};
     for (int k = 0; k < COUNT(names); ++k) {
         crksph_simulation *resumed = resume_kept(names[k]);
         crksph_problem *problem = NULL;
@@ -38,6 +45,7 @@ static void a_kept_checkpoint_goes_on_as_the_whole_run_does(void **state)
         crksph_simulation *whole = start(problem);
         take_steps(whole, 5);
         const double at_first = state_difference(resumed, whole);
+        const double drift_at_first = drift_difference(resumed, whole);
         take_steps(whole, 5);
         assert_ok(crksph_run(resumed, NULL, NULL));
         assert_int_equal(count_of(resumed), count_of(whole));
@@ -46,9 +54,8 @@ static void a_kept_checkpoint_goes_on_as_the_whole_run_does(void **state)
         const bool is_corrected = strcmp(names[k], "checkpoint_v2_star") == 0;
         assert_below(at_first, is_corrected ? 1e-4 : 1e-12);
         assert_below(state_difference(resumed, whole), is_corrected ? at_first : 1e-12);
-        assert_below(
-            fabs(crksph_statistics_of(resumed)->energy_drift / crksph_statistics_of(whole)->energy_drift - 1),
-            is_corrected ? at_first : 1e-10);
+        assert_below(drift_at_first, is_corrected ? 1e-4 : 1e-10);
+        assert_below(drift_difference(resumed, whole), is_corrected ? drift_at_first : 1e-10);
         crksph_free(resumed);
         crksph_free(whole);
     }
