@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(crksph VERSION 0.2.0 LANGUAGES C
+project(crksph VERSION 0.3.0 LANGUAGES C
     DESCRIPTION "Conservative reproducing-kernel SPH for compressible flow, on GPUs and CPUs")
 
 set(CRKSPH_CUDA AUTO CACHE STRING "Build the CUDA backend: ON, OFF, or AUTO for wherever nvcc is found")
