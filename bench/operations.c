@@ -35,7 +35,7 @@ void corrections(operands *o)
     const constants k = counted_constants(o);
     const sample s = sample_of(&o->i.motion, &o->j.motion, o->live, &k);
     moments_add((moment_sums *)o->sums, &s);
-    state_add(&o->state, &s, &o->i.fluid.correction, &o->i.motion, &o->j.motion);
+    state_add(&o->state, &s, &o->i.fluid.correction, &o->i.motion, &o->j.motion, &k);
 }
 
 void combined(operands *o)

@@ -302,7 +302,7 @@ def main() -> int:
         scheme, path = named.split("=", 1)
         codes.append((f"SWIFT, {scheme}", run_swift, scheme, Path(path)))
     for settings in arguments.ours:
-        codes.append((f"crksph, {settings}", run_crksph, settings, arguments.crksph))
+        codes.append((f"crksph, {settings or 'defaults'}", run_crksph, settings, arguments.crksph))
     errors = "Density error | Seconds | Updates | Energy error |\n|---|---|--:|--:|--:|--:|"
     tables: list[tuple[Case, list[int], str]] = [
         ("box", arguments.box, "| Box | Code | Updates a second |\n|---|---|--:|"),

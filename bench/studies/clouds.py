@@ -75,7 +75,8 @@ def ring(bench: Bench) -> None:
     with bench.figure("viscous_ring", 1) as axes:
         radius = np.linspace(0.5, 1.5, 200)
         for gas in (history[0], history[-1]):
-            axes.plot(gas.field("r")[::7], gas.density[::7], ".", markersize=1)
+            mass, edges = np.histogram(gas.field("r"), np.linspace(0.5, 1.5, 21), weights=gas.mass)
+            axes.stairs(mass / (np.pi * np.diff(edges**2)), edges)
             # This is the narrow limit of the solution of Lynden-Bell & Pringle (1974).
             spread = width**2 + 6 * viscosity * gas.time
             axes.plot(
@@ -167,6 +168,7 @@ def cloud(bench: Bench) -> None:
 def gap(bench: Bench) -> None:
     """Kanagawa et al. (2015, ApJ 806, L15) give a depth of 1 / (1 + 0.04 q^2 / (alpha (H / r)^5))."""
     history = history_of(bench.run("gap", "planet_disc"))
+    control = history_of(bench.run("no_gap", "planet_disc", {"constants.q": 1e-9}))
 
     def depth(gas: crksph.Gas) -> float:
         assert gas.point_masses is not None
@@ -175,6 +177,7 @@ def gap(bench: Bench) -> None:
         return float(gas.mass[far_side].sum() / (0.2 * np.pi * 1e-6))
 
     print("the depth every five orbits:", np.round([depth(gas) for gas in history], 3))
+    print("the same without a planet:", np.round([depth(gas) for gas in control], 3))
     print(f"the law gives {1 / (1 + 0.04 * 2e-3**2 / (0.02 * 0.08**5)):.3f}")
     with bench.figure("planet_gap", 1) as axes:
         crksph.plot_slice(history[-1], axes=axes, box="domain", vmin=0, vmax=1.5e-6)

@@ -136,7 +136,7 @@ def impact(bench: Bench) -> None:
         )
     print(f"the angular momentum changes by {spin_of(history[-1]) / spin_of(history[0]) - 1:.1e}")
     with bench.figure("giant_impact", 4, 2.9) as panels:
-        for axes, number, reach in zip(panels, (0, 1, 3, 10), (20, 20, 35, 35), strict=True):
+        for axes, number, reach in zip(panels, (0, 1, 3, 10), (26, 20, 35, 35), strict=True):
             draw_impact(axes, snapshots_of(directory)[number], reach)
 
 

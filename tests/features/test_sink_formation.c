@@ -92,13 +92,13 @@ static void gas_that_fails_any_test_forms_none(void **state)
 static void sinks_merge_only_if_they_are_bound(void **state)
 {
     (void)state;
+    static const char pair[] = "point_masses=[{mass: 0.1, position: [5, 0, 0], accretion_radius: 0.1}, "
+                               "{mass: 0.3, position: [5, 0.2, 0], accretion_radius: 0.3}]";
     for (int k = 0; k < 4; ++k) {
-        crksph_simulation *simulation = start(make_problem(
-            CLOUD,
-            SETTINGS(kinds_of_step[k % 2], "sink_formation.density=9",
-                     "point_masses=[{mass: 0.1, position: [5, 0, 0], accretion_radius: 0.1}, {mass: 0.3, "
-                     "position: [5, 0.2, 0], accretion_radius: 0.3}]",
-                     k < 2 ? "point_masses.0.velocity=[1, 0, 0]" : "point_masses.0.velocity=[3, 0, 0]")));
+        crksph_simulation *simulation =
+            start(make_problem(CLOUD, SETTINGS(kinds_of_step[k % 2], "sink_formation.density=9", pair,
+                                               k < 2 ? "point_masses.0.velocity=[1, 0, 0]"
+                                                     : "point_masses.0.velocity=[3, 0, 0]")));
         const crksph_statistics before = *crksph_statistics_of(simulation);
         const uint64_t heavier = crksph_point_mass_of(simulation, 1)->id;
         assert_ok(crksph_advance(simulation, 0.02));

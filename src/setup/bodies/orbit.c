@@ -94,6 +94,11 @@ static relative read_impact(crk_section *orbit, double gm, double contact)
     return now;
 }
 
+static partner partner_of(crk_body *body)
+{
+    return (partner){body->mass, body->radius, body->position, body->velocity};
+}
+
 /* Returns false unless the problem has just the right partners. A point mass comes first. */
 static bool find_partners(crk_setup *setup, partner both[2], bool *is_fixed)
 {
@@ -101,10 +106,8 @@ static bool find_partners(crk_setup *setup, partner both[2], bool *is_fixed)
     if (setup->body_count == 0 || setup->body_count + gravity->point_count != 2) {
         return false;
     }
-    for (int k = 0; k < setup->body_count; ++k) {
-        crk_body *body = &setup->bodies[k];
-        both[gravity->point_count + k] = (partner){body->mass, body->radius, body->position, body->velocity};
-    }
+    both[0] = partner_of(setup->bodies);
+    both[1] = partner_of(&setup->bodies[setup->body_count - 1]);
     if (gravity->point_count > 0) {
         crksph_point_mass *point = &gravity->points->body;
         both[0] = (partner){point->mass, 0, point->position, point->velocity};
