@@ -50,8 +50,8 @@ wait $!
 
 case $action in
 run)
-    build/crksph run sedov_3d --set constants.n=24 --output build/sedov_3d --overwrite
-    build/crksph verify build/sedov_3d
+    build/crksph run sedov_3d --set constants.n=24 --set hydro.preset=fast --output build/sedov_3d --overwrite
+    build/crksph verify build/sedov_3d | sed -n '/^errors/,$p'
     build/crksph plot build/sedov_3d/snapshot_0001.hdf5 --at 0
     ;;
 test) ctest --test-dir build --parallel "$jobs" --output-on-failure --no-tests=error ;;
