@@ -153,9 +153,12 @@ static crksph_status copy_arithmetic(speller *s)
 /* Whether all that is left of the condition is `== 0` or the like, which tests what came before it. */
 static bool tests_truth(const speller *s)
 {
+    if (*s->at != '=' && *s->at != '!') {
+        return false;
+    }
     speller rest = *s;
     rest.at += 2 + spaces_at(s->at + 2);
-    if ((*s->at != '=' && *s->at != '!') || (*rest.at != '0' && *rest.at != '1')) {
+    if (*rest.at != '0' && *rest.at != '1') {
         return false;
     }
     rest.at += 1 + spaces_at(rest.at + 1);

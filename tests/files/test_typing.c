@@ -80,6 +80,7 @@ static void what_is_unclear_is_refused_with_the_form_to_use(void **state)
         {"1 if x < 1 else 0", "'condition ? a : b'"},
         {"e^x < 2", "exp(1)"},
         {"(x < 1", "lacks a ')'"},
+        {"x < 0.5 <", "Unexpected end"},
     };
     for (int k = 0; k < COUNT(cases); ++k) {
         crksph_problem *problem = NULL;
