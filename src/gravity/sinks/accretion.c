@@ -60,8 +60,8 @@ static double drop(crk_solver *solver, const crk_departure *gas)
     for (int axis = 0; axis < 3; ++axis) {
         energy += gas->velocity[axis] * gas->velocity[axis] / 2;
     }
-    for (const crk_point_mass *point = solver->points; point < solver->points + gravity->point_count;
-         ++point) {
+    for (int k = 0; k < gravity->point_count; ++k) {
+        const crk_point_mass *point = &solver->points[k];
         const double *x = point->body.position;
         energy -= gravity->constant * point->body.mass /
                   hypot(hypot(gas->position[0] - x[0], gas->position[1] - x[1]), gas->position[2] - x[2]);

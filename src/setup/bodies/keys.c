@@ -283,7 +283,8 @@ static void choose_domain(crk_section *root, crk_setup *setup)
 void crk_read_bodies(crk_section *root, crk_setup *setup, const crksph_problem *problem)
 {
     crk_reader *reader = root->reader;
-    for (crk_body *body = setup->bodies; body < setup->bodies + setup->body_count; ++body) {
+    for (int k = 0; k < setup->body_count; ++k) {
+        crk_body *body = &setup->bodies[k];
         reading r = {crk_section_of(reader, body->node), setup, body, problem};
         if (r.section.node != NULL) {
             read_body(&r);
