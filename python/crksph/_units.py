@@ -35,7 +35,8 @@ class Scale(NamedTuple):
 
     def label(self, name: str) -> str:
         words = SHORT_NAMES.get(name, name).replace("_", " ")
-        return f"{words} [{self.symbol}]" if self.symbol else words
+        symbol = "K" if name == "temperature" else self.symbol
+        return f"{words} [{symbol}]" if symbol else words
 
 
 def powers_of(field: object) -> Powers | None:

@@ -79,6 +79,7 @@ def test_a_file_of_planets_runs_as_it_is():
     assert np.array_equal(crksph.load_snapshot("out/snapshot_0002.hdf5").material, gas.material)
     with h5py.File("out/snapshot_0002.hdf5") as file:
         assert file["Header"].attrs["BoxSize"].tolist() == [100] * 3
+    assert crksph.plot_profile(gas, "temperature", against="r").get_ylabel() == "temperature [K]"
     basalt = {"eos": "tillotson", "substance": "basalt"}
     problem["materials"] = [basalt, basalt | {"substance": "iron"}]
     assert crksph.Simulation(problem).gas().material[:2].tolist() == [100, 103]
