@@ -18,9 +18,12 @@ const double crk_zeros[3] = {0, 0, 0};
 
 void crk_complain(crk_reader *reader, const crk_node *node, const char *format, ...)
 {
-    if (++reader->mistakes > MOST_REPORTED) {
+    /* A section that was missing or malformed has no node, and has had its complaint. */
+    static const crk_node nowhere;
+    if ((node == NULL && reader->mistakes > 0) || ++reader->mistakes > MOST_REPORTED) {
         return;
     }
+    node = node != NULL ? node : &nowhere;
     char cause[1024];
     va_list arguments;
     va_start(arguments, format);

@@ -239,6 +239,18 @@ static void keys_that_cannot_apply_are_refused(void **state)
                    "has no units");
 }
 
+static void a_solution_with_a_malformed_side_is_refused(void **state)
+{
+    (void)state;
+    static const char text[] = "units: {length: 100, mass: 1000}\ndomain: {upper: [1]}\ntime: {end: 1}\n"
+                               "regions: [{lattice: [8]}]\nsolution: {riemann: {left: 3}}\n";
+    static const char *const materials[] = {"materials=[{eos: tillotson, substance: iron}]",
+                                            "materials=[{eos: isothermal, sound_speed: 0}]"};
+    for (int k = 0; k < COUNT(materials); ++k) {
+        expect_refusal(make_problem(text, SETTINGS(materials[k])), "solution.riemann.right is missing");
+    }
+}
+
 int main(int argc, char **argv)
 {
     read_test_arguments(argc, argv);
@@ -254,6 +266,7 @@ int main(int argc, char **argv)
         IN_SCRATCH(no_particle_freezes_in_an_impact),
         IN_SCRATCH(far_ejecta_are_dropped_and_booked),
         IN_SCRATCH(keys_that_cannot_apply_are_refused),
+        IN_SCRATCH(a_solution_with_a_malformed_side_is_refused),
     };
     return RUN_ON_BACKEND(tests);
 }
