@@ -43,7 +43,9 @@ CRK_INLINE int64_t particle_after_loop(const crk_view *view, bool may_be_listed)
 template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP>
 constexpr int PARKED_PIECES =
     RESIDENT_BLOCKS<PASS, FORM> <= 4 || CRK_DIM < 3 || PASS == CRK_PASS_ENERGY_STORED ? 0
-    : LOOP == CRK_LOOP_WALK &&ARCHITECTURE == 800                                     ? 6
+    : LOOP != CRK_LOOP_WALK                                                           ? 3
+    : ARCHITECTURE == 800                                                             ? 6
+    : ARCHITECTURE == 900 && FORM == CRK_FORM_FAST &&PASS == CRK_PASS_FORCE_FUSED     ? 5
                                                                                       : 3;
 
 template <int PIECES>
