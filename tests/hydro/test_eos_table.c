@@ -12,7 +12,10 @@
     X(ideal, false, "gamma", ELEVEN)                                                                         \
     X(isothermal, true, ELEVEN, "l")                                                                         \
     X(polytropic, true, "gamma", ELEVEN, "l")                                                                \
-    X(stiffened, false, "gamma", "p_inf")
+    X(stiffened, false, "gamma", "p_inf")                                                                    \
+    X(gas_and_radiation, false, ELEVEN)                                                                      \
+    X(tillotson, false, ELEVEN)                                                                              \
+    X(table, false, "file")
 
 #include "hydro/eos/keys.c" // NOLINT(bugprone-suspicious-include)
 
