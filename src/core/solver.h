@@ -96,6 +96,11 @@ typedef struct {
     int material_ids[CRK_MOST_MATERIALS];
 } crk_solver_settings;
 
+static inline bool crk_cools(const crk_solver_settings *settings)
+{
+    return settings->cooling.time > 0 || settings->cooling.orbits > 0;
+}
+
 static inline bool crk_forms_sinks(const crk_solver_settings *settings)
 {
     return settings->gravity.formation.density > 0;

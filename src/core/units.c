@@ -145,7 +145,7 @@ static void scale_physics(crk_physics *physics, const crk_frame *frame, int dime
 /* Gas that does not warm as it is compressed breaks into ever smaller pieces. */
 static bool fragments(const crk_solver_settings *settings)
 {
-    bool found = settings->cooling.time > 0 || settings->cooling.orbits > 0;
+    bool found = crk_cools(settings);
     for (int k = 0; k < settings->materials; ++k) {
         found |= crk_is_barotropic(&settings->eos[k]) && settings->eos[k].kind != CRK_EOS_polytropic;
     }

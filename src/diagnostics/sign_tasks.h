@@ -53,11 +53,7 @@ CRK_INLINE bool misses_jeans_mass(const crk_view *view, int64_t i)
         return false;
     }
     const double density = (double)density_after_update(view, i);
-    const double gamma = view->gammas[view->material[i]];
-    const double speed2 =
-        is_ideal(view, i)
-            ? gamma * (gamma - 1) * view->energy[i]
-            : thermodynamics_of(view, i, density, view->energy[i]).sound_speed2 / view->hydro.energy_unit;
+    const double speed2 = sound_speed2_of(view, i, density, view->energy[i]);
     const double length = sqrt(M_PI * speed2 / (view->gravity.constant * density));
     return M_PI / 6 * density * length * length * length < fewest_particles * view->mass[i];
 }

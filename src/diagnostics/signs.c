@@ -1,7 +1,6 @@
 #include "diagnostics/diagnostics.h"
 
 #include "base/text.h"
-#include "forcing/forcing.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -5,11 +5,6 @@
 
 void crk_declare_forcing(crk_fields *all, const crk_solver_settings *settings);
 
-static inline bool crk_cools(const crk_solver_settings *settings)
-{
-    return settings->cooling.time > 0 || settings->cooling.orbits > 0;
-}
-
 /* The first finds the heat that the running step will lose, and the second takes it away. */
 static inline void crk_plan_cooling_losses(crk_stages *stages)
 {

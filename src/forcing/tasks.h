@@ -129,13 +129,8 @@ CRK_INLINE void reduce_stirring(double *value, const crk_view *view, int64_t i)
 {
     const gas_state state = readable_state(view, i);
     const double mass = view->mass[i];
-    const double gamma = view->gammas[view->material[i]];
     value[CRK_STIRRED_MASS] = mass;
-    value[CRK_SOUND_SPEED2] =
-        mass * (is_ideal(view, i)
-                    ? gamma * (gamma - 1) * state.energy
-                    : thermodynamics_of(view, i, kept_density(view, i), state.energy).sound_speed2 /
-                          view->hydro.energy_unit);
+    value[CRK_SOUND_SPEED2] = mass * sound_speed2_of(view, i, kept_density(view, i), state.energy);
     FOR_AXIS (a) {
         const double field = kick_row(view, i)[a];
         const double v = state.v[a] - view->frame_velocity[a];

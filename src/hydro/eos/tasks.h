@@ -49,6 +49,15 @@ CRK_INLINE crk_thermodynamics thermodynamics_of(const crk_view *view, int64_t i,
                          energy * view->hydro.energy_unit);
 }
 
+/* All is in the solver's units. */
+CRK_INLINE double sound_speed2_of(const crk_view *view, int64_t i, double density, double energy)
+{
+    const double gamma = view->gammas[view->material[i]];
+    return is_ideal(view, i)
+               ? gamma * (gamma - 1) * energy
+               : thermodynamics_of(view, i, density, energy).sound_speed2 / view->hydro.energy_unit;
+}
+
 CRK_INLINE double energy_for_pressure(const crk_view *view, int64_t i)
 {
     const crk_eos *eos = eos_of(view, i);
