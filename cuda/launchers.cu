@@ -79,7 +79,7 @@ static cudaError_t launch_task(const crk_view *view, crk_task task, int64_t coun
 static int64_t warps_to_reduce(const crk_view *view, crk_reduction reduction)
 {
     const int64_t groups = (reduction_items(reduction, view) + CRK_GROUP - 1) / CRK_GROUP;
-    const bool goes_by_list = view->bins.listed > 0 && shape_of(reduction).scope != CRK_EVERY;
+    const bool goes_by_list = view->bins.listed > 0 && !crk_spans_all_groups(shape_of(reduction).scope);
     return goes_by_list ? std::max(view->bins.listed, groups / 256) : groups / 4 + 1;
 }
 

@@ -16,13 +16,13 @@ constexpr bool needs_many_registers(crk_task task)
 static int64_t threads_for(crk_task_kind kind, crk_task_scope scope, const crk_view *view, int64_t count)
 {
     const int64_t groups = takes_members(kind) ? count : (count + CRK_GROUP - 1) / CRK_GROUP;
-    return CRK_GROUP * (scope == CRK_EVERY ? groups : warps_for_near(view, groups));
+    return CRK_GROUP * (crk_spans_all_groups(scope) ? groups : warps_for_near(view, groups));
 }
 
 template <crk_task_kind KIND, crk_task_scope SCOPE, typename Call>
 CRK_INLINE void run_item(const crk_view &view, int64_t count, const crk_task_argument &argument, Call call)
 {
-    const int64_t group = SCOPE == CRK_EVERY ? warp_number() : listed_group(&view, warp_number());
+    const int64_t group = crk_spans_all_groups(SCOPE) ? warp_number() : listed_group(&view, warp_number());
     const int64_t item = takes_members(KIND) ? group : group * CRK_GROUP + lane_number();
     if (item < count && (takes_members(KIND) ? group_is_in(SCOPE, &view, item) : is_in(SCOPE, &view, item)) &&
         call(&argument, item)) {

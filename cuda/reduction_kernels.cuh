@@ -65,7 +65,8 @@ CRK_INLINE crk_summary reduce_in_lane(const crk_view &view)
                  __ballot_sync(ALL_LANES, tested < groups && members_in(scope, &view, tested) != 0);
              taken != 0; taken &= taken - 1) {
             const uint32_t i = (first + lowest_bit(taken) * warps) * CRK_GROUP + lane_number();
-            if (i < count && (scope != CRK_ACTIVE_ONLY || is_in(scope, &view, i))) {
+            if (i < count &&
+                ((scope != CRK_ACTIVE_ONLY && scope != CRK_OCCUPIED) || is_in(scope, &view, i))) {
                 crk_summary part = empty_summary(REDUCTION);
                 VALUES_OF(part.value, &view, i);
                 merge_summary(REDUCTION, &summary, &part);

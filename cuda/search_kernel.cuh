@@ -98,7 +98,8 @@ struct searcher {
     }
 
     __device__ searcher(const crk_view *searched, int64_t group, search_memory *room)
-        : view(searched), memory(room), member_bits(low_bits(group_size(searched, group))),
+        : view(searched), memory(room),
+          member_bits(low_bits(group_size(searched, group)) & ~vacant_members(searched, group)),
           active(active_members(searched, group)), origin(), slack(frame_slack(cell_at(searched, 0, group)))
     {
         load_fields<0, FIELD_INDEX(motion, velocity)>(&origin, view->motion, group * CRK_GROUP);
@@ -237,7 +238,8 @@ struct searcher {
             active == member_bits ||
             (__ldg(word_at<uint32_t>(view->bins.active, number)) >> lane_number() & 1U) != 0;
         const real support = lane_divide(CRK_KERNEL_SUPPORT, record.inverse_h);
-        const bool near = may_pair(record.x_high, record.x_high, support, is_active) && index <= last;
+        const bool near = may_pair(record.x_high, record.x_high, support, is_active) && index <= last &&
+                          (vacant_members(view, number) >> lane_number() & 1U) == 0;
         const unsigned listing = __ballot_sync(ALL_LANES, near);
         if (near) {
             memory->near[near_count + lanes_before(listing)] = near_cell_count * CRK_GROUP + lane_number();

@@ -39,13 +39,13 @@ CRK_INLINE int64_t listed_group(const crk_view *view, int64_t warp)
 {
     return view->bins.listed == 0     ? warp
            : warp < view->bins.listed ? view->bins.near_list[warp]
-                                      : own_groups(view) + (warp - view->bins.listed);
+                                      : view->bins.placed_groups + (warp - view->bins.listed);
 }
 
 // The warps that listed_group needs to reach the near ones among this many groups. All ghosts count as near.
 static int64_t warps_for_near(const crk_view *view, int64_t groups)
 {
-    return view->bins.listed == 0 ? groups : view->bins.listed + groups - own_groups(view);
+    return view->bins.listed == 0 ? groups : view->bins.listed + groups - view->bins.placed_groups;
 }
 
 // Returns true in the block that arrives last, which may then read what all the others have written.

@@ -12,7 +12,7 @@ static crksph_status write_arrays(crk_checkpoint_file *file, void *context)
     crksph_simulation *simulation = context;
     const crk_held *held = &simulation->setup.held;
     const crksph_share *own = crksph_share_of(simulation);
-    CRK_TRY(crk_put_array(file, "ids", (void *)crksph_ids(simulation), sizeof(uint64_t),
+    CRK_TRY(crk_put_array(file, "ids", (void *)crk_solver_ids(simulation->solver), sizeof(uint64_t),
                           (crk_share){own->first, own->count, simulation->plan.particles}));
     /* Every rank has all the starts, so only the first writes them. */
     CRK_TRY(crk_put_array(file, "prescribed_starts", held->starts, sizeof *held->starts,
@@ -120,7 +120,9 @@ static crksph_status read_numbers(crk_checkpoint_file *file, const crk_setup *se
     if (particles <
             (numbers->point_masses > 0 || has_buffer_zones || crk_loses_gas(&setup->solver) ? 0 : 1) ||
         buffer_zones > (has_buffer_zones ? CRK_MOST_PARTICLES - particles : 0) ||
-        (uint64_t)buffer_zones > file->left / sizeof(uint64_t) || numbers->point_masses < listed ||
+        numbers->solver.vacancies > CRK_MOST_PARTICLES - particles - buffer_zones ||
+        (uint64_t)(buffer_zones + numbers->solver.vacancies) > file->left / sizeof(uint64_t) ||
+        numbers->point_masses < listed ||
         numbers->point_masses >
             (setup->imported_points.wanted || forms_sinks ? CRK_MOST_POINT_MASSES : listed) ||
         particles > CRK_MOST_PARTICLES || (uint64_t)particles > file->left / sizeof(uint64_t) ||

@@ -195,7 +195,7 @@ double crksph_kernel_reach(const crksph_simulation *simulation)
 
 const uint64_t *crksph_ids(const crksph_simulation *simulation)
 {
-    return crk_solver_ids(simulation->solver);
+    return crk_watch_ids(simulation->solver);
 }
 
 const crksph_statistics *crksph_statistics_of(const crksph_simulation *simulation)

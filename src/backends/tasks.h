@@ -46,7 +46,7 @@ CRK_INLINE bool climb(crk_task_argument *argument, int64_t *nodes)
 #define CALL_ARGUMENT(function, view, argument, i) (function(view, argument, i), false)
 #define CALL_COUNT(function, view, argument, i) ((void)(argument), function(view, i))
 #define CALL_EXPORT(function, view, argument, i)                                                             \
-    ((void)(argument), (view)->exported[i] = function(view, i), false)
+    ((void)(argument), (view)->exported[i] = is_vacant(view, i) ? 0 : function(view, i), false)
 #define CALL_GROUP CALL_PLAIN
 #define CALL_NODE(function, view, argument, i) (function(view, (argument)->levels.first, i), false)
 #define CALL_WIDE_NODE CALL_NODE

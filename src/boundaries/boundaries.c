@@ -25,7 +25,7 @@ static crksph_status check_roles(crk_solver *solver, void *saved)
         CRK_TRY(k == 0 ? crk_download(solver, indices, view->global_index + i, (size_t)rows * sizeof *indices)
                        : CRKSPH_OK);
         if (roles[i] < least || roles[i] >= CRK_FIRST_PRESCRIBED + solver->prescription.count ||
-            (roles[i] < CRK_FREE) != (indices[k] == CRK_NO_INDEX)) {
+            (indices[k] != CRK_VACANT && (roles[i] < CRK_FREE) != (indices[k] == CRK_NO_INDEX))) {
             return crk_refuse_array("role");
         }
     }

@@ -82,7 +82,7 @@ CRK_INLINE void bound_zone(const crk_view *view, int64_t number)
 CRK_INLINE uint32_t members_near(const crk_view *view, int64_t group, const crk_zone *zone, uint32_t bits)
 {
     for (int m = 0; m < CRK_GROUP && group * CRK_GROUP + m < view->count; ++m) {
-        if ((bits >> m & 1U) == 0) {
+        if (((bits | vacant_members(view, group)) >> m & 1U) == 0) {
             const crk_zone member = zone_of_particle(view, group * CRK_GROUP + m);
             bits |= (uint32_t)crk_zones_touch(&view->domain, CRK_DIM, &member, zone) << m;
         }

@@ -38,6 +38,7 @@ crksph_status crk_merge_reductions(crk_solver *solver, bool *any_overflowed)
     memcpy(values + FLOWS, flows, CRK_FLOW_SUMS * sizeof *values);
     solver->own_departures = (int64_t)flows[CRK_DEPARTURES];
     solver->own_drops = (int64_t)flows[CRK_DROPS];
+    solver->own_crossings = (int64_t)flows[CRK_CROSSINGS];
     solver->own_pairs = rates[CRK_PAIRS];
     memcpy(values + TOTALS, totals, CRK_TOTAL_SUMS * sizeof *values);
     memcpy(values + RATES, rates, CRK_RATE_VALUES * sizeof *values);

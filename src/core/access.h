@@ -44,6 +44,12 @@ static_assert(FIELD_COUNT(activation) == CRK_ACTIVATION_FIELDS && FIELD_COUNT(ti
 
 #define RECORD(view, type, index) ((type *)(view)->type + (index))
 
+/* Gives the room for one more row of a list for the host (core/listing.h). */
+CRK_INLINE void *next_listed_row(const crk_view *view, size_t row_bytes)
+{
+    return (char *)(view->listed_rows + 1) + row_bytes * count_up(view->listed_rows, 1);
+}
+
 CRK_INLINE bool is_sph(const crk_view *view)
 {
     return view->physics.scheme != CRK_CRKSPH;

@@ -15,6 +15,8 @@ typedef struct {
     /* `upload` and `download` accept any pointer with 0 bytes, since a rank may have no particles. */
     crksph_status (*upload)(crk_backend *backend, void *target, const void *host, size_t bytes);
     crksph_status (*download)(crk_backend *backend, void *host, const void *source, size_t bytes);
+    /* Uploads without waiting, if it can. The host may reuse its bytes at once. */
+    crksph_status (*post)(crk_backend *backend, void *target, const void *host, size_t bytes);
     /* Copies within the backend's memory. The two ranges must not overlap. */
     crksph_status (*copy)(crk_backend *backend, void *target, const void *source, size_t bytes);
     /* Pinned host memory is copied at full speed. These are NULL if the backend's memory is the host's. */

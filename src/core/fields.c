@@ -161,6 +161,9 @@ crksph_status crk_reserve_fields(crk_fields *all, crk_backend *backend, crk_view
     }
     size_t workspace_bytes = 0;
     CRK_TRY(backend->calls->workspace_bytes(backend, longest, &workspace_bytes));
+    /* The workspace also takes a table of the state's arrays. */
+    const size_t for_table = CRK_MOST_FIELDS * sizeof(crk_field_rows);
+    workspace_bytes = workspace_bytes > for_table ? workspace_bytes : for_table;
     capacity.workspace_bytes = (int64_t)workspace_bytes;
     if (capacity.chunks > CRK_NO_CHUNK) {
         return crk_fail(CRKSPH_OUT_OF_MEMORY, "the neighbour lists would pass their limit of a terabyte");

@@ -26,8 +26,9 @@ typedef enum {
     CRK_DENSITY_UNIT
 } crk_unit;
 
-/* Results that follow from the state, and that are kept between steps until the state changes. */
-enum { CRK_CACHED_DENSITIES = 1, CRK_CACHED_GROUPS = 2 };
+/* Results that follow from the state, and that are kept between steps until the state changes. The last
+ * tells which groups took part in the last tick. */
+enum { CRK_CACHED_DENSITIES = 1, CRK_CACHED_GROUPS = 2, CRK_CACHED_NEARNESS = 4 };
 
 typedef struct {
     /* CRK_AT names the field's pointer in the view. */

@@ -12,54 +12,103 @@ int crk_holder_of(const crk_solver *solver, int64_t global_index)
     return low;
 }
 
-const uint64_t *crk_solver_ids(const crk_solver *solver)
+static int by_index(const void *left, const void *right)
 {
+    const uint32_t a = ((const crk_gap *)left)->global_index;
+    const uint32_t b = ((const crk_gap *)right)->global_index;
+    return (a > b) - (a < b);
+}
+
+/* The IDs that this rank holds, with those of particles that have left. */
+static int64_t ids_held(const crk_solver *solver)
+{
+    return solver->share.count + solver->gaps.in_ids;
+}
+
+/* This needs no other rank. A gap that is already closed in the IDs still counts in the indices. */
+const uint64_t *crk_solver_ids(crk_solver *solver)
+{
+    crk_gaps *gaps = &solver->gaps;
+    if (gaps->in_ids == 0) {
+        return solver->ids;
+    }
+    qsort(gaps->list, (size_t)gaps->count, sizeof *gaps->list, by_index);
+    const int64_t first = solver->share_starts[solver->share.rank];
+    int64_t closed = 0;
+    int64_t source = 0;
+    int64_t target = 0;
+    for (crk_gap *gap = gaps->list; gap < gaps->list + gaps->count; ++gap) {
+        if (gap->is_in_ids) {
+            const int64_t place = gap->global_index - first - closed;
+            memmove(solver->ids + target, solver->ids + source,
+                    (size_t)(place - source) * sizeof *solver->ids);
+            target += place - source;
+            source = place + 1;
+        }
+        closed += !gap->is_in_ids && gap->global_index >= first;
+        gap->is_in_ids = false;
+    }
+    memmove(solver->ids + target, solver->ids + source,
+            (size_t)(ids_held(solver) - source) * sizeof *solver->ids);
+    memset(solver->ids + solver->share.count, 0, (size_t)gaps->in_ids * sizeof *solver->ids);
+    gaps->in_ids = 0;
     return solver->ids;
 }
 
-/* The removed indices pass through `values` in batches. The highest go first, so the rest stay valid. */
+const uint64_t *crk_watch_ids(crk_solver *solver)
+{
+    solver->ids_are_watched = true;
+    return crk_solver_ids(solver);
+}
+
+void crk_remove_index(crk_solver *solver, uint32_t global_index)
+{
+    crksph_share *share = &solver->share;
+    const int holder = crk_holder_of(solver, global_index);
+    solver->gaps.list[solver->gaps.count++] = (crk_gap){global_index, holder == share->rank};
+    solver->gaps.in_ids += holder == share->rank;
+    share->count -= holder == share->rank;
+    share->first -= holder < share->rank;
+    --solver->total;
+}
+
+/* The gaps pass through `values` in batches. The highest go first, so the rest stay valid. */
 static crksph_status close_up_indices(crk_solver *solver, const uint32_t *indices, int64_t count)
 {
     const int64_t room = solver->view.count;
     for (int64_t end = count, part = 0; end > 0 && room > 0; end -= part) {
         part = end < room ? end : room;
-        CRK_TRY(
-            crk_upload(solver, solver->view.values, indices + end - part, (size_t)part * sizeof *indices));
+        CRK_TRY(crk_post(solver, solver->view.values, indices + end - part, (size_t)part * sizeof *indices));
         CRK_TRY(crk_run_task_with(solver, CRK_TASK_CLOSE_UP_INDEX, room, (crk_task_argument){.count = part}));
     }
     return CRKSPH_OK;
 }
 
-static void close_up_shares(crk_solver *solver, const uint32_t *indices, int64_t count)
+crksph_status crk_renumber(crk_solver *solver)
 {
-    crksph_share *share = &solver->share;
-    int64_t removed = 0;
-    for (int64_t k = 0; k < count; ++k) {
-        const int64_t row = indices[k] - share->first;
-        const int64_t next = k + 1 < count ? indices[k + 1] - share->first : share->count;
-        if (row >= 0 && row < share->count) {
-            memmove(solver->ids + row - removed, solver->ids + row + 1,
-                    (size_t)((next < share->count ? next : share->count) - row - 1) * sizeof *solver->ids);
-            ++removed;
-        }
+    crk_gaps *gaps = &solver->gaps;
+    const int64_t count = gaps->count;
+    if (count == 0) {
+        return CRKSPH_OK;
     }
-    share->count -= removed;
-    memset(solver->ids + share->count, 0, (size_t)removed * sizeof *solver->ids);
+    /* All ranks renumber, or none does. */
+    CRK_TRY(crk_restore_buffers(solver));
+    CRK_TRY(crk_meet(solver->ranks));
+    (void)crk_solver_ids(solver);
+    qsort(gaps->list, (size_t)count, sizeof *gaps->list, by_index);
     int64_t before = 0;
-    for (int rank = 0; rank < share->ranks; ++rank) {
-        while (before < count && indices[before] < solver->share_starts[rank]) {
+    for (int rank = 0; rank < solver->share.ranks; ++rank) {
+        while (before < count && gaps->list[before].global_index < solver->share_starts[rank]) {
             ++before;
         }
         solver->share_starts[rank] -= before;
     }
-    share->first = solver->share_starts[share->rank];
-    solver->total -= count;
-}
-
-crksph_status crk_remove_indices(crk_solver *solver, const uint32_t *indices, int64_t count)
-{
-    close_up_shares(solver, indices, count);
-    return close_up_indices(solver, indices, count);
+    /* The list is spent, so the bare indices take its room. */
+    for (int64_t k = 0; k < count; ++k) {
+        memmove((uint32_t *)gaps->list + k, &gaps->list[k].global_index, sizeof(uint32_t));
+    }
+    gaps->count = 0;
+    return close_up_indices(solver, (const uint32_t *)gaps->list, count);
 }
 
 static crksph_status make_room_for_ids(crk_solver *solver, int64_t needed)
@@ -72,7 +121,7 @@ static crksph_status make_room_for_ids(crk_solver *solver, int64_t needed)
     if (ids == NULL) {
         return CRK_OUT_OF_MEMORY("the IDs of new particles");
     }
-    memcpy(ids, solver->ids, (size_t)solver->share.count * sizeof *ids);
+    memcpy(ids, crk_solver_ids(solver), (size_t)solver->share.count * sizeof *ids);
     memset(solver->ids, 0, (size_t)solver->share.count * sizeof *ids);
     uint64_t **slot = solver->grown_ids;
     while (*slot != NULL) {
@@ -88,17 +137,28 @@ static bool is_last(const crk_solver *solver)
     return solver->share.rank == solver->share.ranks - 1;
 }
 
-crksph_status crk_reserve_indices(crk_solver *solver, int64_t count)
+crksph_status crk_reserve_indices(crk_solver *solver, int64_t appended, int64_t removed)
 {
-    return is_last(solver) ? make_room_for_ids(solver, solver->share.count + count) : CRKSPH_OK;
+    crk_gaps *gaps = &solver->gaps;
+    if (gaps->count + removed > gaps->room) {
+        const int64_t room = 2 * gaps->count + removed;
+        crk_gap *longer = realloc(gaps->list, (size_t)room * sizeof *longer);
+        if (longer == NULL) {
+            return CRK_OUT_OF_MEMORY("the particles that leave");
+        }
+        gaps->list = longer;
+        gaps->room = room;
+    }
+    return is_last(solver) ? make_room_for_ids(solver, ids_held(solver) + appended) : CRKSPH_OK;
 }
 
 uint32_t crk_append_index(crk_solver *solver, uint64_t id)
 {
     if (is_last(solver)) {
-        solver->ids[solver->share.count++] = id;
+        solver->ids[ids_held(solver)] = id;
+        ++solver->share.count;
     }
-    return (uint32_t)solver->total++;
+    return (uint32_t)(solver->total++ + solver->gaps.count);
 }
 
 /* Sends an ID to the rank whose even share holds its global index. */
@@ -109,14 +169,18 @@ static int address_id(const void *context, int64_t i, void *item)
     return (int)(((solver->share.first + i + 1) * solver->share.ranks - 1) / solver->total);
 }
 
-crksph_status crk_even_out_shares(crk_solver *solver)
+static bool is_lopsided(const crk_solver *solver)
+{
+    const int64_t fair = solver->total / solver->share.ranks;
+    const int64_t of_last =
+        solver->total + solver->gaps.count - solver->share_starts[solver->share.ranks - 1];
+    return of_last > fair + fair / 4 + CRK_GROUP;
+}
+
+static crksph_status even_out_shares(crk_solver *solver)
 {
     crksph_share *share = &solver->share;
-    const int64_t fair = solver->total / share->ranks;
-    if (solver->total - solver->share_starts[share->ranks - 1] <= fair + fair / 4 + CRK_GROUP) {
-        return CRKSPH_OK;
-    }
-    CRK_TRY(make_room_for_ids(solver, fair + 1));
+    CRK_TRY(make_room_for_ids(solver, solver->total / share->ranks + 1));
     uint64_t *received = NULL;
     int64_t count = 0;
     const crksph_status status = crk_alltoallv(
@@ -133,6 +197,17 @@ crksph_status crk_even_out_shares(crk_solver *solver)
     }
     free(received);
     return status;
+}
+
+crksph_status crk_tidy_indices(crk_solver *solver)
+{
+    if (solver->ids_are_watched) {
+        (void)crk_solver_ids(solver);
+    }
+    /* With more gaps than this, sorting their list would cost as much as closing them. */
+    const int64_t most_gaps = solver->total / 128 + CRK_GROUP;
+    CRK_TRY(solver->gaps.count > most_gaps || is_lopsided(solver) ? crk_renumber(solver) : CRKSPH_OK);
+    return is_lopsided(solver) ? even_out_shares(solver) : CRKSPH_OK;
 }
 
 /* No index uses the top bit, so that bit marks the indices that have been seen. */
@@ -175,8 +250,14 @@ crksph_status crk_check_indices(crk_solver *solver, void *rows)
     uint32_t *indices = rows;
     int64_t gas = 0;
     for (int64_t i = 0; i < solver->view.count; ++i) {
+        solver->view.vacancies += indices[i] == CRK_VACANT;
         indices[gas] = indices[i];
-        gas += indices[i] != CRK_NO_INDEX;
+        gas += crk_is_index(indices[i]);
+    }
+    double vacancies = (double)solver->view.vacancies;
+    CRK_TRY(crk_add_up(solver->ranks, &vacancies, 1));
+    if (vacancies != (double)solver->vacancies || (vacancies > 0 && solver->view.bins.vacant == NULL)) {
+        return crk_refuse_array("place");
     }
     if (solver->ranks == NULL) {
         return gas == solver->total && is_permutation(indices, gas) ? CRKSPH_OK : crk_refuse_array("place");

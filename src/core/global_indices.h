@@ -1,23 +1,29 @@
 /* A particle's global index is its position in the caller's order. Each rank holds the IDs for one contiguous
- * share of these indices. */
+ * share of these indices.
+ *
+ * Closing the gap that a particle leaves takes a pass over all indices and IDs, and the steps need only their
+ * order. So the gaps stay until crk_renumber. Only the total and the public share are always up to date. */
 #pragma once
 
 #include "core/state.h"
 
 int crk_holder_of(const crk_solver *solver, int64_t global_index);
 
-/* Removes these ascending indices, and renumbers the rest. Any particle on the backend that still has a
- * removed index must be replaced or removed. */
-crksph_status crk_remove_indices(crk_solver *solver, const uint32_t *indices, int64_t count);
+/* Makes room for this many calls of the next two functions. */
+crksph_status crk_reserve_indices(crk_solver *solver, int64_t appended, int64_t removed);
 
-/* Makes room for the IDs of this many new particles. */
-crksph_status crk_reserve_indices(crk_solver *solver, int64_t count);
+/* The particle on the backend must lose this index too. */
+void crk_remove_index(crk_solver *solver, uint32_t global_index);
 
 /* Puts a particle at the end of the order, and returns its global index. */
 uint32_t crk_append_index(crk_solver *solver, uint64_t id);
 
-/* New particles join the last rank's share. This evens out the shares once that one is far too large. */
-crksph_status crk_even_out_shares(crk_solver *solver);
+/* Closes the gaps. All ranks call this together, before an index serves as a position. */
+crksph_status crk_renumber(crk_solver *solver);
 
-/* Fails unless the rows of a checkpoint have each global index once. */
+/* After particles have entered or left: closes the gaps if there are many, and evens out the shares once the
+ * last rank's, which new particles join, is far too large. */
+crksph_status crk_tidy_indices(crk_solver *solver);
+
+/* Fails unless the rows of a checkpoint have each global index once. It also counts the vacant ones. */
 crksph_status crk_check_indices(crk_solver *solver, void *rows);

@@ -34,6 +34,18 @@ CRK_INLINE uint32_t low_bits(int64_t count)
     return count >= CRK_GROUP ? UINT32_MAX : (1U << count) - 1;
 }
 
+/* Whether the row's particle has left the run since the last sort. */
+CRK_INLINE bool is_vacant(const crk_view *view, int64_t i)
+{
+    return view->vacancies > 0 && view->global_index[i] == CRK_VACANT;
+}
+
+/* Gives a bit for each vacant row of a group or of a finest cell, once the groups are reviewed. */
+CRK_INLINE uint32_t vacant_members(const crk_view *view, int64_t group)
+{
+    return view->vacancies > 0 && group < own_groups(view) ? view->bins.vacant[group] : 0;
+}
+
 /* Under individual steps most groups sleep. These tell how far a group takes part in the running tick. */
 
 CRK_INLINE bool is_near(const crk_view *view, int64_t group)
@@ -56,7 +68,7 @@ CRK_INLINE uint32_t active_members(const crk_view *view, int64_t group)
 
 CRK_INLINE uint32_t members_in(crk_task_scope scope, const crk_view *view, int64_t group)
 {
-    if (scope == CRK_EVERY || !view->bins.on) {
+    if (crk_spans_all_groups(scope) || !view->bins.on) {
         return UINT32_MAX;
     }
     return scope == CRK_ACTIVE_ONLY ? active_members(view, group)
@@ -64,10 +76,12 @@ CRK_INLINE uint32_t members_in(crk_task_scope scope, const crk_view *view, int64
                                                                                       : 0;
 }
 
-/* The groups after the last of real particles hold ghosts, which always take part. */
+/* The groups after those that the tick has placed hold ghosts, or particles that have entered since. They
+ * always take part, as does the last placed one, which they may have filled up. */
 CRK_INLINE bool group_is_in(crk_task_scope scope, const crk_view *view, int64_t group)
 {
-    return view->bins.reviews_all || group >= own_groups(view) || members_in(scope, view, group) != 0;
+    return view->bins.takes_all || group >= view->bins.placed_groups - 1 ||
+           members_in(scope, view, group) != 0;
 }
 
 CRK_INLINE void clear_counters(const crk_view *view, int64_t item)
@@ -83,7 +97,8 @@ CRK_INLINE void clear_counters(const crk_view *view, int64_t item)
 
 CRK_INLINE bool is_in(crk_task_scope scope, const crk_view *view, int64_t i)
 {
-    return (members_in(scope, view, i / CRK_GROUP) >> (i % CRK_GROUP) & 1U) != 0;
+    return scope == CRK_OCCUPIED ? !is_vacant(view, i)
+                                 : (members_in(scope, view, i / CRK_GROUP) >> (i % CRK_GROUP) & 1U) != 0;
 }
 
 CRK_INLINE pass_output output_at(const crk_view *view, int64_t first, uint32_t lanes)

@@ -29,6 +29,9 @@ CRK_INLINE int lane_number(void)
 #define FOR_MEMBERS(m, count)                                                                                \
     for (int m = lane_number(), m##_is_due = m < (count); m##_is_due; m##_is_due = 0)
 
+#define FOR_CHOSEN_MEMBERS(m, bits)                                                                          \
+    for (int m = lane_number(), m##_is_due = (int)((bits) >> m & 1U); m##_is_due; m##_is_due = 0)
+
 #define DEFINE_OF_MEMBERS(name, type, combine)                                                               \
     CRK_INLINE type name(type value)                                                                         \
     {                                                                                                        \
@@ -111,6 +114,10 @@ CRK_INLINE int lowest_bit(uint32_t bits)
 #else
 
 #define FOR_MEMBERS(m, count) for (int m = 0; m < (count); ++m)
+
+#define FOR_CHOSEN_MEMBERS(m, bits)                                                                          \
+    for (uint32_t m##_left = (bits), m = 0; m##_left != 0 && (m = (uint32_t)__builtin_ctz(m##_left), true);  \
+         m##_left &= m##_left - 1)
 
 #define DEFINE_OF_MEMBERS(name, type, combine)                                                               \
     CRK_INLINE type name(type value)                                                                         \

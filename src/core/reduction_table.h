@@ -8,22 +8,22 @@
  * number of those that are summed, the number of all, and the scope. The values that are not summed take
  * their minimum, so a maximum is kept negated. The host reads the rows before SIGNS after each evaluation. */
 #define CRK_REDUCTIONS(X)                                                                                    \
-    X(BOUNDS, reduce_bounds, 0, CRK_LOWEST_REACH, EVERY)                                                     \
+    X(BOUNDS, reduce_bounds, 0, CRK_LOWEST_REACH, OCCUPIED)                                                  \
     X(REACH, reduce_reach, 0, CRK_REDUCTION_VALUES, NEAR_ONLY)                                               \
     X(RATES, reduce_step_rates, CRK_RATE_SUMS, CRK_RATE_VALUES, PAIRED_ONLY)                                 \
-    X(TOTALS, reduce_totals, CRK_TOTAL_SUMS, CRK_TOTAL_SUMS, EVERY)                                          \
+    X(TOTALS, reduce_totals, CRK_TOTAL_SUMS, CRK_TOTAL_SUMS, OCCUPIED)                                       \
     X(GROUPS, reduce_group, CRK_TOTAL_SUMS, CRK_REDUCTION_VALUES, EVERY)                                     \
     X(FLOWS, reduce_flows, CRK_FLOW_SUMS, CRK_FLOW_SUMS, ACTIVE_ONLY)                                        \
     X(REACTION, reduce_reaction, CRK_REACTION_SUMS, CRK_REACTION_SUMS, ACTIVE_ONLY)                          \
-    X(POTENTIAL, reduce_potential, CRK_POTENTIAL_SUMS, CRK_POTENTIAL_SUMS, EVERY)                            \
-    X(CHANGE, reduce_change, CRK_TOTAL_SUMS, CRK_REDUCTION_VALUES, EVERY)                                    \
-    X(SIGNS, reduce_signs, CRK_SIGN_SUMS, CRK_SIGN_SUMS, EVERY)                                              \
-    X(STIRRING, reduce_stirring, CRK_STIRRING_SUMS, CRK_STIRRING_SUMS, EVERY)                                \
-    X(DENSEST, reduce_densest, 0, 1, EVERY)                                                                  \
-    X(SEED, reduce_seed, CRK_SEED_SUMS, CRK_SEED_SUMS, EVERY)                                                \
-    X(CLUMP, reduce_clump, CRK_CLUMP_SUMS, CRK_CLUMP_VALUES, EVERY)                                          \
-    X(SAFE_STEP, reduce_safe_step, 0, 1, EVERY)                                                              \
-    X(JUMP, reduce_jump, CRK_JUMP_SUMS, CRK_JUMP_VALUES, EVERY)
+    X(POTENTIAL, reduce_potential, CRK_POTENTIAL_SUMS, CRK_POTENTIAL_SUMS, OCCUPIED)                         \
+    X(CHANGE, reduce_change, CRK_TOTAL_SUMS, CRK_REDUCTION_VALUES, OCCUPIED)                                 \
+    X(SIGNS, reduce_signs, CRK_SIGN_SUMS, CRK_SIGN_SUMS, OCCUPIED)                                           \
+    X(STIRRING, reduce_stirring, CRK_STIRRING_SUMS, CRK_STIRRING_SUMS, OCCUPIED)                             \
+    X(DENSEST, reduce_densest, 0, 1, OCCUPIED)                                                               \
+    X(SEED, reduce_seed, CRK_SEED_SUMS, CRK_SEED_SUMS, OCCUPIED)                                             \
+    X(CLUMP, reduce_clump, CRK_CLUMP_SUMS, CRK_CLUMP_VALUES, OCCUPIED)                                       \
+    X(SAFE_STEP, reduce_safe_step, 0, 1, OCCUPIED)                                                           \
+    X(JUMP, reduce_jump, CRK_JUMP_SUMS, CRK_JUMP_VALUES, OCCUPIED)
 
 #define CRK_REDUCTION_NAME(name, ...) CRK_REDUCE_##name,
 typedef enum { CRK_REDUCTIONS(CRK_REDUCTION_NAME) CRK_REDUCTION_COUNT } crk_reduction;
@@ -66,7 +66,15 @@ enum {
 };
 
 /* FLOWS: what leaves the gas in the running step. */
-enum { CRK_SHED_HEAT, CRK_WORK_AGAINST_GRAVITY, CRK_DEPARTURES, CRK_DROPS, CRK_CROSSINGS, CRK_FLOW_SUMS };
+enum {
+    CRK_SHED_HEAT,
+    CRK_WORK_AGAINST_GRAVITY,
+    CRK_DEPARTURES,
+    CRK_ESCAPES,
+    CRK_DROPS,
+    CRK_CROSSINGS,
+    CRK_FLOW_SUMS
+};
 
 /* REACTION: the impulses that the active particles give one point mass. The closing one reaches the present,
  * and the opening one is given in advance. Under global steps the opening one is a force. */
@@ -127,6 +135,7 @@ typedef struct {
     double value[CRK_REDUCTION_VALUES];
 } crk_summary;
 
+/* In the backend's memory, the reaction of each point mass follows this. */
 typedef struct {
     /* These count on past the capacity, so that an overflow says how much room is needed. */
     unsigned long long chunks_used, stored_used;

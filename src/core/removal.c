@@ -1,20 +1,17 @@
 #include "core/removal.h"
 
 #include "core/global_indices.h"
-#include "diagnostics/diagnostics.h"
+#include "core/listing.h"
 #include "neighbours/neighbours.h"
 
 #include <stdlib.h>
 
-enum { FLAG_BITS = 16, WIDEST_ROW = 3 + CRK_EXTRA_GRAVITY };
-
-_Static_assert(CRK_FIRST_SINK + CRK_MOST_POINT_MASSES < CRK_ESCAPED && CRK_DROPPED < 1 << FLAG_BITS,
-               "the sort must tell the flags apart");
+_Static_assert(CRK_FIRST_SINK + CRK_MOST_POINT_MASSES < CRK_ESCAPED, "the flags must differ");
 
 void crk_declare_removal(crk_fields *all, const crk_solver_settings *settings)
 {
     const crk_field flags = {CRK_AT(removal_flags), sizeof(uint32_t), CRK_PER(particles)};
-    crk_declare_fields(all, &flags, crk_loses_gas(settings) || crk_has_buffer_zones(settings) ? 1 : 0);
+    crk_declare_fields(all, &flags, crk_removes_particles(settings) ? 1 : 0);
 }
 
 void crk_plan_removal_flags(crk_stages *stages)
@@ -24,119 +21,99 @@ void crk_plan_removal_flags(crk_stages *stages)
     }
 }
 
-/* Some columns of an array of doubles, and where they go in a departure. */
-typedef struct {
-    const double *array;
-    int stride, first, count;
-    size_t offset;
-    double unit;
-} columns;
-
-/* The particles that leave are the last `count`. `room` has WIDEST_ROW doubles for each. */
-static crksph_status fetch_own(crk_solver *solver, crk_departure *own, int64_t count, double *room)
+static crksph_status vacate(crk_solver *solver, crk_task task, int64_t own, int64_t all)
 {
-    const crk_view *view = &solver->view;
-    const crk_units *units = &solver->frame.units;
-    const int d = solver->settings.backend.dimensions;
-    const int64_t first = view->count - count;
-    const double speed2 = units->speed * units->speed;
-    const columns all[] = {
-        {view->mass, 1, 0, 1, offsetof(crk_departure, mass), units->mass},
-        {view->energy, 1, 0, 1, offsetof(crk_departure, energy), speed2},
-        {view->position, d, 0, d, offsetof(crk_departure, position), units->length},
-        {view->velocity, d, 0, d, offsetof(crk_departure, velocity), units->speed},
-        {view->gravity.kept, d + CRK_EXTRA_GRAVITY, 0, d, offsetof(crk_departure, acceleration),
-         speed2 / units->length},
-        {view->gravity.kept, d + CRK_EXTRA_GRAVITY, d, 1, offsetof(crk_departure, potential), speed2},
-        {view->gravity.tree.softenings, 1, 0, 1, offsetof(crk_departure, softening), units->length},
-    };
-    for (const columns *c = all; c < all + CRK_LENGTH(all) && c->array != NULL; ++c) {
-        CRK_TRY(crk_download(solver, room, c->array + c->stride * first,
-                             (size_t)(c->stride * count) * sizeof *room));
-        for (int64_t k = 0; k < count * c->count; ++k) {
-            ((double *)((char *)&own[k / c->count] + c->offset))[k % c->count] =
-                c->unit * room[k / c->count * c->stride + c->first + k % c->count];
-        }
-    }
-    CRK_TRY(crk_download(solver, room, view->keys + first, (size_t)count * sizeof *view->keys));
-    for (int64_t k = 0; k < count; ++k) {
-        own[k].removal_flag = ((const uint64_t *)room)[k];
-    }
-    CRK_TRY(
-        crk_download(solver, room, view->global_index + first, (size_t)count * sizeof *view->global_index));
-    for (int64_t k = 0; k < count; ++k) {
-        own[k].global_index = ((const uint32_t *)room)[k];
-    }
+    CRK_TRY(crk_run_task(solver, task, own > 0 ? solver->view.count : 0));
+    solver->view.vacancies += own;
+    solver->vacancies += all;
+    solver->has_changed_rows |= own > 0;
     return CRKSPH_OK;
 }
 
-static crksph_status sort_removed_last(crk_solver *solver)
+/* A stable sort by one bit keeps the order of the particles that stay. */
+crksph_status crk_close_gaps(crk_solver *solver)
 {
     crk_view *view = &solver->view;
-    CRK_TRY(crk_run_task(solver, CRK_TASK_KEY_BY_REMOVAL, view->count));
-    CRK_TRY(solver->backend->calls->sort(solver->backend, view, view->count, FLAG_BITS));
+    if (view->bins.vacant != NULL) {
+        return CRKSPH_OK;
+    }
+    solver->vacancies = 0;
+    if (view->vacancies == 0) {
+        return CRKSPH_OK;
+    }
+    CRK_TRY(crk_run_task(solver, CRK_TASK_KEY_BY_VACANCY, view->count));
+    CRK_TRY(solver->backend->calls->sort(solver->backend, view, view->count, 1));
     return crk_reorder_state(solver);
-}
-
-static int by_global_index(const void *left, const void *right)
-{
-    const int64_t difference =
-        ((const crk_departure *)left)->global_index - ((const crk_departure *)right)->global_index;
-    return (difference > 0) - (difference < 0);
-}
-
-/* Each rank sends as many rows as the one with the most, and the unused ones sort to the end. */
-static crksph_status gather(crk_solver *solver, int64_t own_count, crk_departures *gone)
-{
-    double minus_most = -(double)own_count;
-    CRK_TRY(crk_allreduce(solver->ranks, &minus_most, 0, 1));
-    const size_t rows = (size_t)-minus_most;
-    crk_departure *own = calloc(rows, sizeof *own);
-    double *room = malloc(rows * WIDEST_ROW * sizeof *room);
-    crksph_status status =
-        own != NULL && room != NULL ? CRKSPH_OK : CRK_OUT_OF_MEMORY("the particles that leave");
-    for (size_t k = 0; status == CRKSPH_OK && k < rows; ++k) {
-        own[k].global_index = CRK_MOST_PARTICLES;
-    }
-    status =
-        status == CRKSPH_OK && own_count > 0 && solver->own_drops == 0 ? sort_removed_last(solver) : status;
-    status = status == CRKSPH_OK ? fetch_own(solver, own, own_count, room) : status;
-    status =
-        status == CRKSPH_OK ? crk_allgather(solver->ranks, own, rows * sizeof *own, &gone->list) : status;
-    if (status == CRKSPH_OK) {
-        qsort(gone->list, rows * (size_t)solver->share.ranks, sizeof *own, by_global_index);
-    }
-    free(own);
-    free(room);
-    return status;
 }
 
 crksph_status crk_drop_buffer_zones(crk_solver *solver)
 {
-    CRK_TRY(solver->own_drops > 0 ? sort_removed_last(solver) : CRKSPH_OK);
-    solver->view.count -= solver->own_drops;
-    solver->buffer_zones.particles -= (int64_t)solver->reductions.of[CRK_REDUCE_FLOWS].value[CRK_DROPS];
+    const int64_t drops = (int64_t)solver->reductions.of[CRK_REDUCE_FLOWS].value[CRK_DROPS];
+    solver->buffer_zones.particles -= drops;
+    return vacate(solver, CRK_TASK_VACATE_DROPPED, solver->own_drops, drops);
+}
+
+/* If the rows may not all fit, the task takes only as many particles at a time as do. */
+static crksph_status list_own(crk_solver *solver, crk_departures *own)
+{
+    const int64_t count = solver->own_departures > 0 ? solver->view.count : 0;
+    const int64_t room = crk_room_to_list(solver, sizeof *own->list);
+    const int64_t batch = solver->own_departures <= room ? count : room;
+    for (int64_t first = 0; first < count; first += batch) {
+        const crk_listing listing = {CRK_TASK_LIST_DEPARTURE,
+                                     count,
+                                     {.range = {first, first + batch}},
+                                     sizeof *own->list,
+                                     solver->own_departures - own->count};
+        CRK_TRY(crk_fetch_listed(solver, listing, &own->list, &own->count));
+    }
     return CRKSPH_OK;
 }
 
-static crksph_status remove_listed(crk_solver *solver, crk_departures *gone, uint32_t *indices)
+/* The rows that only fill up a rank's list go last. */
+static int by_global_index(const void *left, const void *right)
 {
-    const int64_t own_count = solver->own_departures;
-    CRK_TRY(gather(solver, own_count, gone));
-    solver->view.count -= own_count;
-    for (int64_t k = 0; k < gone->count; ++k) {
-        indices[k] = (uint32_t)gone->list[k].global_index;
+    const crk_departure *a = left;
+    const crk_departure *b = right;
+    return a->removal_flag == CRK_STAYS || b->removal_flag == CRK_STAYS
+               ? (a->removal_flag == CRK_STAYS) - (b->removal_flag == CRK_STAYS)
+               : (a->global_index > b->global_index) - (a->global_index < b->global_index);
+}
+
+static void to_user_units(crk_departure *gas, const crk_units *units)
+{
+    const double speed2 = units->speed * units->speed;
+    gas->mass *= units->mass;
+    gas->energy *= speed2;
+    gas->potential *= speed2;
+    gas->potential_of_points *= speed2;
+    gas->softening *= units->length;
+    for (int axis = 0; axis < 3; ++axis) {
+        gas->position[axis] *= units->length;
+        gas->velocity[axis] *= units->speed;
+        gas->acceleration[axis] *= speed2 / units->length;
     }
-    CRK_TRY(crk_remove_indices(solver, indices, gone->count));
-    return crk_reduce_totals(solver);
+}
+
+static crksph_status remove_listed(crk_solver *solver, crk_departures *own, crk_departures *gone)
+{
+    int64_t rows_per_rank = 0;
+    CRK_TRY(crk_reserve_indices(solver, 0, gone->count));
+    CRK_TRY(list_own(solver, own));
+    CRK_TRY(crk_share_listed(solver, own->list, own->count, sizeof *own->list, &gone->list, &rows_per_rank));
+    qsort(gone->list, (size_t)(rows_per_rank * solver->share.ranks), sizeof *gone->list, by_global_index);
+    for (crk_departure *gas = gone->list; gas < gone->list + gone->count; ++gas) {
+        to_user_units(gas, &solver->frame.units);
+        crk_remove_index(solver, gas->global_index);
+    }
+    return vacate(solver, CRK_TASK_VACATE_DEPARTED, own->count, gone->count);
 }
 
 crksph_status crk_remove_departures(crk_solver *solver, crk_departures *gone)
 {
     *gone = (crk_departures){NULL, (int64_t)solver->reductions.of[CRK_REDUCE_FLOWS].value[CRK_DEPARTURES]};
-    uint32_t *indices = malloc((size_t)gone->count * sizeof *indices);
-    const crksph_status status = indices != NULL ? remove_listed(solver, gone, indices)
-                                                 : CRK_OUT_OF_MEMORY("the particles that leave");
-    free(indices);
+    crk_departures own = {0};
+    const crksph_status status = remove_listed(solver, &own, gone);
+    free(own.list);
     return status;
 }

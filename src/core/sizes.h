@@ -1,6 +1,9 @@
 /* The sizes that the solver and the loops must agree on. */
 #pragma once
 
+#include "simd/inline.h"
+
+#include <stdbool.h>
 #include <stdint.h>
 
 enum {
@@ -41,3 +44,13 @@ typedef struct {
 
 /* Chunk numbers fill a terabyte before they reach this. */
 #define CRK_NO_CHUNK UINT32_MAX
+
+/* These stand for a global index in a buffer zone's particle, which is not in the caller's order, and in a
+ * row whose particle has left. Checkpoints hold both. */
+#define CRK_NO_INDEX UINT32_MAX
+#define CRK_VACANT (UINT32_MAX - 1)
+
+CRK_HOST_INLINE bool crk_is_index(uint32_t global_index)
+{
+    return global_index < CRK_VACANT;
+}

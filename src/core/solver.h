@@ -139,6 +139,11 @@ static inline bool crk_has_buffer_zones(const crk_solver_settings *settings)
     return crk_side_with(settings, CRK_INFLOW) >= 0 || crk_side_with(settings, CRK_OUTFLOW) >= 0;
 }
 
+static inline bool crk_removes_particles(const crk_solver_settings *settings)
+{
+    return crk_loses_gas(settings) || crk_has_buffer_zones(settings);
+}
+
 static inline bool crk_has_other_gases(const crk_solver_settings *settings)
 {
     bool found = false;
@@ -269,8 +274,9 @@ crksph_status crk_solver_write(crk_solver *solver, int field, const double *valu
 /* Sets the caller's values to NaN, whether they are on the host or in the backend's memory. */
 crksph_status crk_solver_blank(crk_solver *solver, double *values, size_t count);
 
-/* The IDs of this rank's share. */
-const uint64_t *crk_solver_ids(const crk_solver *solver);
+/* Both give the IDs of this rank's share. After the second, every step keeps them up to date. */
+const uint64_t *crk_solver_ids(crk_solver *solver);
+const uint64_t *crk_watch_ids(crk_solver *solver);
 
 const crksph_statistics *crk_solver_statistics(const crk_solver *solver);
 

@@ -6,6 +6,8 @@
 #include "core/fields.h"
 #include "core/units.h"
 
+#include <string.h>
+
 /* The host's side of the messages between the ranks' backends. */
 typedef struct {
     crk_routes routes;
@@ -27,6 +29,18 @@ typedef struct crk_integrator crk_integrator;
 /* Each new array of IDs is at least twice as long as the last, so this many are enough. */
 enum { CRK_MOST_ID_ARRAYS = 32 };
 
+/* The global indices of the particles that have left since the last renumbering, in no fixed order. */
+typedef struct {
+    uint32_t global_index;
+    /* Whether this rank's IDs still hold the particle's. */
+    bool is_in_ids;
+} crk_gap;
+
+typedef struct {
+    crk_gap *list;
+    int64_t count, room, in_ids;
+} crk_gaps;
+
 /* The random amplitudes of the driving, as of this many kicks. */
 typedef struct {
     double *amplitudes;
@@ -43,18 +57,26 @@ struct crk_solver {
     /* The first array is the caller's. Later ones are all kept, since the caller may still point to them. */
     uint64_t *ids, *grown_ids[CRK_MOST_ID_ARRAYS];
     int64_t id_room;
+    crk_gaps gaps;
+    bool ids_are_watched;
+    /* The vacant rows of all ranks. */
+    int64_t vacancies;
+    /* Whether particles have left or entered since the last tick reviewed its groups. */
+    bool has_changed_rows;
     crk_buffer_zones buffer_zones;
     /* The steps in a row after which there was no memory to move particles in or out. */
     int postponed_moves;
     /* Whether the last step ended at a time that the caller asked for. */
     bool has_landed;
-    /* The point masses as they are, and as the running step would leave them. These and the next three arrays
-     * have an item for each point mass. */
+    /* The point masses as they are, and as the running step would leave them. These and the next array have
+     * an item for each point mass. */
     crk_point_mass *points, *moved_points;
     /* The mass that each swallowed at the end of the last step, and that the gas has yet to feel. */
     double *point_gains;
+    /* There is room for two records of each. */
     crk_point *point_records;
-    crk_summary *reactions;
+    /* The backend's reductions, with the reactions that follow them, as they were last fetched. */
+    crk_reductions *with_reactions;
     crk_random_modes modes;
     crk_prescription prescription;
     /* The host's copy of view.prescribed. */
@@ -80,7 +102,7 @@ struct crk_solver {
     crk_messages messages;
     /* This rank's counts in the last evaluation. */
     double own_pairs;
-    int64_t own_departures, own_drops;
+    int64_t own_departures, own_drops, own_crossings;
     /* This rank's traffic and time, over the steps that this process has taken. */
     crk_traffic traffic;
     double steps_taken, seconds_taken;
@@ -110,6 +132,18 @@ static inline crksph_status crk_run_task_with(crk_solver *solver, crk_task task,
 static inline crksph_status crk_run_task(crk_solver *solver, crk_task task, int64_t count)
 {
     return crk_run_task_with(solver, task, count, (crk_task_argument){0});
+}
+
+/* Runs a task on the groups that are in its scope by the last tick, or on all if that is no longer known. */
+static inline crksph_status crk_run_after_tick(crk_solver *solver, crk_task task, int64_t count,
+                                               crk_task_argument argument)
+{
+    crk_time_bin_view *bins = &solver->view.bins;
+    bins->takes_all = (solver->fields.valid_caches & CRK_CACHED_NEARNESS) == 0;
+    bins->listed = bins->takes_all ? 0 : bins->listed;
+    const crksph_status status = crk_run_task_with(solver, task, count, argument);
+    bins->takes_all = false;
+    return status;
 }
 
 /* Runs a task for each node of a tree, from the level `first`, which has this many, up to `last`. The small
@@ -159,6 +193,11 @@ static inline crksph_status crk_upload(crk_solver *solver, void *target, const v
     return solver->backend->calls->upload(solver->backend, target, host, bytes);
 }
 
+static inline crksph_status crk_post(crk_solver *solver, void *target, const void *host, size_t bytes)
+{
+    return solver->backend->calls->post(solver->backend, target, host, bytes);
+}
+
 static inline crksph_status crk_download(crk_solver *solver, void *host, const void *source, size_t bytes)
 {
     return solver->backend->calls->download(solver->backend, host, source, bytes);
@@ -179,10 +218,22 @@ static inline crksph_status crk_refuse_array(const char *name)
     return crk_fail(CRKSPH_BAD_INPUT, "its array '%s' holds impossible values", name);
 }
 
+static inline size_t crk_bytes_with_reactions(int point_masses)
+{
+    return sizeof(crk_reductions) + (size_t)point_masses * sizeof(crk_summary);
+}
+
 static inline crksph_status crk_fetch_reductions(crk_solver *solver)
 {
-    return crk_download(solver, &solver->reductions, solver->view.reductions,
-                        offsetof(crk_reductions, of[CRK_REDUCE_SIGNS]));
+    const size_t bytes = offsetof(crk_reductions, of[CRK_REDUCE_SIGNS]);
+    const int point_masses = solver->settings.gravity.point_count;
+    if (point_masses == 0) {
+        return crk_download(solver, &solver->reductions, solver->view.reductions, bytes);
+    }
+    CRK_TRY(crk_download(solver, solver->with_reactions, solver->view.reductions,
+                         crk_bytes_with_reactions(point_masses)));
+    memcpy(&solver->reductions, solver->with_reactions, bytes);
+    return CRKSPH_OK;
 }
 
 /* Runs a reduction between two steps. Its first `sums` values are added over the ranks, and the rest are

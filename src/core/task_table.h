@@ -8,9 +8,15 @@
  * that is not finite. A task that edits the state between steps always runs, and makes every cache stale. */
 typedef enum { CRK_ALWAYS, CRK_UNLESS_OVERFLOWED, CRK_IF_SOUND, CRK_EDITS_STATE } crk_task_condition;
 
-/* The particles that a task takes under individual steps: those of the groups that may have an active
-   neighbour, those of the groups that do have one, or the active ones. Under global steps these are all. */
-typedef enum { CRK_EVERY, CRK_NEAR_ONLY, CRK_PAIRED_ONLY, CRK_ACTIVE_ONLY } crk_task_scope;
+/* The items that a task takes: every one, or all rows but the vacant ones. Under individual steps it may take
+ * only the groups that may have an active neighbour, the groups that do have one, or the active particles.
+ * Under global steps those are all. */
+typedef enum { CRK_EVERY, CRK_OCCUPIED, CRK_NEAR_ONLY, CRK_PAIRED_ONLY, CRK_ACTIVE_ONLY } crk_task_scope;
+
+CRK_CONSTEXPR bool crk_spans_all_groups(crk_task_scope scope)
+{
+    return scope == CRK_EVERY || scope == CRK_OCCUPIED;
+}
 
 /* How a task's function is called. It gets the view and an item, which is a particle unless the task says
  * otherwise. */
@@ -36,7 +42,10 @@ typedef enum {
     X(PREDICT, predict, PLAIN, ALWAYS, EVERY)                                                                \
     X(WALL_FORCE, find_wall_force, PLAIN, UNLESS_OVERFLOWED, PAIRED_ONLY)                                    \
     X(HALF_KICK, half_kick, PLAIN, UNLESS_OVERFLOWED, EVERY)                                                 \
-    X(KEY_BY_REMOVAL, key_by_removal, PLAIN, EDITS_STATE, EVERY)                                             \
+    X(LIST_DEPARTURE, list_departure, ARGUMENT, ALWAYS, ACTIVE_ONLY)                                         \
+    X(VACATE_DROPPED, vacate_if_dropped, PLAIN, ALWAYS, ACTIVE_ONLY)                                         \
+    X(VACATE_DEPARTED, vacate_if_departed, PLAIN, ALWAYS, ACTIVE_ONLY)                                       \
+    X(KEY_BY_VACANCY, key_by_vacancy, PLAIN, EDITS_STATE, EVERY)                                             \
     X(CLOSE_UP_INDEX, close_up_index, ARGUMENT, ALWAYS, EVERY)                                               \
     X(KEEP_RATES, keep_first_rates, PLAIN, IF_SOUND, EVERY)                                                  \
     X(ADVANCE, advance, PLAIN, IF_SOUND, EVERY)                                                              \
@@ -70,6 +79,9 @@ typedef union {
     struct {
         int first, last, shift;
     } levels;
+    struct {
+        int64_t first, end;
+    } range;
     int64_t count;
     double share_of_guess;
     crk_field_rows field;

@@ -47,6 +47,8 @@ typedef struct {
      * their room then serves to reorder, read and write the state. */
     union {
         void *motion, *reorder_scratch;
+        /* The number of rows that a task has listed for the host, and then those rows. */
+        unsigned long long *listed_rows;
         crk_crossing *crossings;
         crk_flight_box *flight_boxes;
     };
@@ -80,7 +82,7 @@ typedef struct {
     /* Scratch room with an item for each particle. These arrays use it one after the other. */
     union {
         void *scratch;
-        uint64_t *first_ghost, *costs, *crossings_before;
+        uint64_t *first_ghost, *costs;
         void *stray_inverse_h, *kicks;
         double *exported, *safe_steps;
     };
@@ -109,7 +111,8 @@ typedef struct {
     /* This table is of reals. */
     void *lattice_sums;
 
-    int64_t count, ghosts;
+    /* The count includes the vacant rows. */
+    int64_t count, vacancies, ghosts;
     crk_physics physics;
     crk_hydro_view hydro;
     crk_external_field external;

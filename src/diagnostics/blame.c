@@ -57,6 +57,7 @@ static crksph_status find_worst(crk_solver *solver, crk_task export, culprit *wo
 {
     culprit own = {.global_index = -1};
     culprit *all = NULL;
+    CRK_TRY(crk_renumber(solver));
     double *troubles = malloc((size_t)(solver->view.count + 1) * sizeof *troubles);
     crksph_status status = troubles != NULL ? find_own_worst(solver, export, troubles, &own)
                                             : CRK_OUT_OF_MEMORY("the report of a failed step");
@@ -76,7 +77,7 @@ static crksph_status find_worst(crk_solver *solver, crk_task export, culprit *wo
 static crksph_status name_culprit(crk_solver *solver, const culprit *worst, crk_particle_name *name)
 {
     const int holder = crk_holder_of(solver, worst->global_index);
-    const bool is_gas = worst->global_index != CRK_NO_INDEX;
+    const bool is_gas = crk_is_index((uint32_t)worst->global_index);
     uint64_t id =
         is_gas && holder == solver->share.rank ? solver->ids[worst->global_index - solver->share.first] : 0;
     CRK_TRY(crk_broadcast(solver->ranks, &id, sizeof id, holder));

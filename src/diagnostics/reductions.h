@@ -79,7 +79,8 @@ CRK_INLINE void reduce_flows(double *value, const crk_view *view, int64_t i)
     const uint32_t removal_flag = removal_flag_of(view, i);
     value[CRK_SHED_HEAT] = heat_to_shed(view, i);
     value[CRK_WORK_AGAINST_GRAVITY] = work_against_gravity(view, i);
-    value[CRK_DEPARTURES] = removal_flag != CRK_STAYS && removal_flag != CRK_DROPPED;
+    value[CRK_DEPARTURES] = departs(removal_flag);
+    value[CRK_ESCAPES] = removal_flag == CRK_ESCAPED;
     value[CRK_DROPS] = removal_flag == CRK_DROPPED;
     if (has_buffer_zones(view)) {
         const gas_state arrival = arrival_of(view, i);
@@ -141,6 +142,6 @@ CRK_HOST_INLINE int results_of(crk_reduction reduction, const crk_view *view)
 
 CRK_INLINE crk_summary *result_of(crk_reduction reduction, const crk_view *view, int result)
 {
-    return reduction == CRK_REDUCE_REACTION ? view->gravity.reactions + result
+    return reduction == CRK_REDUCE_REACTION ? (crk_summary *)(view->reductions + 1) + result
                                             : view->reductions->of + reduction;
 }

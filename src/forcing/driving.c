@@ -7,6 +7,7 @@
 #include "base/clock.h"
 #include "base/random.h"
 #include "base/text.h"
+#include "core/global_indices.h"
 #include "integrate/integrator.h"
 #include "user_fields/user_arrays.h"
 
@@ -133,6 +134,7 @@ static crksph_status kick(crk_solver *solver, int64_t number, int64_t kicks_due)
     double mean[CRK_STIRRING_SUMS];
     CRK_TRY(solver->integrator->synchronize(solver));
     CRK_TRY(crk_restore_buffers(solver));
+    CRK_TRY(crk_renumber(solver));
     CRK_TRY(upload_modes(solver, number));
     CRK_TRY(find_means(solver, mean));
     check_mach_number(solver, number, mean);

@@ -54,5 +54,5 @@ enum {
 #define CRK_FORCING_TASKS(X)                                                                                 \
     X(FIND_COOLING, find_cooling, PLAIN, UNLESS_OVERFLOWED, ACTIVE_ONLY)                                     \
     X(COOL, cool, PLAIN, IF_SOUND, ACTIVE_ONLY)                                                              \
-    X(FIND_STIRRING, find_stirring, PLAIN, ALWAYS, EVERY)                                                    \
-    X(STIR, stir, PLAIN, ALWAYS, EVERY)
+    X(FIND_STIRRING, find_stirring, PLAIN, ALWAYS, OCCUPIED)                                                 \
+    X(STIR, stir, PLAIN, ALWAYS, OCCUPIED)

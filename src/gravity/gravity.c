@@ -27,8 +27,7 @@ void crk_declare_gravity(crk_fields *all, const crk_solver_settings *settings)
     const crk_field fields[] = {
         {CRK_AT(gravity.kept), record, .name_on_disk = "attraction.kept"},
         {CRK_AT(gravity.found), record, CRK_PER(particles)},
-        {CRK_AT(gravity.points), points * sizeof(crk_point), .rows = crk_one_row},
-        {CRK_AT(gravity.reactions), points * sizeof(crk_summary), .rows = crk_one_row},
+        {CRK_AT(gravity.points), 2 * points * sizeof(crk_point), .rows = crk_one_row},
     };
     const size_t ranks = (size_t)crk_size_of(settings->ranks);
     const crk_field of_tree[] = {

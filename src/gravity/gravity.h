@@ -34,8 +34,12 @@ crksph_status crk_upload_point_masses(crk_solver *solver);
    orbits would need too many substeps. */
 crksph_status crk_advance_point_masses(crk_solver *solver, double *dt);
 
-/* Once an evaluation has succeeded, commits the point masses' move and applies the gas's reactions. */
+/* Just after an evaluation has succeeded, commits the point masses' move and applies the gas's reactions. */
 crksph_status crk_settle_point_masses(crk_solver *solver, bool all_active);
+
+/* Just after sinks have swallowed gas: has CRK_REDUCE_POTENTIAL find what the remaining gas has gained in the
+   potential of the point masses, of which the step had `count_before`. */
+crksph_status crk_reduce_potential_gained(crk_solver *solver, int count_before);
 
 /* A merger keeps the centre of mass and the momentum. The orbital angular momentum becomes spin. */
 void crk_absorb(crksph_point_mass *sink, double mass, const double position[3], const double velocity[3]);

@@ -22,6 +22,16 @@ enum { CRK_EXTRA_GRAVITY = 4 };
    and CRK_DROPPED a particle that has passed right through a buffer zone. */
 enum { CRK_STAYS, CRK_FIRST_SINK, CRK_ESCAPED = UINT16_MAX - 1, CRK_DROPPED = UINT16_MAX };
 
+/* A particle that is swallowed or has escaped. */
+typedef struct {
+    uint32_t global_index, removal_flag;
+    double mass, energy, position[3], velocity[3];
+    /* Its last gravity, and the potentials there of self-gravity and of the point masses. */
+    double acceleration[3], potential, potential_of_points;
+    /* This is 0 unless the softenings differ. */
+    double softening;
+} crk_departure;
+
 /* A search for a new sink tries this many places. */
 enum { CRK_MOST_SEEDS = 4 };
 
@@ -45,9 +55,8 @@ typedef struct {
     crk_tree tree;
     crk_point *points;
     int point_count;
-    /* The point mass that CRK_REDUCE_REACTION is summing for, and the sums for every point mass. */
+    /* The point mass that CRK_REDUCE_REACTION is summing for. */
     int chosen;
-    crk_summary *reactions;
     crk_nursery nursery;
     double escape_radius;
     bool watches_jeans_mass;

@@ -126,20 +126,21 @@ CRK_INLINE void find_readable_acceleration(double acceleration[CRK_DIM], const c
     }
 }
 
-CRK_INLINE void apply_pending_kick(const crk_view *view, int64_t i)
+/* The stored state, with any pending kick applied. The density is left at 0. */
+CRK_INLINE gas_state kicked_state(const crk_view *view, int64_t i)
 {
-    if (!view->bins.on) {
-        return;
+    kick pending = {{0, 0, 0}, 0};
+    if (view->bins.on) {
+        pending = RECORD(view, activation, i)->pending;
     }
-    kick *pending = &RECORD(view, activation, i)->pending;
-    view->energy[i] += (double)pending->work / view->mass[i];
+    gas_state state = {{0}, {0}, view->energy[i] + (double)pending.work / view->mass[i], 0};
     FOR_AXIS (a) {
-        const double gain = (double)pending->impulse[a] / view->mass[i];
-        view->velocity[CRK_DIM * i + a] += gain;
-        view->energy[i] -= gain * gain / 2;
-        pending->impulse[a] = 0;
+        const double gain = (double)pending.impulse[a] / view->mass[i];
+        state.x[a] = view->position[CRK_DIM * i + a];
+        state.v[a] = view->velocity[CRK_DIM * i + a] + gain;
+        state.energy -= gain * gain / 2;
     }
-    pending->work = 0;
+    return state;
 }
 
 CRK_INLINE void drop_pending_kick(const crk_view *view, int64_t i)

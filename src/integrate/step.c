@@ -2,6 +2,7 @@
 #include "base/clock.h"
 #include "boundaries/open/open.h"
 #include "comm/comm.h"
+#include "core/global_indices.h"
 #include "core/removal.h"
 #include "diagnostics/diagnostics.h"
 #include "gravity/gravity.h"
@@ -16,6 +17,9 @@ enum { STEPS_BETWEEN_SORTS = 8 };
 
 /* A sort costs an eighth of an update of every particle, so ticks in which few are active wait longer. */
 enum { UPDATES_BETWEEN_SORTS = 3, MOST_TICKS_BETWEEN_SORTS = 128 };
+
+/* A sort also comes once there is a vacant row for this many particles, so that they take little memory. */
+enum { PARTICLES_TO_A_VACANCY = 32 };
 
 /* The signs of a wrong answer change slowly, and reading them takes a pass over all particles. */
 enum { STEPS_BETWEEN_SIGNS = 32 };
@@ -60,6 +64,7 @@ static bool is_time_to_sort(const crk_solver *solver)
         const int64_t ticks = solver->statistics.step - solver->ticks.sorted_step;
         const int64_t updates = solver->statistics.particle_updates - solver->ticks.sorted_updates;
         return ticks >= MOST_TICKS_BETWEEN_SORTS ||
+               PARTICLES_TO_A_VACANCY * solver->vacancies > solver->total + solver->buffer_zones.particles ||
                (ticks >= STEPS_BETWEEN_SORTS && updates >= UPDATES_BETWEEN_SORTS * solver->total);
     }
     return solver->statistics.step % STEPS_BETWEEN_SORTS == STEPS_BETWEEN_SORTS - 1;
@@ -106,12 +111,17 @@ static crksph_status move_particles(crk_solver *solver)
 {
     const double *flows = solver->reductions.of[CRK_REDUCE_FLOWS].value;
     const bool crosses = flows[CRK_CROSSINGS] > 0;
+    const bool departs = flows[CRK_DEPARTURES] > 0;
     bool postponed = false;
     CRK_TRY(crk_drop_buffer_zones(solver));
-    CRK_TRY(flows[CRK_DEPARTURES] > 0 ? move_if_possible(solver, crk_accrete, &postponed) : CRKSPH_OK);
+    CRK_TRY(departs ? move_if_possible(solver, crk_accrete, &postponed) : CRKSPH_OK);
+    CRK_TRY(crk_close_gaps(solver));
     CRK_TRY(crk_merge_sinks(solver));
     CRK_TRY(balance_if_due(solver));
     CRK_TRY(crosses ? move_if_possible(solver, crk_cross_sides, &postponed) : CRKSPH_OK);
+    CRK_TRY(departs || crosses ? move_if_possible(solver, crk_tidy_indices, &postponed) : CRKSPH_OK);
+    /* Only now is it known which groups have changed. */
+    CRK_TRY((solver->fields.valid_caches & CRK_CACHED_GROUPS) != 0 ? crk_review_groups(solver) : CRKSPH_OK);
     solver->postponed_moves = postponed ? solver->postponed_moves + 1 : 0;
     return CRKSPH_OK;
 }
@@ -161,7 +171,9 @@ static crksph_status take_step(crk_solver *solver, double until)
     solver->longest_dt = fmax(solver->longest_dt, dt);
     CRK_TRY(all_active ? crk_measure_gravity(solver) : CRKSPH_OK);
     CRK_TRY(lands || now->step % STEPS_BETWEEN_SIGNS == 0 ? crk_read_signs(solver) : CRKSPH_OK);
-    return move_particles(solver);
+    const crksph_status status = move_particles(solver);
+    solver->fields.valid_caches = status == CRKSPH_OK ? solver->fields.valid_caches : 0;
+    return status;
 }
 
 static crk_traffic traffic_so_far(const crk_solver *solver)

@@ -55,11 +55,11 @@ CRK_INLINE image_range images_needed(const crk_view *view, const motion *record,
  * than any run can hold, yet small enough that a total cannot wrap around. */
 CRK_INLINE uint32_t find_images(image_range range[CRK_DIM], const crk_view *view, int64_t i)
 {
+    const bool is_source = i < view->count ? !is_vacant(view, i) : i < view->count + view->halo.imports;
     uint64_t images = 1;
     FOR_AXIS (a) {
         const image_range none = {0, 0};
-        range[a] =
-            i < view->count + view->halo.imports ? images_needed(view, RECORD(view, motion, i), a) : none;
+        range[a] = is_source ? images_needed(view, RECORD(view, motion, i), a) : none;
         images *= (uint64_t)(range[a].last - range[a].first + 1);
     }
     return images < UINT32_MAX ? (uint32_t)images : UINT32_MAX;

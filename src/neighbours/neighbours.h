@@ -16,7 +16,8 @@ crksph_status crk_refresh_images(crk_solver *solver, crk_ghost_need need);
  */
 crksph_status crk_bound_coarser_cells(crk_solver *solver, crk_task task, int64_t finest);
 
-/* Puts the state in the order that the backend's last sort has found. */
+/* Puts the state in the order that the backend's last sort has found, and drops the vacant rows, which that
+ * has put last. */
 crksph_status crk_reorder_state(crk_solver *solver);
 
 /* Sorts along the curve through all ranks' particles, and leaves the sorted keys. */

@@ -17,7 +17,8 @@ static crksph_status find_bounds(crk_solver *solver)
 
 crksph_status crk_reorder_state(crk_solver *solver)
 {
-    const int64_t particles = solver->view.count;
+    const int64_t particles = solver->view.count -= solver->view.vacancies;
+    solver->vacancies = solver->view.vacancies = 0;
     const int most_words = (int)(crk_reorder_row_bytes(&solver->fields) / sizeof(uint32_t));
     crk_state_array arrays[CRK_MOST_FIELDS];
     const int count = crk_state_arrays(&solver->fields, &solver->view, arrays);
@@ -43,7 +44,8 @@ crksph_status crk_sort_particles(crk_solver *solver)
     CRK_TRY(crk_enter(solver, CRKSPH_PHASE_SORT));
     CRK_TRY(find_bounds(solver));
     CRK_TRY(crk_run_task(solver, CRK_TASK_CURVE_KEY, view->count));
-    const int key_bits = solver->settings.backend.dimensions == 1 ? 32 : 64;
+    /* The vacant rows need a bit above the curve's. */
+    const int key_bits = solver->settings.backend.dimensions == 1 ? 32 + (view->vacancies > 0) : 64;
     CRK_TRY(view->count > 0 ? solver->backend->calls->sort(solver->backend, view, view->count, key_bits)
                             : CRKSPH_OK);
     return crk_reorder_state(solver);

@@ -36,6 +36,11 @@ CRK_INLINE double drawn_in(const crk_view *view, int axis, double x)
 
 CRK_INLINE void curve_key(const crk_view *view, int64_t i)
 {
+    view->values[i] = (uint32_t)i;
+    if (is_vacant(view, i)) {
+        view->keys[i] = UINT64_MAX;
+        return;
+    }
     const double *bounds = view->reductions->of[CRK_REDUCE_BOUNDS].value;
     double side = DBL_MIN * 0x1p40;
     double x[CRK_DIM];
@@ -60,7 +65,6 @@ CRK_INLINE void curve_key(const crk_view *view, int64_t i)
         grid[a] = (uint32_t)(offset[a] * cells_per_length);
     }
     view->keys[i] = hilbert_key(grid);
-    view->values[i] = (uint32_t)i;
 }
 
 CRK_INLINE void permute_field(const crk_view *view, const crk_task_argument *argument, int64_t i)

@@ -1,6 +1,7 @@
 #include "solver/saved_state.h"
 
 #include "comm/comm.h"
+#include "core/global_indices.h"
 #include "diagnostics/diagnostics.h"
 #include "integrate/integrator.h"
 #include "solver/start.h"
@@ -13,6 +14,7 @@
 crk_saved_numbers crk_solver_numbers(const crk_solver *solver)
 {
     crk_saved_numbers numbers = {.particles = solver->total,
+                                 .vacancies = solver->vacancies,
                                  .criterion = solver->criterion,
                                  .frame = solver->frame,
                                  .reference_density = solver->view.physics.reference_density,
@@ -72,7 +74,7 @@ static crksph_status pass_arrays(crk_solver *solver, const checkpoint_access *fi
 {
     crk_share rows;
     CRK_TRY(crk_line_up(solver->ranks, solver->view.count, &rows));
-    if (rows.total != solver->total + solver->buffer_zones.particles) {
+    if (rows.total != solver->total + solver->buffer_zones.particles + solver->vacancies) {
         return crk_fail(CRKSPH_BAD_INPUT, "its header holds impossible counts");
     }
     crk_state_array arrays[CRK_MOST_FIELDS];
@@ -112,6 +114,7 @@ static crksph_status read_gains(crk_solver *solver, crk_array_visitor read, void
 
 crksph_status crk_solver_save(crk_solver *solver, crk_array_visitor write, void *context)
 {
+    CRK_TRY(crk_renumber(solver));
     CRK_TRY(pass_gains(solver, crk_is_first(solver->ranks), write, context));
     return pass_arrays(solver, &(checkpoint_access){0, write, context});
 }
@@ -135,8 +138,9 @@ crksph_status crk_solver_restore(crk_solver *solver, const crk_saved_numbers *nu
         return crk_fail(CRKSPH_BAD_INPUT, "its header holds impossible values");
     }
     const crk_share share = crk_even_share(solver->ranks, numbers->particles);
-    const crk_share rows =
-        crk_even_share(solver->ranks, numbers->particles + numbers->buffer_zones.particles);
+    const crk_share rows = crk_even_share(
+        solver->ranks, numbers->particles + numbers->buffer_zones.particles + numbers->vacancies);
+    solver->vacancies = numbers->vacancies;
     solver->buffer_zones = numbers->buffer_zones;
     CRK_TRY(crk_set_up_solver(solver, &numbers->frame, own_count >= 0 ? own_count : rows.count, share, ids,
                               prescription));

@@ -5,7 +5,7 @@
 #include "core/units.h"
 
 typedef struct {
-    int64_t particles, criterion;
+    int64_t particles, vacancies, criterion;
     crk_frame frame;
     double reference_density;
     double allowed_dt, longest_dt;

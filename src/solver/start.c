@@ -62,7 +62,7 @@ static void declare_fields(crk_fields *all, const crk_solver_settings *settings)
     const crk_field common[] = {
         {CRK_AT(scratch), sizeof(uint64_t), .rows = crk_source_rows},
         {CRK_AT(workspace), 1, CRK_PER(workspace_bytes)},
-        {CRK_AT(reductions), sizeof(crk_reductions), .rows = crk_one_row},
+        {CRK_AT(reductions), crk_bytes_with_reactions(crk_point_mass_room(settings)), .rows = crk_one_row},
     };
     crk_declare_hydro(all, settings);
     crk_declare_fields(all, common, CRK_LENGTH(common));
@@ -114,14 +114,15 @@ static crksph_status upload_as_reals(crk_solver *solver, void *target, double *v
 
 static crksph_status upload_tables(crk_solver *solver)
 {
-    crk_backend *backend = solver->backend;
     const crk_solver_settings *settings = &solver->settings;
     double sums[CRK_LATTICE_ENTRIES];
     crk_tabulate_lattice(sums, settings->physics.kernel, settings->backend.dimensions,
                          solver->view.physics.points_per_h);
     CRK_TRY(upload_as_reals(solver, solver->view.lattice_sums, sums, CRK_LATTICE_ENTRIES));
-    CRK_TRY(backend->calls->upload(backend, solver->view.reductions, &solver->reductions,
-                                   sizeof solver->reductions));
+    const int point_masses = crk_point_mass_room(settings);
+    CRK_TRY(crk_upload(solver, solver->view.reductions,
+                       point_masses > 0 ? solver->with_reactions : &solver->reductions,
+                       crk_bytes_with_reactions(point_masses)));
     /* Until the density is known, isothermal gas passes for the monatomic gas whose u it has. */
     double gammas[CRK_MOST_MATERIALS];
     for (int k = 0; k < settings->materials; ++k) {
@@ -306,6 +307,7 @@ void crk_solver_free(crk_solver *solver)
     for (int k = 0; k < CRK_MOST_ID_ARRAYS; ++k) {
         free(solver->grown_ids[k]);
     }
+    free(solver->gaps.list);
     free(solver->share_starts);
     free(solver->prescribed);
     free(solver->modes.amplitudes);

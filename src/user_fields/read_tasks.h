@@ -53,7 +53,7 @@ CRK_INLINE double readable_scalar(const crk_view *view, int field, int64_t i, co
 CRK_INLINE void export_field(const crk_view *view, const crk_task_argument *argument, int64_t i)
 {
     const crk_user_array array = argument->array;
-    if (array.by_global_index && is_in_buffer_zone(view, i)) {
+    if (array.by_global_index && !crk_is_index(view->global_index[i])) {
         return;
     }
     const gas_state state = readable_state(view, i);

@@ -1,4 +1,5 @@
 /* Reads fields from the backend, in the user's units and order. */
+#include "core/global_indices.h"
 #include "integrate/integrator.h"
 #include "user_fields/user_arrays.h"
 
@@ -45,6 +46,7 @@ crksph_status crk_solver_read(crk_solver *solver, int field, double *values)
     }
     bool reaches = false;
     CRK_TRY(crk_can_reach(solver, values, &reaches));
+    CRK_TRY(crk_renumber(solver));
     const bool needs_densities = field == CRKSPH_DENSITY || field == CRKSPH_PRESSURE ||
                                  field == CRKSPH_TEMPERATURE || field == CRKSPH_ENTROPY;
     CRK_TRY(needs_densities ? solver->integrator->find_densities(solver)

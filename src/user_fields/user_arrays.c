@@ -47,7 +47,7 @@ static crksph_status list_addresses(crk_solver *solver, address **list, int64_t 
     *count = 0;
     for (size_t i = 0; status == CRKSPH_OK && i < rows; ++i) {
         (*list)[*count] = (address){indices[i], (uint32_t)i, solver->share.rank};
-        *count += indices[i] != CRK_NO_INDEX;
+        *count += crk_is_index(indices[i]);
     }
     free(indices);
     return status;

@@ -44,7 +44,7 @@ enum {
 
 #define CRK_USER_FIELD_TASKS(X)                                                                              \
     X(EXPORT_FIELD, export_field, ARGUMENT, ALWAYS, EVERY)                                                   \
-    X(CHANGE_FIELD, change_field, PLAIN, EDITS_STATE, EVERY)                                                 \
-    X(WAKE_FOR_CHANGE, wake_for_change, ARGUMENT, EDITS_STATE, EVERY)                                        \
+    X(CHANGE_FIELD, change_field, PLAIN, EDITS_STATE, OCCUPIED)                                              \
+    X(WAKE_FOR_CHANGE, wake_for_change, ARGUMENT, EDITS_STATE, OCCUPIED)                                     \
     X(WAKE_NEAR_CHANGE, wake_near_change, PLAIN, EDITS_STATE, EVERY)                                         \
     X(EXPORT_REFUSAL, rank_of_refusal, EXPORT, ALWAYS, EVERY)

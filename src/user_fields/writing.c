@@ -1,4 +1,5 @@
 /* Fields that the caller changes between two steps. */
+#include "core/global_indices.h"
 #include "diagnostics/diagnostics.h"
 #include "integrate/integrator.h"
 #include "user_fields/user_arrays.h"
@@ -216,6 +217,7 @@ crksph_status crk_solver_write(crk_solver *solver, int field, const double *valu
 {
     bool reaches = false;
     CRK_TRY(crk_can_reach(solver, values, &reaches));
+    CRK_TRY(crk_renumber(solver));
     return solver->ranks == NULL
                ? write_rows(solver, &(writing){.field = field, .rows = values, .reaches = reaches})
                : write_across_ranks(solver, field, values, reaches && crk_has_own_memory(solver->backend));

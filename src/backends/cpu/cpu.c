@@ -206,6 +206,7 @@ static const crk_backend_calls calls = {
     .available_bytes = available_bytes,
     .upload = copy,
     .download = copy,
+    .post = copy,
     .copy = copy,
     .wait = wait_for_work,
     .can_reach = can_reach,

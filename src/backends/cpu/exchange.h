@@ -202,7 +202,8 @@ CRK_INLINE void exchange_team(crk_pass pass, crk_pass compiled, const crk_view *
     own.least_weight = 1;
     for (int m = 0; m < members.size; ++m) {
         clear_partial_sums(compiled, &sums.members[m]);
-        broadcast_particle(&own.records[m], reads_of(compiled, k->sph), view, member_of(view, members, m));
+        const int64_t i = k->binned ? occupied_member_of(view, members, m) : member_of(view, members, m);
+        broadcast_particle(&own.records[m], reads_of(compiled, k->sph), view, i);
         if (k->binned) {
             sums.has_one_timing &= all_keep_step(&own.records[0].timing, &own.records[m].timing);
             FOR_UNROLLED (field, FIELD_COUNT(exchange)) {
@@ -214,11 +215,11 @@ CRK_INLINE void exchange_team(crk_pass pass, crk_pass compiled, const crk_view *
             prepare_viscosity(&own.records[m], k);
         }
         if (!reads_store && k->blends) {
-            const real weight = ((const real *)view->blend)[member_of(view, members, m)];
+            const real weight = ((const real *)view->blend)[i];
             own.records[m].blend.weight = lane_of(weight);
             own.least_weight = weight < own.least_weight ? weight : own.least_weight;
         }
-        if (!reads_store && members.first + m >= view->count) {
+        if (!reads_store && members.first + m != i) {
             mute_lanes(&own.records[m], lane_first(0), k);
         }
     }

@@ -25,6 +25,15 @@ CRK_INLINE int64_t member_of(const crk_view *view, team members, int m)
     return members.first + m < view->count ? members.first + m : view->count - 1;
 }
 
+/* A vacant row would meet the team's list with its stale values, so a member that has a particle stands in.
+ */
+CRK_INLINE int64_t occupied_member_of(const crk_view *view, team members, int m)
+{
+    const uint32_t vacant = vacant_members(view, members.first / CRK_GROUP) >> members.first % CRK_GROUP;
+    const int64_t i = member_of(view, members, m);
+    return (vacant >> (i - members.first) & 1U) != 0 ? members.first + __builtin_ctz(~vacant) : i;
+}
+
 CRK_INLINE uint32_t reached_by(const crk_chunk *chunk, team members)
 {
     const uint32_t *rows = chunk->reached + (size_t)members.first % CRK_GROUP;

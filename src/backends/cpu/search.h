@@ -12,7 +12,7 @@ typedef struct {
     int64_t free_chunk, free_end;
 
     int members;
-    uint32_t active;
+    uint32_t occupied, active;
     cell own, box;
     motion origin;
     lane slack;
@@ -89,11 +89,11 @@ CRK_INLINE void test_block(searcher *s, int first, int count)
             }
         }
         FOR_UNROLLED (v, TOGETHER) {
-            lane_word_store(words + part + v * LANES, members[v] & low_bits(s->members));
+            lane_word_store(words + part + v * LANES, members[v] & s->occupied);
         }
     }
     /* A group that sleeps has queued only active particles. */
-    for (int c = 0; s->active != 0 && s->active != low_bits(s->members) && c < CRK_GROUP && c < count; ++c) {
+    for (int c = 0; s->active != 0 && s->active != s->occupied && c < CRK_GROUP && c < count; ++c) {
         words[c] &= partners_of(s->view, s->index[first + c], s->active);
     }
     const uint32_t reached = words_with(words, UINT32_MAX) & low_bits(count);
@@ -137,7 +137,8 @@ static void queue_cell(searcher *s, int64_t number)
     const int64_t count = s->view->count + s->view->ghosts - first;
     uint32_t index[CRK_GROUP];
     consecutive_group(index, first, count);
-    const uint32_t wanted = s->active != 0 ? low_bits(count) : s->view->bins.active[number];
+    const uint32_t wanted =
+        s->active != 0 ? low_bits(count) & ~vacant_members(s->view, number) : s->view->bins.active[number];
     uint32_t near = 0;
     FOR_UNROLLED (v, GROUP_VECTORS) {
         const point p = points_from(s, first + v * LANES);
@@ -185,6 +186,7 @@ static void load_members(searcher *s, int64_t group)
 {
     const int64_t first = group * CRK_GROUP;
     s->members = group_size(s->view, group);
+    s->occupied = low_bits(s->members) & ~vacant_members(s->view, group);
     broadcast_fields((lane *)&s->own, CRK_CELL_FIELDS,
                      (const real *)s->view->cells + CRK_CELL_FIELDS * group);
     broadcast_fields((lane *)&s->origin, FIELD_INDEX(motion, velocity),

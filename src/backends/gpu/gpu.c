@@ -5,6 +5,7 @@
 #include "base/text.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* Some packagings of the toolkit lack NVTX, whose calls only label a profiler's timeline. */
 #if __has_include(<nvtx3/nvToolsExt.h>)
@@ -17,12 +18,17 @@
 /* A sort and an evaluation enter each phase once; the rest is room to spare. */
 enum { MOST_MARKS = 2 * CRKSPH_PHASE_COUNT };
 
+enum { MAILBOX_BYTES = 1 << 18 };
+
 typedef struct {
     crk_backend backend;
     const crk_cuda_kernels *kernels;
     int device, multiprocessors;
     crk_context context;
     cudaStream_t stream;
+    /* Posted bytes wait in this pinned memory until the stream has next been seen to be idle. */
+    char *mailbox;
+    size_t posted_bytes;
     /* This message is empty until a launch or a copy has failed. */
     char failure[512];
 
@@ -104,6 +110,7 @@ static crksph_status copy(crk_backend *backend, void *target, const void *source
     gpu_backend *gpu = NULL;
     CRK_TRY(claim(backend, &gpu));
     CRK_TRY(check_work(gpu, cudaMemcpyAsync(target, source, bytes, kind, gpu->stream), "copying data"));
+    gpu->posted_bytes = 0;
     return check_work(gpu, cudaStreamSynchronize(gpu->stream), "running kernels");
 }
 
@@ -115,6 +122,19 @@ static crksph_status upload(crk_backend *backend, void *target, const void *host
 static crksph_status download(crk_backend *backend, void *host, const void *source, size_t bytes)
 {
     return copy(backend, host, source, bytes, cudaMemcpyDeviceToHost);
+}
+
+static crksph_status post(crk_backend *backend, void *target, const void *host, size_t bytes)
+{
+    gpu_backend *gpu = (gpu_backend *)backend;
+    if (bytes == 0 || bytes > MAILBOX_BYTES - gpu->posted_bytes) {
+        return upload(backend, target, host, bytes);
+    }
+    CRK_TRY(claim(backend, &gpu));
+    const void *posted = memcpy(gpu->mailbox + gpu->posted_bytes, host, bytes);
+    gpu->posted_bytes += bytes;
+    return check_work(gpu, cudaMemcpyAsync(target, posted, bytes, cudaMemcpyHostToDevice, gpu->stream),
+                      "copying data");
 }
 
 static crksph_status copy_within(crk_backend *backend, void *target, const void *source, size_t bytes)
@@ -300,6 +320,9 @@ static void close_backend(crk_backend *backend)
     for (int k = 0; k < MOST_MARKS && gpu->events[k] != NULL; ++k) {
         forget_error(cudaEventDestroy(gpu->events[k]));
     }
+    if (gpu->mailbox != NULL) {
+        forget_error(cudaFreeHost(gpu->mailbox));
+    }
     if (gpu->stream != NULL) {
         forget_error(cudaStreamDestroy(gpu->stream));
     }
@@ -313,6 +336,7 @@ static const crk_backend_calls calls = {
     .available_bytes = available_bytes,
     .upload = upload,
     .download = download,
+    .post = post,
     .copy = copy_within,
     .allocate_pinned = allocate_pinned,
     .release_pinned = release_pinned,
@@ -340,7 +364,7 @@ static crksph_status create_stream(gpu_backend *gpu)
     for (int k = 0; k < MOST_MARKS; ++k) {
         CUDA_TRY(cudaEventCreate(&gpu->events[k]), "creating an event");
     }
-    return CRKSPH_OK;
+    return allocate_pinned(&gpu->backend, MAILBOX_BYTES, (void **)&gpu->mailbox);
 }
 
 #define KERNELS(dim, precision) crk_cuda_kernels_##dim##_##precision,

@@ -4,46 +4,46 @@
 
 #include "integrate/either_step.h"
 
-static_assert(sizeof(crk_crossing) <= sizeof(motion), "the one takes the other's room");
+static_assert(sizeof(crk_crossing) < sizeof(motion), "the one takes the other's room");
 
 /* A sleeping particle crosses when it next wakes. */
-CRK_INLINE crk_crossing_kind present_crossing(const crk_view *view, int64_t i)
+CRK_INLINE void list_crossings(const crk_view *view, int64_t group)
 {
-    return sleep_of(view, i) != 0 ? CRK_NO_CROSSING : crossing_of(view, i, view->position + CRK_DIM * i);
-}
-
-/* Runs one past the last particle, where the scan leaves the total. */
-CRK_INLINE void mark_crossing(const crk_view *view, int64_t i)
-{
-    view->crossings_before[i] = i < view->count && present_crossing(view, i) != CRK_NO_CROSSING;
-}
-
-CRK_INLINE void list_crossing(const crk_view *view, int64_t i)
-{
-    if (view->crossings_before[i + 1] == view->crossings_before[i]) {
-        return;
+    FOR_MEMBERS (m, group_size(view, group)) {
+        const int64_t i = group * CRK_GROUP + m;
+        const double *x = view->position + CRK_DIM * i;
+        const crk_crossing_kind kind =
+            sleep_of(view, i) != 0 || is_vacant(view, i) ? CRK_NO_CROSSING : crossing_of(view, i, x);
+        if (kind != CRK_NO_CROSSING) {
+            const double energy = specific_energy(view, x, view->velocity + CRK_DIM * i, view->energy[i]) +
+                                  potential_of_points(view, x);
+            const crk_crossing row = {view->buffer_zones.ids[i],
+                                      view->mass[i],
+                                      view->mass[i] * energy,
+                                      (uint32_t)i,
+                                      (uint32_t)kind,
+                                      0,
+                                      view->global_index[i],
+                                      0};
+            *(crk_crossing *)next_listed_row(view, sizeof row) = row;
+        }
     }
-    const double *x = view->position + CRK_DIM * i;
-    const double energy = specific_energy(view, x, view->velocity + CRK_DIM * i, view->energy[i]) +
-                          potential_of_points(view, x);
-    const crk_crossing row = {view->buffer_zones.ids[i],
-                              view->mass[i],
-                              view->mass[i] * energy,
-                              (uint32_t)i,
-                              (uint32_t)present_crossing(view, i),
-                              0,
-                              view->global_index[i],
-                              0};
-    view->crossings[view->crossings_before[i]] = row;
 }
 
-CRK_INLINE void copy_crossing(const crk_view *view, const crk_task_argument *argument, int64_t k)
+/* The words are then read as doubles. */
+typedef uint32_t __attribute__((may_alias)) word_bits;
+
+/* The workspace has a table of the state's arrays. */
+CRK_INLINE void copy_state(const crk_view *view, int64_t arrays, int64_t to, int64_t from)
 {
-    const crk_field_rows field = argument->field;
-    const crk_crossing *row = view->crossings + k;
-    const int64_t stride = field.stride;
-    for (int64_t word = 0; word < stride && crk_leaves_copy(row->kind); ++word) {
-        field.memory[stride * row->copy_index + word] = field.memory[stride * row->index + word];
+    CRK_KEEP_ROLLED
+    for (int64_t k = 0; k < arrays; ++k) {
+        const crk_field_rows field = ((const crk_field_rows *)view->workspace)[k];
+        CRK_KEEP_ROLLED
+        for (int word = 0; word < field.stride; ++word) {
+            ((word_bits *)field.memory)[field.stride * to + word] =
+                ((const word_bits *)field.memory)[field.stride * from + word];
+        }
     }
 }
 
@@ -64,13 +64,14 @@ CRK_INLINE void place_copy(const crk_view *view, const crk_crossing *row, int re
     drop_pending_kick(view, copy);
 }
 
-CRK_INLINE void cross(const crk_view *view, int64_t k)
+CRK_INLINE void cross(const crk_view *view, const crk_task_argument *argument, int64_t k)
 {
     const crk_crossing *row = view->crossings + k;
     const outflow_axes axes =
         outflow_axes_of(view, row->index, view->position + CRK_DIM * (int64_t)row->index);
     const int returning_axis = crk_refills_outflow(row->kind) ? first_axis(axes.returning) : 0;
     if (crk_leaves_copy(row->kind)) {
+        copy_state(view, argument->count, row->copy_index, row->index);
         place_copy(view, row, returning_axis);
     }
     view->role[row->index] = row->global_index != CRK_NO_INDEX

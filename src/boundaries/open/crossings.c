@@ -1,6 +1,7 @@
 #include "boundaries/open/open.h"
 
 #include "core/global_indices.h"
+#include "core/listing.h"
 #include "diagnostics/diagnostics.h"
 
 #include <stdlib.h>
@@ -12,40 +13,33 @@ typedef struct {
     /* The rows that are real crossings, sorted by ID. */
     crk_crossing **sorted;
     int64_t count;
-    uint32_t *emptied;
     bool rounds_edge;
 } crossings;
 
-static crksph_status count_own(crk_solver *solver, int64_t *count)
+static int by_row(const void *left, const void *right)
 {
-    const crk_view *view = &solver->view;
-    CRK_TRY(crk_enter(solver, CRKSPH_PHASE_COUNT));
-    CRK_TRY(crk_run_task(solver, CRK_TASK_MARK_CROSSING, view->count + 1));
-    CRK_TRY(crk_scan(solver, view->crossings_before, view->count + 1));
-    return crk_download(solver, count, view->crossings_before + view->count, sizeof *count);
+    const uint32_t a = ((const crk_crossing *)left)->index;
+    const uint32_t b = ((const crk_crossing *)right)->index;
+    return (a > b) - (a < b);
 }
 
 static crksph_status list_own(crk_solver *solver, crossings *c)
 {
+    /* The step has counted them before it changed their h, and so may have missed a few. */
+    const crk_listing listing = {CRK_TASK_LIST_CROSSINGS, crk_groups_in(solver->view.count),
+                                 .row_bytes = sizeof *c->own,
+                                 .expected = crk_with_spare(solver->own_crossings)};
     CRK_TRY(crk_restore_buffers(solver));
-    CRK_TRY(count_own(solver, &c->own_count));
+    CRK_TRY(crk_enter(solver, CRKSPH_PHASE_COUNT));
+    CRK_TRY(crk_fetch_listed(solver, listing, &c->own, &c->own_count));
+    qsort(c->own, (size_t)c->own_count, sizeof *c->own, by_row);
     crk_capacity capacity = solver->fields.capacity;
-    if (crk_make_room(&capacity.particles, solver->view.count + c->own_count)) {
-        CRK_TRY(crk_reserve(solver, capacity));
-        CRK_TRY(count_own(solver, &c->own_count));
+    if (!crk_make_room(&capacity.particles, solver->view.count + c->own_count)) {
+        return CRKSPH_OK;
     }
-    double minus_most = -(double)c->own_count;
-    CRK_TRY(crk_allreduce(solver->ranks, &minus_most, 0, 1));
-    c->rows_per_rank = (int64_t)-minus_most;
-    const size_t rows = (size_t)(c->rows_per_rank * solver->share.ranks) + 1;
-    c->own = calloc((size_t)c->rows_per_rank + 1, sizeof *c->own);
-    c->sorted = malloc(rows * sizeof(crk_crossing *));
-    c->emptied = malloc(rows * sizeof *c->emptied);
-    if (c->own == NULL || c->sorted == NULL || c->emptied == NULL) {
-        return CRK_OUT_OF_MEMORY("the particles that cross a side");
-    }
-    CRK_TRY(crk_run_task(solver, CRK_TASK_LIST_CROSSING, solver->view.count));
-    return crk_download(solver, c->own, solver->view.crossings, (size_t)c->own_count * sizeof *c->own);
+    /* A growth that fails may stop short of the cached fields. */
+    solver->fields.valid_caches = 0;
+    return crk_reserve(solver, capacity);
 }
 
 /* A user's IDs may repeat, so ties keep the order of the list. */
@@ -56,17 +50,14 @@ static int by_id(const void *left, const void *right)
     return a->id != b->id ? (a->id > b->id) - (a->id < b->id) : (a > b) - (a < b);
 }
 
-static int by_global_index(const void *left, const void *right)
-{
-    const uint32_t a = *(const uint32_t *)left;
-    const uint32_t b = *(const uint32_t *)right;
-    return (a > b) - (a < b);
-}
-
 static crksph_status list_all(crk_solver *solver, crossings *c)
 {
     CRK_TRY(list_own(solver, c));
-    CRK_TRY(crk_allgather(solver->ranks, c->own, (size_t)c->rows_per_rank * sizeof *c->own, &c->all));
+    CRK_TRY(crk_share_listed(solver, c->own, c->own_count, sizeof *c->own, &c->all, &c->rows_per_rank));
+    c->sorted = malloc((size_t)(c->rows_per_rank * solver->share.ranks + 1) * sizeof(crk_crossing *));
+    if (c->sorted == NULL) {
+        return CRK_OUT_OF_MEMORY("the particles that cross a side");
+    }
     int64_t joining = 0;
     for (int64_t k = 0; k < c->rows_per_rank * solver->share.ranks; ++k) {
         c->sorted[c->count] = &c->all[k];
@@ -74,23 +65,12 @@ static crksph_status list_all(crk_solver *solver, crossings *c)
         joining += crk_joins_gas(c->all[k].kind);
     }
     qsort(c->sorted, (size_t)c->count, sizeof(crk_crossing *), by_id);
-    if (solver->total + solver->buffer_zones.particles + c->count > CRK_MOST_PARTICLES) {
+    if (solver->total + solver->buffer_zones.particles + solver->vacancies + c->count > CRK_MOST_PARTICLES) {
         return crk_fail(CRKSPH_RUN_FAILED, "the gas that has flowed in passes the limit of %d particles",
                         CRK_MOST_PARTICLES);
     }
-    CRK_TRY(crk_reserve_indices(solver, joining));
+    CRK_TRY(crk_reserve_indices(solver, joining, c->count - joining));
     return crk_meet(solver->ranks);
-}
-
-static crksph_status strike_leavers(crk_solver *solver, const crossings *c)
-{
-    int64_t count = 0;
-    for (int64_t k = 0; k < c->count; ++k) {
-        c->emptied[count] = c->sorted[k]->global_index;
-        count += c->sorted[k]->kind == CRK_LEAVES;
-    }
-    qsort(c->emptied, (size_t)count, sizeof *c->emptied, by_global_index);
-    return crk_remove_indices(solver, c->emptied, count);
 }
 
 static void book(crk_solver *solver, const crk_crossing *row)
@@ -116,6 +96,9 @@ static void answer(crk_solver *solver, crk_crossing *row)
 {
     crk_buffer_zones *buffer_zones = &solver->buffer_zones;
     const bool joins = crk_joins_gas(row->kind);
+    if (row->kind == CRK_LEAVES) {
+        crk_remove_index(solver, row->global_index);
+    }
     row->global_index = joins ? crk_append_index(solver, row->id) : CRK_NO_INDEX;
     row->copy_id = crk_refills_outflow(row->kind) ? (uint64_t)buffer_zones->next_id++
                                                   : row->id + (uint64_t)buffer_zones->of_inflow;
@@ -131,15 +114,17 @@ static crksph_status cross_own(crk_solver *solver, crk_crossing *own, int64_t co
         own[k].copy_index = (uint32_t)end;
         end += crk_leaves_copy(own[k].kind);
     }
-    CRK_TRY(crk_upload(solver, view->crossings, own, (size_t)count * sizeof *own));
     crk_state_array arrays[CRK_MOST_FIELDS];
-    const int array_count = end > view->count ? crk_state_arrays(&solver->fields, view, arrays) : 0;
+    crk_field_rows table[CRK_MOST_FIELDS] = {{0}};
+    const int array_count = crk_state_arrays(&solver->fields, view, arrays);
     for (int k = 0; k < array_count; ++k) {
-        const crk_field_rows rows = {.memory = arrays[k].memory,
-                                     .stride = (int)(arrays[k].item_bytes / sizeof(uint32_t))};
-        CRK_TRY(crk_run_task_with(solver, CRK_TASK_COPY_CROSSING, count, (crk_task_argument){.field = rows}));
+        table[k].memory = arrays[k].memory;
+        table[k].stride = (int)(arrays[k].item_bytes / sizeof(uint32_t));
     }
-    CRK_TRY(crk_run_task(solver, CRK_TASK_CROSS, count));
+    CRK_TRY(crk_post(solver, view->workspace, table, (size_t)array_count * sizeof *table));
+    CRK_TRY(crk_post(solver, view->crossings, own, (size_t)count * sizeof *own));
+    CRK_TRY(crk_run_task_with(solver, CRK_TASK_CROSS, count, (crk_task_argument){.count = array_count}));
+    solver->has_changed_rows |= count > 0;
     view->count = end;
     return CRKSPH_OK;
 }
@@ -147,14 +132,12 @@ static crksph_status cross_own(crk_solver *solver, crk_crossing *own, int64_t co
 static crksph_status cross_all(crk_solver *solver, crossings *c)
 {
     CRK_TRY(list_all(solver, c));
-    CRK_TRY(strike_leavers(solver, c));
     for (int64_t k = 0; k < c->count; ++k) {
         answer(solver, c->sorted[k]);
         c->rounds_edge |= c->sorted[k]->kind == CRK_ROUNDS_EDGE;
     }
     CRK_TRY(cross_own(solver, c->all + c->rows_per_rank * solver->share.rank, c->own_count));
-    CRK_TRY(crk_reduce_totals(solver));
-    return crk_even_out_shares(solver);
+    return crk_reduce_totals(solver);
 }
 
 static crksph_status cross_once(crk_solver *solver, bool *rounds_edge)
@@ -165,7 +148,6 @@ static crksph_status cross_once(crk_solver *solver, bool *rounds_edge)
     free(c.own);
     free(c.all);
     free(c.sorted);
-    free(c.emptied);
     return status;
 }
 

@@ -9,9 +9,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* The global index of a buffer zone's particle, which is not in the caller's order. */
-#define CRK_NO_INDEX UINT32_MAX
-
 /* A neighbour's corrections depend on its own neighbours, so a buffer zone is two and a half supports deep.
  * In whole spacings, a lattice that flows back in has no seams. */
 CRK_HOST_INLINE double crk_buffer_zone_rows(double points_per_stretched_h)
@@ -88,7 +85,5 @@ typedef struct {
 
 #define CRK_BUFFER_ZONE_TASKS(X)                                                                             \
     X(STEER_BUFFER_ZONE, steer_buffer_zone, PLAIN, IF_SOUND, ACTIVE_ONLY)                                    \
-    X(MARK_CROSSING, mark_crossing, PLAIN, ALWAYS, EVERY)                                                    \
-    X(LIST_CROSSING, list_crossing, PLAIN, ALWAYS, EVERY)                                                    \
-    X(COPY_CROSSING, copy_crossing, ARGUMENT, ALWAYS, EVERY)                                                 \
-    X(CROSS, cross, PLAIN, EDITS_STATE, EVERY)
+    X(LIST_CROSSINGS, list_crossings, GROUP, ALWAYS, PAIRED_ONLY)                                            \
+    X(CROSS, cross, ARGUMENT, ALWAYS, EVERY)

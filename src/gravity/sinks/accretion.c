@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "diagnostics/diagnostics.h"
 #include "gravity/sinks/binding_energy.h"
+#include "gravity/sinks/orbits.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -96,21 +97,32 @@ static void check_ejecta(crk_solver *solver, double mass_before, double dropped_
     }
 }
 
+/* Sums the totals anew, and gives what the remaining gas has gained in the potential of the point masses. */
+static crksph_status take_stock(crk_solver *solver, int points_before, bool sinks_grew, double *gained)
+{
+    CRK_TRY(sinks_grew ? crk_reduce_potential_gained(solver, points_before) : CRKSPH_OK);
+    CRK_TRY(crk_reduce_totals(solver));
+    *gained = sinks_grew ? solver->reductions.of[CRK_REDUCE_POTENTIAL].value[CRK_POINT_POTENTIAL] *
+                               crk_energy_unit(&solver->frame.units)
+                         : 0;
+    return sinks_grew ? crk_add_up(solver->ranks, gained, 1) : CRKSPH_OK;
+}
+
 static crksph_status accrete(crk_solver *solver, crk_departures *gone, crk_clump *clumps)
 {
-    crk_potentials before;
-    crk_potentials after;
-    CRK_TRY(crk_find_potentials(solver, &before));
-    double lost = crk_energy_without_gravity(solver);
+    const crk_gravity_settings *gravity = &solver->settings.gravity;
+    const int64_t escapes = (int64_t)solver->reductions.of[CRK_REDUCE_FLOWS].value[CRK_ESCAPES];
+    const int points_before = gravity->point_count;
     const double mass = solver->statistics.mass;
-    double spin[2][3] = {{0}};
-    const bool drops = solver->settings.gravity.escape_radius > 0;
-    CRK_TRY(drops ? crk_measure_spin(solver, spin[0]) : CRKSPH_OK);
-    CRK_TRY(crk_remove_departures(solver, gone));
-    const double accreted_mass = solver->statistics.accreted_mass;
     const double dropped = solver->statistics.outflow_mass;
+    double lost =
+        crk_energy_without_gravity(solver) + crk_mutual_potential(&solver->settings, solver->points);
+    double spin[2][3] = {{0}};
+    CRK_TRY(escapes > 0 ? crk_measure_spin(solver, spin[0]) : CRKSPH_OK);
+    CRK_TRY(crk_remove_departures(solver, gone));
     double escaped = 0;
     for (const crk_departure *gas = gone->list; gas < gone->list + gone->count; ++gas) {
+        lost += gas->mass * gas->potential_of_points;
         if (gas->removal_flag == CRK_ESCAPED) {
             escaped += drop(solver, gas);
         } else {
@@ -118,18 +130,19 @@ static crksph_status accrete(crk_solver *solver, crk_departures *gone, crk_clump
         }
     }
     check_ejecta(solver, mass, dropped);
-    CRK_TRY(drops ? crk_measure_spin(solver, spin[1]) : CRKSPH_OK);
+    const bool sinks_grew = gone->count > escapes;
+    double gained = 0;
+    CRK_TRY(take_stock(solver, points_before, sinks_grew, &gained));
+    CRK_TRY(escapes > 0 ? crk_measure_spin(solver, spin[1]) : CRKSPH_OK);
     for (int axis = 0; axis < 3; ++axis) {
         solver->budget.spin[axis] += spin[1][axis] - spin[0][axis];
     }
-    CRK_TRY(crk_upload_point_masses(solver));
-    CRK_TRY(crk_find_potentials(solver, &after));
-    lost -= crk_energy_without_gravity(solver);
-    lost += before.of_points - after.of_points + self_gravity_lost(&solver->settings.gravity, gone, clumps);
+    lost -=
+        crk_energy_without_gravity(solver) + crk_mutual_potential(&solver->settings, solver->points) + gained;
+    lost += self_gravity_lost(gravity, gone, clumps);
     /* What is left over is the energy of the ejecta in each other's gravity, unless a sink has had its share.
      */
-    *(solver->statistics.accreted_mass > accreted_mass ? &solver->statistics.accreted_energy
-                                                       : &solver->statistics.outflow_energy) +=
+    *(sinks_grew ? &solver->statistics.accreted_energy : &solver->statistics.outflow_energy) +=
         lost - escaped;
     solver->statistics.external_work -= lost;
     return CRKSPH_OK;

@@ -22,10 +22,10 @@ crksph_status crk_copy_point_masses(crk_solver *solver)
     solver->points = calloc(count, sizeof *solver->points);
     solver->moved_points = calloc(count, sizeof *solver->moved_points);
     solver->point_gains = calloc(count, sizeof *solver->point_gains);
-    solver->point_records = calloc(count, sizeof *solver->point_records);
-    solver->reactions = calloc(count, sizeof *solver->reactions);
+    solver->point_records = calloc(2 * count, sizeof *solver->point_records);
+    solver->with_reactions = calloc(1, crk_bytes_with_reactions((int)count));
     if (solver->points == NULL || solver->moved_points == NULL || solver->point_gains == NULL ||
-        solver->point_records == NULL || solver->reactions == NULL) {
+        solver->point_records == NULL || solver->with_reactions == NULL) {
         return CRK_OUT_OF_MEMORY("the point masses");
     }
     for (size_t k = 0; k < count_of(solver); ++k) {
@@ -40,7 +40,7 @@ void crk_free_point_masses(crk_solver *solver)
     free(solver->moved_points);
     free(solver->point_gains);
     free(solver->point_records);
-    free(solver->reactions);
+    free(solver->with_reactions);
 }
 
 const crk_point_mass *crk_solver_point_masses(const crk_solver *solver)
@@ -104,14 +104,36 @@ static crksph_status upload_move(crk_solver *solver, bool steps)
         }
         solver->view.physics.central_gm = solver->point_records->gm;
     }
-    return crk_upload(solver, solver->view.gravity.points, solver->point_records,
-                      count_of(solver) * sizeof(crk_point));
+    return crk_post(solver, solver->view.gravity.points, solver->point_records,
+                    count_of(solver) * sizeof(crk_point));
 }
 
 crksph_status crk_upload_point_masses(crk_solver *solver)
 {
     start_move(solver, 0);
     return upload_move(solver, false);
+}
+
+/* Each sink that has changed counts as it is, and with a negative mass as it was. */
+crksph_status crk_reduce_potential_gained(crk_solver *solver, int count_before)
+{
+    crk_point *record = solver->point_records;
+    for (int k = 0; k < solver->settings.gravity.point_count; ++k) {
+        const crk_point_mass *before = &solver->moved_points[k];
+        if (k >= count_before || solver->points[k].body.mass != before->body.mass) {
+            *record++ = record_of(solver, &solver->points[k], 0);
+            if (k < count_before) {
+                *record = record_of(solver, before, 0);
+                record++->gm *= -1;
+            }
+        }
+    }
+    crk_view view = solver->view;
+    view.gravity.point_count = (int)(record - solver->point_records);
+    CRK_TRY(crk_post(solver, view.gravity.points, solver->point_records,
+                     (size_t)view.gravity.point_count * sizeof *record));
+    CRK_TRY(solver->backend->calls->reduce(solver->backend, &view, CRK_REDUCE_POTENTIAL));
+    return crk_upload_point_masses(solver);
 }
 
 /* A run can stop only between steps, so a step's orbits may cost about a second, or a few times what its gas
@@ -147,11 +169,10 @@ crksph_status crk_settle_point_masses(crk_solver *solver, bool all_active)
     if (count == 0) {
         return CRKSPH_OK;
     }
-    CRK_TRY(
-        crk_download(solver, solver->reactions, solver->view.gravity.reactions, count * sizeof(crk_summary)));
-    double *sums = (double *)solver->reactions;
+    crk_summary *reactions = (crk_summary *)(solver->with_reactions + 1);
+    double *sums = (double *)reactions;
     for (size_t k = 0; k < count; ++k) {
-        memmove(sums + CRK_REACTION_SUMS * k, &solver->reactions[k], CRK_REACTION_SUMS * sizeof *sums);
+        memmove(sums + CRK_REACTION_SUMS * k, reactions + k, CRK_REACTION_SUMS * sizeof *sums);
     }
     CRK_TRY(crk_add_up(solver->ranks, sums, CRK_REACTION_SUMS * (int)count));
     const crk_units *units = &solver->frame.units;

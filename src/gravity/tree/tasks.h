@@ -13,7 +13,7 @@ CRK_INLINE body body_at_arrival(const crk_view *view, int64_t i)
     const real support =
         (real)(tree->softenings != NULL ? greater(CRK_SOFTENING_SUPPORT * tree->softenings[i], tree->support)
                                         : tree->support);
-    body own = {{0, 0, 0}, (real)view->mass[i], {0, 0, 0}, {support * support}};
+    body own = {{0, 0, 0}, is_vacant(view, i) ? 0 : (real)view->mass[i], {0, 0, 0}, {support * support}};
     FOR_AXIS (a) {
         /* A position that is not finite fails the step; it must not first make targets open every node. */
         const double x = is_finite(arrival.x[a]) ? arrival.x[a] : view->position[CRK_DIM * i + a];

@@ -63,7 +63,7 @@ CRK_INLINE double time_ahead(const crk_view *view, int64_t i, const double v[CRK
 {
     double step = view->approach.step;
     if (view->bins.on) {
-        if (time_asleep(view, i) > 0 && !view->approach.heeds_sleepers) {
+        if ((time_asleep(view, i) > 0 && !view->approach.heeds_sleepers) || is_vacant(view, i)) {
             return 0;
         }
         step = deadline_of(view, view->bins.last[i], RECORD(view, activation, i)->limit) - view->bins.now;
@@ -99,9 +99,10 @@ CRK_INLINE crk_flight_box box_of_members(const crk_view *view, int64_t group)
     }
     real least_h = FLT_MAX / CRK_KERNEL_SUPPORT;
     real longest = 0;
-    /* The last member fills up a group that is short. */
+    /* One member stands in for all rows that hold no particle. */
+    const uint32_t members = bounded_members(view, group, vacant_members(view, group));
     FOR_MEMBERS (m, CRK_GROUP) {
-        const int64_t i = m < group_size(view, group) ? group * CRK_GROUP + m : view->count - 1;
+        const int64_t i = group * CRK_GROUP + ((members >> m & 1U) != 0 ? m : lowest_bit(members));
         double x[CRK_DIM];
         double v[CRK_DIM];
         find_flight(x, v, view, i);
@@ -188,7 +189,8 @@ CRK_INLINE double step_toward(const crk_view *view, int64_t group, const crk_pro
         return step;
     }
     for (int m = 0; m < group_size(view, group); ++m) {
-        if (has_rough_flights && surely_keeps_clear(&test, rough_group_at(view, group), m)) {
+        if ((has_rough_flights && surely_keeps_clear(&test, rough_group_at(view, group), m)) ||
+            is_vacant(view, group * CRK_GROUP + m)) {
             continue;
         }
         double x[CRK_DIM];
@@ -333,5 +335,5 @@ CRK_INLINE void keep_safe_steps(const crk_view *view, int64_t group)
             (real)(CRK_LONGEST_SLEEP * view->cfl / (view->physics.points_per_h * view->safe_steps[i]));
         RECORD(view, activation, i)->limit = lane_max(RECORD(view, activation, i)->limit, rate * rate);
     }
-    review_totals(view, group);
+    review_totals(view, group, vacant_members(view, group));
 }

@@ -42,8 +42,15 @@ CRK_INLINE void widen_span(span *found, int axis, real value)
     found->minus_most[axis] = lane_min(found->minus_most[axis], -value);
 }
 
+/* Bounds leave out the vacant rows, unless that would leave them empty. */
+CRK_INLINE uint32_t bounded_members(const crk_view *view, int64_t group, uint32_t vacant)
+{
+    const uint32_t all = low_bits(group_size(view, group));
+    return vacant == all ? all : all & ~vacant;
+}
+
 /* Bounds the members' paths as of `time`, which must be the present if any member is irregular. */
-CRK_INLINE void bound_path(const crk_view *view, int64_t group, double time)
+CRK_INLINE void bound_path(const crk_view *view, int64_t group, uint32_t vacant, double time)
 {
     const double *anchor = view->position + CRK_DIM * (group * CRK_GROUP);
     path_bounds bounds;
@@ -53,7 +60,8 @@ CRK_INLINE void bound_path(const crk_view *view, int64_t group, double time)
     bounds.minus_divergence = 0;
     mass_moments moments = no_moments(view, group);
     bounds.is_regular = view->external.gm > 0 ? 0 : 1;
-    FOR_MEMBERS (m, group_size(view, group)) {
+    FOR_CHOSEN_MEMBERS(m, bounded_members(view, group, vacant))
+    {
         const int64_t i = group * CRK_GROUP + m;
         const rates *kept = RECORD(view, rates, i);
         const double duration = time - view->bins.last[i];
@@ -73,7 +81,7 @@ CRK_INLINE void bound_path(const crk_view *view, int64_t group, double time)
             widen_span(&bounds.acceleration, a, g[a]);
         }
         if (keeps_moments(view)) {
-            add_to_moments(&moments, (real)view->mass[i], x, v, g);
+            add_to_moments(&moments, (vacant >> m & 1U) != 0 ? 0 : (real)view->mass[i], x, v, g);
         }
         const double h =
             duration > 0 ? expanded_h(view->h[i], kept->divergence, duration, &view->physics) : view->h[i];
@@ -98,7 +106,7 @@ CRK_INLINE void bound_irregular_group(const crk_view *view, int64_t group)
 {
     if (path_of(view, group)->bounds.is_regular == 0) {
         wait_for_members();
-        bound_path(view, group, view->bins.now);
+        bound_path(view, group, vacant_members(view, group), view->bins.now);
     }
 }
 
@@ -153,7 +161,7 @@ CRK_INLINE void reduce_kicked_totals(double *value, const crk_view *view, int64_
 }
 
 /* Renews a group's totals, deadline and level after its state has changed. */
-CRK_INLINE void review_totals(const crk_view *view, int64_t group)
+CRK_INLINE void review_totals(const crk_view *view, int64_t group, uint32_t vacant)
 {
     /* Adding to a negative zero changes no number, so a lane with one member can leave its sums out. */
     crk_summary totals;
@@ -163,7 +171,8 @@ CRK_INLINE void review_totals(const crk_view *view, int64_t group)
     double deadline = INFINITY;
     real level = CRK_HIGHEST_LEVEL;
     real limit = 0;
-    FOR_MEMBERS (m, group_size(view, group)) {
+    FOR_CHOSEN_MEMBERS(m, low_bits(group_size(view, group)) & ~vacant)
+    {
         const int64_t i = group * CRK_GROUP + m;
         crk_summary own = empty_summary(CRK_REDUCE_TOTALS);
         reduce_kicked_totals(own.value, view, i);
@@ -187,16 +196,22 @@ CRK_INLINE void review_totals(const crk_view *view, int64_t group)
  * then have other moments. */
 CRK_INLINE void review_group(const crk_view *view, int64_t group)
 {
-    if (!view->bins.reviews_all && overflowed(view)) {
+    if (!view->bins.takes_all && overflowed(view)) {
         return;
     }
     double latest = 0;
+    uint32_t vacant = 0;
     FOR_MEMBERS (m, group_size(view, group)) {
         latest = greater(latest, view->bins.last[group * CRK_GROUP + m]);
+        vacant |= (uint32_t)is_vacant(view, group * CRK_GROUP + m) << m;
     }
     latest = most_double_of_members(latest);
-    review_totals(view, group);
-    if (view->bins.reviews_all || latest == view->bins.now) {
-        bound_path(view, group, latest);
+    vacant = bits_of_members(vacant);
+    if (view->bins.vacant != NULL && leads_group()) {
+        view->bins.vacant[group] = vacant;
+    }
+    review_totals(view, group, vacant);
+    if (view->bins.takes_all || latest == view->bins.now) {
+        bound_path(view, group, vacant, latest);
     }
 }

@@ -24,7 +24,8 @@ CRK_INLINE bool is_due(const crk_view *view, int level, double deadline)
 /* This is valid only until the particle settles, which changes its level and its deadline. */
 CRK_INLINE bool is_active(const crk_view *view, int64_t i)
 {
-    return is_due(view, view->bins.bin[i].level,
+    return !is_vacant(view, i) &&
+           is_due(view, view->bins.bin[i].level,
                   deadline_of(view, view->bins.last[i], RECORD(view, activation, i)->limit));
 }
 
@@ -81,10 +82,11 @@ CRK_INLINE gas_state state_after(const crk_view *view, int64_t i, const flight *
     return state;
 }
 
-/* A particle that has just been updated needs no arithmetic, which in doubles is dear on many GPUs. */
+/* A particle that has just been updated needs no arithmetic, which in doubles is dear on many GPUs. A vacant
+ * row stays where it is. */
 CRK_INLINE gas_state state_in(const crk_view *view, int64_t i, double duration)
 {
-    if (duration != 0) {
+    if (duration != 0 && !is_vacant(view, i)) {
         const flight way = flight_of(view, i, duration);
         return state_after(view, i, &way, duration);
     }

@@ -9,18 +9,19 @@
 #include "integrate/plans.h"
 #include "neighbours/neighbours.h"
 
+/* Particles leave and enter only in the groups that had pairs, and after the last. */
 crksph_status crk_review_groups(crk_solver *solver)
 {
+    const int64_t groups = crk_groups_in(solver->view.count);
     if ((solver->fields.valid_caches & CRK_CACHED_GROUPS) == 0) {
-        crk_time_bin_view *bins = &solver->view.bins;
-        bins->listed = 0;
-        bins->reviews_all = true;
-        const crksph_status status =
-            crk_run_task(solver, CRK_TASK_REVIEW_GROUP, crk_groups_in(solver->view.count));
-        bins->reviews_all = false;
-        CRK_TRY(status);
-        solver->fields.valid_caches |= CRK_CACHED_GROUPS;
+        solver->fields.valid_caches &= ~(unsigned)CRK_CACHED_NEARNESS;
+        solver->has_changed_rows = true;
     }
+    CRK_TRY(solver->has_changed_rows
+                ? crk_run_after_tick(solver, CRK_TASK_REVIEW_GROUP, groups, (crk_task_argument){0})
+                : CRKSPH_OK);
+    solver->has_changed_rows = false;
+    solver->fields.valid_caches |= CRK_CACHED_GROUPS;
     return CRKSPH_OK;
 }
 
@@ -30,6 +31,8 @@ static crksph_status place_groups(crk_solver *solver)
     const int64_t groups = crk_groups_in(view->count);
     const bool may_be_irregular = view->external.gm > 0 || view->role != NULL;
     CRK_TRY(crk_review_groups(solver));
+    view->bins.placed_groups = groups;
+    solver->fields.valid_caches |= CRK_CACHED_NEARNESS;
     CRK_TRY(crk_run_task(solver, CRK_TASK_BOUND_IRREGULAR, may_be_irregular ? groups : 0));
     CRK_TRY(crk_run_task(solver, CRK_TASK_PLACE_GROUP, groups));
     return crk_bound_coarser_cells(solver, CRK_TASK_BOUND_AWAKE, groups);
@@ -159,7 +162,9 @@ static void declare_fields(crk_fields *all, const crk_solver_settings *settings)
         {CRK_AT(bins.paths), CRK_PATH_WORDS * sizeof(double) + path_reals * all->real_bytes,
          .rows = crk_group_rows, .cache = CRK_CACHED_GROUPS},
         {CRK_AT(bins.totals), sizeof(crk_summary), .rows = crk_group_rows, .cache = CRK_CACHED_GROUPS},
-        {CRK_AT(bins.near), sizeof(uint32_t), .rows = crk_group_rows},
+        {CRK_AT(bins.vacant), crk_removes_particles(settings) ? sizeof(uint32_t) : 0, .rows = crk_group_rows,
+         .cache = CRK_CACHED_GROUPS},
+        {CRK_AT(bins.near), sizeof(uint32_t), .rows = crk_group_rows, .cache = CRK_CACHED_NEARNESS},
         {CRK_AT(bins.near_list), sizeof(uint32_t), .rows = crk_group_rows},
         {CRK_AT(bins.heavy_list), sizeof(uint32_t), .rows = crk_group_rows},
         {CRK_AT(bins.active), sizeof(uint32_t), .rows = crk_cell_rows},

@@ -41,7 +41,7 @@ typedef struct {
     /* Whether this is a tick of no length, which leaves the state as the caller has read it. */
     bool pausing;
     /* Whether the running task takes every group, whatever its scope. */
-    bool reviews_all;
+    bool takes_all;
     /* The ticks since all particles were last active together; 0 if they are now. */
     int64_t number;
     double now;
@@ -58,10 +58,14 @@ typedef struct {
     void *paths;
     crk_summary *totals;
     uint32_t *near;
+    /* For each group, a bit for each vacant row. It is NULL unless particles can leave. */
+    uint32_t *vacant;
     /* For each cell, a bit for each part that is or holds an active particle. */
     uint32_t *active;
     /* The near groups and the heavy ones, each in no fixed order. */
     uint32_t *near_list, *heavy_list;
+    /* The groups that there were when the tick began. */
+    int64_t placed_groups;
     /* The number of near groups if a GPU is to go by their list, or 0 if it goes through all groups. */
     int64_t listed;
     /* Whether so few of the near particles are active that a GPU spreads each one's pairs over its lanes. */

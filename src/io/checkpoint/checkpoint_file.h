@@ -7,7 +7,7 @@
 
 #include <jansson.h>
 
-enum { CRK_CHECKPOINT_VERSION = 3 };
+enum { CRK_CHECKPOINT_VERSION = 4 };
 
 typedef struct {
     const char *path;

@@ -100,11 +100,13 @@ static const entry entries[] = {
     {"warned_of_driving", AT(solver.budget.warned_of_driving), 0},
     {"last_id", AT(solver.ticks.last_id), 0},
     {"turnover", AT(solver.ticks.turnover), 1},
+    /* And this with version 4. */
+    {"vacant_rows", AT(solver.vacancies), 0},
 };
 
 static const char first_later_entry[] = "bulk";
 static const char *const first_entry_after[CRK_CHECKPOINT_VERSION] = {
-    [1] = "active_particles", [2] = "looking_ahead"};
+    [1] = "active_particles", [2] = "looking_ahead", [3] = "vacant_rows"};
 
 static bool may_change(const char *key)
 {
@@ -186,7 +188,8 @@ int64_t crk_saved_rank_count(const json_t *header, const crk_ranks *ranks)
     /* Counts that do not add up are refused later. */
     const int64_t count = json_integer_value(json_array_get(counts, (size_t)ranks->rank));
     const double rows = json_number_value(json_object_get(header, "particles")) +
-                        json_number_value(json_object_get(header, "margin_particles"));
+                        json_number_value(json_object_get(header, "margin_particles")) +
+                        json_number_value(json_object_get(header, "vacant_rows"));
     return count >= 0 && (double)count <= rows ? count : 0;
 }
 
