@@ -10,8 +10,10 @@
 
 static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
 
-/* Belongs to the thread whose turn it is. */
+/* These belong to the thread whose turn it is. */
 static char reason[256];
+static H5E_auto2_t callers_handler;
+static void *callers_data;
 
 /* The deepest entry is the cause. Below a missing filter there is only the search for a plug-in. */
 static herr_t take_reason(unsigned depth, const H5E_error2_t *entry, void *unused)
@@ -48,18 +50,17 @@ const char *crk_h5_reason(void)
     return reason[0] != '\0' ? reason : "HDF5 gives no reason";
 }
 
-crk_h5_printing crk_h5_silence(void)
+void crk_h5_silence(void)
 {
-    crk_h5_printing printing = {NULL, NULL};
     (void)pthread_mutex_lock(&turn);
-    H5Eget_auto2(H5E_DEFAULT, &printing.handler, &printing.data);
+    callers_handler = NULL;
+    H5Eget_auto2(H5E_DEFAULT, &callers_handler, &callers_data);
     H5Eset_auto2(H5E_DEFAULT, keep_first_reason, NULL);
-    return printing;
 }
 
-void crk_h5_restore(crk_h5_printing printing)
+void crk_h5_restore(void)
 {
-    H5Eset_auto2(H5E_DEFAULT, printing.handler, printing.data);
+    H5Eset_auto2(H5E_DEFAULT, callers_handler, callers_data);
     (void)pthread_mutex_unlock(&turn);
 }
 

@@ -8,13 +8,8 @@ enum { CRK_FIELD_PATH_BYTES = 128 };
 
 /* HDF5 prints its errors unless told not to. The caller's choice is put back afterwards. Most builds of it
    are not safe for threads, so only one of ours at a time is between these two calls. */
-typedef struct {
-    H5E_auto2_t handler;
-    void *data;
-} crk_h5_printing;
-
-crk_h5_printing crk_h5_silence(void);
-void crk_h5_restore(crk_h5_printing printing);
+void crk_h5_silence(void);
+void crk_h5_restore(void);
 
 /* Between those two: why the first call failed since crk_h5_forget_reason, or since a file was opened. */
 const char *crk_h5_reason(void);

@@ -39,10 +39,10 @@ static void a_file_system_needs_no_locks(void **state)
     }
     /* The stand-in does reach HDF5. */
     lock_error = ENOLCK;
-    const crk_h5_printing printing = crk_h5_silence();
+    crk_h5_silence();
     crk_h5_forget_reason();
     const hid_t file = H5Fopen("gas.hdf5", H5F_ACC_RDONLY, H5P_DEFAULT);
-    crk_h5_restore(printing);
+    crk_h5_restore();
     lock_error = 0;
     assert_true(file < 0);
     assert_string_equal(crk_h5_reason(), "unable to lock file: No locks available");

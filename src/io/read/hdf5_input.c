@@ -16,8 +16,8 @@ crksph_status crk_open_input(crk_input *in, const char *path)
         return crk_fail(CRKSPH_BAD_INPUT, "%s: %s", path, strerror(errno));
     }
     (void)fclose(probe);
-    *in = (crk_input){.path = path, .printing = crk_h5_silence()};
-    in->file = crk_h5_open(path, H5F_ACC_RDONLY);
+    crk_h5_silence();
+    *in = (crk_input){.path = path, .file = crk_h5_open(path, H5F_ACC_RDONLY)};
     if (in->file >= 0) {
         return CRKSPH_OK;
     }
@@ -26,14 +26,14 @@ crksph_status crk_open_input(crk_input *in, const char *path)
         in, "%s (%s)%s",
         strstr(reason, "signature") != NULL ? "not an HDF5 file, or a damaged one" : "HDF5 cannot open it",
         reason, strstr(reason, "unable to lock") != NULL ? "; set HDF5_USE_FILE_LOCKING=FALSE" : "");
-    crk_h5_restore(in->printing);
+    crk_h5_restore();
     return status;
 }
 
 crksph_status crk_close_input(crk_input *in, crksph_status status)
 {
     H5Fclose(in->file);
-    crk_h5_restore(in->printing);
+    crk_h5_restore();
     return status;
 }
 

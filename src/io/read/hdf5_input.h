@@ -10,7 +10,6 @@
 typedef struct {
     const char *path;
     hid_t file;
-    crk_h5_printing printing;
 } crk_input;
 
 crksph_status crk_open_input(crk_input *in, const char *path);

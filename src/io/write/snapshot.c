@@ -456,9 +456,9 @@ crksph_status crk_write_snapshot(const char *path, const crk_snapshot_source *so
         return CRK_OUT_OF_MEMORY("a snapshot");
     }
     const bool writes = crk_is_first(s.ranks);
-    const crk_h5_printing printing = crk_h5_silence();
+    crk_h5_silence();
     const crksph_status status = writes ? write_file(&s, partial.text, path) : write_particles(&s);
-    crk_h5_restore(printing);
+    crk_h5_restore();
     free(s.values);
     return writes ? crk_publish(&partial, path, NULL, status) : status;
 }
