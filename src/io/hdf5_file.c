@@ -77,28 +77,28 @@ hid_t crk_h5_open(const char *path, unsigned mode)
     return file >= 0 || strstr(reason, "locking") == NULL ? file : H5Fopen(path, mode, H5P_DEFAULT);
 }
 
-static hssize_t element_count(hid_t attribute)
+/* Returns how many values it has read: 0 if there is no such attribute, or if it has more than `room`. */
+static int read_attribute(hid_t file, const char *object, const char *name, hid_t type, void *values,
+                          int room)
 {
+    const hid_t attribute = H5Aopen_by_name(file, object, name, H5P_DEFAULT, H5P_DEFAULT);
+    if (attribute < 0) {
+        return 0;
+    }
     const hid_t space = H5Aget_space(attribute);
     const hssize_t count = H5Sget_simple_extent_npoints(space);
+    const bool read = count > 0 && count <= room && H5Aread(attribute, type, values) >= 0;
     H5Sclose(space);
-    return count;
+    H5Aclose(attribute);
+    return read ? (int)count : 0;
 }
 
 int crk_h5_numbers(hid_t file, const char *object, const char *name, double *values, int most)
 {
     double all[64];
-    const hid_t attribute = H5Aopen_by_name(file, object, name, H5P_DEFAULT, H5P_DEFAULT);
-    if (attribute < 0) {
-        return 0;
-    }
-    const hssize_t count = element_count(attribute);
-    const bool read = count > 0 && count <= 64 && H5Aread(attribute, H5T_NATIVE_DOUBLE, all) >= 0;
-    H5Aclose(attribute);
-    if (read) {
-        memcpy(values, all, sizeof(double) * (size_t)(count < most ? count : most));
-    }
-    return read ? (int)count : 0;
+    const int count = read_attribute(file, object, name, H5T_NATIVE_DOUBLE, all, CRK_LENGTH(all));
+    memcpy(values, all, sizeof(double) * (size_t)(count < most ? count : most));
+    return count;
 }
 
 static hid_t text_type(size_t size)
@@ -110,14 +110,9 @@ static hid_t text_type(size_t size)
 
 bool crk_h5_text(hid_t file, const char *object, const char *name, char *text, size_t size)
 {
-    const hid_t attribute = H5Aopen_by_name(file, object, name, H5P_DEFAULT, H5P_DEFAULT);
-    if (attribute < 0) {
-        return false;
-    }
     const hid_t type = text_type(size);
-    const bool read = element_count(attribute) == 1 && H5Aread(attribute, type, text) >= 0;
+    const bool read = read_attribute(file, object, name, type, text, 1) == 1;
     H5Tclose(type);
-    H5Aclose(attribute);
     return read;
 }
 
@@ -211,32 +206,36 @@ void crk_h5_text_attribute(crk_h5_writer *writer, const char *object, const char
     H5Tclose(type);
 }
 
+typedef struct {
+    crk_h5_writer *writer;
+    hid_t group, type, space;
+} text_table;
+
+static crksph_status add_setting(void *context, const char *key, const char *text, const crk_node *node)
+{
+    (void)node;
+    const text_table *table = context;
+    table->writer->failed |= H5Tset_size(table->type, strlen(text) + 1) < 0;
+    const hid_t attribute =
+        H5Acreate2(table->group, key, table->type, table->space, H5P_DEFAULT, H5P_DEFAULT);
+    table->writer->failed |= H5Awrite(attribute, table->type, text) < 0;
+    table->writer->failed |= H5Aclose(attribute) < 0;
+    return CRKSPH_OK;
+}
+
 /* In HDF5's earliest format each new attribute is compared with all before it. That of 1.8 keeps an index of
    them. Tracking their order would bring the index too, but allows only 65,535. */
-crk_h5_text_table crk_h5_begin_table(crk_h5_writer *writer, const char *path)
+void crk_h5_settings(crk_h5_writer *writer, const char *path, const crk_node *settings)
 {
     writer->failed |= H5Fset_libver_bounds(writer->file, H5F_LIBVER_V18, H5F_LIBVER_LATEST) < 0;
     crk_h5_group(writer, path);
-    return (crk_h5_text_table){writer, H5Gopen2(writer->file, path, H5P_DEFAULT), text_type(1),
-                               H5Screate(H5S_SCALAR)};
-}
-
-void crk_h5_add_to_table(crk_h5_text_table *table, const char *name, const char *text)
-{
-    table->writer->failed |= H5Tset_size(table->type, strlen(text) + 1) < 0;
-    const hid_t attribute =
-        H5Acreate2(table->group, name, table->type, table->space, H5P_DEFAULT, H5P_DEFAULT);
-    table->writer->failed |= H5Awrite(attribute, table->type, text) < 0;
-    table->writer->failed |= H5Aclose(attribute) < 0;
-}
-
-void crk_h5_end_table(crk_h5_text_table *table)
-{
-    H5Sclose(table->space);
-    H5Tclose(table->type);
-    table->writer->failed |= H5Gclose(table->group) < 0;
-    table->writer->failed |=
-        H5Fset_libver_bounds(table->writer->file, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST) < 0;
+    text_table table = {writer, H5Gopen2(writer->file, path, H5P_DEFAULT), text_type(1),
+                        H5Screate(H5S_SCALAR)};
+    (void)crk_visit_settings(settings, add_setting, &table);
+    H5Sclose(table.space);
+    H5Tclose(table.type);
+    writer->failed |= H5Gclose(table.group) < 0;
+    writer->failed |= H5Fset_libver_bounds(writer->file, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST) < 0;
 }
 
 void crk_h5_empty_dataset(crk_h5_writer *writer, const char *path, hid_t stored, hsize_t rows,

@@ -1,6 +1,8 @@
 /* Short forms of the HDF5 calls that the readers and writers need. */
 #pragma once
 
+#include "io/document.h"
+
 #include <hdf5.h>
 #include <stdbool.h>
 
@@ -43,15 +45,9 @@ void crk_h5_attribute(crk_h5_writer *writer, const char *object, const char *nam
 
 void crk_h5_text_attribute(crk_h5_writer *writer, const char *object, const char *name, const char *text);
 
-/* A new group that may get many thousands of text attributes. The file must be open. */
-typedef struct {
-    crk_h5_writer *writer;
-    hid_t group, type, space;
-} crk_h5_text_table;
-
-crk_h5_text_table crk_h5_begin_table(crk_h5_writer *writer, const char *path);
-void crk_h5_add_to_table(crk_h5_text_table *table, const char *name, const char *text);
-void crk_h5_end_table(crk_h5_text_table *table);
+/* A new group with a text attribute for each setting, of which there may be many thousands. The file must be
+   open. */
+void crk_h5_settings(crk_h5_writer *writer, const char *path, const crk_node *settings);
 
 /* One column makes a one-dimensional dataset. HDF5 converts from `given` to `stored`. */
 void crk_h5_dataset(crk_h5_writer *writer, const char *path, hid_t stored, hid_t given, const void *values,

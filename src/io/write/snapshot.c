@@ -339,20 +339,6 @@ static void write_run_description(snapshot *s)
     put_integer(s, "/HydroScheme", "Dimension", settings->backend.dimensions);
 }
 
-static crksph_status write_parameter(void *table, const char *key, const char *text, const crk_node *node)
-{
-    (void)node;
-    crk_h5_add_to_table(table, key, text);
-    return CRKSPH_OK;
-}
-
-static void write_parameters(snapshot *s)
-{
-    crk_h5_text_table table = crk_h5_begin_table(&s->h5, "/Parameters");
-    (void)crk_visit_settings(s->source->parameters, write_parameter, &table);
-    crk_h5_end_table(&table);
-}
-
 static void write_cell_entry(snapshot *s, const char *group, hid_t type, const double *of_gas,
                              const double *of_points, hsize_t columns)
 {
@@ -432,7 +418,7 @@ static crksph_status write_file(snapshot *s, const char *partial, const char *pa
     }
     write_header(s);
     write_run_description(s);
-    write_parameters(s);
+    crk_h5_settings(&s->h5, "/Parameters", s->source->parameters);
     write_cells(s);
     write_vertices(s);
     s->h5.failed |= H5Fclose(s->h5.file) < 0;
