@@ -19,6 +19,9 @@ crksph_status crk_open_input(crk_input *in, const char *path)
     crk_h5_silence();
     *in = (crk_input){.path = path, .file = crk_h5_open(path, H5F_ACC_RDONLY)};
     if (in->file >= 0) {
+        char producer[64] = "";
+        in->is_ours = crk_h5_text(in->file, "/Header", "Producer", producer, sizeof producer) &&
+                      strncmp(producer, "crksph ", 7) == 0;
         return CRKSPH_OK;
     }
     const char *reason = crk_h5_reason();
@@ -43,35 +46,30 @@ double crk_number_or(const crk_input *in, const char *object, const char *name, 
     return fallback;
 }
 
-bool crk_is_ours(const crk_input *in)
-{
-    char producer[64] = "";
-    return crk_h5_text(in->file, "/Header", "Producer", producer, sizeof producer) &&
-           strncmp(producer, "crksph ", 7) == 0;
-}
-
-enum { ABSENT = -1, UNREADABLE = -2 };
-
 static const char *group_of(crk_names field)
 {
     return field.name[0] == '/' ? "" : "/PartType0/";
 }
 
-static hid_t open_field(const crk_input *in, crk_names field, hsize_t shape[2])
+/* `dataset` is negative unless it is open. */
+static crksph_status open_field(const crk_input *in, crk_names field, hsize_t shape[2], hid_t *dataset)
 {
-    hid_t dataset = ABSENT;
-    for (int k = 0; k < 2 && dataset == ABSENT; ++k) {
+    *dataset = -1;
+    shape[0] = shape[1] = 0;
+    for (int k = 0; k < 2 && *dataset < 0; ++k) {
         char path[CRK_FIELD_PATH_BYTES] = "";
         crk_append(path, sizeof path, "%s%s", group_of(field), k == 0 ? field.name : field.other_name);
         if (H5Lexists(in->file, path, H5P_DEFAULT) > 0) {
             crk_h5_forget_reason();
-            dataset = H5Dopen2(in->file, path, H5P_DEFAULT);
-            dataset = dataset >= 0 ? dataset : UNREADABLE;
+            *dataset = H5Dopen2(in->file, path, H5P_DEFAULT);
+            if (*dataset < 0) {
+                return CRK_REFUSE(in, "%s%s cannot be opened (%s)", group_of(field), field.name,
+                                  crk_h5_reason());
+            }
         }
     }
-    shape[0] = shape[1] = 0;
-    if (dataset >= 0) {
-        const hid_t space = H5Dget_space(dataset);
+    if (*dataset >= 0) {
+        const hid_t space = H5Dget_space(*dataset);
         const int rank = H5Sget_simple_extent_ndims(space);
         if (rank == 1 || rank == 2) {
             shape[1] = 1;
@@ -79,24 +77,20 @@ static hid_t open_field(const crk_input *in, crk_names field, hsize_t shape[2])
         }
         H5Sclose(space);
     }
-    return dataset;
-}
-
-static crksph_status refuse_unreadable(const crk_input *in, crk_names field)
-{
-    return CRK_REFUSE(in, "%s%s cannot be opened (%s)", group_of(field), field.name, crk_h5_reason());
+    return CRKSPH_OK;
 }
 
 crksph_status crk_field_shape(const crk_input *in, crk_names field, hsize_t shape[2], bool *found)
 {
-    const hid_t dataset = open_field(in, field, shape);
+    hid_t dataset;
+    CRK_TRY(open_field(in, field, shape, &dataset));
     if (found != NULL) {
         *found = dataset >= 0;
     }
     if (dataset >= 0) {
         H5Dclose(dataset);
     }
-    return dataset == UNREADABLE ? refuse_unreadable(in, field) : CRKSPH_OK;
+    return CRKSPH_OK;
 }
 
 static crksph_status read_rows(const crk_input *in, crk_names field, hid_t dataset, hid_t type, void *values,
@@ -152,14 +146,12 @@ crksph_status crk_read_field(const crk_input *in, crk_names field, hid_t type, v
                              int columns, bool *found)
 {
     hsize_t shape[2];
-    const hid_t dataset = open_field(in, field, shape);
+    hid_t dataset;
+    CRK_TRY(open_field(in, field, shape, &dataset));
     if (found != NULL) {
         *found = dataset >= 0;
     }
-    if (dataset == UNREADABLE) {
-        return refuse_unreadable(in, field);
-    }
-    if (dataset == ABSENT) {
+    if (dataset < 0) {
         return found != NULL ? CRKSPH_OK : CRK_REFUSE(in, "%s%s is missing", group_of(field), field.name);
     }
     crksph_status status = CRKSPH_OK;

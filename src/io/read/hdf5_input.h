@@ -10,6 +10,7 @@
 typedef struct {
     const char *path;
     hid_t file;
+    bool is_ours;
 } crk_input;
 
 crksph_status crk_open_input(crk_input *in, const char *path);
@@ -18,8 +19,6 @@ crksph_status crk_open_input(crk_input *in, const char *path);
 crksph_status crk_close_input(crk_input *in, crksph_status status);
 
 double crk_number_or(const crk_input *in, const char *object, const char *name, double fallback);
-
-bool crk_is_ours(const crk_input *in);
 
 /* A dataset of the gas, unless the name is a whole path. It may bear either name. */
 typedef struct {

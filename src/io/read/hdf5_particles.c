@@ -19,8 +19,7 @@ static const crk_names energy_names = {"InternalEnergy", "InternalEnergies"};
 
 static crk_names position_names(const crk_input *in)
 {
-    return crk_is_ours(in) ? (crk_names){"Positions", "Coordinates"}
-                           : (crk_names){"Coordinates", "Coordinate"};
+    return in->is_ours ? (crk_names){"Positions", "Coordinates"} : (crk_names){"Coordinates", "Coordinate"};
 }
 
 /* Where the number starts in name.3.hdf5, or NULL. */
@@ -187,7 +186,7 @@ static crksph_status list_tracers(const crk_input *in, crk_tracer_names *tracers
 static crksph_status list_materials(const crk_input *in, int64_t file_rows, crk_initial_header *header)
 {
     int32_t ids[8192];
-    bool found = !crk_is_ours(in);
+    bool found = !in->is_ours;
     for (crk_share rows = {.total = file_rows}; found && rows.first < file_rows; rows.first += rows.count) {
         rows.count = file_rows - rows.first < CRK_LENGTH(ids) ? file_rows - rows.first : CRK_LENGTH(ids);
         CRK_TRY(crk_read_field(in, material_names, H5T_NATIVE_INT32, ids, rows, 1, &found));
@@ -207,7 +206,7 @@ static crksph_status list_materials(const crk_input *in, int64_t file_rows, crk_
 static crksph_status add_to_header(const crk_input *in, int64_t rows, void *context)
 {
     crk_initial_header *header = context;
-    const bool is_first_gas = header->count == 0 && (rows > 0 || crk_is_ours(in));
+    const bool is_first_gas = header->count == 0 && (rows > 0 || in->is_ours);
     header->count += rows;
     count_other_types(in, header);
     hsize_t shape[2];
@@ -218,7 +217,7 @@ static crksph_status add_to_header(const crk_input *in, int64_t rows, void *cont
     if (!is_first_gas) {
         return CRKSPH_OK;
     }
-    if (crk_is_ours(in) && crk_number_or(in, "/Header", "FormatVersion", 0) > CRK_SNAPSHOT_VERSION) {
+    if (in->is_ours && crk_number_or(in, "/Header", "FormatVersion", 0) > CRK_SNAPSHOT_VERSION) {
         return CRK_REFUSE(in, "%s", "a newer crksph wrote this snapshot; upgrade to read it");
     }
     (void)crk_field_shape(in, position_names(in), shape, NULL);
@@ -237,7 +236,7 @@ static crksph_status add_to_header(const crk_input *in, int64_t rows, void *cont
     header->suggested_dimensions = shape[1] < 3 ? (int)shape[1] : sides == 2 ? 2 : 0;
     crk_read_hdf5_units(in, header);
     CRK_TRY(list_tracers(in, &header->tracers));
-    if (!crk_is_ours(in)) {
+    if (!in->is_ours) {
         return CRKSPH_OK;
     }
     header->has_vertices = H5Lexists(in->file, CRK_VERTICES, H5P_DEFAULT) > 0;
@@ -315,11 +314,11 @@ static crksph_status add_particles(const crk_input *in, int64_t file_rows, void 
     /* Only a guess, since conventions differ; ours is the support radius. */
     CRK_TRY(crk_read_field(in, (crk_names){"SmoothingLength", "SmoothingLengths"}, real, p->h + first, rows,
                            1, &found));
-    for (int64_t i = first; crk_is_ours(in) && i < p->count; ++i) {
+    for (int64_t i = first; in->is_ours && i < p->count; ++i) {
         p->h[i] /= r->request->kernel_reach;
     }
     /* Other codes' initial conditions often hold placeholders there. */
-    return crk_is_ours(in) || r->request->needs_densities
+    return in->is_ours || r->request->needs_densities
                ? crk_read_field(in, (crk_names){"Densities", "Density"}, real, p->density + first, rows, 1,
                                 &found)
                : CRKSPH_OK;
@@ -396,8 +395,7 @@ static crksph_status add_point_masses(const crk_input *in, int64_t gas_rows, voi
         r->points[k].body.mass = masses[r->type];
     }
     for (int k = 0;
-         rows > 0 && k < (crk_is_ours(in) ? CRK_LENGTH(crk_point_mass_fields) : CRK_COMMON_POINT_FIELDS);
-         ++k) {
+         rows > 0 && k < (in->is_ours ? CRK_LENGTH(crk_point_mass_fields) : CRK_COMMON_POINT_FIELDS); ++k) {
         CRK_TRY(read_point_field(in, r, k, rows));
     }
     r->points += rows;

@@ -119,15 +119,14 @@ static void read_gadget_units(const crk_input *in, crk_initial_header *header)
 
 void crk_read_hdf5_units(const crk_input *in, crk_initial_header *header)
 {
-    const bool is_ours = crk_is_ours(in);
     for (int k = 0; k < CRK_UNIT_COUNT; ++k) {
         header->units[k] = crk_number_or(in, "/Units", crk_unit_names[k], 1);
         /* Our own snapshots have ones where the run had no units. */
         header->has_units |= header->units[k] != 1;
     }
-    header->has_units |= H5Aexists_by_name(in->file, is_ours ? "/Parameters" : "/Units",
-                                           is_ours ? "units.length" : crk_unit_names[0], H5P_DEFAULT) > 0;
-    if (is_ours || header->has_units) {
+    header->has_units |= H5Aexists_by_name(in->file, in->is_ours ? "/Parameters" : "/Units",
+                                           in->is_ours ? "units.length" : crk_unit_names[0], H5P_DEFAULT) > 0;
+    if (in->is_ours || header->has_units) {
         return;
     }
     read_gadget_units(in, header);
