@@ -1,5 +1,4 @@
-#include "io/read/file_format.h"
-
+/* Telling the format of a file of particles by its content. */
 #include "io/read/particle_rows.h"
 
 #include <string.h>

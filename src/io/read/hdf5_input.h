@@ -1,11 +1,10 @@
 /* Reading one HDF5 file of particles, whatever its names, shapes and types. */
 #pragma once
 
-#include "base/error.h"
 #include "base/share.h"
-#include "io/document.h"
 #include "io/files.h"
 #include "io/hdf5_file.h"
+#include "io/read/initial_header.h"
 
 typedef struct {
     const char *path;
@@ -33,9 +32,8 @@ crksph_status crk_field_shape(const crk_input *in, crk_names field, hsize_t shap
 crksph_status crk_read_field(const crk_input *in, crk_names field, hid_t type, void *values, crk_share rows,
                              int columns, bool *found);
 
-/* The dimensions, domain and materials of one of our snapshots, as in a problem file. The caller frees them,
-   even after a failure. */
-crksph_status crk_read_own_settings(const crk_input *in, crk_node **settings);
+/* Units that the file lacks are 1. It also reads the constant of gravity, where that is stated. */
+void crk_read_hdf5_units(const crk_input *in, crk_initial_header *header);
 
-/* The same for all its settings, in one map of dotted keys. */
-crksph_status crk_read_own_parameters(const crk_input *in, crk_node **parameters);
+/* The `settings` and `parameters` of one of our snapshots. The caller frees them, even after a failure. */
+crksph_status crk_read_own_settings(const crk_input *in, crk_initial_header *header);

@@ -4,7 +4,6 @@
 #include "io/files.h"
 #include "io/point_mass_fields.h"
 #include "io/read/hdf5_input.h"
-#include "io/read/hdf5_units.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -240,8 +239,7 @@ static crksph_status add_to_header(const crk_input *in, int64_t rows, void *cont
         return CRKSPH_OK;
     }
     header->has_vertices = H5Lexists(in->file, CRK_VERTICES, H5P_DEFAULT) > 0;
-    CRK_TRY(crk_read_own_settings(in, &header->settings));
-    return crk_read_own_parameters(in, &header->parameters);
+    return crk_read_own_settings(in, header);
 }
 
 crksph_status crk_read_hdf5_header(const char *path, crk_initial_header *header)

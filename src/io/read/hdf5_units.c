@@ -1,4 +1,5 @@
-#include "io/read/hdf5_units.h"
+/* The units that an HDF5 file of particles states, in the places of any code of GADGET's family. */
+#include "io/read/hdf5_input.h"
 
 #include <string.h>
 

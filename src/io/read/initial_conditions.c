@@ -1,7 +1,6 @@
 #include "io/read/initial_conditions.h"
 
 #include "base/text.h"
-#include "io/read/file_format.h"
 #include "io/read/hdf5_particles.h"
 
 #include <float.h>

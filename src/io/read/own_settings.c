@@ -82,9 +82,17 @@ static bool copy_inflow(const crk_input *in, crk_node *domain)
                                                  add_inflow_tracer, tracers, H5P_DEFAULT) <= 0;
 }
 
-crksph_status crk_read_own_settings(const crk_input *in, crk_node **settings)
+static herr_t add_parameter(hid_t group, const char *key, const H5A_info_t *about, void *parameters)
 {
-    crk_node *root = *settings = crk_node_add(NULL, CRK_MAP, NULL, NULL, CRK_LINE_DEFAULT);
+    (void)about;
+    char text[256] = "";
+    (void)crk_h5_text(group, ".", key, text, sizeof text);
+    return crk_node_add(parameters, CRK_SCALAR, key, text, CRK_LINE_DEFAULT) == NULL;
+}
+
+crksph_status crk_read_own_settings(const crk_input *in, crk_initial_header *header)
+{
+    crk_node *root = header->settings = crk_node_add(NULL, CRK_MAP, NULL, NULL, CRK_LINE_DEFAULT);
     crk_node *domain = root != NULL ? crk_node_add(root, CRK_MAP, "domain", NULL, CRK_LINE_DEFAULT) : NULL;
     crk_node *sides =
         domain != NULL ? crk_node_add(domain, CRK_MAP, "boundaries", NULL, CRK_LINE_DEFAULT) : NULL;
@@ -95,22 +103,9 @@ crksph_status crk_read_own_settings(const crk_input *in, crk_node **settings)
                         copy_parameter(in, sides, "y", "domain.boundaries.y") &&
                         copy_parameter(in, sides, "z", "domain.boundaries.z") && copy_inflow(in, domain) &&
                         copy_materials(in, crk_node_add(root, CRK_LIST, "materials", NULL, CRK_LINE_DEFAULT));
-    return copied ? CRKSPH_OK : CRK_OUT_OF_MEMORY(in->path);
-}
-
-static herr_t add_parameter(hid_t group, const char *key, const H5A_info_t *about, void *parameters)
-{
-    (void)about;
-    char text[256] = "";
-    (void)crk_h5_text(group, ".", key, text, sizeof text);
-    return crk_node_add(parameters, CRK_SCALAR, key, text, CRK_LINE_DEFAULT) == NULL;
-}
-
-crksph_status crk_read_own_parameters(const crk_input *in, crk_node **parameters)
-{
-    *parameters = crk_node_add(NULL, CRK_MAP, NULL, NULL, CRK_LINE_DEFAULT);
-    return *parameters != NULL && H5Aiterate_by_name(in->file, "/Parameters", H5_INDEX_NAME, H5_ITER_INC,
-                                                     NULL, add_parameter, *parameters, H5P_DEFAULT) <= 0
-               ? CRKSPH_OK
-               : CRK_OUT_OF_MEMORY(in->path);
+    header->parameters = copied ? crk_node_add(NULL, CRK_MAP, NULL, NULL, CRK_LINE_DEFAULT) : NULL;
+    const bool listed = header->parameters != NULL &&
+                        H5Aiterate_by_name(in->file, "/Parameters", H5_INDEX_NAME, H5_ITER_INC, NULL,
+                                           add_parameter, header->parameters, H5P_DEFAULT) <= 0;
+    return listed ? CRKSPH_OK : CRK_OUT_OF_MEMORY(in->path);
 }

@@ -50,6 +50,9 @@ typedef struct {
     void *context;
 } crk_row_request;
 
+/* Fails for any file that cannot be read, with a way to convert it where the format is known. */
+crksph_status crk_find_format(const char *path, crk_file_format *format);
+
 /* These are given the file's first 28 bytes, and set its byte order if they are of that format. */
 bool crk_starts_as_gadget(crk_binary_file *in, const unsigned char *start);
 bool crk_starts_as_tipsy(crk_binary_file *in, const unsigned char *start);
