@@ -363,8 +363,8 @@ static crksph_status read_point_field(const crk_input *in, const point_reading *
     }
     char paths[2][CRK_FIELD_PATH_BYTES] = {"", ""};
     for (int k = 0; k < 2; ++k) {
-        crk_append(paths[k], sizeof paths[k], "/PartType%d%s", r->type,
-                   strrchr(k == 0 ? field->path : field->other_path, '/'));
+        crk_append(paths[k], sizeof paths[k], "/PartType%d/%s", r->type,
+                   k == 0 ? field->name : field->other_name);
     }
     bool found = true;
     CRK_TRY(crk_read_field(in, (crk_names){paths[0], paths[1]},

@@ -254,8 +254,10 @@ static crksph_status write_particles(snapshot *s)
     return write_tracers(s);
 }
 
-static void put_point_field(snapshot *s, const char *path, const crk_point_mass_field *field)
+static void put_point_field(snapshot *s, const char *name, const crk_point_mass_field *field)
 {
+    char path[CRK_FIELD_PATH_BYTES] = "";
+    crk_append(path, sizeof path, "/PartType5/%s", name);
     const bool is_real = field->kind == CRK_REAL_FIELD;
     crk_h5_dataset(&s->h5, path, is_real ? H5T_IEEE_F64LE : H5T_STD_U64LE,
                    is_real ? H5T_NATIVE_DOUBLE : H5T_NATIVE_UINT64, s->values, (hsize_t)s->point_count,
@@ -276,10 +278,10 @@ static void write_point_masses(snapshot *s)
                 s->values[3 * k + 2] = unused_coordinate;
             }
         }
-        put_point_field(s, field->path, field);
+        put_point_field(s, field->name, field);
         if (is_position) {
             shift_into_box(s, s->point_count);
-            put_point_field(s, field->other_path, field);
+            put_point_field(s, field->other_name, field);
         }
     }
     put_counts(s, "/PartType5", CRK_LENGTH(crk_point_mass_fields) + 1, s->point_count);
