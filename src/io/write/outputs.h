@@ -44,8 +44,6 @@ void crk_extend_series(FILE *series, const char *snapshot, double time, int64_t 
    writes the heading if there is none. A file that an earlier release began keeps its shorter rows, so this
    sets `width` to its number of columns. */
 bool crk_cut_statistics(FILE *file, int64_t step, int *width);
-
-bool crk_cut_rows(FILE *file, const char *heading, int64_t step, int *width);
 void crk_put_statistics(FILE *file, const crksph_statistics *now, int width);
 
 /* sinks.csv: the same, with a row for each sink. */

@@ -1,3 +1,4 @@
+/* statistics.csv and sinks.csv, whose rows start with their step. */
 #include "io/write/outputs.h"
 
 #include "base/text.h"
@@ -23,7 +24,7 @@ static int columns_in(const char *line)
     return columns;
 }
 
-bool crk_cut_rows(FILE *file, const char *heading, int64_t step, int *width)
+static bool cut_rows(FILE *file, const char *heading, int64_t step, int *width)
 {
     off_t kept = 0;
     char line[1024];
@@ -40,7 +41,14 @@ bool crk_cut_rows(FILE *file, const char *heading, int64_t step, int *width)
 
 bool crk_cut_statistics(FILE *file, int64_t step, int *width)
 {
-    return crk_cut_rows(file, statistics_heading, step, width);
+    return cut_rows(file, statistics_heading, step, width);
+}
+
+static void put_numbers(FILE *file, const double *numbers, int count)
+{
+    for (int k = 0; k < count; ++k) {
+        (void)fprintf(file, ",%s", crk_number(numbers[k]).text);
+    }
 }
 
 void crk_put_statistics(FILE *file, const crksph_statistics *now, int width)
@@ -60,9 +68,7 @@ void crk_put_statistics(FILE *file, const crksph_statistics *now, int width)
                               now->angular_momentum[2],
                               now->mean_neighbours};
     (void)fprintf(file, "%" PRId64, now->step);
-    for (int k = 0; k < CRK_LENGTH(columns); ++k) {
-        (void)fprintf(file, ",%s", crk_number(columns[k]).text);
-    }
+    put_numbers(file, columns, CRK_LENGTH(columns));
     (void)fprintf(file, ",%" PRId64 ",%" PRId64, now->zeroth_order_particles, now->guarded_particles);
     /* Earlier releases began files with fewer of these. Counts have far fewer digits than a double. */
     const double later[] = {now->external_work,
@@ -79,8 +85,27 @@ void crk_put_statistics(FILE *file, const crksph_statistics *now, int width)
                             now->inflow_energy,
                             now->outflow_mass,
                             now->outflow_energy};
-    for (int k = 0; k < CRK_LENGTH(later) && CRK_LENGTH(columns) + 3 + k < width; ++k) {
-        (void)fprintf(file, ",%s", crk_number(later[k]).text);
-    }
+    const int room = width - CRK_LENGTH(columns) - 3;
+    put_numbers(file, later, room < CRK_LENGTH(later) ? room : CRK_LENGTH(later));
     (void)fputc('\n', file);
+}
+
+bool crk_cut_sinks(FILE *file, int64_t step)
+{
+    int width = 0;
+    return cut_rows(file, "step,time,id,mass,x,y,z,vx,vy,vz,spin_x,spin_y,spin_z\n", step, &width);
+}
+
+void crk_put_sinks(FILE *file, const crk_solver *solver)
+{
+    const crksph_statistics *now = crk_solver_statistics(solver);
+    for (int k = 0; k < crk_solver_point_count(solver); ++k) {
+        const crksph_point_mass *sink = &crk_solver_point_masses(solver)[k].body;
+        (void)fprintf(file, "%" PRId64 ",%s,%" PRIu64 ",%s", now->step, crk_number(now->time).text, sink->id,
+                      crk_number(sink->mass).text);
+        put_numbers(file, sink->position, 3);
+        put_numbers(file, sink->velocity, 3);
+        put_numbers(file, sink->spin, 3);
+        (void)fputc('\n', file);
+    }
 }
