@@ -11,7 +11,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <zlib.h>
 
 enum { HEADER_LINES = 12, MOST_ENTRIES = 1 << 26 };
@@ -71,37 +70,36 @@ crksph_status crk_find_eos_table(const char *name, crk_path *path)
 }
 
 typedef struct {
-    crk_binary_file in;
-    locale_t plain;
-    int64_t line;
+    /* It is read a word at a time, so of the present line it has only the number. */
+    crk_text_file text;
     uLong checksum;
 } reading;
 
 static void skip_line(reading *r)
 {
     for (int code = 0; code != '\n' && code != EOF;) {
-        code = getc_unlocked(r->in.file);
+        code = getc_unlocked(r->text.in.file);
     }
-    ++r->line;
+    ++r->text.number;
 }
 
 /* Reads the next word. It is empty at the end of the file. */
 static void next_word(reading *r, char *word, size_t size)
 {
-    int code = getc_unlocked(r->in.file);
-    for (; isspace(code) || code == '#'; code = getc_unlocked(r->in.file)) {
-        r->line += code == '\n';
+    int code = getc_unlocked(r->text.in.file);
+    for (; isspace(code) || code == '#'; code = getc_unlocked(r->text.in.file)) {
+        r->text.number += code == '\n';
         if (code == '#') {
             skip_line(r);
         }
     }
     size_t length = 0;
-    for (; code != EOF && !isspace(code); code = getc_unlocked(r->in.file)) {
+    for (; code != EOF && !isspace(code); code = getc_unlocked(r->text.in.file)) {
         word[length] = isgraph(code) && length + 2 < size ? (char)code : '?';
         length += length + 1 < size;
     }
     word[length] = '\0';
-    (void)ungetc(code, r->in.file);
+    (void)ungetc(code, r->text.in.file);
 }
 
 /* `unit` turns the number into the problem's units. */
@@ -110,14 +108,14 @@ static crksph_status next_number(reading *r, const char *what, double unit, floa
     char word[64];
     next_word(r, word, sizeof word);
     if (word[0] == '\0') {
-        return CRK_REFUSE(&r->in, "it is cut short: it ends at line %" PRId64 ", among its %s", r->line,
-                          what);
+        return CRK_REFUSE(&r->text.in, "it is cut short: it ends at line %" PRId64 ", among its %s",
+                          r->text.number, what);
     }
     char *end = NULL;
-    const double value = strtod_l(word, &end, r->plain);
+    const double value = strtod_l(word, &end, r->text.plain);
     if (*end != '\0' || !(fabs(value * unit) < FLT_MAX)) {
-        return CRK_REFUSE(&r->in, "line %" PRId64 " has '%s' among its %s, which is no usable number",
-                          r->line, word, what);
+        return CRK_REFUSE(&r->text.in, "line %" PRId64 " has '%s' among its %s, which is no usable number",
+                          r->text.number, word, what);
     }
     r->checksum = crc32_z(r->checksum, (const Bytef *)&value, sizeof value);
     *number = (float)(value * unit);
@@ -128,23 +126,22 @@ static crksph_status read_counts(reading *r, crk_eos *eos)
 {
     char date[64];
     float counts[2] = {0, 0};
-    while (r->line <= HEADER_LINES) {
+    while (r->text.number <= HEADER_LINES) {
         skip_line(r);
     }
     next_word(r, date, sizeof date);
     CRK_TRY(next_number(r, "counts", 1, &counts[0]));
     CRK_TRY(next_number(r, "counts", 1, &counts[1]));
-    struct stat about;
     const double entries = (double)counts[0] * (double)counts[1];
     if (!(counts[0] >= 2 && counts[1] >= 2 && entries < MOST_ENTRIES) || counts[0] != floorf(counts[0]) ||
         counts[1] != floorf(counts[1])) {
-        return CRK_REFUSE(&r->in,
+        return CRK_REFUSE(&r->text.in,
                           "after %d lines of header and a date, it must have the counts of its densities and "
                           "temperatures, which are whole numbers from 2 up",
                           HEADER_LINES);
     }
-    if (fstat(fileno(r->in.file), &about) == 0 && 2 * TABLE_QUANTITIES * entries > (double)about.st_size) {
-        return CRK_REFUSE(&r->in, "it is cut short: it cannot hold %.0f rows", entries);
+    if (2 * TABLE_QUANTITIES * entries > (double)r->text.in.size) {
+        return CRK_REFUSE(&r->text.in, "it is cut short: it cannot hold %.0f rows", entries);
     }
     eos->densities = (int)counts[0];
     eos->temperatures = (int)counts[1];
@@ -156,7 +153,8 @@ static crksph_status read_axis(reading *r, const char *what, double unit, float 
     for (int k = 0; k < count; ++k) {
         CRK_TRY(next_number(r, what, unit, &axis[k]));
         if (axis[k] < (k > 0 ? axis[k - 1] : 0) || (k == count - 1 && axis[k] == axis[0])) {
-            return CRK_REFUSE(&r->in, "its %s must rise from 0 or more, and number %d does not", what, k + 1);
+            return CRK_REFUSE(&r->text.in, "its %s must rise from 0 or more, and number %d does not", what,
+                              k + 1);
         }
     }
     return CRKSPH_OK;
@@ -169,7 +167,7 @@ static crksph_status mend(const reading *r, const crk_eos *eos)
         float *energy = (float *)table_row(eos, TABLE_ENERGY, density);
         float *speed = (float *)table_row(eos, TABLE_SOUND_SPEED, density);
         if (!(energy[eos->temperatures - 1] > 0)) {
-            return CRK_REFUSE(&r->in, "at density number %d, its hottest u is not above 0", density + 1);
+            return CRK_REFUSE(&r->text.in, "at density number %d, its hottest u is not above 0", density + 1);
         }
         for (int k = eos->temperatures - 1; k >= 0; --k) {
             energy[k] = k + 1 < eos->temperatures ? fminf(energy[k], energy[k + 1]) : energy[k];
@@ -185,7 +183,7 @@ static crksph_status read_table(reading *r, crk_si_units si, crk_eos *eos)
     const int size = eos->densities + eos->temperatures * (1 + TABLE_QUANTITIES * eos->densities);
     float *table = calloc((size_t)size, sizeof *table);
     if (table == NULL) {
-        return CRK_OUT_OF_MEMORY(r->in.path);
+        return CRK_OUT_OF_MEMORY(r->text.in.path);
     }
     eos->table = table;
     eos->table_size = size;
@@ -203,21 +201,17 @@ static crksph_status read_table(reading *r, crk_si_units si, crk_eos *eos)
     next_word(r, word, sizeof word);
     return word[0] == '\0'
                ? mend(r, eos)
-               : CRK_REFUSE(&r->in,
+               : CRK_REFUSE(&r->text.in,
                             "it goes on at line %" PRId64 ", beyond the %d by %d rows that it announces",
-                            r->line, eos->densities, eos->temperatures);
+                            r->text.number, eos->densities, eos->temperatures);
 }
 
 crksph_status crk_read_eos_table(const char *path, crk_si_units si, crk_eos *eos, uint32_t *checksum)
 {
-    reading r = {.line = 1};
-    CRK_TRY(crk_open_binary(&r.in, path));
-    r.plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    if (r.plain == (locale_t)0) {
-        return crk_close_binary(&r.in, CRK_OUT_OF_MEMORY(path));
-    }
+    reading r = {0};
+    CRK_TRY(crk_open_text(&r.text, path));
+    r.text.number = 1;
     const crksph_status status = read_table(&r, si, eos);
-    freelocale(r.plain);
     *checksum = (uint32_t)r.checksum;
-    return crk_close_binary(&r.in, status);
+    return crk_close_text(&r.text, status);
 }

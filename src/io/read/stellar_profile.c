@@ -98,13 +98,7 @@ static int read_numbers(reading *r)
 {
     for (const char *delimiter = CRK_DELIMITERS; *delimiter != '\0'; ++delimiter) {
         crk_split_cells(&r->cells, r->text.line, *delimiter);
-        int numbers = 0;
-        for (int k = 0; k < r->cells.count; ++k) {
-            const bool is_number = crk_read_cell(&r->text, r->cells.cell[k], &r->values[k]) != CRK_NO_NUMBER;
-            r->values[k] = is_number ? r->values[k] : NAN;
-            numbers += is_number;
-        }
-        if (numbers >= 3) {
+        if (crk_read_numbers(&r->text, &r->cells, r->values) >= 3) {
             return r->cells.count;
         }
     }

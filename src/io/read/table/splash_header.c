@@ -8,12 +8,7 @@ enum { TYPE_LABEL_WIDTH = 13 };
 static int read_numbers(const crk_text_file *text, crk_cells *cells, double *values, int most)
 {
     crk_split_cells(cells, crk_comment_in(text->line), ' ');
-    for (int k = 0; k < cells->count; ++k) {
-        if (k == most || crk_read_cell(text, cells->cell[k], &values[k]) == CRK_NO_NUMBER) {
-            return 0;
-        }
-    }
-    return cells->count;
+    return cells->count <= most && crk_read_numbers(text, cells, values) == cells->count ? cells->count : 0;
 }
 
 /* Without the spaces around it. It is empty beyond the end of the line. */

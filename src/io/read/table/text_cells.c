@@ -188,3 +188,14 @@ crk_decimal_mark crk_read_cell(const crk_text_file *text, const char *cell, doub
     *value = strtod_l(plain, &end, text->plain);
     return end != plain && *end == '\0' && isfinite(*value) ? mark : CRK_NO_NUMBER;
 }
+
+int crk_read_numbers(const crk_text_file *text, const crk_cells *cells, double *values)
+{
+    int numbers = 0;
+    for (int k = 0; k < cells->count; ++k) {
+        const bool is_number = crk_read_cell(text, cells->cell[k], &values[k]) != CRK_NO_NUMBER;
+        values[k] = is_number ? values[k] : NAN;
+        numbers += is_number;
+    }
+    return numbers;
+}

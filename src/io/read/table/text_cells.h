@@ -46,3 +46,6 @@ typedef enum { CRK_NO_NUMBER, CRK_NO_MARK, CRK_POINT, CRK_COMMA, CRK_DOUBTFUL_CO
 
 /* A finite one, which may have a decimal comma or one of Fortran's exponents. */
 crk_decimal_mark crk_read_cell(const crk_text_file *text, const char *cell, double *value);
+
+/* Gives a value for each cell, which is NaN unless the cell is a number. Returns how many are. */
+int crk_read_numbers(const crk_text_file *text, const crk_cells *cells, double *values);

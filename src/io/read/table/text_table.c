@@ -135,24 +135,16 @@ static void fit_header_to_row(table *t)
     }
 }
 
-static int numbers_in_cells(const table *t)
-{
-    int count = 0;
-    for (int k = 0; k < t->cells.count; ++k) {
-        double value = 0;
-        count += crk_read_cell(&t->text, t->cells.cell[k], &value) != CRK_NO_NUMBER;
-    }
-    return count;
-}
-
 /* The count of the columns tells a comma between cells from one within a number. */
 static char delimiter_of_row(table *t)
 {
     char best = '\0';
     int most = 0;
     for (const char *delimiter = CRK_DELIMITERS; *delimiter != '\0'; ++delimiter) {
-        if (fits(t, *delimiter) && numbers_in_cells(t) > most) {
-            most = numbers_in_cells(t);
+        double values[CRK_MOST_COLUMNS + 1];
+        const int numbers = fits(t, *delimiter) ? crk_read_numbers(&t->text, &t->cells, values) : 0;
+        if (numbers > most) {
+            most = numbers;
             best = *delimiter;
         }
     }
