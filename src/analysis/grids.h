@@ -14,12 +14,8 @@ static inline int crk_upward(int axis)
     return axis == 2 ? 1 : 2;
 }
 
-/* A field on particles, to a grid of pixels. */
-
 /* A spacing that about a tenth of the particles are closer than. */
 double crk_fine_spacing(const crksph_samples *samples);
 
-/* The integral of a field along the line of sight. */
-
-/* For checked particles in 3D, and a grid that has a depth. */
+/* The integral of a field along the line of sight, for checked particles in 3D and a grid with a depth. */
 crksph_status crk_project(const crksph_samples *samples, const crksph_grid *grid, double *pixels);

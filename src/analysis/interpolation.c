@@ -33,7 +33,6 @@ typedef struct {
     double *radii;
     /* The particles that reach the plane. */
     int64_t *near, near_count;
-    double plane;
 } interpolator;
 
 static double spacing_of(const crksph_samples *samples, int64_t i)
@@ -97,7 +96,7 @@ static void spread_particle(const interpolator *in, int64_t i, pixel_sums *band,
         return;
     }
     const double column = (x[in->across] - grid->lower[in->across]) / in->pixel_width;
-    const double depth = samples->dimensions == 3 ? x[grid->axis] - in->plane : 0;
+    const double depth = samples->dimensions == 3 ? x[grid->axis] - grid->lower[grid->axis] : 0;
     const double aspect = in->pixel_height / in->pixel_width;
     const double radius2 = (radius / in->pixel_width) * (radius / in->pixel_width);
     const double share = pow(spacing_of(samples, i) / radius, samples->dimensions);
@@ -185,7 +184,7 @@ static bool fill(interpolator *in, double *pixels)
         in->radii[i] =
             fmin(samples->supports[i], fmax(0.6 * samples->supports[i], 2.4 * spacing_of(samples, i)));
         if (samples->dimensions == 2 ||
-            fabs(samples->positions[3 * i + grid->axis] - in->plane) < in->radii[i]) {
+            fabs(samples->positions[3 * i + grid->axis] - grid->lower[grid->axis]) < in->radii[i]) {
             in->near[in->near_count++] = i;
         }
     }
@@ -240,11 +239,8 @@ crksph_status crksph_interpolate(const crksph_samples *samples, const crksph_gri
     if (samples->dimensions == 3 && grid->upper[grid->axis] > grid->lower[grid->axis]) {
         return crk_project(samples, grid, pixels);
     }
-    interpolator in = {.plane = grid->lower[grid->axis],
-                       .samples = samples,
-                       .grid = grid,
-                       .across = crk_across(grid->axis),
-                       .upward = crk_upward(grid->axis)};
+    interpolator in = {
+        .samples = samples, .grid = grid, .across = crk_across(grid->axis), .upward = crk_upward(grid->axis)};
     in.pixel_width = (grid->upper[in.across] - grid->lower[in.across]) / grid->columns;
     in.pixel_height = (grid->upper[in.upward] - grid->lower[in.upward]) / grid->rows;
     tabulate_profile(in.profile, samples->dimensions);

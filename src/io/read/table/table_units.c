@@ -43,11 +43,10 @@ typedef struct {
     /* The columns whose unit is not known, and whether any column has a unit or a factor at all. */
     char unknown[256];
     bool is_labelled, has_idle_factors;
-} diagnostics;
+} survey;
 
-static crksph_status survey_column(diagnostics *s, const crk_columns *columns,
-                                   const crk_splash_header *splash, const char *path, int kind,
-                                   double *divisor)
+static crksph_status survey_column(survey *s, const crk_columns *columns, const crk_splash_header *splash,
+                                   const char *path, int kind, double *divisor)
 {
     const int column = columns->of[kind];
     const char *name = columns->labels.names.cell[column];
@@ -77,8 +76,7 @@ static crksph_status survey_column(diagnostics *s, const crk_columns *columns,
 
 /* The first column of each quantity sets its unit, but energies follow the speeds. Returns whether any column
  * has to be converted. */
-static bool choose_system(const diagnostics *s, double system[QUANTITIES],
-                          double divisors[CRK_MEASURED_KINDS])
+static bool choose_system(const survey *s, double system[QUANTITIES], double divisors[CRK_MEASURED_KINDS])
 {
     bool converts = false;
     for (int kind = 0; kind < CRK_MEASURED_KINDS; ++kind) {
@@ -111,7 +109,7 @@ crksph_status crk_find_table_units(const crk_columns *columns, const crk_splash_
                                    const char *path, double divisors[CRK_MEASURED_KINDS],
                                    crk_initial_header *header)
 {
-    diagnostics s = {0};
+    survey s = {0};
     for (int kind = 0; kind < CRK_MEASURED_KINDS; ++kind) {
         divisors[kind] = 1;
         CRK_TRY(columns->of[kind] >= 0 ? survey_column(&s, columns, splash, path, kind, &divisors[kind])
