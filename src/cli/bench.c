@@ -1,8 +1,6 @@
 /* crksph bench: its options. */
 #include "cli/bench.h"
 #include "base/error.h"
-#include "cli/commands.h"
-#include "cli/sweep.h"
 #include "cli/workloads.h"
 
 #include <getopt.h>
@@ -90,12 +88,7 @@ static int parse_option(sweep_options *s, int code, const char *name)
     case 'r': return parse_list(&s->repeats, name, optarg, NULL, MOST_REPEATS);
     case 't': s->threads = optarg; return EXIT_SUCCESS;
     case 'o': s->output = optarg; return EXIT_SUCCESS;
-    default:
-        if (s->setting_count == MOST_ITEMS) {
-            return usage_error("--set is given more than %d times", MOST_ITEMS);
-        }
-        s->settings[s->setting_count++] = optarg;
-        return EXIT_SUCCESS;
+    default: return add_setting(&s->settings, optarg);
     }
 }
 
@@ -122,18 +115,17 @@ int command_bench(int argc, char **argv)
                        .threads = "0",
                        .output = "crksph_bench.json"};
     for (int code = 0, index = 0; (code = getopt_long(argc, argv, ":h", options, &index)) != -1;) {
-        if (code == 'h') {
-            return print_help(argv[0]);
+        if (code == '?' || code == ':' || code == 'h') {
+            return help_or_error(code, argv);
         }
-        const int status = code == '?' || code == ':' ? option_error(code, argv)
-                                                      : parse_option(&s, code, options[index].name);
+        const int status = parse_option(&s, code, options[index].name);
         if (status != EXIT_SUCCESS) {
             return status;
         }
     }
-    for (int k = 0; k < s.setting_count * SWEPT_SETTINGS; ++k) {
+    for (int k = 0; k < s.settings.count * SWEPT_SETTINGS; ++k) {
         const int status =
-            narrow_sweep(swept_setting(&s, k % SWEPT_SETTINGS), s.settings[k / SWEPT_SETTINGS]);
+            narrow_sweep(swept_setting(&s, k % SWEPT_SETTINGS), s.settings.list[k / SWEPT_SETTINGS]);
         if (status != EXIT_SUCCESS) {
             return status;
         }

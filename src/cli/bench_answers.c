@@ -1,18 +1,7 @@
 #include "cli/bench.h"
 
 #include <math.h>
-#include <stdbool.h>
 #include <string.h>
-
-static const char *text_in(const json_t *result, const char *key)
-{
-    return json_string_value(json_object_get(result, key));
-}
-
-static double number_in(const json_t *result, const char *key)
-{
-    return json_number_value(json_object_get(result, key));
-}
 
 static bool agree_in(const json_t *left, const json_t *right, const char *key)
 {

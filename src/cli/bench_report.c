@@ -1,8 +1,6 @@
 #include "cli/bench.h"
 
 #include "base/error.h"
-#include "cli/commands.h"
-#include "cli/world.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -79,44 +77,57 @@ static void write_csv(FILE *file, const json_t *report)
 
 #define MARKDOWN_MARKS "\\`*_[]<>|&~$"
 
-static const struct {
-    const char *title, *key;
-    double scale;
-} columns[] = {{"Backend", "backend", 0},
-               {"GPU loop", "gpu_loop", 0},
-               {"Workload", "workload", 0},
-               {"Preset", "preset", 0},
-               {"Pair work", "pair_work", 0},
-               {"Precision", "precision", 0},
-               {"Time steps", "time_steps", 0},
-               {"Ranks", "ranks", 1},
-               {"Particles", "particles", 1},
-               {"Neighbours", "mean_neighbours", 1},
-               {"Updates a second", "particle_steps_per_second", 1},
-               {"Spread, %", "spread", 100},
-               {"Bytes a particle", "bytes_per_particle", 1},
-               {"Share of peak, %", "share_of_peak", 100},
-               {"Whole run, ms", "seconds_to_solution", 1000}};
-
-static void write_markdown_row(FILE *file, const json_t *report, const json_t *result)
-{
-    for (int c = 0; c < CRK_LENGTH(columns); ++c) {
-        const json_t *value = json_object_get(result, columns[c].key);
-        if (json_is_number(value)) {
-            (void)fprintf(file, "| %.0f ", columns[c].scale * json_number_value(value));
-        } else {
-            (void)fprintf(file, "| %s ", json_is_string(value) ? json_string_value(value) : "-");
-        }
-    }
-    (void)fputs("| ", file);
-    write_overrides(file, report, MARKDOWN_MARKS, '\\');
-    (void)fputs(" |\n", file);
-}
-
 void write_markdown_text(FILE *file, const char *text)
 {
     write_escaped(file, text, MARKDOWN_MARKS, '\\');
 }
+
+void write_markdown_head(FILE *file, const column *columns, int count)
+{
+    (void)fputc('\n', file);
+    for (int c = 0; c < count; ++c) {
+        (void)fprintf(file, "| %s ", columns[c].title);
+    }
+    (void)fputs("|\n", file);
+    for (int c = 0; c < count; ++c) {
+        (void)fputs(columns[c].format != NULL ? "|--:" : "|---", file);
+    }
+    (void)fputs("|\n", file);
+}
+
+void write_markdown_cells(FILE *file, const column *columns, int count, const json_t *row)
+{
+    for (const column *c = columns; c < columns + count; ++c) {
+        const json_t *value = json_object_get(row, c->key);
+        (void)fputs("| ", file);
+        if (json_is_number(value) && c->format != NULL) {
+            (void)fprintf(file, c->format, c->scale * json_number_value(value));
+        } else if (json_is_boolean(value)) {
+            (void)fputs(json_is_true(value) ? "yes" : "NO", file);
+        } else {
+            write_markdown_text(file, json_is_string(value) ? json_string_value(value) : "-");
+        }
+        (void)fputc(' ', file);
+    }
+}
+
+/* The last column is the same in all rows, and comes from the report. */
+static const column bench_columns[] = {{"Backend", "backend", NULL, 0},
+                                       {"GPU loop", "gpu_loop", NULL, 0},
+                                       {"Workload", "workload", NULL, 0},
+                                       {"Preset", "preset", NULL, 0},
+                                       {"Pair work", "pair_work", NULL, 0},
+                                       {"Precision", "precision", NULL, 0},
+                                       {"Time steps", "time_steps", NULL, 0},
+                                       {"Ranks", "ranks", "%.0f", 1},
+                                       {"Particles", "particles", "%.0f", 1},
+                                       {"Neighbours", "mean_neighbours", "%.0f", 1},
+                                       {"Updates a second", "particle_steps_per_second", "%.0f", 1},
+                                       {"Spread, %", "spread", "%.0f", 100},
+                                       {"Bytes a particle", "bytes_per_particle", "%.0f", 1},
+                                       {"Share of peak, %", "share_of_peak", "%.0f", 100},
+                                       {"Whole run, ms", "seconds_to_solution", "%.0f", 1000},
+                                       {"Overrides", NULL, NULL, 0}};
 
 void write_bench_tables(FILE *file, const json_t *report, const char *heading)
 {
@@ -132,17 +143,13 @@ void write_bench_tables(FILE *file, const json_t *report, const char *heading)
             hardware = json_object_get(result, "hardware");
             (void)fprintf(file, "\n%s ", heading);
             write_markdown_text(file, json_string_value(hardware));
-            (void)fputs("\n\n", file);
-            for (int c = 0; c < CRK_LENGTH(columns); ++c) {
-                (void)fprintf(file, "| %s ", columns[c].title);
-            }
-            (void)fputs("| Overrides |\n", file);
-            for (int c = 0; c < CRK_LENGTH(columns); ++c) {
-                (void)fputs(columns[c].scale > 0 ? "|--:" : "|---", file);
-            }
-            (void)fputs("|---|\n", file);
+            (void)fputc('\n', file);
+            write_markdown_head(file, bench_columns, CRK_LENGTH(bench_columns));
         }
-        write_markdown_row(file, report, result);
+        write_markdown_cells(file, bench_columns, CRK_LENGTH(bench_columns) - 1, result);
+        (void)fputs("| ", file);
+        write_overrides(file, report, MARKDOWN_MARKS, '\\');
+        (void)fputs(" |\n", file);
     }
     write_answers(file, results, "- ");
 }
@@ -177,8 +184,7 @@ static int conclude(bool succeeded, const char *path, int failure)
     if (!succeeded) {
         (void)fprintf(stderr, "crksph: cannot write %s: %s\n", path, strerror(errno));
     }
-    return crksph_agree(the_world(), succeeded ? CRKSPH_OK : CRKSPH_RUN_FAILED) == CRKSPH_OK ? EXIT_SUCCESS
-                                                                                             : failure;
+    return holds_on_all_ranks(succeeded) ? EXIT_SUCCESS : failure;
 }
 
 static bool can_write(const char *path)

@@ -96,7 +96,7 @@ int command_bodies(int argc, char **argv)
     bool wants_fallback = false;
     for (int code = 0; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         if (code != 'f') {
-            return code == 'h' ? print_help(argv[0]) : option_error(code, argv);
+            return help_or_error(code, argv);
         }
         wants_fallback = true;
     }

@@ -2,7 +2,6 @@
 #include "base/error.h"
 #include "cli/commands.h"
 #include "cli/trials.h"
-#include "cli/world.h"
 
 #include <getopt.h>
 #include <stdio.h>
@@ -105,7 +104,7 @@ static const machine machines[] = {{"walk", {"compute.backend=cuda", "compute.gp
 
 typedef struct {
     const char *only;
-    compute_settings compute;
+    setting_list compute;
     bool quick, on_cpu, skips_long_runs;
     /* NULL for both. */
     const char *loop;
@@ -128,11 +127,6 @@ static bool has_every_word(const char *name, const char *words)
         words += strcspn(words, ", ");
     }
     return true;
-}
-
-static bool holds_on_all_ranks(bool holds)
-{
-    return crksph_agree(the_world(), holds ? CRKSPH_OK : CRKSPH_RUN_FAILED) == CRKSPH_OK;
 }
 
 static bool is_long(const method *m)
@@ -323,8 +317,8 @@ static int run_checks(checker *c)
 
 static int choose_machines(checker *c)
 {
-    const char *backend = compute_setting(&c->compute, "compute.backend", "auto");
-    const char *loop = compute_setting(&c->compute, "compute.gpu_loop", "auto");
+    const char *backend = last_setting(&c->compute, "compute.backend", "auto");
+    const char *loop = last_setting(&c->compute, "compute.gpu_loop", "auto");
     c->on_cpu = strcasecmp(backend, "cpu") == 0;
     c->loop = strcasecmp(loop, "auto") != 0 ? loop : NULL;
     if (!c->on_cpu && !asks_for_gpu(&c->compute)) {
@@ -349,11 +343,10 @@ int command_check(int argc, char **argv)
     for (int code = 0;
          status == EXIT_SUCCESS && (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         switch (code) {
-        case 'h': return print_help(argv[0]);
         case 'w': c.only = optarg; break;
         case 'q': c.quick = true; break;
         case 's': status = add_compute_setting(&c.compute, optarg); break;
-        default: return option_error(code, argv);
+        default: return help_or_error(code, argv);
         }
     }
     if (status == EXIT_SUCCESS && optind < argc) {

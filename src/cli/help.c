@@ -178,11 +178,12 @@ static const char *const pages[][2] = {
     {"check", check_page}, {"info", info_page},     {"report", report_page},
 };
 
-void print_machine(void)
+const char *print_machine(void)
 {
-    char machine[8192];
+    static char machine[8192];
     crksph_describe_machine(machine, sizeof machine);
     printf("crksph %s\n%s", crksph_version(), machine);
+    return machine;
 }
 
 bool gpu_is_simulated(void)

@@ -1,5 +1,4 @@
 #include "cli/commands.h"
-#include "cli/world.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -38,16 +37,11 @@ static const struct {
     int (*run)(int argc, char **argv);
     bool uses_ranks;
 } commands[] = {
-    {"run", command_run, true},
-    {"resume", command_resume, true},
-    {"bench", command_bench, true},
-    {"verify", command_verify, false},
-    {"bodies", command_bodies, false},
-    {"plot", command_plot, false},
-    {"problems", command_problems, false},
-    {"info", command_info, false},
-    {"check", command_check, true},
-    {"figure", command_figure, false},
+    {"run", command_run_or_resume, true},  {"resume", command_run_or_resume, true},
+    {"bench", command_bench, true},        {"verify", command_verify, false},
+    {"bodies", command_bodies, false},     {"plot", command_plot, false},
+    {"problems", command_problems, false}, {"info", command_info, false},
+    {"check", command_check, true},        {"figure", command_figure, false},
     {"report", command_report, false},
 };
 

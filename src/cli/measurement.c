@@ -1,8 +1,7 @@
 #include "cli/bench.h"
 
 #include "base/error.h"
-#include "cli/signals.h"
-#include "cli/world.h"
+#include "base/order.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -48,7 +47,7 @@ crksph_status step_unless_stopped(crksph_simulation *simulation)
 }
 
 typedef struct {
-    /* For each update of a particle. */
+    /* For each update of a particle. Timings are sorted by their first member. */
     double seconds, phase_seconds[CRKSPH_PHASE_COUNT];
     int64_t updates;
 } timing;
@@ -83,13 +82,6 @@ static crksph_status time_steps(crksph_simulation *simulation, int steps, timing
     return CRKSPH_OK;
 }
 
-static int by_seconds(const void *left, const void *right)
-{
-    const double a = ((const timing *)left)->seconds;
-    const double b = ((const timing *)right)->seconds;
-    return (a > b) - (a < b);
-}
-
 void print_table_header(const crksph_plan *plan)
 {
     printf("\n%s: %s\n%-8s %-6s %-9s %-6s %-4s %10s %6s %12s %6s %6s %5s |", plan->backend, plan->hardware,
@@ -119,7 +111,7 @@ crksph_status measure_case(crksph_simulation *simulation, const bench_case *what
     for (int repeat = 0; repeat < what->repeats; ++repeat) {
         CRK_TRY(time_steps(simulation, what->steps, &timings[repeat]));
     }
-    qsort(timings, (size_t)what->repeats, sizeof timings[0], by_seconds);
+    qsort(timings, (size_t)what->repeats, sizeof timings[0], crk_ascending);
     const timing *median = &timings[what->repeats / 2];
     const double spread =
         what->repeats > 1 ? (timings[what->repeats - 1].seconds - timings[0].seconds) / median->seconds : NAN;

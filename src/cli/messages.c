@@ -1,6 +1,5 @@
 /* What goes to standard error. */
 #include "cli/commands.h"
-#include "cli/world.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -2,7 +2,6 @@
 #include "cli/commands.h"
 
 #include <getopt.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,8 +28,11 @@ static const char *advice_on(const char *option)
     return "";
 }
 
-int option_error(int code, char **argv)
+int help_or_error(int code, char **argv)
 {
+    if (code == 'h') {
+        return print_help(argv[0]);
+    }
     if (code == ':') {
         return usage_error("%s needs a value", argv[optind - 1]);
     }
@@ -65,19 +67,24 @@ int apply_setting(crksph_problem *problem, const char *assignment)
     return assign(problem, assignment) == CRKSPH_OK ? EXIT_SUCCESS : report_failure(EXIT_BAD_INPUT);
 }
 
-int add_compute_setting(compute_settings *settings, const char *assignment)
+int add_setting(setting_list *settings, const char *assignment)
 {
-    if (strncmp(assignment, "compute.", strlen("compute.")) != 0 || strchr(assignment, '=') == NULL) {
-        return usage_error("this command takes only settings of compute, as in --set compute.device=1");
-    }
-    if (settings->count == MOST_COMPUTE_SETTINGS) {
-        return usage_error("--set is given more than %d times", MOST_COMPUTE_SETTINGS);
+    if (settings->count == MOST_SETTINGS) {
+        return usage_error("--set is given more than %d times", MOST_SETTINGS);
     }
     settings->list[settings->count++] = assignment;
     return EXIT_SUCCESS;
 }
 
-const char *compute_setting(const compute_settings *settings, const char *key, const char *otherwise)
+int add_compute_setting(setting_list *settings, const char *assignment)
+{
+    if (strncmp(assignment, "compute.", strlen("compute.")) != 0 || strchr(assignment, '=') == NULL) {
+        return usage_error("this command takes only settings of compute, as in --set compute.device=1");
+    }
+    return add_setting(settings, assignment);
+}
+
+const char *last_setting(const setting_list *settings, const char *key, const char *otherwise)
 {
     const size_t length = strlen(key);
     for (int k = settings->count - 1; k >= 0; --k) {
@@ -88,9 +95,9 @@ const char *compute_setting(const compute_settings *settings, const char *key, c
     return otherwise;
 }
 
-bool asks_for_gpu(const compute_settings *settings)
+bool asks_for_gpu(const setting_list *settings)
 {
-    const char *backend = compute_setting(settings, "compute.backend", "auto");
+    const char *backend = last_setting(settings, "compute.backend", "auto");
     return strcasecmp(backend, "auto") == 0 || strcasecmp(backend, "cuda") == 0 ||
            strcasecmp(backend, "gpu") == 0;
 }

@@ -3,7 +3,6 @@
 
 #include <getopt.h>
 #include <math.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -76,7 +75,7 @@ int command_plot(int argc, char **argv)
     request r = {0};
     for (int code = 0, index = 0; (code = getopt_long(argc, argv, ":h", options, &index)) != -1;) {
         if (code == '?' || code == ':' || code == 'h') {
-            return code == 'h' ? print_help(argv[0]) : option_error(code, argv);
+            return help_or_error(code, argv);
         }
         const char *needed = take_option(&r, code);
         if (needed != NULL) {

@@ -2,7 +2,6 @@
 
 #include "base/clock.h"
 #include "cli/commands.h"
-#include "cli/world.h"
 
 #include <inttypes.h>
 #include <math.h>

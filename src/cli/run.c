@@ -1,13 +1,12 @@
 /* The commands run and resume. */
 #include "cli/commands.h"
 #include "cli/progress.h"
-#include "cli/signals.h"
-#include "cli/world.h"
 
 #include <getopt.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const struct option options[] = {
     {"set", required_argument, NULL, 's'},     {"backend", required_argument, NULL, 'b'},
@@ -116,16 +115,14 @@ static int real_run(const crksph_problem *problem, bool resumes)
     return exit_status;
 }
 
-static int run_or_resume(int argc, char **argv, bool resumes)
+int command_run_or_resume(int argc, char **argv)
 {
+    const bool resumes = strcmp(argv[0], "resume") == 0;
     /* The options are read twice: first to find the problem, then to apply them to it in order. */
     bool dry = false;
     for (int code = 0; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
-        if (code == '?' || code == ':') {
-            return option_error(code, argv);
-        }
-        if (code == 'h') {
-            return print_help(argv[0]);
+        if (code == '?' || code == ':' || code == 'h') {
+            return help_or_error(code, argv);
         }
         if (resumes && (code == 'o' || code == 'w' || code == 'd')) {
             return usage_error("resume takes --set, --backend and --threads only");
@@ -149,14 +146,4 @@ static int run_or_resume(int argc, char **argv, bool resumes)
     }
     crksph_problem_free(problem);
     return status;
-}
-
-int command_run(int argc, char **argv)
-{
-    return run_or_resume(argc, argv, false);
-}
-
-int command_resume(int argc, char **argv)
-{
-    return run_or_resume(argc, argv, true);
 }

@@ -1,8 +1,8 @@
-#include "cli/signals.h"
+/* Signals become requests to the running simulation. */
+#include "cli/commands.h"
 
 #include <signal.h>
 #include <stdatomic.h>
-#include <stdbool.h>
 
 static crksph_simulation *_Atomic target;
 static atomic_bool stop_caught;

@@ -1,10 +1,6 @@
-#include "cli/sweep.h"
-
+/* The cases of `crksph bench`, one after the other. */
 #include "cli/bench.h"
-#include "cli/commands.h"
-#include "cli/signals.h"
 #include "cli/workloads.h"
-#include "cli/world.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,8 +27,8 @@ static int configure(crksph_problem *problem, const void *context)
 {
     const sweep *s = context;
     int status = apply_text(problem, "compute.threads", s->options->threads);
-    for (int k = 0; status == EXIT_SUCCESS && k < s->options->setting_count; ++k) {
-        status = apply_setting(problem, s->options->settings[k]);
+    for (int k = 0; status == EXIT_SUCCESS && k < s->options->settings.count; ++k) {
+        status = apply_setting(problem, s->options->settings.list[k]);
     }
     status = status == EXIT_SUCCESS ? apply_text(problem, "compute.backend", s->backend) : status;
     return status == EXIT_SUCCESS ? apply_text(problem, "hydro.preset", s->preset) : status;
@@ -80,23 +76,11 @@ static int time_case(sweep *s, const workload *work, const bench_case *what, con
     return status;
 }
 
-/* What --set has chosen, or NULL. */
-static const char *chosen_time_steps(const sweep_options *options)
-{
-    static const char key[] = "time.steps=";
-    const char *chosen = NULL;
-    for (int k = 0; k < options->setting_count; ++k) {
-        chosen = strncmp(options->settings[k], key, strlen(key)) == 0 ? options->settings[k] + strlen(key)
-                                                                      : chosen;
-    }
-    return chosen;
-}
-
 /* Whole runs with both kinds of time step. Individual ones have only the fused strategy. */
 static int time_whole_runs(sweep *s, const workload *work, const list *precisions)
 {
     static const char *const kinds[] = {"global", "individual"};
-    const char *chosen = chosen_time_steps(s->options);
+    const char *chosen = last_setting(&s->options->settings, "time.steps", NULL);
     int status = EXIT_SUCCESS;
     for (int k = 0; status == EXIT_SUCCESS && k < 2 * precisions->count; k += chosen != NULL ? 2 : 1) {
         const bench_case what = {workload_names[work->kind], "fused",
@@ -110,7 +94,7 @@ static int time_workload(sweep *s, workload_kind kind, int side)
 {
     workload work;
     int status = prepare_workload(&work, kind, side, configure, s);
-    const char *time_steps = chosen_time_steps(s->options);
+    const char *time_steps = last_setting(&s->options->settings, "time.steps", NULL);
     const bool only_fused = time_steps != NULL && strcasecmp(time_steps, "individual") == 0;
     const list *strategies =
         given_or(&s->options->strategies, only_fused ? &(list){1, {2}} : &(list){3, {0, 1, 2}});
@@ -168,13 +152,11 @@ static int find_backends(sweep *s, list *backends)
 
 static json_t *start_report(const sweep_options *options)
 {
-    char machine[8192];
-    crksph_describe_machine(machine, sizeof machine);
-    printf("crksph %s\n%s", crksph_version(), machine);
+    const char *machine = print_machine();
     json_t *settings = json_array();
-    for (int k = 0; k < options->setting_count; ++k) {
-        printf("override: %s\n", options->settings[k]);
-        json_array_append_new(settings, json_string(options->settings[k]));
+    for (int k = 0; k < options->settings.count; ++k) {
+        printf("override: %s\n", options->settings.list[k]);
+        json_array_append_new(settings, json_string(options->settings.list[k]));
     }
     return json_pack("{s:s, s:s, s:i, s:i, s:b, s:o, s:[]}", "version", crksph_version(), "machine", machine,
                      "steps", options->steps.items[0], "repeats", options->repeats.items[0], "complete",

@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "cli/commands.h"
-#include "cli/world.h"
 
 #include <math.h>
 #include <stdio.h>

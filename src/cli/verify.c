@@ -2,7 +2,6 @@
 
 #include <getopt.h>
 #include <inttypes.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -106,7 +105,7 @@ int command_verify(int argc, char **argv)
     bool csv = false;
     for (int code = 0; (code = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
         if (code != 'c') {
-            return code == 'h' ? print_help(argv[0]) : option_error(code, argv);
+            return help_or_error(code, argv);
         }
         csv = true;
     }

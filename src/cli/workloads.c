@@ -2,8 +2,6 @@
 
 #include "base/random.h"
 #include "cli/bench.h"
-#include "cli/commands.h"
-#include "cli/world.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -32,8 +30,7 @@ typedef struct {
 static int allocate_arrays(workload *work, int64_t count, arrays *fields)
 {
     double *storage = work->storage = calloc(9 * (size_t)count + 1, sizeof(double));
-    if (crksph_agree(the_world(), storage != NULL ? CRKSPH_OK : CRKSPH_OUT_OF_MEMORY) != CRKSPH_OK ||
-        storage == NULL) {
+    if (!holds_on_all_ranks(storage != NULL) || storage == NULL) {
         print_lines("crksph: ", "out of memory for the workload");
         return EXIT_RUN_FAILED;
     }

@@ -1,4 +1,5 @@
-#include "cli/world.h"
+/* The processes that a launcher has started. */
+#include "cli/commands.h"
 
 static crksph_world world = {.ranks = 1};
 
@@ -19,4 +20,9 @@ crksph_status share_problem(crksph_problem *problem, crksph_status status)
         crksph_problem_set_communicator(problem, world.communicator);
     }
     return status;
+}
+
+bool holds_on_all_ranks(bool holds)
+{
+    return crksph_agree(&world, holds ? CRKSPH_OK : CRKSPH_RUN_FAILED) == CRKSPH_OK;
 }

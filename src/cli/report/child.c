@@ -1,14 +1,12 @@
 #include "cli/report/report.h"
 
 #include "base/clock.h"
-#include "cli/signals.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
 #include <signal.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>

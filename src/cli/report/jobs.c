@@ -48,7 +48,7 @@ const job jobs[JOB_COUNT] = {
 };
 
 typedef struct {
-    const char *words[64 + 2 * MOST_COMPUTE_SETTINGS];
+    const char *words[64 + 2 * MOST_SETTINGS];
     int count;
     /* The words that were cut from longer texts. */
     char room[2048];

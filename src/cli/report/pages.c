@@ -8,12 +8,6 @@
 #include <string.h>
 #include <unistd.h>
 
-/* A number has a format, and is multiplied by the scale. */
-typedef struct {
-    const char *title, *key, *format;
-    double scale;
-} column;
-
 static const column job_columns[] = {{"Part", "part", NULL, 0},
                                      {"Job", "name", NULL, 0},
                                      {"Result", "result", NULL, 0},
@@ -45,43 +39,13 @@ static const column kernel_columns[] = {
     {"DRAM, %", "gpu__dram_throughput.avg.pct_of_peak_sustained_elapsed", "%.0f", 1},
     {"DRAM, MB", "dram__bytes.sum", "%.1f", 1e-6}};
 
-static const char *text_in(const json_t *object, const char *key)
-{
-    const char *text = json_string_value(json_object_get(object, key));
-    return text != NULL ? text : "";
-}
-
-static void write_cell(FILE *file, const column *c, const json_t *value)
-{
-    (void)fputs("| ", file);
-    if (json_is_number(value) && c->format != NULL) {
-        (void)fprintf(file, c->format, c->scale * json_number_value(value));
-    } else if (json_is_boolean(value)) {
-        (void)fputs(json_is_true(value) ? "yes" : "NO", file);
-    } else {
-        write_markdown_text(file, json_is_string(value) ? json_string_value(value) : "-");
-    }
-    (void)fputc(' ', file);
-}
-
 static void write_table(FILE *file, const column *columns, int count, const json_t *rows)
 {
-    if (json_array_size(rows) == 0) {
-        return;
+    if (json_array_size(rows) > 0) {
+        write_markdown_head(file, columns, count);
     }
-    (void)fputc('\n', file);
-    for (int c = 0; c < count; ++c) {
-        (void)fprintf(file, "| %s ", columns[c].title);
-    }
-    (void)fputs("|\n", file);
-    for (int c = 0; c < count; ++c) {
-        (void)fputs(columns[c].format != NULL ? "|--:" : "|---", file);
-    }
-    (void)fputs("|\n", file);
     for (size_t row = 0; row < json_array_size(rows); ++row) {
-        for (int c = 0; c < count; ++c) {
-            write_cell(file, &columns[c], json_object_get(json_array_get(rows, row), columns[c].key));
-        }
+        write_markdown_cells(file, columns, count, json_array_get(rows, row));
         (void)fputs("|\n", file);
     }
 }

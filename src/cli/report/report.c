@@ -1,7 +1,7 @@
 /* crksph report: its options, the sharing of its time, and its verdict. */
 #include "cli/report/report.h"
 #include "base/clock.h"
-#include "cli/signals.h"
+#include "cli/bench.h"
 
 #include <getopt.h>
 #include <gnu/libc-version.h>
@@ -18,30 +18,30 @@ typedef struct {
     /* 0 for the sum of the chosen jobs' shares. */
     double seconds;
     const char *markdown, *twice, *mark;
-    char json[PATH_MAX], scratch[PATH_MAX];
+    char json[PATH_MAX];
 } report_options;
 
-static int choose_parts(report_options *options, const char *list)
+static int choose_parts(report_options *options, const char *parts)
 {
     /* Every report says what it is of. */
     for (int k = 0; k < JOB_COUNT; ++k) {
         options->chosen[k] = strcmp(jobs[k].part, "machine") == 0;
     }
     do {
-        const size_t length = strcspn(list, ",");
+        const size_t length = strcspn(parts, ",");
         bool known = false;
         for (int k = 0; k < JOB_COUNT; ++k) {
-            const bool is_named = strlen(jobs[k].part) == length && strncmp(jobs[k].part, list, length) == 0;
+            const bool is_named = strlen(jobs[k].part) == length && strncmp(jobs[k].part, parts, length) == 0;
             options->chosen[k] |= is_named;
             known |= is_named;
         }
         if (!known) {
             return usage_error(
                 "there is no part '%.*s'; they are machine, check, bench, runs, profile and sanitizer",
-                (int)length, list);
+                (int)length, parts);
         }
-        list += length;
-    } while (*list++ != '\0');
+        parts += length;
+    } while (*parts++ != '\0');
     return EXIT_SUCCESS;
 }
 
@@ -54,8 +54,7 @@ static int name_files(report_options *options)
     }
     const int stem = (int)length - 3;
     (void)snprintf(options->json, sizeof options->json, "%.*s.json", stem, options->markdown);
-    (void)snprintf(options->scratch, sizeof options->scratch, "%.*s.job", stem, options->markdown);
-    options->of_jobs.scratch = options->scratch;
+    (void)snprintf(options->of_jobs.scratch, PATH_MAX, "%.*s.job", stem, options->markdown);
     return EXIT_SUCCESS;
 }
 
@@ -79,8 +78,7 @@ static bool any_job(const json_t *report, const char *key, const char *text)
 {
     const json_t *entries = json_object_get(report, "jobs");
     for (size_t k = 0; k < json_array_size(entries); ++k) {
-        const char *value = json_string_value(json_object_get(json_array_get(entries, k), key));
-        if (value != NULL && strstr(value, text) != NULL) {
+        if (strstr(text_in(json_array_get(entries, k), key), text) != NULL) {
             return true;
         }
     }
@@ -108,10 +106,10 @@ static void print_last_job(const json_t *report)
 {
     const json_t *entries = json_object_get(report, "jobs");
     const json_t *entry = json_array_get(entries, json_array_size(entries) - 1);
-    const char *result = json_string_value(json_object_get(entry, "result"));
-    printf("%-13s %5.1f s\n", result, json_number_value(json_object_get(entry, "seconds")));
+    const char *result = text_in(entry, "result");
+    printf("%-13s %5.1f s\n", result, number_in(entry, "seconds"));
     if (strcmp(result, "failed") == 0 || strcmp(result, "not checked") == 0) {
-        print_lines("    ", json_string_value(json_object_get(entry, "output")));
+        print_lines("    ", text_in(entry, "output"));
     }
 }
 
@@ -155,8 +153,8 @@ static int make_report(const report_options *options)
         const bool saved = run_jobs(options, report);
         status = give_verdict(report, saved && !stop_was_asked());
         if (saved && save_pages(report, options->markdown, options->json)) {
-            printf("\nverdict: %s\nwrote %s and %s\n", json_string_value(json_object_get(report, "verdict")),
-                   options->markdown, options->json);
+            printf("\nverdict: %s\nwrote %s and %s\n", text_in(report, "verdict"), options->markdown,
+                   options->json);
         } else {
             status = EXIT_RUN_FAILED;
         }
@@ -183,7 +181,7 @@ static int parse_option(report_options *options, int code, char **argv)
     case 's': return add_compute_setting(&options->of_jobs.compute, optarg);
     case '2': options->twice = optarg; return EXIT_SUCCESS;
     case 'm': options->mark = optarg; return EXIT_SUCCESS;
-    default: return option_error(code, argv);
+    default: return help_or_error(code, argv);
     }
 }
 

@@ -4,7 +4,7 @@
 #include "cli/commands.h"
 
 #include <jansson.h>
-#include <stdbool.h>
+#include <limits.h>
 
 /* Running another program under a time limit, so that neither its crash nor its hang can end the report. */
 typedef enum { CHILD_EXITED, CHILD_CRASHED, CHILD_TIMED_OUT, CHILD_STOPPED } child_ending;
@@ -43,9 +43,9 @@ extern const job jobs[JOB_COUNT];
 
 typedef struct {
     bool quick;
-    compute_settings compute;
+    setting_list compute;
     /* Where a job may leave its results. */
-    const char *scratch;
+    char scratch[PATH_MAX];
 } job_options;
 
 /* Runs it, and adds its entry and its results to the report. */
@@ -73,10 +73,10 @@ json_t *read_profile(const char *path, char *remarks, size_t size);
 
 /* Runs "blast", "evrard", "disc" or "wind" twice on the GPU, compares the two bit for bit, and writes JSON.
  */
-int run_twice(const char *name, bool quick, const compute_settings *compute, const char *output);
+int run_twice(const char *name, bool quick, const setting_list *compute, const char *output);
 
 /* Puts a profiler's range around one full "step", or one sparse "tick". */
-int mark_for_profiler(const char *what, bool quick, const compute_settings *compute);
+int mark_for_profiler(const char *what, bool quick, const setting_list *compute);
 
 /* The report's two files. */
 

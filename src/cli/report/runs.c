@@ -23,7 +23,7 @@ static const double stepping_seconds = 5;
 
 enum { QUICK_TICKS = 9, TICKS_BEFORE_MARK = 200 };
 
-static trial trial_of(int run, bool quick, const compute_settings *compute)
+static trial trial_of(int run, bool quick, const setting_list *compute)
 {
     return (trial){.method = &long_runs[run],
                    .dimensions = 3,
@@ -64,7 +64,7 @@ static int conclude(const char *name, const outcome *first, const outcome *secon
     return equal && written ? EXIT_SUCCESS : EXIT_RUN_FAILED;
 }
 
-int run_twice(const char *name, bool quick, const compute_settings *compute, const char *output)
+int run_twice(const char *name, bool quick, const setting_list *compute, const char *output)
 {
     int run = 0;
     while (run < LONG_RUNS && strcmp(long_runs[run].name + strlen("long "), name) != 0) {
@@ -110,7 +110,7 @@ static crksph_status mark_step(crksph_simulation *simulation, int steps_before)
     return status;
 }
 
-int mark_for_profiler(const char *what, bool quick, const compute_settings *compute)
+int mark_for_profiler(const char *what, bool quick, const setting_list *compute)
 {
     const bool is_tick = strcmp(what, "tick") == 0;
     if (!is_tick && strcmp(what, "step") != 0) {
