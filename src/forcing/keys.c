@@ -12,8 +12,8 @@ static void read_target(crk_section *section, const crk_setup *setup, crk_coolin
                      "give one of temperature, sound_speed and internal_energy");
     }
     cooling->is_sound_speed2 = !is_energy;
-    cooling->heat = crk_read_optional(section, "internal_energy", CRK_NOT_NEGATIVE) +
-                    pow(crk_read_optional(section, "sound_speed", CRK_NOT_NEGATIVE), 2);
+    cooling->heat = crk_read_optional(section, "internal_energy", 0, CRK_NOT_NEGATIVE) +
+                    pow(crk_read_optional(section, "sound_speed", 0, CRK_NOT_NEGATIVE), 2);
     crk_refuse_key(section, "molecular_weight", temperature == NULL ? "this is for a temperature" : NULL);
     if (temperature != NULL && crk_require_units(section->reader, temperature, setup)) {
         cooling->heat =
@@ -34,19 +34,17 @@ static void read_cooling(crk_section *root, crk_setup *setup)
     if ((crk_optional(&section, "time") != NULL) == (crk_optional(&section, "orbits") != NULL)) {
         crk_complain(root->reader, section.node, "give one of time and orbits");
     }
-    solver->cooling.time = crk_read_optional(&section, "time", CRK_ABOVE(0));
-    solver->cooling.orbits = crk_read_optional(&section, "orbits", CRK_ABOVE(0));
+    solver->cooling.time = crk_read_optional(&section, "time", 0, CRK_ABOVE(0));
+    solver->cooling.orbits = crk_read_optional(&section, "orbits", 0, CRK_ABOVE(0));
     crk_refuse_key(&section, "orbits", crk_why_no_orbits(solver));
     read_target(&section, setup, &solver->cooling);
     if (crk_optional(&section, "temperature") != NULL) {
         crk_record_units(root, setup);
     }
     crk_close_section(&section);
-    bool has_ideal_gas = false;
-    for (int k = 0; k < solver->materials; ++k) {
-        has_ideal_gas |= solver->eos[k].kind == CRK_EOS_ideal;
-    }
-    crk_refuse_key(root, "cooling", has_ideal_gas ? NULL : "only ideal gas cools, and no material is one");
+    crk_refuse_key(root, "cooling",
+                   crk_has_eos(solver, CRK_EOS_ideal) ? NULL
+                                                      : "only ideal gas cools, and no material is one");
 }
 
 static const char *why_not_driven(const crk_section *root, const crk_solver_settings *solver)

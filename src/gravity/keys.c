@@ -120,9 +120,8 @@ static void read_point_mass(crk_section *section, int dimensions, crksph_point_m
 static void read_point_masses(crk_reader *reader, crk_node *list, crk_setup *setup)
 {
     crk_gravity_settings *gravity = &setup->solver.gravity;
-    void *items = NULL;
-    crk_node *node = crk_read_items(reader, list, sizeof(crk_point_mass), &items);
-    for (gravity->points = items; node != NULL; node = node->next) {
+    crk_node *node = crk_read_items(reader, list, sizeof(crk_point_mass), &gravity->points);
+    for (; node != NULL; node = node->next) {
         crk_section section = crk_section_of(reader, node);
         read_point_mass(&section, setup->solver.backend.dimensions,
                         &gravity->points[gravity->point_count++].body);

@@ -12,29 +12,22 @@ const char *const crk_kernel_names[CRK_KERNEL_COUNT] = {
 
 typedef struct {
     const char *points_per_h, *linear, *quadratic;
+    /* Whatever the kernel, the fast preset's support spans three spacings. */
+    const char *fast_points_per_h;
 } defaults;
 
 /* The paper's table of kernels. The quintic reaches as far as Wendland's, so it takes their row. */
 static defaults kernel_defaults(crk_kernel kernel)
 {
     switch (kernel) {
-    case CRK_BSPLINE3: return (defaults){"2", "1", "0.5"};
-    case CRK_BSPLINE5: return (defaults){"1.35", "1.5", "0.75"};
-    case CRK_BSPLINE7: return (defaults){"1", "2", "1"};
-    default: return (defaults){"4", "0.5", "0.25"};
+    case CRK_BSPLINE3: return (defaults){"2", "1", "0.5", "1.5"};
+    case CRK_BSPLINE5: return (defaults){"1.35", "1.5", "0.75", "1"};
+    case CRK_BSPLINE7: return (defaults){"1", "2", "1", "0.75"};
+    default: return (defaults){"4", "0.5", "0.25", "3"};
     }
 }
 
 typedef enum { PAPER, FAST } preset;
-
-/* Whatever the kernel, the fast preset's support spans three spacings. */
-static const char *fast_points_per_h(crk_kernel kernel)
-{
-    return kernel == CRK_BSPLINE3   ? "1.5"
-           : kernel == CRK_BSPLINE5 ? "1"
-           : kernel == CRK_BSPLINE7 ? "0.75"
-                                    : "3";
-}
 
 /* The fast preset's viscosity and CFL number were chosen with bench/accuracy.c and bench/swift.py, for its
    own scheme and kernel. */
@@ -70,7 +63,7 @@ static defaults defaults_of(const crk_physics *physics, preset base)
         chosen.points_per_h = "4/3";
     }
     if (base == FAST) {
-        chosen.points_per_h = fast_points_per_h(physics->kernel);
+        chosen.points_per_h = chosen.fast_points_per_h;
     }
     if (physics->acoustic) {
         chosen.linear = "0.5";
@@ -117,13 +110,11 @@ static void read_limiter(crk_section *viscosity, crk_physics *physics)
 
 static void read_switch(crk_section *viscosity, crk_physics *physics)
 {
-    static const char *const names[] = {"none", "cullen_dehnen"};
     crk_cullen_dehnen *c = &physics->cullen_dehnen;
-    const crk_node *node = crk_value(viscosity, "switch", names[physics->scheme == CRK_PSPH]);
-    c->on = crk_as_choice(viscosity->reader, node, names, CRK_LENGTH(names));
+    c->on = CRK_READ_CHOICE_OR(viscosity, "switch", physics->scheme == CRK_PSPH, "none", "cullen_dehnen");
     if (c->on && physics->scheme == CRK_CRKSPH) {
-        crk_complain(viscosity->reader, node,
-                     "this is for the schemes compsph and psph; crksph has its limiter");
+        crk_refuse_key(viscosity, "switch",
+                       "this is for the schemes compsph and psph; crksph has its limiter");
     }
     const char *unless = c->on ? NULL : "this needs hydro.viscosity.switch: cullen_dehnen";
     c->alpha_min = read_if(viscosity, unless, "alpha_min", "0.02", CRK_NOT_NEGATIVE);
@@ -136,7 +127,6 @@ static void read_switch(crk_section *viscosity, crk_physics *physics)
 
 static void read_viscosity(crk_section *hydro, crk_physics *physics, preset base)
 {
-    static const char *const forms[] = {"paper", "acoustic"};
     crk_section viscosity = crk_open_section(hydro, "viscosity");
     if (is_tuned(physics, base) && !is_sharp(hydro, physics, base) &&
         crk_node_find(viscosity.node, "form") == NULL) {
@@ -145,10 +135,10 @@ static void read_viscosity(crk_section *hydro, crk_physics *physics, preset base
                         "viscosity and four passes; for its sharper scheme, give form: acoustic",
                         hydro->reader->file);
     }
-    const crk_node *form = crk_value(&viscosity, "form", forms[is_sharp(hydro, physics, base)]);
-    physics->acoustic = crk_as_choice(hydro->reader, form, forms, CRK_LENGTH(forms)) == 1;
+    physics->acoustic =
+        CRK_READ_CHOICE_OR(&viscosity, "form", is_sharp(hydro, physics, base), "paper", "acoustic");
     if (physics->acoustic && physics->scheme != CRK_CRKSPH) {
-        crk_complain(hydro->reader, form, "acoustic is only for the scheme crksph");
+        crk_refuse_key(&viscosity, "form", "acoustic is only for the scheme crksph");
     }
     const defaults fallback = defaults_of(physics, base);
     physics->linear_viscosity = crk_read_number(&viscosity, "linear", fallback.linear, CRK_NOT_NEGATIVE);
@@ -166,13 +156,10 @@ static void read_viscosity(crk_section *hydro, crk_physics *physics, preset base
 
 static void read_passes(crk_section *hydro, crk_physics *physics, preset base)
 {
-    static const char *const counts[] = {"4", "2"};
     if (physics->density == CRK_DENSITY_EVOLVED) {
         crk_refuse_key(hydro, "passes", "hydro.density: evolved always takes four passes");
     } else if (physics->scheme == CRK_CRKSPH) {
-        physics->gathers_once =
-            crk_as_choice(hydro->reader, crk_value(hydro, "passes", counts[is_sharp(hydro, physics, base)]),
-                          counts, CRK_LENGTH(counts)) == 1;
+        physics->gathers_once = CRK_READ_CHOICE_OR(hydro, "passes", is_sharp(hydro, physics, base), "4", "2");
     } else {
         crk_refuse_key(hydro, "passes", "only the scheme crksph has this choice");
     }
@@ -180,19 +167,15 @@ static void read_passes(crk_section *hydro, crk_physics *physics, preset base)
 
 static void read_energy(crk_section *hydro, crk_solver_settings *solver, bool prefers_fused)
 {
-    static const char *const names[] = {"compatible", "total"};
-    static const char *const strategies[] = {"recompute", "store", "fused"};
     crk_physics *physics = &solver->physics;
     const bool psph = physics->scheme == CRK_PSPH;
-    const crk_node *energy = crk_value(hydro, "energy", names[psph]);
     const int mistakes = hydro->reader->mistakes;
-    physics->total_energy = crk_as_choice(hydro->reader, energy, names, CRK_LENGTH(names));
-    if (psph && !physics->total_energy && energy != NULL && hydro->reader->mistakes == mistakes) {
-        crk_complain(hydro->reader, energy, "the scheme psph always evolves the total energy");
+    physics->total_energy = CRK_READ_CHOICE_OR(hydro, "energy", psph, "compatible", "total");
+    if (psph && !physics->total_energy && hydro->reader->mistakes == mistakes) {
+        crk_refuse_key(hydro, "energy", "the scheme psph always evolves the total energy");
     }
-    const char *usual = strategies[prefers_fused && !physics->total_energy ? CRK_FUSED : CRK_RECOMPUTE];
-    solver->pair_work = crk_as_choice(hydro->reader, crk_value(hydro, "pair_work", usual), strategies,
-                                      CRK_LENGTH(strategies));
+    const crk_pair_work usual = prefers_fused && !physics->total_energy ? CRK_FUSED : CRK_RECOMPUTE;
+    solver->pair_work = CRK_READ_CHOICE_OR(hydro, "pair_work", usual, "recompute", "store", "fused");
     if (physics->total_energy && solver->pair_work != CRK_RECOMPUTE) {
         crk_refuse_key(hydro, "pair_work",
                        "there is no pair work to share where the total energy is evolved");
@@ -213,8 +196,7 @@ static void read_smoothing(crk_section *hydro, crk_solver_settings *solver, pres
     crk_physics *physics = &solver->physics;
     const crk_kernel usual =
         base == FAST && physics->scheme == CRK_CRKSPH ? CRK_BSPLINE5 : own_kernel[physics->scheme];
-    physics->kernel = crk_as_choice(hydro->reader, crk_value(hydro, "kernel", crk_kernel_names[usual]),
-                                    crk_kernel_names, CRK_KERNEL_COUNT);
+    physics->kernel = crk_read_choice(hydro, "kernel", usual, crk_kernel_names, CRK_KERNEL_COUNT);
     /* The support may span from 1.6 to 16 spacings. */
     const double reach = crk_kernel_reach(physics->kernel);
     /* In 2D, a support of just three spacings leaves enough noise to break up a vortex. */
@@ -254,16 +236,15 @@ static const char *usual_cfl(const crk_section *root, const crk_solver_settings 
 
 void crk_read_time_steps(crk_section *time, crk_solver_settings *solver, bool is_fast)
 {
-    static const char *const names[] = {"global", "individual"};
     const char *obstacle = solver->physics.scheme != CRK_CRKSPH ? "hydro.scheme: crksph"
                            : solver->physics.total_energy       ? "hydro.energy: compatible"
                            : solver->pair_work != CRK_FUSED     ? "hydro.pair_work: fused"
                                                                 : NULL;
-    const crk_node *steps = crk_value(time, "steps", names[is_fast && obstacle == NULL]);
-    solver->backend.individual_steps = crk_as_choice(time->reader, steps, names, CRK_LENGTH(names)) == 1;
+    solver->backend.individual_steps =
+        CRK_READ_CHOICE_OR(time, "steps", is_fast && obstacle == NULL, "global", "individual");
     solver->leaps_at_start = is_fast && solver->physics.acoustic;
     if (solver->backend.individual_steps && obstacle != NULL) {
-        crk_complain(time->reader, steps,
+        crk_complain(time->reader, crk_optional(time, "steps"),
                      "individual steps need %s; change that key, or give time.steps: global", obstacle);
     }
 }
@@ -272,26 +253,12 @@ void crk_read_time_steps(crk_section *time, crk_solver_settings *solver, bool is
 static bool has_vacuum_beyond(const crk_solver_settings *solver)
 {
     bool has_open_side = false;
-    bool has_outflow = false;
-    bool has_inflow = false;
     for (int side = 0; side < 2 * solver->backend.dimensions; ++side) {
-        const crk_open_boundary open_boundary = solver->open_boundary[side / 2][side % 2];
-        has_open_side |=
-            solver->domain.boundary[side / 2][side % 2] == CRK_OPEN && open_boundary == CRK_NO_BUFFER_ZONE;
-        has_outflow |= open_boundary == CRK_OUTFLOW;
-        has_inflow |= open_boundary == CRK_INFLOW;
+        has_open_side |= solver->domain.boundary[side / 2][side % 2] == CRK_OPEN &&
+                         solver->open_boundary[side / 2][side % 2] == CRK_NO_BUFFER_ZONE;
     }
-    return has_open_side || (has_outflow && !has_inflow);
-}
-
-static bool has_liquid(const crk_solver_settings *solver)
-{
-    for (int k = 0; k < solver->materials; ++k) {
-        if (solver->eos[k].kind == CRK_EOS_stiffened) {
-            return true;
-        }
-    }
-    return false;
+    return has_open_side ||
+           (crk_side_with(solver, CRK_OUTFLOW) >= 0 && crk_side_with(solver, CRK_INFLOW) < 0);
 }
 
 /* Under a uniform field alone, held particles (whose keys are read later) are taken to close the sides. */
@@ -316,9 +283,8 @@ static void read_corrections(crk_section *hydro, crk_solver_settings *solver, bo
         crk_refuse_key(hydro, "corrections", "hydro.density: evolved has corrections of its own");
         physics->blends = true;
     } else {
-        const int order = crk_as_choice(
-            hydro->reader, crk_value(hydro, "corrections", orders[has_surface ? BLENDED : LINEAR]), orders,
-            CRK_LENGTH(orders));
+        const int order =
+            crk_read_choice(hydro, "corrections", has_surface ? BLENDED : LINEAR, orders, CRK_LENGTH(orders));
         physics->zeroth_order = order == ZEROTH;
         physics->spares_surface = order == INTERIOR;
         physics->blends = order == BLENDED;
@@ -364,8 +330,8 @@ static void read_shear_viscosity(crk_section *hydro, crk_solver_settings *solver
     crk_physics *physics = &solver->physics;
     const char *unless =
         physics->scheme != CRK_CRKSPH ? "only the scheme crksph has a physical viscosity" : NULL;
-    physics->kinematic_viscosity = crk_read_optional(hydro, "kinematic_viscosity", CRK_NOT_NEGATIVE);
-    physics->disc_alpha = crk_read_optional(hydro, "disc_alpha", CRK_NOT_NEGATIVE);
+    physics->kinematic_viscosity = crk_read_optional(hydro, "kinematic_viscosity", 0, CRK_NOT_NEGATIVE);
+    physics->disc_alpha = crk_read_optional(hydro, "disc_alpha", 0, CRK_NOT_NEGATIVE);
     crk_refuse_key(hydro, "kinematic_viscosity", unless);
     crk_refuse_key(hydro, "disc_alpha", unless != NULL ? unless : crk_why_no_orbits(solver));
     physics->has_shear_viscosity = physics->kinematic_viscosity > 0 || physics->disc_alpha > 0;
@@ -391,10 +357,8 @@ bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
 {
     crk_physics *physics = &solver->physics;
     crk_section hydro = crk_open_section(root, "hydro");
-    static const char *const presets[] = {"paper", "fast"};
-    const char *usual = presets[postdates_fast_preset(root, solver)];
     const preset base =
-        crk_as_choice(hydro.reader, crk_value(&hydro, "preset", usual), presets, CRK_LENGTH(presets));
+        CRK_READ_CHOICE_OR(&hydro, "preset", postdates_fast_preset(root, solver), "paper", "fast");
     physics->scheme = CRK_READ_CHOICE(&hydro, "scheme", "crksph", "compsph", "psph");
     if (physics->scheme == CRK_PSPH && crk_has_other_gases(solver)) {
         crk_refuse_key(&hydro, "scheme",
@@ -404,7 +368,8 @@ bool crk_read_hydro(crk_section *root, crk_solver_settings *solver)
     read_smoothing(&hydro, solver, base);
     solver->has_bodies = holds_gas_beside_vacuum(root, solver);
     /* The acoustic viscosity is too weak to calm a liquid's free surface under the paper's force. */
-    const bool has_drops = is_sharp(&hydro, physics, base) && has_liquid(solver) && has_vacuum_beyond(solver);
+    const bool has_drops = is_sharp(&hydro, physics, base) && crk_has_eos(solver, CRK_EOS_stiffened) &&
+                           has_vacuum_beyond(solver);
     read_corrections(&hydro, solver, solver->has_bodies || has_drops);
     settle_density(&hydro, solver);
     read_shear_viscosity(&hydro, solver);

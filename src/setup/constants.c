@@ -9,19 +9,13 @@
 bool crk_is_free_name(const crk_scope *scope, const char *name)
 {
     static const char *const reserved[] = {"x", "y", "z", "r", "dx", "dy", "dz", "rho", "pi"};
-    for (int k = 0; k < CRK_LENGTH(reserved); ++k) {
-        if (strcmp(name, reserved[k]) == 0) {
-            return false;
-        }
-    }
     const size_t length = strspn(name, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_");
     return isalpha((unsigned char)name[0]) && name[length] == '\0' && length < 64 &&
-           !crk_scope_has(scope, name);
+           crk_find_name(name, reserved, CRK_LENGTH(reserved)) < 0 && !crk_scope_has(scope, name);
 }
 
 void crk_read_constants(crk_section *root, crk_scope *scope)
 {
-    const int most_constants = CRK_MOST_CONSTANTS;
     crk_reader *reader = root->reader;
     const crk_section constants = crk_open_section(root, "constants");
     for (crk_node *node = constants.node != NULL ? constants.node->first : NULL; node != NULL;
@@ -29,8 +23,8 @@ void crk_read_constants(crk_section *root, crk_scope *scope)
         if (node->added) {
             crk_complain(reader, node, "the problem has no such constant%s",
                          crk_suggest(node->key, scope->name, scope->count).text);
-        } else if (scope->count == most_constants) {
-            crk_complain(reader, node, "more than %d constants", most_constants);
+        } else if (scope->count == CRK_MOST_CONSTANTS) {
+            crk_complain(reader, node, "more than %d constants", CRK_MOST_CONSTANTS);
             return;
         } else if (!crk_is_free_name(scope, node->key)) {
             crk_complain(reader, node,

@@ -81,12 +81,9 @@ static void read_boundaries(crk_section *section, crk_solver_settings *solver, i
 static bool bound_particles(crk_section *root, const crk_setup *setup, double lower[3], double upper[3])
 {
     const int dimensions = setup->solver.backend.dimensions;
-    const crksph_status status =
-        crk_read_initial_bounds(&setup->initial_file, &setup->initial, dimensions, lower, upper);
-    if (status != CRKSPH_OK) {
-        root->reader->out_of_memory |= status == CRKSPH_OUT_OF_MEMORY;
-        crk_complain(root->reader, crk_node_find(root->node, "initial_conditions"), "%s",
-                     crksph_error_message());
+    if (!crk_accept(
+            root->reader, crk_node_find(root->node, "initial_conditions"),
+            crk_read_initial_bounds(&setup->initial_file, &setup->initial, dimensions, lower, upper))) {
         return false;
     }
     double widest = 0;

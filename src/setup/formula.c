@@ -18,11 +18,6 @@ double *crk_scope_add(crk_scope *scope, const char *name, double value)
     return &scope->value[scope->count++];
 }
 
-void crk_scope_show(crk_scope *scope, const double *last)
-{
-    scope->visible = (int)(last - scope->value) + 1;
-}
-
 void crk_scope_hide(crk_scope *scope, const double *first, const double *last, bool hidden)
 {
     for (const double *value = first; value <= last; ++value) {

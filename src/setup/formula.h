@@ -8,6 +8,17 @@
 
 enum { CRK_MOST_CONSTANTS = 500, CRK_MOST_NAMES = 672, CRK_LONGEST_FORMULA = 4096 };
 
+/* Returns the name's first place among the names, or -1. */
+static inline int crk_find_name(const char *name, const char *const *names, int count)
+{
+    for (int k = 0; k < count; ++k) {
+        if (strcmp(names[k], name) == 0) {
+            return k;
+        }
+    }
+    return -1;
+}
+
 /* The names that formulas may use. A formula reads their values when it is evaluated, and lasts until the
    scope is freed. */
 typedef struct {
@@ -26,16 +37,8 @@ double *crk_scope_add(crk_scope *scope, const char *name, double value);
 
 static inline bool crk_scope_has(const crk_scope *scope, const char *name)
 {
-    for (int k = 0; k < scope->count; ++k) {
-        if (strcmp(scope->name[k], name) == 0) {
-            return true;
-        }
-    }
-    return false;
+    return crk_find_name(name, scope->name, scope->count) >= 0;
 }
-
-/* Shows the names up to the one whose value is `last`. */
-void crk_scope_show(crk_scope *scope, const double *last);
 
 /* Hides or shows the names from the one whose value is `first` to that of `last`. */
 void crk_scope_hide(crk_scope *scope, const double *first, const double *last, bool hidden);

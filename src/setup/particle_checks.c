@@ -209,9 +209,9 @@ static void describe(char *report, size_t size, const char *source, const findin
         }
     }
     if (count > 0) {
-        crk_append(report, size, "%s%s: %" PRId64 " particle%s %s: ID%s %s%s", report[0] != '\0' ? "\n" : "",
-                   source, count, count > 1 ? "s" : "", fault_names[kind], count > 1 ? "s" : "", ids,
-                   count > NAMED ? ", ..." : "");
+        crk_append_line(report, size, "%s: %" PRId64 " particle%s %s: ID%s %s%s", source, count,
+                        count > 1 ? "s" : "", fault_names[kind], count > 1 ? "s" : "", ids,
+                        count > NAMED ? ", ..." : "");
     }
 }
 

@@ -110,12 +110,7 @@ crk_section crk_open_section(crk_section *parent, const char *key)
 
 static bool was_asked(const crk_section *section, const char *key)
 {
-    for (int k = 0; k < section->asked; ++k) {
-        if (strcmp(section->keys[k], key) == 0) {
-            return true;
-        }
-    }
-    return false;
+    return crk_find_name(key, section->keys, section->asked) >= 0;
 }
 
 static const crk_node *find_below(const crk_node *node, const crk_node *lost) // NOLINT(misc-no-recursion)
@@ -230,13 +225,32 @@ bool crk_accept(crk_reader *reader, const crk_node *node, crksph_status status)
     return status == CRKSPH_OK;
 }
 
+void crk_as_path(crk_reader *reader, crk_node *node, const char *directory, crk_path *path)
+{
+    const char *text = crk_as_text(reader, node);
+    const char *base = node != NULL && node->line > 0 ? directory : "";
+    crk_path absolute;
+    if (text[0] == '\0') {
+        return;
+    }
+    if (!crk_accept(reader, node, crk_join_path(path, base, text)) ||
+        !crk_accept(reader, node, crk_absolute_path(&absolute, base, text))) {
+        path->text[0] = '\0';
+        return;
+    }
+    if (!crk_is_utf8(absolute.text)) {
+        crk_complain(reader, node, "the path is not UTF-8, so problem.yml could not record it; rename it");
+    }
+    reader->out_of_memory |= !crk_node_set_text(node, absolute.text);
+}
+
 crk_formula crk_as_formula(crk_reader *reader, const crk_node *node, const double *last_name)
 {
     crk_formula formula = {NULL, NAN};
     const char *text = crk_as_text(reader, node);
     if (text[0] != '\0') {
         const int constants = reader->scope->visible;
-        crk_scope_show(reader->scope, last_name);
+        reader->scope->visible = (int)(last_name - reader->scope->value) + 1;
         (void)crk_accept(reader, node, crk_formula_compile(&formula, text, reader->scope));
         reader->scope->visible = constants;
     }
@@ -283,12 +297,11 @@ double crk_as_number(crk_reader *reader, crk_node *node, crk_range range)
 int crk_as_choice(crk_reader *reader, const crk_node *node, const char *const *choices, int count)
 {
     const char *text = crk_as_text(reader, node);
-    char listed[160] = "";
-    for (int k = 0; k < count; ++k) {
-        if (strcmp(text, choices[k]) == 0) {
-            return k;
-        }
+    const int exact = crk_find_name(text, choices, count);
+    if (exact >= 0) {
+        return exact;
     }
+    char listed[160] = "";
     for (int k = 0; k < count; ++k) {
         if (strcasecmp(text, choices[k]) == 0) {
             return k;
@@ -332,9 +345,10 @@ void crk_record_number(crk_reader *reader, crk_node *map, const char *key, doubl
                         CRK_ANY_NUMBER);
 }
 
-double crk_read_optional(crk_section *section, const char *key, crk_range range)
+double crk_read_optional(crk_section *section, const char *key, double otherwise, crk_range range)
 {
-    return crk_optional(section, key) != NULL ? crk_read_number(section, key, CRK_REQUIRED, range) : 0;
+    return crk_optional(section, key) != NULL ? crk_read_number(section, key, CRK_REQUIRED, range)
+                                              : otherwise;
 }
 
 bool crk_read_flag(crk_section *section, const char *key, bool fallback)
@@ -355,17 +369,18 @@ void crk_refuse_key(crk_section *section, const char *key, const char *reason)
     }
 }
 
-crk_node *crk_read_items(crk_reader *reader, crk_node *list, size_t size, void **items)
+crk_node *crk_read_items(crk_reader *reader, crk_node *list, size_t size, void *items)
 {
     crk_node *first = crk_as_list(reader, list, 0);
-    *items = first != NULL ? calloc((size_t)crk_node_length(list), size) : NULL;
-    reader->out_of_memory |= first != NULL && *items == NULL;
-    return *items != NULL ? first : NULL;
+    void *room = first != NULL ? calloc((size_t)crk_node_length(list), size) : NULL;
+    memcpy(items, &room, sizeof room);
+    reader->out_of_memory |= first != NULL && room == NULL;
+    return room != NULL ? first : NULL;
 }
 
-int crk_read_choice(crk_section *section, const char *key, const char *const *choices, int count)
+int crk_read_choice(crk_section *section, const char *key, int usual, const char *const *choices, int count)
 {
-    return crk_as_choice(section->reader, crk_value(section, key, choices[0]), choices, count);
+    return crk_as_choice(section->reader, crk_value(section, key, choices[usual]), choices, count);
 }
 
 static crk_node *axis_list(crk_section *section, const char *key, int dimensions, const double *fallback)

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "io/document.h"
+#include "io/files.h"
 #include "setup/formula.h"
 
 enum { CRK_NOTE_BYTES = 4096 };
@@ -86,10 +87,13 @@ crk_formula crk_as_formula(crk_reader *reader, const crk_node *node, const doubl
 /* The first item of a list of `length` items, or of any number if that is 0. NULL after a mistake. */
 crk_node *crk_as_list(crk_reader *reader, crk_node *node, int length);
 
+/* Resolves a path against the problem's directory, and records it as an absolute one. */
+void crk_as_path(crk_reader *reader, crk_node *node, const char *directory, crk_path *path);
+
 double crk_read_number(crk_section *section, const char *key, const char *fallback, crk_range range);
 
-/* Gives 0 for a key that is not there, and does not record it. */
-double crk_read_optional(crk_section *section, const char *key, crk_range range);
+/* Gives `otherwise` for a key that is not there, and does not record it. */
+double crk_read_optional(crk_section *section, const char *key, double otherwise, crk_range range);
 
 bool crk_read_flag(crk_section *section, const char *key, bool fallback);
 
@@ -97,14 +101,15 @@ bool crk_read_flag(crk_section *section, const char *key, bool fallback);
  * reason of NULL lets it pass. */
 void crk_refuse_key(crk_section *section, const char *key, const char *reason);
 
-/* Makes zeroed room for a list's items, and returns the first. NULL if `list` is. */
-crk_node *crk_read_items(crk_reader *reader, crk_node *list, size_t size, void **items);
+/* Points `*items` at zeroed room for a list's items, and returns the first. NULL if `list` is. */
+crk_node *crk_read_items(crk_reader *reader, crk_node *list, size_t size, void *items);
 
-/* The first choice is the default. */
-int crk_read_choice(crk_section *section, const char *key, const char *const *choices, int count);
-#define CRK_READ_CHOICE(section, key, ...)                                                                   \
-    crk_read_choice(section, key, (const char *const[]){__VA_ARGS__},                                        \
+/* `usual` is the place of the default among the choices. Without it, the first is the default. */
+int crk_read_choice(crk_section *section, const char *key, int usual, const char *const *choices, int count);
+#define CRK_READ_CHOICE_OR(section, key, usual, ...)                                                         \
+    crk_read_choice(section, key, usual, (const char *const[]){__VA_ARGS__},                                 \
                     CRK_LENGTH(((const char *const[]){__VA_ARGS__})))
+#define CRK_READ_CHOICE(section, key, ...) CRK_READ_CHOICE_OR(section, key, 0, __VA_ARGS__)
 
 /* A list with a value per axis, which in 1D needs no brackets. Without a fallback it is required. */
 void crk_read_vector(crk_section *section, const char *key, int dimensions, const double *fallback,

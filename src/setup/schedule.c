@@ -3,7 +3,6 @@
 #include "setup/setup.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum { MOST_SNAPSHOTS = 1000000 };
 
@@ -12,10 +11,8 @@ static void read_times(crk_reader *reader, crk_node *list, crk_schedule *schedul
     if (list == NULL || (list->kind == CRK_LIST && list->first == NULL)) {
         return;
     }
-    schedule->times = calloc((size_t)crk_node_length(list) + 1, sizeof *schedule->times);
-    reader->out_of_memory |= schedule->times == NULL;
-    for (crk_node *node = crk_as_list(reader, list, 0); node != NULL && schedule->times != NULL;
-         node = node->next) {
+    crk_node *node = crk_read_items(reader, list, sizeof(double), &schedule->times);
+    for (; node != NULL; node = node->next) {
         const double time = crk_as_number(reader, node, CRK_ANY_NUMBER);
         if (schedule->time_count > 0 && time <= schedule->times[schedule->time_count - 1]) {
             crk_complain(reader, node, "the times must ascend; write decimals with a point");

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "base/text.h"
-#include "io/files.h"
 #include "io/read/initial_conditions.h"
 #include "setup/bodies/bodies.h"
 #include "setup/regions/glass.h"
@@ -51,6 +50,11 @@ typedef struct {
     crk_gas_formulas gas;
     crk_tracer_formula tracers[CRK_MOST_TRACERS];
 } crk_region;
+
+static inline double crk_even_spacing(const crk_region *region, int axis)
+{
+    return (region->upper[axis] - region->lower[axis]) / region->lattice[axis];
+}
 
 typedef struct {
     double at[3], energy, radius;
@@ -156,6 +160,7 @@ void crk_add_units(crk_section *root, const double units[3]);
  */
 void crk_record_units(crk_section *root, const crk_setup *setup);
 void crk_read_materials(crk_section *root, crk_setup *setup, const char *directory);
+bool crk_has_eos(const crk_solver_settings *solver, int kind);
 /* Lists the materials that a file's IDs stand for, if they are SWIFT's planetary ones. */
 void crk_add_planetary_materials(crk_section *root, const crk_initial_header *header, const crk_node *file);
 /* The place in the list of the material that a file gives this ID, or -1. */
@@ -193,8 +198,6 @@ void crk_read_measures(crk_section *root, crk_setup *setup);
 int crk_read_material(crk_section *section, const crk_setup *setup);
 void crk_read_schedule(crk_section *root, crk_setup *setup, const char *directory, bool is_fast);
 bool crk_is_free_name(const crk_scope *scope, const char *name);
-/* Resolves a path against the problem's directory, and records it as an absolute one. */
-void crk_as_path(crk_reader *reader, crk_node *node, const char *directory, crk_path *path);
 
 /* Complains of the file's particles that are neither gas nor point masses. */
 void crk_refuse_other_types(crk_reader *reader, const crk_node *file, const crk_setup *setup);

@@ -36,11 +36,8 @@ void crk_check_hidden_names(crk_reader *reader, const crk_node *user, const crk_
     const crk_scope *scope = reader->scope;
     for (const double *variable = site->time; variable <= last_name; ++variable) {
         const char *name = scope->name[variable - scope->value];
-        for (int k = 0; k < site->position - scope->value; ++k) {
-            if (strcmp(scope->name[k], name) == 0) {
-                crk_complain(reader, user, "'%s' is a variable here; give constants.%s another name", name,
-                             name);
-            }
+        if (crk_find_name(name, scope->name, (int)(site->position - scope->value)) >= 0) {
+            crk_complain(reader, user, "'%s' is a variable here; give constants.%s another name", name, name);
         }
     }
 }

@@ -41,7 +41,7 @@ static void read_riemann(crk_section *parent, crk_setup *setup)
 {
     crk_solution *solution = &setup->solution;
     crk_section section = crk_open_section(parent, "riemann");
-    solution->axis = crk_read_choice(&section, "axis", crk_axis_names, setup->solver.backend.dimensions);
+    solution->axis = crk_read_choice(&section, "axis", 0, crk_axis_names, setup->solver.backend.dimensions);
     solution->at = crk_read_number(&section, "at", "0", CRK_ANY_NUMBER);
     solution->left = read_side(&section, "left", setup);
     solution->right = read_side(&section, "right", setup);

@@ -68,13 +68,8 @@ static void read_imported_points(crk_section *import, const crk_initial_header *
     }
     crk_section section = crk_section_of(import->reader, node);
     read_point_types(&section, header, &points->types);
-    if (crk_optional(&section, "softening") != NULL) {
-        points->softening = crk_read_number(&section, "softening", CRK_REQUIRED, CRK_NOT_NEGATIVE);
-    }
-    if (crk_optional(&section, "accretion_radius") != NULL) {
-        points->accretion_radius =
-            crk_read_number(&section, "accretion_radius", CRK_REQUIRED, CRK_NOT_NEGATIVE);
-    }
+    points->softening = crk_read_optional(&section, "softening", -1, CRK_NOT_NEGATIVE);
+    points->accretion_radius = crk_read_optional(&section, "accretion_radius", -1, CRK_NOT_NEGATIVE);
     crk_close_section(&section);
 }
 
@@ -105,10 +100,7 @@ static void read_layout(crk_section *import, crk_import *layout)
     for (; column != NULL && layout->column_count < CRK_MOST_COLUMNS; column = column->next) {
         layout->columns[layout->column_count++] = crk_as_text(import->reader, column);
     }
-    if (crk_optional(import, "energy_per_temperature") != NULL) {
-        layout->energy_per_temperature =
-            crk_read_number(import, "energy_per_temperature", CRK_REQUIRED, CRK_ABOVE(0));
-    }
+    layout->energy_per_temperature = crk_read_optional(import, "energy_per_temperature", 0, CRK_ABOVE(0));
     if (crk_optional(import, "doubles") != NULL) {
         layout->doubles = CRK_READ_CHOICE(import, "doubles", "positions", "velocities") == 0
                               ? CRK_DOUBLE_POSITIONS

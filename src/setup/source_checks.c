@@ -1,7 +1,6 @@
 /* Signs that a file of initial conditions means something other than what the problem takes it for. */
 #include "setup/setup.h"
 
-#include <inttypes.h>
 #include <math.h>
 
 typedef struct {
@@ -51,10 +50,7 @@ void crk_check_axes(crk_section *root, crk_setup *setup)
     }
     double lower[3];
     double upper[3];
-    const crksph_status status = crk_read_file_bounds(file, &setup->initial, columns, lower, upper);
-    if (status != CRKSPH_OK) {
-        root->reader->out_of_memory |= status == CRKSPH_OUT_OF_MEMORY;
-        crk_complain(root->reader, node, "%s", crksph_error_message());
+    if (!crk_accept(root->reader, node, crk_read_file_bounds(file, &setup->initial, columns, lower, upper))) {
         return;
     }
     const unsigned filled = filled_axes(lower, upper, columns);

@@ -14,11 +14,7 @@ static bool is_name_of_field(const char *name)
         "position",   "velocity",   "acceleration", "density", "pressure", "internal_energy",  "speed",
         "velocity_x", "velocity_y", "velocity_z",   "mass",    "support",  "smoothing_length", "id",
         "time",       "centre"};
-    bool found = false;
-    for (int k = 0; k < CRK_LENGTH(fields); ++k) {
-        found |= strcmp(name, fields[k]) == 0;
-    }
-    return found;
+    return crk_find_name(name, fields, CRK_LENGTH(fields)) >= 0;
 }
 
 static void add_names(crk_reader *reader, crk_setup *setup, const crk_node *map)

@@ -2,9 +2,10 @@
 #include "base/text.h"
 #include "setup/setup.h"
 
+static const char *const keys[] = {"length", "mass", "time"};
+
 void crk_read_units(crk_section *root, crk_setup *setup)
 {
-    static const char *const keys[] = {"length", "mass", "time"};
     if (crk_optional(root, "units") == NULL) {
         return;
     }
@@ -38,7 +39,6 @@ bool crk_require_units(crk_reader *reader, const crk_node *user, const crk_setup
 
 void crk_add_units(crk_section *root, const double units[3])
 {
-    static const char *const keys[] = {"length", "mass", "time"};
     crk_node *node = crk_add_default(root->reader, root->node, CRK_MAP, "units", NULL);
     for (int k = 0; k < CRK_LENGTH(keys); ++k) {
         crk_record_number(root->reader, node, keys[k], units[k]);

@@ -21,9 +21,8 @@ void crk_read_held(crk_section *root, crk_setup *setup)
     if (prescribed != NULL) {
         crk_check_hidden_names(reader, prescribed, site, site->time);
     }
-    void *items = NULL;
-    crk_node *node = crk_read_items(reader, prescribed, sizeof(crk_course), &items);
-    for (held->courses = items; node != NULL; node = node->next) {
+    crk_node *node = crk_read_items(reader, prescribed, sizeof(crk_course), &held->courses);
+    for (; node != NULL; node = node->next) {
         crk_course *course = &held->courses[held->course_count++];
         crk_section section = crk_section_of(reader, node);
         course->where = crk_read_formula(&section, "where", CRK_REQUIRED, site, site->radius);

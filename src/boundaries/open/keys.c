@@ -46,8 +46,7 @@ static void read_spacing(crk_section *section, const crk_setup *setup, int side,
     const crk_domain *domain = &setup->solver.domain;
     const int along = side / 2;
     inflow->spacing_is_given = crk_optional(section, "spacing") != NULL;
-    const double spacing =
-        inflow->spacing_is_given ? crk_read_number(section, "spacing", CRK_REQUIRED, CRK_ABOVE(0)) : 1;
+    const double spacing = crk_read_optional(section, "spacing", 1, CRK_ABOVE(0));
     for (int axis = 0; axis < setup->solver.backend.dimensions && axis < 3 && inflow->spacing_is_given;
          ++axis) {
         if (spacing > (domain->upper[axis] - domain->lower[axis]) * (axis == along ? 0.25 : 1.5)) {
@@ -62,7 +61,7 @@ static void read_spacing(crk_section *section, const crk_setup *setup, int side,
                                            : region->upper[along] >= domain->upper[along];
         if (touches && region->rings == 0 && !region->is_glass) {
             for (int axis = 0; axis < setup->solver.backend.dimensions && axis < 3; ++axis) {
-                inflow->spacing[axis] = (region->upper[axis] - region->lower[axis]) / region->lattice[axis];
+                inflow->spacing[axis] = crk_even_spacing(region, axis);
             }
             return;
         }

@@ -52,7 +52,8 @@ static void read_numbers(crk_section *material, crk_eos *eos)
 static int read_eos(crk_section *material, const crk_setup *setup, const char *directory, crk_eos *eos)
 {
     static const char *const names[] = {CRK_EQUATIONS_OF_STATE(EOS_NAME)};
-    *eos = (crk_eos){.kind = crk_read_choice(material, "eos", names, CRK_LENGTH(names)), .gamma = 1};
+    *eos = (crk_eos){.kind = crk_read_choice(material, "eos", CRK_EOS_ideal, names, CRK_LENGTH(names)),
+                     .gamma = 1};
     if (crk_is_condensed(eos) || eos->kind == CRK_EOS_stiffened) {
         eos->cavitates = !crk_read_flag(material, "tension", eos->kind == CRK_EOS_stiffened);
     }
@@ -80,8 +81,7 @@ static void read_id(crk_section *material, crk_setup *setup, int index, int usua
         crk_record_number(material->reader, material->node, "id", usual_id);
     }
     const bool is_given = crk_optional(material, "id") != NULL;
-    ids[index] =
-        is_given ? (int)fmax(0, crk_read_number(material, "id", CRK_REQUIRED, CRK_WHOLE(0, 1e9))) : index;
+    ids[index] = (int)fmax(0, crk_read_optional(material, "id", index, CRK_WHOLE(0, 1e9)));
     if (usual_id >= 0 && ids[index] >= 100 && ids[index] != usual_id) {
         CRK_NOTE(setup, "%s: materials.%d has the ID %d, but SWIFT and WoMa know it as %d", setup->name.text,
                  index, ids[index], usual_id);
@@ -123,6 +123,15 @@ static void add_material(crk_reader *reader, crk_node *node, crk_setup *setup, c
     }
     read_id(&material, setup, index, read_eos(&material, setup, directory, &setup->solver.eos[index]));
     crk_close_section(&material);
+}
+
+bool crk_has_eos(const crk_solver_settings *solver, int kind)
+{
+    bool found = false;
+    for (int k = 0; k < solver->materials; ++k) {
+        found |= solver->eos[k].kind == kind;
+    }
+    return found;
 }
 
 int crk_read_material(crk_section *section, const crk_setup *setup)

@@ -91,8 +91,7 @@ bool crk_open_bodies(crk_section *root, crk_setup *setup, const crksph_problem *
         crk_complain(root->reader, list, "more than %d bodies", CRK_MOST_BODIES);
         return false;
     }
-    void *items = NULL;
-    crk_node *node = crk_read_items(root->reader, list, sizeof(crk_body), &items);
+    crk_node *node = crk_read_items(root->reader, list, sizeof(crk_body), &setup->bodies);
     if (node == NULL) {
         return list == NULL;
     }
@@ -101,7 +100,7 @@ bool crk_open_bodies(crk_section *root, crk_setup *setup, const crksph_problem *
     setup->solver.builds_bodies = true;
     const bool lists_materials = crk_node_find(root->node, "materials") != NULL;
     bool has_profile = false;
-    for (setup->bodies = items; node != NULL; node = node->next) {
+    for (; node != NULL; node = node->next) {
         crk_body *body = &setup->bodies[setup->body_count++];
         body->node = node;
         body->is_imported = crk_node_find(node, "file") != NULL;

@@ -2,8 +2,6 @@
    neither its structure nor its files. */
 #include "setup/setup.h"
 
-#include <string.h>
-
 enum { FEWEST_PARTICLES = 100, FEWEST_IN_A_LAYER = 10 };
 
 typedef struct {
@@ -46,8 +44,8 @@ static void read_profile(reading *r)
     for (int k = 0; column != NULL && k < CRK_MOST_COLUMNS; column = column->next) {
         columns[k++] = crk_as_text(reader, column);
     }
-    r->body->mass = crk_read_optional(&r->section, "mass", CRK_ABOVE(0));
-    r->body->radius = crk_read_optional(&r->section, "radius", CRK_ABOVE(0));
+    r->body->mass = crk_read_optional(&r->section, "mass", 0, CRK_ABOVE(0));
+    r->body->radius = crk_read_optional(&r->section, "radius", 0, CRK_ABOVE(0));
     read_one_material(r);
     if (builds(r)) {
         crk_build_profile(&r->section, r->setup, r->body, path.text, columns);
@@ -93,8 +91,7 @@ static void read_planet(reading *r)
     const double one_bar = 1e6 * cgs[0] * cgs[2] * cgs[2] / cgs[1];
     crk_body *body = r->body;
     read_layers(r);
-    crk_planet planet = {.layer_count = body->layer_count};
-    memcpy(planet.layers, body->layers, sizeof planet.layers);
+    crk_planet planet = {.layers = body->layers, .layer_count = body->layer_count};
     planet.mass = body->mass = crk_read_number(&r->section, "mass", CRK_REQUIRED, CRK_ABOVE(0));
     planet.surface_temperature =
         crk_read_number(&r->section, "surface_temperature", CRK_REQUIRED, CRK_NOT_NEGATIVE);
@@ -138,7 +135,7 @@ static void read_file(reading *r)
     if (builds(r) && crk_accept(r->section.reader, file,
                                 crk_survey_file(&body->file, &body->header, &r->setup->solver, &survey))) {
         body->mass = survey.mass;
-        const double given = crk_read_optional(&r->section, "radius", CRK_ABOVE(0));
+        const double given = crk_read_optional(&r->section, "radius", 0, CRK_ABOVE(0));
         body->radius = given > 0 ? given : radius_in_file(&body->header, survey.radius);
         body->spacing = survey.spacing;
         body->particles = body->header.count;
@@ -160,6 +157,11 @@ static void record_size(reading *r, const char *key, double *value)
     *value = *value > 0 ? *value : given;
 }
 
+static double distance_between(const double a[3], const double b[3])
+{
+    return hypot(hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2]);
+}
+
 static void read_motion(reading *r)
 {
     crk_body *body = r->body;
@@ -167,7 +169,7 @@ static void read_motion(reading *r)
     crk_read_vector(&r->section, "velocity", 3, crk_zeros, CRK_ANY_NUMBER, body->velocity);
     crk_read_vector(&r->section, "spin", 3, crk_zeros, CRK_ANY_NUMBER, body->spin);
     const double fastest = 1 / crk_dynamical_time(body, r->setup->solver.gravity.constant);
-    if (builds(r) && hypot(hypot(body->spin[0], body->spin[1]), body->spin[2]) >= fastest) {
+    if (builds(r) && distance_between(body->spin, crk_zeros) >= fastest) {
         crk_complain(
             r->section.reader, crk_optional(&r->section, "spin"),
             "its equator would already be in orbit; the spin must be under %.4g radians in a unit of time",
@@ -211,7 +213,7 @@ static void read_body(reading *r)
     record_size(r, "mass", &body->mass);
     record_size(r, "radius", &body->radius);
     read_motion(r);
-    body->softening = crk_read_optional(&r->section, "softening", CRK_ABOVE(0));
+    body->softening = crk_read_optional(&r->section, "softening", 0, CRK_ABOVE(0));
     crk_close_section(&r->section);
 }
 
@@ -244,16 +246,13 @@ static void check_places(crk_reader *reader, const crk_setup *setup)
     for (const crk_body *body = setup->bodies; body < setup->bodies + setup->body_count; ++body) {
         for (int k = 0; k < setup->solver.gravity.point_count; ++k) {
             const double *x = setup->solver.gravity.points[k].body.position;
-            if (hypot(hypot(x[0] - body->position[0], x[1] - body->position[1]), x[2] - body->position[2]) <
-                (1 - 1e-5) * body->radius) {
+            if (distance_between(x, body->position) < (1 - 1e-5) * body->radius) {
                 crk_complain(reader, body->node,
                              "point_masses.%d lies inside it; give them an `orbit`, or other positions", k);
             }
         }
         for (const crk_body *other = setup->bodies; other < body; ++other) {
-            const double *x = body->position;
-            const double distance =
-                hypot(hypot(x[0] - other->position[0], x[1] - other->position[1]), x[2] - other->position[2]);
+            const double distance = distance_between(body->position, other->position);
             if (distance < (1 - 1e-5) * (body->radius + other->radius)) {
                 crk_complain(
                     reader, body->node,

@@ -27,7 +27,7 @@ static relative on_conic(double gm, double momentum, double energy, double dista
 static relative read_conic(crk_section *orbit, double gm, double tidal_distance)
 {
     const double pericentre = crk_read_number(orbit, "pericentre", CRK_REQUIRED, CRK_NOT_NEGATIVE);
-    const double far_speed = crk_read_optional(orbit, "speed_at_infinity", CRK_NOT_NEGATIVE);
+    const double far_speed = crk_read_optional(orbit, "speed_at_infinity", 0, CRK_NOT_NEGATIVE);
     double energy = far_speed * far_speed / 2;
     double apocentre = INFINITY;
     if (crk_optional(orbit, "speed_at_infinity") != NULL) {

@@ -3,7 +3,6 @@
 #include "setup/bodies/structure.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum { STEPS = 1000, MOST_LEVELS = STEPS + 3 * CRK_MOST_LAYERS };
 

@@ -43,7 +43,7 @@ void crk_balance_structure(crk_structure *structure, double gravity_constant);
 
 typedef struct {
     double mass, surface_pressure, surface_temperature;
-    crk_layer layers[CRK_MOST_LAYERS];
+    const crk_layer *layers;
     int layer_count;
 } crk_planet;
 

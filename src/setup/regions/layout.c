@@ -8,11 +8,6 @@
 
 enum { SAMPLES_PER_ROW = 64, MOST_SAMPLES = 1 << 22, MOST_COUNTED_SITES = 1 << 23 };
 
-static double even_spacing(const crk_region *region, int axis)
-{
-    return (region->upper[axis] - region->lower[axis]) / region->lattice[axis];
-}
-
 /* The bound is for static analysis. */
 static int dimensions_of(const crk_layout *layout)
 {
@@ -56,7 +51,7 @@ static crksph_status profile_at(const crk_layout *layout, double along, double *
     double position[3] = {0, 0, 0};
     for (int axis = 0; axis < place.dimensions; ++axis) {
         position[axis] = axis == profile_of(layout).axis ? along : middle_of(region, axis);
-        place.site->spacing[axis] = even_spacing(region, axis);
+        place.site->spacing[axis] = crk_even_spacing(region, axis);
     }
     crk_move_site(place.site, position, place.dimensions);
     return crk_density_at(place, &region->gas, density);
@@ -164,7 +159,7 @@ static crksph_status find_lattice_site(const crk_layout *layout, int64_t site, d
                                : (double)index + 0.5 + stagger + jitter_of(layout, site, axis);
         rest /= (int64_t)region->lattice[axis];
         odd_row ^= index % 2 == 1;
-        spacing[axis] = even_spacing(region, axis);
+        spacing[axis] = crk_even_spacing(region, axis);
         position[axis] = region->lower[axis] + row * spacing[axis];
         if (axis == region->equal_mass_axis) {
             CRK_TRY(follow_profile(layout, row, &position[axis], &spacing[axis]));
@@ -181,7 +176,7 @@ static crksph_status share_sphere(crk_layout *layout)
     const bool counts = layout->sites <= MOST_COUNTED_SITES;
     double inside = counts ? 0 : ball_volume(dimensions_of(layout), profile_of(layout).length);
     for (int axis = 0; axis < dimensions_of(layout) && !counts; ++axis) {
-        inside /= even_spacing(region, axis) * layout->widening;
+        inside /= crk_even_spacing(region, axis) * layout->widening;
     }
     for (int64_t site = 0; site < layout->sites && counts; ++site) {
         double position[3] = {0, 0, 0};

@@ -77,9 +77,8 @@ static bool covers(const crk_setup *setup, const crk_region *region)
         return false;
     }
     for (int axis = 0; axis < setup->solver.backend.dimensions; ++axis) {
-        site->spacing[axis] = region->rings > 0
-                                  ? region->radius / region->rings
-                                  : (region->upper[axis] - region->lower[axis]) / region->lattice[axis];
+        site->spacing[axis] =
+            region->rings > 0 ? region->radius / region->rings : crk_even_spacing(region, axis);
     }
     return fabs(crk_formula_value(&region->where)) > 0;
 }

@@ -5,9 +5,9 @@
 
 static void read_spikes(crk_section *root, crk_setup *setup)
 {
-    void *items = NULL;
-    crk_node *node = crk_read_items(root->reader, crk_optional(root, "spikes"), sizeof(crk_spike), &items);
-    for (setup->spikes = items; node != NULL; node = node->next) {
+    crk_node *node =
+        crk_read_items(root->reader, crk_optional(root, "spikes"), sizeof(crk_spike), &setup->spikes);
+    for (; node != NULL; node = node->next) {
         crk_spike *spike = &setup->spikes[setup->spike_count++];
         crk_section section = crk_section_of(root->reader, node);
         crk_read_vector(&section, "at", setup->solver.backend.dimensions, CRK_REQUIRED, CRK_ANY_NUMBER,
@@ -52,7 +52,7 @@ static void read_lattice(crk_section *section, const crk_setup *setup, crk_regio
     if (dimensions == 1 && fabs(region->stagger) > 0) {
         crk_refuse_key(section, "stagger", "a line has no rows to shift");
     }
-    const int choice = crk_read_choice(section, "equal_mass",
+    const int choice = crk_read_choice(section, "equal_mass", 0,
                                        (const char *const[]){"none", "r", "x", "y", "z"}, dimensions + 2);
     region->equal_mass_axis = choice == 0 ? -1 : choice == 1 ? CRK_RADIAL : choice - 2;
 }
@@ -118,9 +118,9 @@ void crk_read_regions(crk_section *root, crk_setup *setup)
 {
     const crk_site *site = &setup->site;
     read_spikes(root, setup);
-    void *items = NULL;
-    crk_node *node = crk_read_items(root->reader, crk_optional(root, "regions"), sizeof(crk_region), &items);
-    for (setup->regions = items; node != NULL; node = node->next) {
+    crk_node *node =
+        crk_read_items(root->reader, crk_optional(root, "regions"), sizeof(crk_region), &setup->regions);
+    for (; node != NULL; node = node->next) {
         crk_region *region = &setup->regions[setup->region_count++];
         crk_section section = crk_section_of(root->reader, node);
         region->material = crk_read_material(&section, setup);
