@@ -80,7 +80,9 @@ static int64_t warps_to_reduce(const crk_view *view, crk_reduction reduction)
 {
     const int64_t groups = (reduction_items(reduction, view) + CRK_GROUP - 1) / CRK_GROUP;
     const bool goes_by_list = view->bins.listed > 0 && !crk_spans_all_groups(shape_of(reduction).scope);
-    return goes_by_list ? std::max(view->bins.listed, groups / 256) : groups / 4 + 1;
+    return goes_by_list              ? std::max(view->bins.listed / 2 + 1, groups / 256)
+           : is_of_groups(reduction) ? groups + 1
+                                     : groups / 4 + 1;
 }
 
 static cudaError_t launch_reduction(const crk_view *view, crk_reduction reduction, cudaStream_t stream)

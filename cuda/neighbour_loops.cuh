@@ -22,6 +22,12 @@ CRK_INLINE void load_particle(particle *p, const crk_view *view, int64_t index)
     }
 }
 
+// For such a pass, the loops here prepare each neighbour's viscosity.
+CRK_CONSTEXPR bool needs_viscosity(crk_pass pass)
+{
+    return CRK_IS_EXCHANGE(pass) && pass != CRK_PASS_ENERGY_STORED;
+}
+
 // The count includes the particle itself.
 CRK_INLINE uint32_t count_neighbours(const crk_view *view, int64_t group)
 {
@@ -45,7 +51,7 @@ CRK_INLINE uint32_t find_own_row()
 // Each lane moves through the chunks at its own pace and loads its own neighbour. Nearly every lane is busy,
 // but their loads are scattered. Counting first spares the loop every test for the end of the list.
 template <crk_pass PASS, crk_form FORM, bool BLENDS, typename Visit>
-CRK_INLINE void walk_neighbours(const crk_view *view, int64_t group, Visit visit)
+CRK_INLINE void walk_neighbours(const crk_view *view, int64_t group, const constants *k, Visit visit)
 {
     uint32_t next = view->first_chunk[group];
     const uint32_t *candidates = nullptr;
@@ -63,6 +69,9 @@ CRK_INLINE void walk_neighbours(const crk_view *view, int64_t group, Visit visit
         particle other;
         load_particle<PASS, FORM, BLENDS>(&other, view,
                                           __ldg(word_at<uint32_t>(candidates, take_a_bit(&bits))));
+        if constexpr (needs_viscosity(PASS)) {
+            prepare_viscosity(&other, k);
+        }
         visit(&other);
     }
 }
@@ -71,7 +80,8 @@ CRK_INLINE void walk_neighbours(const crk_view *view, int64_t group, Visit visit
 // newer, and the older is replaced once all have finished it. So each candidate is loaded once for the warp,
 // and lanes seldom wait.
 template <crk_pass PASS, crk_form FORM, bool BLENDS, typename Visit, typename Turn>
-CRK_INLINE void tile_neighbours(const crk_view *view, int64_t group, Visit visit, Turn start_round)
+CRK_INLINE void tile_neighbours(const crk_view *view, int64_t group, const constants *k, Visit visit,
+                                Turn start_round)
 {
     constexpr uint32_t HAND_BITS = (1U << HAND) - 1;
     const tile<PASS, FORM, BLENDS> ring;
@@ -90,6 +100,12 @@ CRK_INLINE void tile_neighbours(const crk_view *view, int64_t group, Visit visit
             __syncwarp();
             ring.fill_hand(view, candidates, newer);
             __syncwarp();
+            if constexpr (needs_viscosity(PASS) && FORM != CRK_FORM_SPH) {
+                if (k->acoustic) {
+                    ring.prepare_hand(newer, k);
+                    __syncwarp();
+                }
+            }
             chunk = newer == 0 ? __ldg(word_at<uint32_t>(view->next_chunk, chunk)) : chunk;
         }
         if (!__any_sync(ALL_LANES, bits > HAND_BITS)) {
@@ -109,12 +125,13 @@ CRK_INLINE void tile_neighbours(const crk_view *view, int64_t group, Visit visit
 
 // In `tile` all lanes call start_round together, with whether they have a neighbour in that round.
 template <crk_pass PASS, crk_form FORM, crk_gpu_loop LOOP, bool BLENDS = false, typename Visit, typename Turn>
-CRK_INLINE void for_neighbours(const crk_view *view, int64_t group, Visit visit, Turn start_round)
+CRK_INLINE void for_neighbours(const crk_view *view, int64_t group, const constants *k, Visit visit,
+                               Turn start_round)
 {
     if constexpr (LOOP == CRK_LOOP_TILE) {
-        tile_neighbours<PASS, FORM, BLENDS>(view, group, visit, start_round);
+        tile_neighbours<PASS, FORM, BLENDS>(view, group, k, visit, start_round);
     } else {
-        walk_neighbours<PASS, FORM, BLENDS>(view, group, visit);
+        walk_neighbours<PASS, FORM, BLENDS>(view, group, k, visit);
     }
 }
 

@@ -19,11 +19,9 @@ struct pair_store {
     __device__ bool reserve(const crk_view *view)
     {
         const uint32_t own = count_neighbours(view, warp_number());
-        const auto add = [](int64_t left, int64_t right) { return left + right; };
-        const auto most = [](uint32_t left, uint32_t right) { return max(left, right); };
         const int64_t pairs = LOOP == CRK_LOOP_TILE
-                                  ? across_warp(static_cast<int64_t>(own), add)
-                                  : static_cast<int64_t>(across_warp(own, most)) * CRK_GROUP;
+                                  ? static_cast<int64_t>(count_of_members(own))
+                                  : static_cast<int64_t>(highest_of_members(own)) * CRK_GROUP;
         const int64_t first = take_from_pool(&view->reductions->stored_used, pairs * CRK_DIM);
         if (lane_number() == 0) {
             view->first_stored[warp_number()] = first;

@@ -53,7 +53,7 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<PASS, FORM>)
     const particle own = gatherer_at<PASS, FORM>(&view, loaded_particle(&view, group));
     real sums[MOST_SUMS] = {};
     for_neighbours<PASS, FORM, LOOP>(
-        &view, group, [&](const particle *other) { gather_add(PASS, sums, &own, other, true, &k); },
+        &view, group, &k, [&](const particle *other) { gather_add(PASS, sums, &own, other, true, &k); },
         [](bool) {});
 
     const int64_t i = particle_after_loop(&view, true);
@@ -86,19 +86,18 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<PASS, FORM, BLE
     particle own;
     load_particle<PASS, FORM, BLENDS>(
         &own, &view, BINNED ? loaded_particle(&view, group) : min(thread_number(), view.count - 1));
-    if constexpr (!READS_STORE) {
+    if constexpr (needs_viscosity(PASS)) {
         prepare_viscosity(&own, &k);
     }
     const parked_fields<BLENDS ? 0 : PARKED_PIECES<PASS, FORM, LOOP>> parked(&own.fluid);
     exchange sums = {};
     kicks own_kicks = {};
-    const auto meet = [&](particle *other) {
+    const auto meet = [&](const particle *other) {
         contact c;
         exchange unused = {};
         if constexpr (READS_STORE) {
             store.read(c.force);
         } else {
-            prepare_viscosity(other, &k);
             parked.fetch(&own.fluid);
             c = contact_of(&own, other, &k);
         }
@@ -117,7 +116,7 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<PASS, FORM, BLE
             store.write(c.force);
         }
     };
-    for_neighbours<PASS, FORM, LOOP, BLENDS>(&view, group, meet, [&](bool busy) {
+    for_neighbours<PASS, FORM, LOOP, BLENDS>(&view, group, &k, meet, [&](bool busy) {
         if (writes_store || READS_STORE) {
             store.start_round(busy);
         }

@@ -11,7 +11,9 @@ namespace VARIANT_NAMESPACE
 
 // This holds all particles near a group at the paper's settings. More are tested in several batches.
 constexpr int MOST_NEAR = 1792;
-constexpr int MOST_NEAR_CELLS = 128;
+// A block is the 1,024 particles of 32 finest cells.
+constexpr uint32_t BLOCK_PARTICLES = CRK_GROUP * CRK_GROUP;
+constexpr int MOST_NEAR_BLOCKS = (UINT16_MAX + 1) / BLOCK_PARTICLES;
 
 // A group that looks into more cells than this is heavy. That is twice as many as in even gas.
 static int most_light_visits(const crk_view *view)
@@ -30,9 +32,9 @@ struct search_memory {
     point members[CRK_GROUP];
     // A sleeping candidate must touch the box of the active members, and an active one that of all.
     cell of_active, of_all;
-    // A particle near the group is 32 times its cell's place in near_cells, plus its own in that cell.
+    // A particle near the group is named by its block's place in near_blocks, and its own in that block.
     uint16_t near[MOST_NEAR];
-    uint32_t near_cells[MOST_NEAR_CELLS];
+    uint32_t near_blocks[MOST_NEAR_BLOCKS];
     // The candidates that wait for a chunk, each with a bit for every member that reaches it.
     uint32_t kept[2 * CRK_GROUP], kept_members[2 * CRK_GROUP];
     // Where the number of the next chunk goes. Only lane 0 uses it, and the search has no register to spare.
@@ -63,8 +65,9 @@ CRK_INLINE uint32_t transpose_bits(uint32_t word)
     FOR_UNROLLED (step, 5) {
         const int width = 16 >> step;
         const uint32_t other = __shfl_xor_sync(ALL_LANES, word, width);
-        word = (lane_number() & width) != 0 ? (word & ~low_halves) | ((other >> width) & low_halves)
-                                            : (word & low_halves) | ((other << width) & ~low_halves);
+        const bool is_upper = (lane_number() & width) != 0;
+        const uint32_t turned = __funnelshift_l(other, other, is_upper ? CRK_GROUP - width : width);
+        word ^= (word ^ turned) & (is_upper ? low_halves : ~low_halves);
         low_halves ^= low_halves << (width / 2);
     }
     return word;
@@ -86,7 +89,7 @@ struct searcher {
     uint32_t member_bits, active;
     motion origin;
     real slack;
-    int near_count = 0, near_cell_count = 0, kept_count = 0;
+    int near_count = 0, near_block_count = 0, kept_count = 0;
     // A part of a heavy group takes some of every 32 finest cells, and has its first chunk from the start.
     uint32_t share = UINT32_MAX, reserved_chunk = CRK_NO_CHUNK;
 
@@ -135,8 +138,7 @@ struct searcher {
         const int lane = lane_number();
         const int last = CRK_GROUP - 1;
         const uint32_t first_choice = memory->kept[min(lane, kept_count - 1)];
-        const uint32_t highest =
-            across_warp(first_choice, [](uint32_t left, uint32_t right) { return max(left, right); });
+        const uint32_t highest = highest_of_members(first_choice);
         const int holder = __ffs(static_cast<int>(__ballot_sync(ALL_LANES, first_choice == highest))) - 1;
         const int place = lane == last ? holder : lane == holder ? last : lane;
         const uint32_t index = memory->kept[min(place, kept_count - 1)];
@@ -183,6 +185,32 @@ struct searcher {
         }
     }
 
+    // Tests the next ROUNDS listed particles of each lane, of which `left` remain in the warp.
+    template <int ROUNDS>
+    __device__ void test_near(uint32_t *place, uint32_t warp_stride, uint32_t left)
+    {
+        uint32_t index[ROUNDS];
+        point candidates[ROUNDS];
+        uint32_t reached_by[ROUNDS] = {};
+        FOR_UNROLLED (k, ROUNDS) {
+            const uint32_t entry = memory->near[*place];
+            index[k] = memory->near_blocks[entry / BLOCK_PARTICLES] + entry % BLOCK_PARTICLES;
+            candidates[k] = point_at(index[k]);
+            *place = min(*place + warp_stride, *place + warp_stride - near_count);
+        }
+        FOR_UNROLLED (m, CRK_GROUP) {
+            const point member = memory->members[CRK_GROUP - 1 - m];
+            FOR_UNROLLED (k, ROUNDS) {
+                reached_by[k] = append_sign(reached_by[k], points_gap(&member, &candidates[k]));
+            }
+        }
+        FOR_UNROLLED (k, ROUNDS) {
+            keep(index[k], static_cast<uint32_t>(k * CRK_GROUP + lane_number()) < left
+                               ? reached_by[k] & member_bits
+                               : 0);
+        }
+    }
+
     // Tests the listed particles in a scattered order, so that every member reaches a like share of each
     // chunk. In the curve's order a chunk would lie on one side of the group, and leave the other side's
     // lanes idle.
@@ -190,65 +218,64 @@ struct searcher {
     {
         __syncwarp();
         const uint32_t count = near_count;
-        const uint32_t stride = dealing_stride(count);
+        const uint32_t stride = count > CRK_GROUP ? dealing_stride(count) : 1;
         const uint32_t warp_stride = stride * CRK_GROUP % count;
         uint32_t place = stride * lane_number() % count;
-        for (uint32_t dealt = 0; dealt < count; dealt += TESTED_TOGETHER * CRK_GROUP) {
-            uint32_t index[TESTED_TOGETHER];
-            point candidates[TESTED_TOGETHER];
-            uint32_t reached_by[TESTED_TOGETHER] = {};
-            FOR_UNROLLED (k, TESTED_TOGETHER) {
-                const uint32_t entry = memory->near[place];
-                index[k] = memory->near_cells[entry / CRK_GROUP] * CRK_GROUP + entry % CRK_GROUP;
-                candidates[k] = point_at(index[k]);
-                place = min(place + warp_stride, place + warp_stride - count);
-            }
-            FOR_UNROLLED (m, CRK_GROUP) {
-                const point member = memory->members[CRK_GROUP - 1 - m];
-                FOR_UNROLLED (k, TESTED_TOGETHER) {
-                    reached_by[k] = append_sign(reached_by[k], points_gap(&member, &candidates[k]));
-                }
-            }
-            FOR_UNROLLED (k, TESTED_TOGETHER) {
-                keep(index[k],
-                     dealt + k * CRK_GROUP + lane_number() < count ? reached_by[k] & member_bits : 0);
-            }
+        int left = near_count;
+        for (; left > CRK_GROUP; left -= TESTED_TOGETHER * CRK_GROUP) {
+            test_near<TESTED_TOGETHER>(&place, warp_stride, left);
         }
-        near_count = near_cell_count = 0;
+        if (left > 0) {
+            test_near<1>(&place, warp_stride, left);
+        }
+        near_count = near_block_count = 0;
     }
 
     __device__ bool is_full() const
     {
-        return near_count > MOST_NEAR - CRK_GROUP || near_cell_count == MOST_NEAR_CELLS;
+        return near_count > MOST_NEAR - CRK_GROUP || near_block_count == MOST_NEAR_BLOCKS;
     }
 
-    __device__ bool may_pair(const real *lower, const real *upper, real support, bool is_active) const
+    __device__ cell box_for(bool is_active) const
     {
-        const cell box = *(is_active ? &memory->of_all : &memory->of_active);
-        return box_distance2(&box, lower, upper) < square(ROUNDING_OF_REACH * lane_max(box.support, support));
+        return *(is_active ? &memory->of_all : &memory->of_active);
     }
 
-    __device__ void list_cell(uint32_t number)
+    __device__ static bool may_pair(const cell &box, real distance2, real support)
     {
-        const uint32_t last = static_cast<uint32_t>(view->count + view->ghosts - 1);
-        const uint32_t index = number * CRK_GROUP + lane_number();
-        motion record;
-        load_fields<0, FIELD_INDEX(motion, x_low)>(&record, view->motion, min(index, last));
-        const bool is_active =
-            active == member_bits ||
-            (__ldg(word_at<uint32_t>(view->bins.active, number)) >> lane_number() & 1U) != 0;
-        const real support = lane_divide(CRK_KERNEL_SUPPORT, record.inverse_h);
-        const bool near = may_pair(record.x_high, record.x_high, support, is_active) && index <= last &&
-                          (vacant_members(view, number) >> lane_number() & 1U) == 0;
-        const unsigned listing = __ballot_sync(ALL_LANES, near);
-        if (near) {
-            memory->near[near_count + lanes_before(listing)] = near_cell_count * CRK_GROUP + lane_number();
-        }
+        return distance2 < square(ROUNDING_OF_REACH * lane_max(box.support, support));
+    }
+
+    // Lists the particles of the finest cells from `first` on that have a bit, for as long as there is room.
+    template <bool ALL_ARE_ACTIVE>
+    __device__ void list_cells(uint32_t first, unsigned *pending)
+    {
+        const spot *own = spots_of(view) + (first * CRK_GROUP + lane_number());
+        const uint32_t name = near_block_count * BLOCK_PARTICLES + lane_number();
+        const int count_before = near_count;
+        const cell of_all = box_for(true);
+#pragma unroll 1
+        do {
+            const uint32_t offset = take_a_bit(pending) * CRK_GROUP;
+            spot p;
+            load_fields<0, FIELD_COUNT(spot)>(
+                &p, word_at<spot>(reinterpret_cast<const uint32_t *>(own), offset), 0);
+            const cell box = ALL_ARE_ACTIVE ? of_all : box_for(p.support > 0);
+            real gap[CRK_DIM];
+            FOR_AXIS (a) {
+                gap[a] = p.x[a] - lane_min(lane_max(p.x[a], box.lower[a]), box.upper[a]);
+            }
+            const bool near = may_pair(box, dot(gap, gap), REAL_MATH(fabs)(p.support));
+            const unsigned listing = __ballot_sync(ALL_LANES, near);
+            if (near) {
+                memory->near[near_count + lanes_before(listing)] = name + offset;
+            }
+            near_count += __popc(listing);
+        } while (*pending != 0 && near_count <= MOST_NEAR - CRK_GROUP);
         if (lane_number() == 0) {
-            memory->near_cells[near_cell_count] = number;
+            memory->near_blocks[near_block_count] = first * CRK_GROUP;
         }
-        near_count += __popc(listing);
-        near_cell_count += listing != 0 ? 1 : 0;
+        near_block_count += near_count > count_before ? 1 : 0;
     }
 
     // A bit for each of the 32 cells from `first` on that the group may reach.
@@ -261,38 +288,58 @@ struct searcher {
         load_fields<0, FIELD_COUNT(cell)>(&other, view->cells, place);
         const bool is_active =
             active == member_bits || __ldg(word_at<uint32_t>(view->bins.active, place)) != 0;
-        const bool touches = may_pair(other.lower, other.upper, other.support, is_active);
+        const cell box = box_for(is_active);
+        const bool touches = may_pair(box, box_distance2(&box, other.lower, other.upper), other.support);
         return __ballot_sync(ALL_LANES, start + first + lane_number() <= last && touches) &
                (level == 0 ? share : UINT32_MAX);
     }
 
-    // The walk is depth first. Lane L remembers the cells of level L that are still to visit. If it may give
-    // up, it returns false as soon as the group proves heavy, which is before it has written anything.
-    __device__ bool walk_cells(bool may_give_up, int visits_left)
+    // The walk is depth first. Lane L remembers the cells of level L that are still to visit.
+    struct walk {
+        int level;
+        uint32_t first;
+        unsigned pending, remembered;
+        int visits_left;
+    };
+
+    // Returns true at the end of the walk, and false if it has run out of room or of visits before that.
+    __device__ bool list_near(walk *at)
     {
-        const int top = view->levels - 1;
-        uint32_t first = 0;
-        unsigned remembered = 0;
-        unsigned pending = touched_cells(top, first);
-        for (int level = top; level <= top;) {
-            if (pending == 0) {
-                pending = __shfl_sync(ALL_LANES, remembered, ++level);
-                first = first / CRK_GROUP / CRK_GROUP * CRK_GROUP;
-            } else if (level > 0) {
-                const uint32_t taken = take_a_bit(&pending);
-                remembered = lane_number() == level ? pending : remembered;
-                first = (first + taken) * CRK_GROUP;
-                pending = touched_cells(--level, first);
-                visits_left -= 1 + __popc(pending);
+        for (;;) {
+            if (at->pending == 0) {
+                if (++at->level == view->levels) {
+                    return true;
+                }
+                at->pending = __shfl_sync(ALL_LANES, at->remembered, at->level);
+                at->first = at->first / CRK_GROUP / CRK_GROUP * CRK_GROUP;
+            } else if (at->level > 0) {
+                const uint32_t taken = take_a_bit(&at->pending);
+                at->remembered = lane_number() == at->level ? at->pending : at->remembered;
+                at->first = (at->first + taken) * CRK_GROUP;
+                at->pending = touched_cells(--at->level, at->first);
+                at->visits_left -= 1 + __popc(at->pending);
+            } else if (is_full() || at->visits_left < 0) {
+                return false;
+            } else if (active == member_bits) {
+                list_cells<true>(at->first, &at->pending);
+            } else {
+                list_cells<false>(at->first, &at->pending);
             }
-#pragma unroll 1
-            while (level == 0 && pending != 0 && !is_full()) {
-                list_cell(first + take_a_bit(&pending));
-            }
-            if (may_give_up && (is_full() || visits_left < 0)) {
+        }
+    }
+
+    // If it may give up, it returns false as soon as the group proves heavy, which is before it has written
+    // anything.
+    __device__ bool walk_cells(bool may_give_up, int most_visits)
+    {
+        walk at = {view->levels - 1, 0, touched_cells(view->levels - 1, 0), 0,
+                   may_give_up ? most_visits : INT_MAX};
+        for (bool is_done = false; !is_done;) {
+            is_done = list_near(&at);
+            if (may_give_up && !is_done) {
                 return false;
             }
-            if (level > top ? near_count > 0 : is_full()) {
+            if (near_count > 0) {
                 deal_near();
             }
         }

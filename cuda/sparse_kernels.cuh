@@ -32,10 +32,14 @@ struct list_reader {
         for (; count >= static_cast<uint32_t>(__popc(bits)); open_chunk(view)) {
             count -= __popc(bits);
         }
-        for (; count > 0; --count) {
-            take_a_bit(&bits);
+        for (; count > 1; count -= 2) {
+            bits &= bits - 1;
+            bits &= bits - 1;
         }
-        return __ldg(word_at<uint32_t>(candidates, take_a_bit(&bits)));
+        bits &= bits - count;
+        const int place = lowest_bit(bits);
+        bits &= bits - 1;
+        return __ldg(word_at<uint32_t>(candidates, place));
     }
 };
 
@@ -121,9 +125,8 @@ struct tick_sums {
 };
 constexpr int TICK_SUMS = offsetof(tick_sums, signal) / sizeof(real) + 1;
 
-CRK_INLINE void add_kick(tick_sums *sums, const particle *own, particle *other, const constants *k)
+CRK_INLINE void add_kick(tick_sums *sums, const particle *own, const particle *other, const constants *k)
 {
-    prepare_viscosity(other, k);
     const contact c = contact_of(own, other, k);
     tick_sums unused = {};
     push_add(&sums->push, &unused.push, &c);
@@ -206,6 +209,7 @@ CRK_INLINE void sum_kicks(const crk_view *view, uint32_t group, uint32_t members
         particle other;
         load_particle<CRK_PASS_FORCE_BINNED, FORM, BLENDS>(&other, view,
                                                            list.take_after(view, pairs.skipped));
+        prepare_viscosity(&other, k);
         add_kick(&sums, &own, &other, k);
         pairs.skipped = pairs.stride - 1;
         --pairs.count;
@@ -279,7 +283,7 @@ CRK_INLINE void tile_kicks(const crk_view *view, uint32_t group, const constants
     prepare_viscosity(&own, k);
     tick_sums sums = {};
     tile_neighbours<CRK_PASS_FORCE_BINNED, FORM, BLENDS>(
-        view, group, [&](particle *other) { add_kick(&sums, &own, other, k); }, [](bool) {});
+        view, group, k, [&](const particle *other) { add_kick(&sums, &own, other, k); }, [](bool) {});
     if (lane_number() < group_size(view, group)) {
         store_kicks(view, static_cast<int64_t>(group) * CRK_GROUP + lane_number(), sums);
     }

@@ -102,6 +102,25 @@ struct tile {
         }
     }
 
+    // The row of a field of the sector that has this place in the tile.
+    __device__ static constexpr int row_of(int sector, int field)
+    {
+        return field / PIECE_FIELDS * SIDE + (sector * PIECE_FIELDS + field % PIECE_FIELDS) * CRK_GROUP;
+    }
+
+    // Prepares the viscosity once for each candidate, and not once for each of its pairs.
+    __device__ void prepare_hand(uint32_t first, const constants *k) const
+    {
+        constexpr int FIELD = FIELD_INDEX(motion, sound_speed) - FIRST_MOTION;
+        if (lane_number() < static_cast<int>(HAND)) {
+            particle candidate;
+            read(&candidate, first + lane_number());
+            prepare_viscosity(&candidate, k);
+            column_at(first + lane_number())[row_of(FIELD / SECTOR_FIELDS, FIELD % SECTOR_FIELDS)] =
+                candidate.motion.sound_speed;
+        }
+    }
+
     __device__ void read(particle *p, uint32_t place) const
     {
         const real *column = column_at(place);
@@ -114,8 +133,7 @@ struct tile {
                     ? reinterpret_cast<real *>(&p->motion) + FIRST_MOTION + sector * SECTOR_FIELDS
                     : reinterpret_cast<real *>(&p->fluid) + (sector - MOTION_SECTORS) * SECTOR_FIELDS;
             FOR_UNROLLED (k, SECTOR_FIELDS) {
-                fields[k] =
-                    column[k / PIECE_FIELDS * SIDE + (sector * PIECE_FIELDS + k % PIECE_FIELDS) * CRK_GROUP];
+                fields[k] = column[row_of(sector, k)];
             }
         }
         FOR_UNROLLED (k, TIMING_ROWS) {

@@ -91,16 +91,6 @@ CRK_INLINE const uint32_t *word_at(const uint32_t *base, uint32_t index)
     return address;
 }
 
-// Combines the values of all lanes, and gives every lane the result.
-template <typename Value, typename Combine>
-CRK_INLINE Value across_warp(Value value, Combine combine)
-{
-    FOR_UNROLLED (step, 5) {
-        value = combine(value, __shfl_xor_sync(ALL_LANES, value, 1 << step));
-    }
-    return value;
-}
-
 // Takes `amount` from a pool for the whole warp, and returns where it starts.
 CRK_INLINE int64_t take_from_pool(unsigned long long *used, unsigned long long amount)
 {

@@ -129,9 +129,9 @@ CRK_INLINE void find_wall_force(const crk_view *view, int64_t i)
     ((wall_push *)view->wall_force)[i] = push;
 }
 
-CRK_INLINE double wall_force_on(const crk_view *view, int64_t i, int axis)
+CRK_INLINE real wall_force_on(const crk_view *view, int64_t i, int axis)
 {
-    return view->wall_force != NULL ? (double)((const wall_push *)view->wall_force)[i].force[axis] : 0;
+    return view->wall_force != NULL ? ((const wall_push *)view->wall_force)[i].force[axis] : 0;
 }
 
 /* The walls' power on the particle, under global steps. It sums to zero over all particles. */
@@ -142,7 +142,7 @@ CRK_INLINE double power_of_walls(const crk_view *view, int64_t i)
     }
     double power = (double)((const wall_push *)view->wall_force)[i].sliding_work;
     FOR_AXIS (a) {
-        power += wall_force_on(view, i, a) * view->frame_velocity[a];
+        power += (double)wall_force_on(view, i, a) * view->frame_velocity[a];
     }
     return power;
 }

@@ -114,11 +114,29 @@ CRK_INLINE bool is_finite(double value)
 #endif
 }
 
-/* This is 0 along an axis that is not periodic. */
 CRK_INLINE real period_of(const crk_view *view, int axis)
 {
-    const crk_domain *domain = &view->domain;
-    return domain->boundary[axis][0] == CRK_PERIODIC ? (real)(domain->upper[axis] - domain->lower[axis]) : 0;
+    return CRK_DOUBLE ? (real)crk_period(&view->domain, axis) : view->rounded_periods[axis];
+}
+
+/* The place of a side, relative to the view's origin. */
+CRK_INLINE real side_of(const crk_view *view, int axis, int side)
+{
+    const double exact =
+        (side == 0 ? view->domain.lower[axis] : view->domain.upper[axis]) - view->origin[axis];
+    return CRK_DOUBLE ? (real)exact : view->rounded_sides[axis][side];
+}
+
+/* How far a range of coordinates keeps inside a side. */
+CRK_INLINE real clearance_of(const crk_view *view, int axis, int side, real lower, real upper)
+{
+    return side == 0 ? lower - side_of(view, axis, 0) : side_of(view, axis, 1) - upper;
+}
+
+/* This bounds the rounding of a small clearance. */
+CRK_INLINE real rounding_at_side(const crk_view *view, int axis, int side)
+{
+    return 4 * REAL_EPSILON * (REAL_MATH(fabs)(side_of(view, axis, side)) + period_of(view, axis));
 }
 
 /* The position is relative to the view's origin. */

@@ -27,6 +27,12 @@ CRK_HOST_INLINE bool crk_has_images(const crk_domain *domain, int dimensions)
     return found;
 }
 
+/* This is 0 along an axis that is not periodic. */
+CRK_HOST_INLINE double crk_period(const crk_domain *domain, int axis)
+{
+    return domain->boundary[axis][0] == CRK_PERIODIC ? domain->upper[axis] - domain->lower[axis] : 0;
+}
+
 CRK_HOST_INLINE double crk_wrapped(const crk_domain *domain, int axis, double x)
 {
     const double lower = domain->lower[axis];

@@ -18,10 +18,15 @@ CRK_INLINE bool overflowed(const crk_view *view)
 
 /* A group is a run of 32 real particles. */
 
+CRK_INLINE int members_of_cell(int64_t children, int64_t index)
+{
+    const int64_t rest = children - index * CRK_GROUP;
+    return rest < CRK_GROUP ? (int)rest : CRK_GROUP;
+}
+
 CRK_INLINE int group_size(const crk_view *view, int64_t group)
 {
-    const int64_t rest = view->count - group * CRK_GROUP;
-    return rest < CRK_GROUP ? (int)rest : CRK_GROUP;
+    return members_of_cell(view->count, group);
 }
 
 CRK_HOST_INLINE int64_t own_groups(const crk_view *view)
@@ -90,6 +95,7 @@ CRK_INLINE void clear_counters(const crk_view *view, int64_t item)
         view->reductions->chunks_used = 0;
         view->reductions->stored_used = 0;
         view->reductions->census = 0;
+        view->reductions->groups_at_sides = 0;
         view->reductions->heavy_groups = 0;
         view->reductions->unsettled = 0;
     }

@@ -84,6 +84,15 @@ CRK_INLINE uint32_t take_places(const uint32_t *next, uint32_t count)
     return *next + end - count;
 }
 
+/* Gives every lane a row of doubles as reals. Each lane converts only one, since that is dear. */
+CRK_INLINE void round_together(real *target, const double *source, int count)
+{
+    const real own = (real)source[min(lane_number(), count - 1)];
+    FOR_UNROLLED (k, count) {
+        target[k] = __shfl_sync(UINT32_MAX, own, k);
+    }
+}
+
 /* Whether this is the one lane that writes the group's results. */
 CRK_INLINE bool leads_group(void)
 {
@@ -143,6 +152,13 @@ CRK_INLINE uint32_t take_places(uint32_t *next, uint32_t count)
     return (*next += count) - count;
 }
 
+CRK_INLINE void round_together(real *target, const double *source, int count)
+{
+    for (int k = 0; k < count; ++k) {
+        target[k] = (real)source[k];
+    }
+}
+
 CRK_INLINE bool leads_group(void)
 {
     return true;
@@ -172,13 +188,17 @@ CRK_INLINE int lowest_bit(uint32_t bits)
 // NOLINTEND(bugprone-macro-parentheses)
 
 #define SUM_OF_TWO(left, right) ((left) + (right))
+#define GREATER_OF_TWO(left, right) max(left, right)
+#define LESSER_OF_TWO(left, right) min(left, right)
 #define LEAST_REAL REAL_MATH(fmin)
 #define MOST_REAL REAL_MATH(fmax)
 
 /* These give every lane the result. */
 DEFINE_OF_MEMBERS(least_of_members, real, LEAST_REAL)
 DEFINE_OF_MEMBERS(most_of_members, real, MOST_REAL)
-DEFINE_OF_MEMBERS(most_double_of_members, double, greater)
+DEFINE_OF_MEMBERS(highest_of_members, uint32_t, GREATER_OF_TWO)
+DEFINE_OF_MEMBERS(most_word_of_members, uint64_t, GREATER_OF_TWO)
+DEFINE_OF_MEMBERS(least_word_of_members, uint64_t, LESSER_OF_TWO)
 DEFINE_OF_MEMBERS(count_of_members, uint64_t, SUM_OF_TWO)
 
 /* These combine a row of values, which they may overwrite, and store the results. */
@@ -186,6 +206,26 @@ DEFINE_PUT(put_least, real, LEAST_REAL)
 DEFINE_PUT(put_least_doubles, double, lesser)
 DEFINE_PUT(put_real_sums, real, SUM_OF_TWO)
 DEFINE_PUT(put_sums, double, SUM_OF_TWO)
+
+/* Doubles that are not negative are in the order of their bits, which a GPU compares far faster. */
+typedef union {
+    double value;
+    uint64_t bits;
+} ordered_time;
+
+CRK_INLINE double latest_of_members(double time)
+{
+    ordered_time own = {time};
+    own.bits = most_word_of_members(own.bits);
+    return own.value;
+}
+
+CRK_INLINE double earliest_of_members(double time)
+{
+    ordered_time own = {time};
+    own.bits = least_word_of_members(own.bits);
+    return own.value;
+}
 
 CRK_INLINE bool any_member(bool holds)
 {

@@ -8,8 +8,8 @@
  * number of those that are summed, the number of all, and the scope. The values that are not summed take
  * their minimum, so a maximum is kept negated. The host reads the rows before SIGNS after each evaluation. */
 #define CRK_REDUCTIONS(X)                                                                                    \
-    X(BOUNDS, reduce_bounds, 0, CRK_LOWEST_REACH, OCCUPIED)                                                  \
-    X(REACH, reduce_reach, 0, CRK_REDUCTION_VALUES, NEAR_ONLY)                                               \
+    X(BOUNDS, reduce_bounds, 0, CRK_BOUNDS_VALUES, OCCUPIED)                                                 \
+    X(REACH, reduce_reach, 0, CRK_REDUCTION_VALUES, EVERY)                                                   \
     X(RATES, reduce_step_rates, CRK_RATE_SUMS, CRK_RATE_VALUES, PAIRED_ONLY)                                 \
     X(TOTALS, reduce_totals, CRK_TOTAL_SUMS, CRK_TOTAL_SUMS, OCCUPIED)                                       \
     X(GROUPS, reduce_group, CRK_TOTAL_SUMS, CRK_REDUCTION_VALUES, EVERY)                                     \
@@ -30,8 +30,11 @@ typedef enum { CRK_REDUCTIONS(CRK_REDUCTION_NAME) CRK_REDUCTION_COUNT } crk_redu
 
 enum { CRK_REDUCTION_VALUES = 12 };
 
-/* BOUNDS (of the state) and REACH (of the midpoint): the boxes around the positions and the supports. */
-enum { CRK_LOWEST = 0, CRK_MINUS_HIGHEST = 3, CRK_LOWEST_REACH = 6, CRK_MINUS_HIGHEST_REACH = 9 };
+/* BOUNDS: the box around the positions. */
+enum { CRK_LOWEST = 0, CRK_MINUS_HIGHEST = 3, CRK_BOUNDS_VALUES = 6 };
+/* REACH: for each axis and side, how far the predicted positions keep inside it, and how far their supports.
+ */
+enum { CRK_CLEARANCE = 0, CRK_SUPPORT_CLEARANCE = 6 };
 /* RATES: the limits are squared inverse times, negated. */
 enum {
     CRK_NONFINITE,
@@ -141,6 +144,8 @@ typedef struct {
     unsigned long long chunks_used, stored_used;
     /* The running tick's near groups, plus 2^32 for each of its active particles. */
     unsigned long long census;
+    /* Its near groups that may reach beyond a side that has images. */
+    unsigned long long groups_at_sides;
     /* The groups whose work a GPU shares among several warps, and the blocks of a launch that have ended. */
     unsigned int heavy_groups, arrivals;
     /* The items of the last task that need more work: particles whose h is still changing, or groups in

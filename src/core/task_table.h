@@ -27,8 +27,10 @@ typedef enum {
     /* It returns whether the item is unsettled, or else a number to export. */
     CRK_COUNT_TASK,
     CRK_EXPORT_TASK,
-    /* The item is a group, and the function follows core/members.h. */
+    /* The item is a group, and the function follows core/members.h. It is called as one of those above. */
     CRK_GROUP_TASK,
+    CRK_GROUP_ARGUMENT_TASK,
+    CRK_GROUP_COUNT_TASK,
     /* It also gets a level of a tree, of which the item is a node. The second follows core/members.h too. */
     CRK_NODE_TASK,
     CRK_WIDE_NODE_TASK
@@ -39,7 +41,7 @@ typedef enum {
  * view.h. */
 #define CRK_TASKS(X)                                                                                         \
     X(CLEAR_COUNTERS, clear_counters, PLAIN, ALWAYS, EVERY)                                                  \
-    X(PREDICT, predict, PLAIN, ALWAYS, EVERY)                                                                \
+    X(PREDICT, predict_group, GROUP, ALWAYS, EVERY)                                                          \
     X(WALL_FORCE, find_wall_force, PLAIN, UNLESS_OVERFLOWED, PAIRED_ONLY)                                    \
     X(HALF_KICK, half_kick, PLAIN, UNLESS_OVERFLOWED, EVERY)                                                 \
     X(LIST_DEPARTURE, list_departure, ARGUMENT, ALWAYS, ACTIVE_ONLY)                                         \

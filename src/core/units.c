@@ -174,6 +174,9 @@ void crk_scale_settings(crk_view *view, const crk_solver_settings *settings, con
         view->domain.lower[axis] /= length;
         view->domain.upper[axis] /= length;
         view->origin[axis] = frame->origin[axis] / length;
+        view->rounded_sides[axis][0] = (float)(view->domain.lower[axis] - view->origin[axis]);
+        view->rounded_sides[axis][1] = (float)(view->domain.upper[axis] - view->origin[axis]);
+        view->rounded_periods[axis] = (float)crk_period(&view->domain, axis);
         view->frame_velocity[axis] = frame->velocity[axis] / speed;
         view->external.uniform[axis] *= length / (speed * speed);
         view->external.has_field |= view->external.uniform[axis] != 0;

@@ -53,9 +53,10 @@ typedef struct {
         crk_flight_box *flight_boxes;
     };
     void *fluid, *timing, *blend;
-    /* Records of the real particles alone. The shock detector has finished before the force pass starts. */
+    /* Records of the real particles alone. A tick's tree of zones and the shock detector have finished before
+     * the force pass starts. */
     union {
-        void *accumulators, *detector;
+        void *accumulators, *zone_cells, *detector;
     };
     void *diagnostics;
     /* NULL unless there are walls under gravity. */
@@ -83,7 +84,7 @@ typedef struct {
     union {
         void *scratch;
         uint64_t *first_ghost, *costs;
-        void *stray_inverse_h, *kicks;
+        void *kicks;
         double *exported, *safe_steps;
     };
 
@@ -117,6 +118,8 @@ typedef struct {
     crk_hydro_view hydro;
     crk_external_field external;
     crk_domain domain;
+    /* The sides relative to the origin, and the periods. Converting a double is dear on many GPUs. */
+    float rounded_sides[3][2], rounded_periods[3];
     /* Records hold positions and velocities relative to these. */
     double origin[3], frame_velocity[3];
     /* About how wide the gas was at the start, without its strays. */

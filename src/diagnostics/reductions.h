@@ -61,15 +61,17 @@ CRK_INLINE void reduce_totals(double *value, const crk_view *view, int64_t i)
     value[CRK_THERMAL] = mass * view->energy[i];
     value[CRK_NEGATIVE_THERMAL] = lesser(value[CRK_THERMAL], 0);
     value[CRK_POTENTIAL] = view->external.has_field ? mass * gravity_potential(&view->external, x) : 0;
+    double *momentum = value + CRK_MOMENTUM;
     FOR_AXIS (a) {
-        value[CRK_KINETIC] += mass * v[a] * v[a] / 2;
-        value[CRK_MOMENTUM + a] = mass * v[a];
+        momentum[a] = mass * v[a];
+        value[CRK_KINETIC] += momentum[a] * v[a];
     }
+    value[CRK_KINETIC] /= 2;
     FOR_UNROLLED (axis, 3) {
         const int a = (axis + 1) % 3;
         const int b = (axis + 2) % 3;
         if (a < CRK_DIM && b < CRK_DIM) {
-            value[CRK_ANGULAR_MOMENTUM + axis] = mass * (x[a] * v[b] - x[b] * v[a]);
+            value[CRK_ANGULAR_MOMENTUM + axis] = x[a] * momentum[b] - x[b] * momentum[a];
         }
     }
 }
@@ -110,21 +112,14 @@ CRK_INLINE void reduce_bounds(double *value, const crk_view *view, int64_t i)
     }
 }
 
-CRK_INLINE void reduce_reach(double *value, const crk_view *view, int64_t i)
+CRK_HOST_INLINE bool is_of_groups(crk_reduction reduction)
 {
-    const motion *record = RECORD(view, motion, i);
-    FOR_AXIS (a) {
-        const double x = position_in(record, a);
-        value[CRK_LOWEST + a] = x;
-        value[CRK_MINUS_HIGHEST + a] = -x;
-        value[CRK_LOWEST_REACH + a] = x - (double)support_of(record);
-        value[CRK_MINUS_HIGHEST_REACH + a] = -x - (double)support_of(record);
-    }
+    return reduction == CRK_REDUCE_GROUPS || reduction == CRK_REDUCE_REACH;
 }
 
 CRK_HOST_INLINE int64_t reduction_items(crk_reduction reduction, const crk_view *view)
 {
-    return reduction == CRK_REDUCE_GROUPS ? (view->count + CRK_GROUP - 1) / CRK_GROUP : view->count;
+    return is_of_groups(reduction) ? own_groups(view) : view->count;
 }
 
 /* Some reductions are void after an overflow. */

@@ -146,9 +146,6 @@ void crk_plan_pressures(crk_stages *stages)
     if (view->physics.density == CRK_DENSITY_EVOLVED) {
         crk_for_particles(stages, CRK_TASK_OFFER_ENERGY);
     }
-    if (view->physics.limiter) {
-        crk_for_particles(stages, CRK_TASK_DROP_COLD_LIMITER);
-    }
     if (view->physics.cullen_dehnen.on) {
         crk_for_pairs(stages, CRK_PASS_SHOCK_DETECTOR, CRK_NEEDS_FLUID);
         crk_for_particles(stages, CRK_TASK_SWITCH_VISCOSITY);

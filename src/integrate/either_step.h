@@ -14,7 +14,7 @@ CRK_INLINE gas_state arrival_of(const crk_view *view, int64_t i)
     if (view->bins.on || is_held(view, i)) {
         return present_state(view, i);
     }
-    course way = {{0}, {0}};
+    course way = {{0}, {0}, 0};
     if (view->is_step) {
         way = course_of(view, i);
     }
@@ -151,15 +151,20 @@ CRK_INLINE void drop_pending_kick(const crk_view *view, int64_t i)
     }
 }
 
-CRK_INLINE step_limits limits_on_course(const crk_view *view, int64_t i, const course *way)
+CRK_INLINE step_limits limits_at_midpoint(const crk_view *view, int64_t i)
 {
-    const bool tight = !is_held(view, i) && has_tight_orbit(view, i);
     real acceleration[CRK_DIM];
     FOR_AXIS (a) {
-        /* Substeps follow a tight orbit, so gravity is left out of the limit unless they have failed. */
-        acceleration[a] = tight && is_finite(way->acceleration[a])
-                              ? RECORD(view, accumulators, i)->force[a] / (real)view->mass[i]
-                              : (real)way->acceleration[a];
+        acceleration[a] = RECORD(view, accumulators, i)->force[a] / (real)view->mass[i];
+    }
+    if (is_held(view, i) || view->external.any_gravity) {
+        const course way = course_of(view, i);
+        const bool tight = !is_held(view, i) && has_tight_orbit(view, i);
+        FOR_AXIS (a) {
+            /* Substeps follow a tight orbit, so gravity is left out of the limit unless they have failed. */
+            acceleration[a] =
+                tight && is_finite(way.acceleration[a]) ? acceleration[a] : (real)way.acceleration[a];
+        }
     }
     return limits_under(view, i, acceleration);
 }
@@ -170,18 +175,13 @@ CRK_INLINE void reduce_step_rates(double *value, const crk_view *view, int64_t i
         reduce_tick(value, view, i);
         return;
     }
-    const course way = course_of(view, i);
-    const step_limits limits = limits_on_course(view, i, &way);
+    const step_limits limits = limits_at_midpoint(view, i);
     reduce_limits(value, view, i, &limits);
-    value[CRK_EXTERNAL_WORK] = external_work_on(view, i, &way);
+    value[CRK_EXTERNAL_WORK] = external_work_on(view, i);
 }
 
 /* The particle must be active. */
 CRK_INLINE step_limits limits_of(const crk_view *view, int64_t i)
 {
-    if (view->bins.on) {
-        return limits_at_activation(view, i);
-    }
-    const course way = course_of(view, i);
-    return limits_on_course(view, i, &way);
+    return view->bins.on ? limits_at_activation(view, i) : limits_at_midpoint(view, i);
 }

@@ -49,9 +49,14 @@ CRK_INLINE double work_of_wrapping(const crk_view *view, int64_t i, gas_state en
     return wraps ? view->mass[i] * (specific_energy(view, end.x, end.v, end.energy) - before) : 0;
 }
 
-CRK_INLINE double external_work_on(const crk_view *view, int64_t i, const course *way)
+CRK_INLINE double external_work_on(const crk_view *view, int64_t i)
 {
-    return is_held(view, i)           ? work_of_holding(view, i)
-           : view->external.has_field ? work_of_wrapping(view, i, advanced_state(view, i, way))
-                                      : 0;
+    if (is_held(view, i)) {
+        return work_of_holding(view, i);
+    }
+    if (!view->external.has_field) {
+        return 0;
+    }
+    const course way = course_of(view, i);
+    return work_of_wrapping(view, i, advanced_state(view, i, &way));
 }

@@ -96,7 +96,7 @@ CRK_INLINE step_limits limits_under(const crk_view *view, int64_t i, const real 
     if (has_gravity(view)) {
         limits.orbit = lane_max(limits.orbit, (real)latest_gravity(view, i)->limit);
         FOR_AXIS (a) {
-            limits.acceleration += 0 * (real)latest_gravity(view, i)->acceleration[a];
+            limits.acceleration += is_finite(latest_gravity(view, i)->acceleration[a]) ? 0 : NAN;
         }
     }
     if (has_buffer_zones(view)) {

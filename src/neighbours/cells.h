@@ -28,11 +28,6 @@ CRK_INLINE cell empty_cell(void)
     return empty;
 }
 
-CRK_INLINE int members_of_cell(int64_t children, int64_t index)
-{
-    return children - index * CRK_GROUP < CRK_GROUP ? (int)(children - index * CRK_GROUP) : CRK_GROUP;
-}
-
 CRK_INLINE void widen_cell(cell *bounds, const cell *part)
 {
     FOR_AXIS (a) {
@@ -69,15 +64,27 @@ CRK_INLINE void put_active(const crk_view *view, int64_t place, uint32_t own)
     }
 }
 
-CRK_INLINE void bound_finest_cell(const crk_view *view, int64_t index)
+/* Bounds a finest cell and writes its spots, from the motion records of the rows before `end`. */
+CRK_INLINE void bound_finest_cell(const crk_view *view, int64_t index, int64_t end)
 {
+    const int rows = members_of_cell(end, index);
+    const uint32_t occupied = low_bits(rows) & ~vacant_members(view, index);
     cell bounds = empty_cell();
     uint32_t active = 0;
-    FOR_MEMBERS (m, members_of_cell(view->count + view->ghosts, index)) {
-        const motion *record = RECORD(view, motion, index * CRK_GROUP + m);
-        const cell part = cell_of_particle(record);
-        widen_cell(&bounds, &part);
-        active |= (uint32_t)(view->bins.on && record->gamma > 0) << m;
+    FOR_MEMBERS (m, CRK_GROUP) {
+        spot own = {{INFINITY, INFINITY, INFINITY}, 0};
+        if (m < rows) {
+            const motion *record = RECORD(view, motion, index * CRK_GROUP + m);
+            const cell part = cell_of_particle(record);
+            const bool sleeps = view->bins.on && record->gamma < 0;
+            widen_cell(&bounds, &part);
+            active |= (uint32_t)!sleeps << m;
+            FOR_AXIS (a) {
+                own.x[a] = (occupied >> m & 1U) != 0 ? record->x_high[a] : INFINITY;
+            }
+            own.support = sleeps ? -part.support : part.support;
+        }
+        spots_of(view)[index * CRK_GROUP + m] = own;
     }
     put_cell(cell_at(view, 0, index), &bounds);
     put_active(view, index, active);

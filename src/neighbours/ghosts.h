@@ -2,8 +2,7 @@
    lies k boxes away; between walls the odd ones are mirrored. */
 #pragma once
 
-#include "core/access.h"
-#include "core/groups.h"
+#include "neighbours/cells.h"
 
 typedef struct {
     int first, last;
@@ -31,57 +30,125 @@ CRK_INLINE int farthest_image(const crk_domain *domain, int axis, int side)
     return domain->boundary[axis][1 - side] == CRK_OPEN ? 1 : CRK_FARTHEST_IMAGE;
 }
 
-/* An image is needed if its own support reaches the real particles' box, or one of theirs reaches it. */
-CRK_INLINE image_range images_needed(const crk_view *view, const motion *record, int axis)
+/* The item is a group. Its members are read only if its cell's largest support may reach beyond a side. */
+CRK_INLINE void reduce_reach(double *value, const crk_view *view, int64_t group)
 {
-    const double *box = view->reductions->of[CRK_REDUCE_REACH].value;
-    const double x = position_in(record, axis);
-    const double support = support_of(record);
-    const double from = lesser(box[CRK_LOWEST + axis] - support, box[CRK_LOWEST_REACH + axis]);
-    const double to = greater(support - box[CRK_MINUS_HIGHEST + axis], -box[CRK_MINUS_HIGHEST_REACH + axis]);
-    image_range range = {0, 0};
-    while (-range.first < farthest_image(&view->domain, axis, 0) &&
-           image_position(view, axis, range.first - 1, x) > from) {
-        --range.first;
+    const cell box = *cell_at(view, 0, group);
+    real of_positions[2 * CRK_DIM];
+    real of_supports[2 * CRK_DIM];
+    bool reaches_side = false;
+    FOR_UNROLLED (k, 2 * CRK_DIM) {
+        of_positions[k] = clearance_of(view, k / 2, k % 2, box.lower[k / 2], box.upper[k / 2]);
+        of_supports[k] = of_positions[k] - box.support;
+        reaches_side |= view->domain.boundary[k / 2][k % 2] != CRK_OPEN && of_supports[k] < 0;
     }
-    while (range.last < farthest_image(&view->domain, axis, 1) &&
-           image_position(view, axis, range.last + 1, x) < to) {
-        ++range.last;
+    FOR_UNROLLED (k, 2 * CRK_DIM) {
+        of_supports[k] = reaches_side ? INFINITY : of_supports[k];
     }
-    return range;
+    const int members = reaches_side ? group_size(view, group) : 0;
+    CRK_KEEP_ROLLED
+    for (int m = 0; m < members; ++m) {
+        const spot own = spots_of(view)[group * CRK_GROUP + m];
+        if (own.x[0] == INFINITY) {
+            continue;
+        }
+        FOR_UNROLLED (k, 2 * CRK_DIM) {
+            const real clearance = clearance_of(view, k / 2, k % 2, own.x[k / 2], own.x[k / 2]);
+            of_supports[k] = lane_min(of_supports[k], clearance - REAL_MATH(fabs)(own.support));
+        }
+    }
+    FOR_UNROLLED (k, 2 * CRK_DIM) {
+        const real rounding = rounding_at_side(view, k / 2, k % 2) + 8 * REAL_EPSILON * box.support;
+        value[CRK_CLEARANCE + k] = (double)(of_positions[k] - rounding);
+        value[CRK_SUPPORT_CLEARANCE + k] = (double)(of_supports[k] - rounding);
+    }
+}
+
+typedef struct {
+    real value[CRK_REDUCTION_VALUES];
+} clearances;
+
+CRK_INLINE clearances clearances_of_gas(const crk_view *view)
+{
+    clearances found;
+    round_together(found.value, view->reductions->of[CRK_REDUCE_REACH].value, CRK_REDUCTION_VALUES);
+    return found;
+}
+
+/* Counts the images beyond one side that may be needed of particles from `lower` to `upper`. An image is
+ * needed if its own support reaches the real particles' box, or one of theirs reaches it. There is no product
+ * here, so the kernels that count and list cannot round differently. */
+CRK_INLINE int images_beyond(const crk_view *view, const clearances *gas, int axis, int side, real lower,
+                             real upper, real support)
+{
+    const real deepest = lane_max(support - gas->value[CRK_CLEARANCE + 2 * axis + side],
+                                  -gas->value[CRK_SUPPORT_CLEARANCE + 2 * axis + side]);
+    const real width = side_of(view, axis, 1) - side_of(view, axis, 0);
+    const real across = clearance_of(view, axis, 1 - side, lower, upper);
+    real depth = view->domain.boundary[axis][0] == CRK_PERIODIC
+                     ? across
+                     : clearance_of(view, axis, side, lower, upper);
+    real next = across + width;
+    int count = 0;
+    for (; depth < deepest && count < farthest_image(&view->domain, axis, side); ++count) {
+        const real after = depth + width + width;
+        depth = next;
+        next = after;
+    }
+    return count;
 }
 
 /* Finds the images that a source needs, and returns their number, with the source itself. The cap is more
  * than any run can hold, yet small enough that a total cannot wrap around. */
-CRK_INLINE uint32_t find_images(image_range range[CRK_DIM], const crk_view *view, int64_t i)
+CRK_INLINE uint32_t find_images(image_range range[CRK_DIM], const crk_view *view, const clearances *gas,
+                                int64_t i)
 {
     const bool is_source = i < view->count ? !is_vacant(view, i) : i < view->count + view->halo.imports;
     uint64_t images = 1;
     FOR_AXIS (a) {
-        const image_range none = {0, 0};
-        range[a] = is_source ? images_needed(view, RECORD(view, motion, i), a) : none;
-        images *= (uint64_t)(range[a].last - range[a].first + 1);
+        range[a].first = range[a].last = 0;
+    }
+    if (is_source) {
+        const motion *record = RECORD(view, motion, i);
+        const real support = support_of(record);
+        FOR_AXIS (a) {
+            const real x = record->x_high[a];
+            range[a].first = -images_beyond(view, gas, a, 0, x, x, support);
+            range[a].last = images_beyond(view, gas, a, 1, x, x, support);
+            images *= (uint64_t)(range[a].last - range[a].first + 1);
+        }
     }
     return images < UINT32_MAX ? (uint32_t)images : UINT32_MAX;
 }
 
-/* Runs one past the last group, where the scan leaves the total. The census follows that, so that the host
- * gets both in one copy. */
+/* The cells that hold imports are not yet bounded. */
+CRK_INLINE bool may_have_images(const crk_view *view, const clearances *gas, int64_t group)
+{
+    if (group >= view->count / CRK_GROUP) {
+        return true;
+    }
+    const cell box = *cell_at(view, 0, group);
+    int images = 0;
+    FOR_UNROLLED (k, 2 * CRK_DIM) {
+        images += images_beyond(view, gas, k / 2, k % 2, box.lower[k / 2], box.upper[k / 2], box.support);
+    }
+    return images > 0;
+}
+
+/* Runs one past the last group, where the scan leaves the total. */
 CRK_INLINE void count_ghosts(const crk_view *view, int64_t group)
 {
+    const clearances gas = clearances_of_gas(view);
     uint64_t ghosts = 0;
-    if (group_is_in(CRK_NEAR_ONLY, view, group)) {
+    if (may_have_images(view, &gas, group)) {
         FOR_MEMBERS (m, CRK_GROUP) {
             image_range range[CRK_DIM];
-            ghosts += find_images(range, view, group * CRK_GROUP + m) - 1;
+            ghosts += find_images(range, view, &gas, group * CRK_GROUP + m) - 1;
         }
-        ghosts = any_member(ghosts != 0) ? count_of_members(ghosts) : 0;
+        ghosts = count_of_members(ghosts);
     }
     if (leads_group()) {
         view->first_ghost[group] = ghosts;
-        if (group * CRK_GROUP >= view->count + view->halo.imports) {
-            view->first_ghost[group + 1] = view->reductions->census;
-        }
     }
 }
 
@@ -117,9 +184,10 @@ CRK_INLINE void list_ghosts(const crk_view *view, int64_t group)
     if (view->first_ghost[group + 1] == next) {
         return;
     }
+    const clearances gas = clearances_of_gas(view);
     FOR_MEMBERS (m, CRK_GROUP) {
         image_range range[CRK_DIM];
-        const uint32_t images = find_images(range, view, group * CRK_GROUP + m);
+        const uint32_t images = find_images(range, view, &gas, group * CRK_GROUP + m);
         list_images(view, group * CRK_GROUP + m, range, images, take_places(&next, images - 1));
     }
 }
@@ -159,8 +227,10 @@ CRK_INLINE real_bits *column_at(crk_ghost_column column, int64_t i)
 CRK_INLINE void move_to_image(motion *record, const crk_view *view, int64_t ghost, const real sign[CRK_DIM])
 {
     FOR_AXIS (a) {
-        set_position(record, a,
-                     image_position(view, a, image_in_key(view->keys[ghost], a), position_in(record, a)));
+        const int image = image_in_key(view->keys[ghost], a);
+        if (image != 0) {
+            set_position(record, a, image_position(view, a, image, position_in(record, a)));
+        }
         record->velocity[a] *= sign[a];
     }
 }
@@ -210,4 +280,17 @@ CRK_INLINE void copy_to_image(const crk_view *view, const crk_task_argument *arg
             copy_mirrored(column_at(column, image), column_at(column, source), column, sign);
         }
     }
+}
+
+/* Makes the images in one of the cells that hold ghosts, and bounds that cell. */
+CRK_INLINE void fill_ghost_cell(const crk_view *view, const crk_task_argument *argument, int64_t item)
+{
+    const int64_t index = view->count / CRK_GROUP + item;
+    FOR_MEMBERS (m, members_of_cell(view->count + view->ghosts, index)) {
+        const int64_t ghost = index * CRK_GROUP + m - image_index(view, 0);
+        if (ghost >= 0) {
+            copy_to_image(view, argument, ghost);
+        }
+    }
+    bound_finest_cell(view, index, view->count + view->ghosts);
 }

@@ -37,7 +37,6 @@ static crksph_status search(crk_solver *solver)
         return CRKSPH_OK;
     }
     const int64_t finest = crk_groups_in(view->count + view->ghosts);
-    CRK_TRY(crk_run_task(solver, CRK_TASK_BOUND_FINEST_CELL, finest));
     CRK_TRY(crk_bound_coarser_cells(solver, CRK_TASK_BOUND_COARSER_CELL, finest));
     return solver->backend->calls->search(solver->backend, view);
 }
@@ -53,6 +52,5 @@ void crk_plan_neighbours(crk_stages *stages)
     }
     if (stages->view->physics.detaches_strays) {
         crk_for_groups(stages, CRK_TASK_FIND_STRAYS);
-        crk_for_particles(stages, CRK_TASK_DETACH_STRAY);
     }
 }

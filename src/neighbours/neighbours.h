@@ -5,10 +5,12 @@
 
 void crk_declare_neighbours(crk_fields *all);
 
-/* Once the particles have their motion records: makes the ghosts, and lists the neighbours. */
+/* Once the particles have their motion records and their cells: makes the ghosts, and lists the neighbours.
+ */
 void crk_plan_neighbours(crk_stages *stages);
 
-/* Makes the periodic and mirror images of this rank's particles and imports, with their motion records. */
+/* Makes the periodic and mirror images of this rank's particles and imports, with their motion records, and
+ * bounds the cells of all ghosts. */
 crksph_status crk_add_images(crk_solver *solver);
 crksph_status crk_refresh_images(crk_solver *solver, crk_ghost_need need);
 

@@ -9,7 +9,7 @@ static crksph_status find_bounds(crk_solver *solver)
         return CRKSPH_OK;
     }
     crk_summary *own = &solver->view.reductions->of[CRK_REDUCE_BOUNDS];
-    double bounds[CRK_LOWEST_REACH];
+    double bounds[CRK_BOUNDS_VALUES];
     CRK_TRY(crk_download(solver, bounds, own, sizeof bounds));
     CRK_TRY(crk_allreduce(solver->ranks, bounds, 0, CRK_LENGTH(bounds)));
     return crk_upload(solver, own, bounds, sizeof bounds);

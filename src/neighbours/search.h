@@ -16,6 +16,20 @@ typedef struct {
     lane inside;
 } RECORD_ALIGNED point;
 
+/* A short record of a particle or a ghost, as it was when its cell was bounded. */
+typedef struct {
+    /* This is x_high, or infinity in a row that holds no particle. */
+    real x[3];
+    /* It is negated if the particle sleeps. */
+    real support;
+} RECORD_ALIGNED spot;
+
+/* The spots take the room of a record that is idle until the passes. */
+CRK_INLINE spot *spots_of(const crk_view *view)
+{
+    return (spot *)(view->timing != NULL ? view->timing : view->fluid);
+}
+
 CRK_INLINE int64_t cells_in_level(const crk_view *view, int level)
 {
     return view->level_start[level + 1] - view->level_start[level];

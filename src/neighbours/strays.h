@@ -49,12 +49,16 @@ typedef struct {
     bool in_reach, remote;
 } bearing;
 
-CRK_INLINE bearing bearing_of(const motion *own, const motion *other)
+/* Other strays are changing their h, so the neighbour's comes from its spot. */
+CRK_INLINE bearing bearing_of(const crk_view *view, const motion *own, int64_t j)
 {
+    const spot other = spots_of(view)[j];
     bearing b;
-    separation(b.x, other, own);
+    FOR_AXIS (a) {
+        b.x[a] = (other.x[a] - own->x_high[a]) + (RECORD(view, motion, j)->x_low[a] - own->x_low[a]);
+    }
     b.distance = length(b.x);
-    b.support = support_of(other);
+    b.support = REAL_MATH(fabs)(other.support);
     b.in_reach = b.distance < support_of(own);
     b.remote = b.in_reach && b.distance > REMOTE_SUPPORTS * b.support;
     return b;
@@ -74,7 +78,7 @@ CRK_INLINE remote_gas find_remote_gas(const crk_view *view, int64_t i)
     remote_gas gas = {{{0}, 0, 0, false, false}, 0, 0};
     for (neighbour_cursor at = neighbours_of(view, i, 0); next_neighbour(view, &at);) {
         const motion *other = RECORD(view, motion, at.index);
-        const bearing b = bearing_of(own, other);
+        const bearing b = bearing_of(view, own, at.index);
         if (!b.remote) {
             continue;
         }
@@ -83,7 +87,7 @@ CRK_INLINE remote_gas find_remote_gas(const crk_view *view, int64_t i)
             lane_max(gas.closing_speed, (dot(own->velocity, b.x) - dot(other->velocity, b.x)) / b.distance);
         gas.pressure =
             greater(gas.pressure, (double)square(other->sound_speed) * (double)(other->mass / own->mass) *
-                                      (double)to_the_dimension(other->inverse_h / own->inverse_h));
+                                      (double)to_the_dimension(support_of(own) / b.support));
     }
     return gas;
 }
@@ -101,7 +105,7 @@ CRK_INLINE bool has_left(const crk_view *view, int64_t i, const remote_gas *gas)
     int company = 0;
     for (neighbour_cursor at = neighbours_of(view, i, 0);
          company <= most_fellow_strays && next_neighbour(view, &at);) {
-        const bearing b = bearing_of(own, RECORD(view, motion, at.index));
+        const bearing b = bearing_of(view, own, at.index);
         const bool backs = pushes && b.in_reach && dot(b.x, gas->nearest.x) < 0;
         /* A finer neighbour that holds this one is the thin edge of the same cloud. */
         const bool bridges =
@@ -114,7 +118,6 @@ CRK_INLINE bool has_left(const crk_view *view, int64_t i, const remote_gas *gas)
     return company <= most_fellow_strays;
 }
 
-/* Other particles are still reading this one's h, so the new h waits for detach_stray. */
 CRK_INLINE void find_stray(const crk_view *view, int64_t i, real threshold)
 {
     RECORD(view, diagnostics, i)->stray_signal = 0;
@@ -124,7 +127,7 @@ CRK_INLINE void find_stray(const crk_view *view, int64_t i, real threshold)
     const remote_gas gas = find_remote_gas(view, i);
     if (gas.nearest.remote && has_left(view, i, &gas)) {
         const real inverse_h = CRK_KERNEL_SUPPORT / (STRAY_REACH * gas.nearest.distance);
-        ((real *)view->stray_inverse_h)[i] = inverse_h;
+        RECORD(view, motion, i)->inverse_h = inverse_h;
         RECORD(view, diagnostics, i)->stray_signal = square(gas.closing_speed * inverse_h) + REAL_TINY;
     }
 }
@@ -165,11 +168,4 @@ CRK_INLINE real blind_signal_of(const crk_view *view, int64_t i)
         distance2 += x * x;
     }
     return square((real)(CRK_KERNEL_SUPPORT * greater(approach, 0) / distance2));
-}
-
-CRK_INLINE void detach_stray(const crk_view *view, int64_t i)
-{
-    if (stray_signal_of(view, i) > 0) {
-        RECORD(view, motion, i)->inverse_h = ((const real *)view->stray_inverse_h)[i];
-    }
 }

@@ -36,10 +36,9 @@ typedef struct {
     X(CURVE_KEY, curve_key, PLAIN, ALWAYS, EVERY)                                                            \
     X(PERMUTE, permute_field, ARGUMENT, ALWAYS, EVERY)                                                       \
     X(RESTORE, restore_field, ARGUMENT, EDITS_STATE, EVERY)                                                  \
-    X(COUNT_GHOSTS, count_ghosts, GROUP, ALWAYS, EVERY)                                                      \
+    X(COUNT_GHOSTS, count_ghosts, GROUP, ALWAYS, NEAR_ONLY)                                                  \
     X(LIST_GHOSTS, list_ghosts, GROUP, ALWAYS, NEAR_ONLY)                                                    \
     X(COPY_TO_IMAGE, copy_to_image, ARGUMENT, UNLESS_OVERFLOWED, EVERY)                                      \
-    X(BOUND_FINEST_CELL, bound_finest_cell, GROUP, ALWAYS, NEAR_ONLY)                                        \
+    X(FILL_GHOST_CELL, fill_ghost_cell, GROUP_ARGUMENT, ALWAYS, EVERY)                                       \
     X(BOUND_COARSER_CELL, bound_coarser_cell, WIDE_NODE, ALWAYS, EVERY)                                      \
-    X(FIND_STRAYS, find_strays, GROUP, UNLESS_OVERFLOWED, NEAR_ONLY)                                         \
-    X(DETACH_STRAY, detach_stray, PLAIN, UNLESS_OVERFLOWED, ACTIVE_ONLY)
+    X(FIND_STRAYS, find_strays, GROUP, UNLESS_OVERFLOWED, NEAR_ONLY)

@@ -23,10 +23,11 @@ typedef struct {
 
 CRK_HOST_INLINE double crk_shortest(const crk_domain *domain, int axis, double separation)
 {
+    if (domain->boundary[axis][0] != CRK_PERIODIC) {
+        return separation;
+    }
     const double width = domain->upper[axis] - domain->lower[axis];
-    return domain->boundary[axis][0] != CRK_PERIODIC || 2 * fabs(separation) <= width
-               ? separation
-               : separation - width * floor(separation / width + 0.5);
+    return 2 * fabs(separation) <= width ? separation : separation - width * floor(separation / width + 0.5);
 }
 
 CRK_HOST_INLINE bool crk_zones_touch(const crk_domain *domain, int dimensions, const crk_zone *one,

@@ -36,7 +36,7 @@ CRK_INLINE bool takes(crk_task_scope scope, const crk_view *view, int64_t *i)
 /* These tasks get a second loop for plain runs. A macro spares the compiler that copy of all the others. */
 #define IS_DEAR(task)                                                                                        \
     ((task) == CRK_TASK_PREDICT || (task) == CRK_TASK_HALF_KICK || (task) == CRK_TASK_ADVANCE ||             \
-     (task) == CRK_TASK_PREDICT_IF_NEAR || (task) == CRK_TASK_SETTLE || (task) == CRK_TASK_REVIEW_GROUP)
+     (task) == CRK_TASK_PREDICT_NEAR_GROUP || (task) == CRK_TASK_SETTLE || (task) == CRK_TASK_REVIEW_GROUP)
 
 /* Each task has its own function, since one that chose among them all would take minutes to compile. */
 #define TASK_LOOP(name, function, kind, condition, scope)                                                    \
@@ -75,7 +75,7 @@ static void run_items(const crk_view *view, crk_task task, int64_t count, crk_ta
                       int threads)
 {
     unsigned unsettled = 0;
-    const int64_t weight = tasks[task].kind == CRK_GROUP_TASK ? CRK_GROUP : 1;
+    const int64_t weight = takes_members(tasks[task].kind) && !climbs(tasks[task].kind) ? CRK_GROUP : 1;
     /* Some tasks have few items, and every thread should still get some. */
     const int64_t block =
         count / threads < LONGEST_BLOCK / weight ? count / threads + 1 : LONGEST_BLOCK / weight;

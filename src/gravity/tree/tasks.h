@@ -8,16 +8,29 @@
 
 CRK_INLINE body body_at_arrival(const crk_view *view, int64_t i)
 {
-    const gas_state arrival = arrival_of(view, i);
     const crk_tree *tree = &view->gravity.tree;
     const real support =
         (real)(tree->softenings != NULL ? greater(CRK_SOFTENING_SUPPORT * tree->softenings[i], tree->support)
                                         : tree->support);
     body own = {{0, 0, 0}, is_vacant(view, i) ? 0 : (real)view->mass[i], {0, 0, 0}, {support * support}};
+    /* A near group's records have the present positions. Self-gravity has no periodic sides to shift them. */
+    if (view->bins.on && is_near(view, i / CRK_GROUP)) {
+        const motion *record = RECORD(view, motion, i);
+        FOR_AXIS (a) {
+            own.x_high[a] = record->x_high[a];
+            own.x_low[a] = record->x_low[a];
+        }
+    } else {
+        const gas_state arrival = arrival_of(view, i);
+        FOR_AXIS (a) {
+            split_position(&own.x_high[a], &own.x_low[a], arrival.x[a] - view->origin[a]);
+        }
+    }
+    /* A position that is not finite fails the step; it must not first make targets open every node. */
     FOR_AXIS (a) {
-        /* A position that is not finite fails the step; it must not first make targets open every node. */
-        const double x = is_finite(arrival.x[a]) ? arrival.x[a] : view->position[CRK_DIM * i + a];
-        split_position(&own.x_high[a], &own.x_low[a], x - view->origin[a]);
+        if (!(REAL_MATH(fabs)(own.x_high[a]) < INFINITY)) {
+            split_position(&own.x_high[a], &own.x_low[a], view->position[CRK_DIM * i + a] - view->origin[a]);
+        }
     }
     return own;
 }

@@ -10,7 +10,7 @@
 
 static void plan_midpoint(crk_stages *stages)
 {
-    crk_for_particles(stages, CRK_TASK_PREDICT);
+    crk_for_groups(stages, CRK_TASK_PREDICT);
     if (stages->settings->ranks != NULL) {
         crk_for_groups(stages, CRK_TASK_BOUND_GROUP);
         crk_call(stages, crk_find_peers);
@@ -21,6 +21,9 @@ static void plan_midpoint(crk_stages *stages)
 static void plan_forces_and_work(crk_stages *stages)
 {
     const crk_pair_work strategy = stages->settings->pair_work;
+    if (stages->view->physics.limiter) {
+        crk_for_particles(stages, CRK_TASK_DROP_COLD_LIMITER);
+    }
     stages->phase = CRKSPH_PHASE_FORCE;
     crk_for_pairs(stages,
                   strategy == CRK_FUSED   ? CRK_PASS_FORCE_FUSED
@@ -98,7 +101,7 @@ static void declare_fields(crk_fields *all, const crk_solver_settings *settings)
 
 static crksph_status predict_again(crk_solver *solver)
 {
-    return crk_run_task(solver, CRK_TASK_PREDICT, solver->view.count);
+    return crk_run_task(solver, CRK_TASK_PREDICT, crk_groups_in(solver->view.count));
 }
 
 static crksph_status synchronize(crk_solver *solver)

@@ -11,7 +11,9 @@
 CRK_INLINE void return_to_domain(const crk_view *view, gas_state *state)
 {
     FOR_AXIS (a) {
-        bounce(view, a, state->x, state->v, &state->energy);
+        if (crk_has_wall(&view->domain, a)) {
+            bounce(view, a, state->x, state->v, &state->energy);
+        }
     }
     FOR_AXIS (a) {
         state->x[a] = crk_wrapped(&view->domain, a, state->x[a]);
@@ -21,6 +23,8 @@ CRK_INLINE void return_to_domain(const crk_view *view, gas_state *state)
 /* How a particle moves in the running step. Forces do their work at the mean velocity. */
 typedef struct {
     double acceleration[CRK_DIM], mean_velocity[CRK_DIM];
+    /* A quotient of doubles is too dear to take twice. */
+    double inverse_mass;
 } course;
 
 /* Whether gravity turns the particle faster than the step can follow. */
@@ -40,6 +44,7 @@ CRK_INLINE course tight_orbit(const crk_view *view, int64_t i, const double push
     }
     follow_orbit(x, v, &view->external, push, view->dt);
     course way;
+    way.inverse_mass = 1 / view->mass[i];
     FOR_AXIS (a) {
         way.acceleration[a] = (v[a] - view->velocity[CRK_DIM * i + a]) / view->dt;
         way.mean_velocity[a] = (x[a] - view->position[CRK_DIM * i + a]) / view->dt;
@@ -109,7 +114,7 @@ CRK_INLINE double position_in_group(const crk_view *view, int64_t i, int axis, d
     return votes >= 3 ? x + side * width : x;
 }
 
-/* `state` has the position that the record will hold, and a density only if that is not to be summed. */
+/* `state` has a density only if that is not to be summed. */
 CRK_INLINE motion motion_of(const crk_view *view, int64_t i, const gas_state *state, double h)
 {
     motion record;
@@ -129,6 +134,16 @@ CRK_INLINE motion motion_of(const crk_view *view, int64_t i, const gas_state *st
     return record;
 }
 
+/* Nearly every record is too far from a periodic side for its coordinate to need a second look, in doubles.
+ */
+CRK_INLINE bool is_at_periodic_side(const crk_view *view, const motion *record, int axis)
+{
+    const real x = record->x_high[axis];
+    const real margin = (real)1.25 / record->inverse_h + rounding_at_side(view, axis, 0);
+    return view->domain.boundary[axis][0] == CRK_PERIODIC &&
+           !(lane_min(clearance_of(view, axis, 0, x, x), clearance_of(view, axis, 1, x, x)) > margin);
+}
+
 /* The factor on the volume, exp(div v dt / 2). The step keeps the exponent small, so a parabola serves. */
 CRK_INLINE real half_step_growth(const crk_view *view, int64_t i)
 {
@@ -138,26 +153,39 @@ CRK_INLINE real half_step_growth(const crk_view *view, int64_t i)
 
 CRK_INLINE void predict(const crk_view *view, int64_t i)
 {
-    clear_counters(view, i);
     const bool held = is_held(view, i);
     gas_state state = held ? held_state(view, i, AT_MIDPOINT) : predicted_state(view, i);
-    FOR_AXIS (a) {
-        state.x[a] = position_in_group(view, i, a, state.x[a], view->h[i]);
-    }
     state.density = held ? state.density : expanded_density(view, i, view->dt / 2);
     const real divergence = RECORD(view, rates, i)->divergence;
     motion record =
         motion_of(view, i, &state, expanded_h(view->h[i], divergence, view->dt / 2, &view->physics));
+    FOR_AXIS (a) {
+        if (is_at_periodic_side(view, &record, a)) {
+            set_position(&record, a, position_in_group(view, i, a, state.x[a], view->h[i]) - view->origin[a]);
+        }
+    }
     if (view->volume != NULL) {
         record.volume = ((const real *)view->volume)[i] * half_step_growth(view, i);
     }
     *RECORD(view, motion, i) = record;
 }
 
+CRK_INLINE void predict_group(const crk_view *view, int64_t group)
+{
+    if (leads_group()) {
+        clear_counters(view, group);
+    }
+    FOR_MEMBERS (m, group_size(view, group)) {
+        predict(view, group * CRK_GROUP + m);
+    }
+    bound_finest_cell(view, group, view->count);
+}
+
 CRK_INLINE course course_of(const crk_view *view, int64_t i)
 {
     const double *v = view->velocity + CRK_DIM * i;
     course way;
+    way.inverse_mass = 1 / view->mass[i];
     if (is_held(view, i)) {
         const gas_state end = held_state(view, i, AT_END);
         FOR_AXIS (a) {
@@ -165,12 +193,13 @@ CRK_INLINE course course_of(const crk_view *view, int64_t i)
         }
     } else {
         FOR_AXIS (a) {
-            way.acceleration[a] = (double)RECORD(view, accumulators, i)->force[a] * (1 / view->mass[i]);
+            way.acceleration[a] = (double)RECORD(view, accumulators, i)->force[a] * way.inverse_mass;
         }
     }
     if (view->external.any_gravity && !is_held(view, i)) {
         FOR_AXIS (a) {
-            way.acceleration[a] += wall_force_on(view, i, a) * (1 / view->mass[i]) + kept_pull(view, i, a);
+            way.acceleration[a] +=
+                (double)wall_force_on(view, i, a) * way.inverse_mass + kept_pull(view, i, a);
         }
         if (has_tight_orbit(view, i)) {
             return tight_orbit(view, i, way.acceleration);
@@ -195,23 +224,28 @@ CRK_INLINE void half_kick(const crk_view *view, int64_t i)
     }
 }
 
-CRK_INLINE void keep_rates(const crk_view *view, int64_t i, const double *acceleration)
+CRK_INLINE void keep_rates(const crk_view *view, int64_t i, const real acceleration[CRK_DIM])
 {
     if (is_in_buffer_zone(view, i)) {
         return;
     }
     rates kept;
     FOR_AXIS (a) {
-        kept.acceleration[a] = (real)acceleration[a];
+        kept.acceleration[a] = acceleration[a];
     }
-    kept.heating = (real)((double)RECORD(view, accumulators, i)->heating * (1 / view->mass[i]));
+    kept.heating = RECORD(view, accumulators, i)->heating / (real)view->mass[i];
     kept.divergence = divergence_at(view, i);
     *RECORD(view, rates, i) = kept;
 }
 
-/* Carries the volume from the midpoint to the end of the step, where the next step starts from it. */
-CRK_INLINE void keep_volume(const crk_view *view, int64_t i)
+/* Keeps the rates, and carries the volume on to the end of the step, where the next step starts from it. */
+CRK_INLINE void keep_course(const crk_view *view, int64_t i, const course *way)
 {
+    real acceleration[CRK_DIM];
+    FOR_AXIS (a) {
+        acceleration[a] = (real)way->acceleration[a];
+    }
+    keep_rates(view, i, acceleration);
     if (view->volume != NULL) {
         ((real *)view->volume)[i] = volume_found(view, i) * half_step_growth(view, i);
     }
@@ -221,8 +255,7 @@ CRK_INLINE void keep_volume(const crk_view *view, int64_t i)
 CRK_INLINE void keep_first_rates(const crk_view *view, int64_t i)
 {
     const course way = course_of(view, i);
-    keep_rates(view, i, way.acceleration);
-    keep_volume(view, i);
+    keep_course(view, i, &way);
     if (view->density != NULL && view->density[i] == 0) {
         view->density[i] = density_at(view, i);
     }
@@ -262,7 +295,14 @@ CRK_INLINE real work_of(const crk_view *view, int64_t i)
 /* Gives x, v and u (by the compatible update, eq. 65) at the end of the step. The density is left at 0. */
 CRK_INLINE gas_state advanced_state(const crk_view *view, int64_t i, const course *way)
 {
-    double work = (double)work_of(view, i) + power_of_walls(view, i);
+    double work = (double)work_of(view, i);
+    if (view->wall_force != NULL) {
+        /* A wall does no work, so the gas's own heat pays for what the wall's force does. */
+        work += power_of_walls(view, i);
+        FOR_AXIS (a) {
+            work -= (double)wall_force_on(view, i, a) * way->mean_velocity[a];
+        }
+    }
     if (view->fused) {
         /* The force pass took the work at the predicted velocity; this is the rest. */
         const gas_state predicted = predicted_state(view, i);
@@ -273,12 +313,10 @@ CRK_INLINE gas_state advanced_state(const crk_view *view, int64_t i, const cours
     }
     gas_state state;
     FOR_AXIS (a) {
-        /* A wall does no work, so the gas's own heat pays for what the wall's force does. */
-        work -= wall_force_on(view, i, a) * way->mean_velocity[a];
         state.x[a] = view->position[CRK_DIM * i + a] + view->dt * way->mean_velocity[a];
         state.v[a] = view->velocity[CRK_DIM * i + a] + view->dt * way->acceleration[a];
     }
-    state.energy = view->energy[i] + view->dt * work * (1 / view->mass[i]);
+    state.energy = view->energy[i] + view->dt * work * way->inverse_mass;
     state.density = 0;
     return state;
 }
@@ -288,8 +326,7 @@ CRK_INLINE void advance(const crk_view *view, int64_t i)
     const course way = course_of(view, i);
     const bool held = is_held(view, i);
     gas_state state = held ? held_state(view, i, AT_END) : advanced_state(view, i, &way);
-    keep_rates(view, i, way.acceleration);
-    keep_volume(view, i);
+    keep_course(view, i, &way);
     return_to_domain(view, &state);
     view->energy[i] = state.energy;
     FOR_AXIS (a) {

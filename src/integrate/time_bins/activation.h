@@ -2,6 +2,7 @@
    kicks after it. A sleeping one only saves up the kicks from its active neighbours. */
 #pragma once
 
+#include "hydro/crk/cold_limiter.h"
 #include "integrate/external_work.h"
 #include "integrate/limits.h"
 #include "integrate/time_bins/sleep.h"
@@ -56,12 +57,16 @@ CRK_INLINE int next_level(const crk_view *view, int64_t i)
     return level > 0 && must_stay_awake(view, i) ? 0 : level;
 }
 
-CRK_INLINE void time_particle(const crk_view *view, int64_t i)
+/* Readies a particle for the pass that finds the kicks. */
+CRK_INLINE void prepare_kicks(const crk_view *view, int64_t i)
 {
     const double since = time_asleep(view, i);
     const double overdue = since - (double)RECORD(view, activation, i)->plan;
     timing record = {(real)since, (real)overdue, (real)-overdue, 0};
     if (is_in(CRK_ACTIVE_ONLY, view, i)) {
+        if (view->physics.limiter) {
+            drop_cold_limiter(view, i);
+        }
         const int level = next_level(view, i);
         view->bins.bin[i].next_level = (uint8_t)level;
         const int64_t period = (int64_t)1 << level;
@@ -83,17 +88,21 @@ typedef struct {
 /* The pairs took their work at the predicted velocity. A wall pushes for the particle's own `duration`, and
    the gas's heat pays for what that does. */
 CRK_INLINE own_kick own_kick_of(const crk_view *view, int64_t i, const kick *given, const double *velocity,
-                                double duration)
+                                real duration)
 {
     own_kick k;
     k.work = given->work;
     FOR_AXIS (a) {
         const double predicted = (double)RECORD(view, motion, i)->velocity[a];
-        const double from_wall =
-            duration != 0 && !is_held(view, i) ? duration * wall_force_on(view, i, a) : 0;
-        k.impulse[a] = (double)given->impulse[a] + from_wall;
-        k.work += (double)given->impulse[a] * (predicted - (velocity[a] - view->frame_velocity[a])) -
-                  from_wall * velocity[a];
+        k.impulse[a] = (double)given->impulse[a];
+        k.work += k.impulse[a] * (predicted - (velocity[a] - view->frame_velocity[a]));
+    }
+    if (view->wall_force != NULL && duration != 0 && !is_held(view, i)) {
+        FOR_AXIS (a) {
+            const double from_wall = (double)duration * (double)wall_force_on(view, i, a);
+            k.impulse[a] += from_wall;
+            k.work -= from_wall * velocity[a];
+        }
     }
     return k;
 }
@@ -104,7 +113,7 @@ CRK_INLINE own_kick kick_to_settle(const crk_view *view, int64_t i)
     const timing *times = RECORD(view, timing, i);
     const kick *pending = &RECORD(view, activation, i)->pending;
     own_kick k = own_kick_of(view, i, &RECORD(view, kicks, i)->closing, view->velocity + CRK_DIM * i,
-                             (double)(times->since + times->overdue) / 2);
+                             (times->since + times->overdue) / 2);
     FOR_AXIS (a) {
         k.impulse[a] += (double)pending->impulse[a];
     }
@@ -164,20 +173,21 @@ CRK_INLINE double external_work_in_tick(const crk_view *view, int64_t i)
 }
 
 /* Gravity is left out. A held particle takes its mean acceleration since its last activation. */
-CRK_INLINE void find_acceleration(double acceleration[CRK_DIM], const crk_view *view, int64_t i)
+CRK_INLINE void find_acceleration(real acceleration[CRK_DIM], const crk_view *view, int64_t i)
 {
     if (is_held(view, i)) {
         const gas_state end = held_state(view, i, AT_END);
         FOR_AXIS (a) {
-            acceleration[a] = time_asleep(view, i) > 0
-                                  ? (end.v[a] - view->velocity[CRK_DIM * i + a]) / time_asleep(view, i)
-                                  : 0;
+            acceleration[a] =
+                time_asleep(view, i) > 0
+                    ? (real)((end.v[a] - view->velocity[CRK_DIM * i + a]) / time_asleep(view, i))
+                    : 0;
         }
         return;
     }
     FOR_AXIS (a) {
-        acceleration[a] = ((double)RECORD(view, accumulators, i)->force[a] + wall_force_on(view, i, a)) *
-                          (1 / view->mass[i]);
+        acceleration[a] = (RECORD(view, accumulators, i)->force[a] + wall_force_on(view, i, a)) /
+                          RECORD(view, motion, i)->mass;
     }
 }
 
@@ -185,22 +195,18 @@ CRK_INLINE step_limits limits_at_activation(const crk_view *view, int64_t i)
 {
     const motion *own = RECORD(view, motion, i);
     real acceleration[CRK_DIM];
-    FOR_AXIS (a) {
-        acceleration[a] =
-            (RECORD(view, accumulators, i)->force[a] + (real)wall_force_on(view, i, a)) / own->mass;
-    }
-    if (is_held(view, i) || view->external.has_field) {
-        double exact[CRK_DIM];
+    find_acceleration(acceleration, view, i);
+    if (view->external.has_field && !is_held(view, i)) {
+        double of_field[CRK_DIM] = {0};
         double x[CRK_DIM];
         double v[CRK_DIM];
-        find_acceleration(exact, view, i);
         find_evaluated_motion(x, v, view, i);
         /* Substeps follow a tight orbit, so its external gravity does not limit the step. */
-        if (!is_held(view, i) && !needs_substeps(&view->external, x, v, time_asleep(view, i))) {
-            add_gravity(exact, &view->external, x, v, 0);
+        if (!needs_substeps(&view->external, x, v, time_asleep(view, i))) {
+            add_gravity(of_field, &view->external, x, v, 0);
         }
         FOR_AXIS (a) {
-            acceleration[a] = (real)exact[a];
+            acceleration[a] += (real)of_field[a];
         }
     }
     FOR_AXIS (a) {
@@ -236,21 +242,23 @@ CRK_INLINE void keep_pending(activation *kept, const own_kick *k)
 
 /* A particle that has passed a wall is mirrored, with its pending kick, acceleration and corrections. */
 CRK_INLINE void turn_at_walls(const crk_view *view, int64_t i, gas_state *state, own_kick *pending,
-                              double acceleration[CRK_DIM])
+                              real acceleration[CRK_DIM])
 {
     real sign[CRK_DIM];
     bool turns = false;
     const gas_state before = *state;
     return_to_domain(view, state);
     FOR_AXIS (a) {
-        sign[a] = wall_passed(&view->domain, a, before.x[a]) != before.x[a] ? -1 : 1;
+        sign[a] = crk_has_wall(&view->domain, a) && wall_passed(&view->domain, a, before.x[a]) != before.x[a]
+                      ? -1
+                      : 1;
         turns |= sign[a] < 0;
     }
     if (turns) {
         FOR_AXIS (a) {
             pending->work += pending->impulse[a] * (before.v[a] - (double)sign[a] * state->v[a]);
             pending->impulse[a] *= (double)sign[a];
-            acceleration[a] *= (double)sign[a];
+            acceleration[a] *= sign[a];
         }
         mirror_fluid(RECORD(view, fluid, i), sign);
     }
@@ -287,9 +295,9 @@ CRK_INLINE void restart_bin(const crk_view *view, int64_t i, gas_state state, re
     const real neighbours = RECORD(view, diagnostics, i)->neighbours;
     const uint8_t level = view->bins.bin[i].next_level;
     const crk_time_bin bin = {level, level, (uint16_t)lane_min(lane_max(neighbours, 0), UINT16_MAX)};
-    double acceleration[CRK_DIM];
+    real acceleration[CRK_DIM];
     find_acceleration(acceleration, view, i);
-    own_kick pending = own_kick_of(view, i, &RECORD(view, kicks, i)->opening, state.v, (double)ahead / 2);
+    own_kick pending = own_kick_of(view, i, &RECORD(view, kicks, i)->opening, state.v, ahead / 2);
     if (view->bins.pausing) {
         defer_correction(view, i, &state, &pending);
     }

@@ -183,11 +183,12 @@ CRK_INLINE void review_totals(const crk_view *view, int64_t group, uint32_t vaca
         level = lane_min(level, view->bins.bin[i].level);
     }
     put_sums(view->bins.totals[group].value, totals.value, CRK_TOTAL_SUMS);
-    put_least_doubles(&path_of(view, group)->deadline, &deadline, 1);
+    deadline = earliest_of_members(deadline);
     limit = most_of_members(limit);
     level = least_of_members(level);
     if (leads_group()) {
         view->bins.totals[group].value[CRK_TIGHTEST_LIMIT] = (double)-limit;
+        path_of(view, group)->deadline = deadline;
         path_of(view, group)->level = (int64_t)level;
     }
 }
@@ -205,13 +206,13 @@ CRK_INLINE void review_group(const crk_view *view, int64_t group)
         latest = greater(latest, view->bins.last[group * CRK_GROUP + m]);
         vacant |= (uint32_t)is_vacant(view, group * CRK_GROUP + m) << m;
     }
-    latest = most_double_of_members(latest);
     vacant = bits_of_members(vacant);
     if (view->bins.vacant != NULL && leads_group()) {
         view->bins.vacant[group] = vacant;
     }
     review_totals(view, group, vacant);
-    if (view->bins.takes_all || latest == view->bins.now) {
-        bound_path(view, group, vacant, latest);
+    const bool is_updated = any_member(latest == view->bins.now);
+    if (is_updated || view->bins.takes_all) {
+        bound_path(view, group, vacant, is_updated ? view->bins.now : latest_of_members(latest));
     }
 }

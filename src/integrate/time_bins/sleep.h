@@ -143,11 +143,13 @@ CRK_INLINE double position_in_zone(const crk_view *view, int64_t i, int axis, do
 /* The passes will find an active particle's volume and fluid. A sleeping one keeps its corrections. */
 CRK_INLINE void predict_tick(const crk_view *view, int64_t i, bool sleeps)
 {
-    gas_state state = present_state(view, i);
-    FOR_AXIS (a) {
-        state.x[a] = position_in_zone(view, i, a, state.x[a]);
-    }
+    const gas_state state = present_state(view, i);
     motion record = motion_of(view, i, &state, present_h(view, i));
+    FOR_AXIS (a) {
+        if (is_at_periodic_side(view, &record, a)) {
+            set_position(&record, a, position_in_zone(view, i, a, state.x[a]) - view->origin[a]);
+        }
+    }
     const real expansion = sleeps || view->physics.gathers_once ? expansion_of(view, i) : 0;
     record.volume = RECORD(view, activation, i)->volume * expansion;
     if (sleeps) {

@@ -38,11 +38,32 @@ static crksph_status place_groups(crk_solver *solver)
     return crk_bound_coarser_cells(solver, CRK_TASK_BOUND_AWAKE, groups);
 }
 
+/* The host sizes the tick's loops by its census, and waits for that. */
+static crksph_status take_census(crk_solver *solver, int64_t groups)
+{
+    crk_time_bin_view *bins = &solver->view.bins;
+    uint64_t counts[2];
+    _Static_assert(offsetof(crk_reductions, groups_at_sides) ==
+                       offsetof(crk_reductions, census) + sizeof *counts,
+                   "one copy takes both");
+    CRK_TRY(crk_download(solver, counts, &solver->view.reductions->census, sizeof counts));
+    const int64_t near = (int64_t)(counts[0] & UINT32_MAX);
+    const int64_t active = (int64_t)(counts[0] >> 32);
+    bins->reaches_sides = counts[1] > 0;
+    bins->awake_groups = near < active / 8 ? near : active / 8;
+    bins->is_sparse = 2 * active < CRK_GROUP * (near - 1);
+    /* Groups that are consecutive share their neighbours, so the list pays only if it leaves many out. */
+    bins->listed = bins->is_sparse || 2 * near < groups ? near : 0;
+    return CRKSPH_OK;
+}
+
 static crksph_status predict_near_groups(crk_solver *solver)
 {
     const int64_t groups = crk_groups_in(solver->view.count);
     CRK_TRY(crk_run_task(solver, CRK_TASK_MARK_NEAR_PEERS, solver->view.halo.peers > 0 ? groups : 0));
-    return crk_run_task(solver, CRK_TASK_PREDICT_IF_NEAR, groups);
+    CRK_TRY(crk_run_task(solver, CRK_TASK_MARK_IF_NEAR, groups));
+    CRK_TRY(take_census(solver, groups));
+    return crk_run_task(solver, CRK_TASK_PREDICT_NEAR_GROUP, groups);
 }
 
 static crksph_status predict_again(crk_solver *solver)
@@ -62,7 +83,7 @@ static void plan_waking(crk_stages *stages)
 /* Each active particle plans its next update first, since a pair's kicks depend on both plans. */
 static void plan_kicks(crk_stages *stages)
 {
-    crk_for_particles(stages, CRK_TASK_TIME_PARTICLE);
+    crk_for_particles(stages, CRK_TASK_PREPARE_KICKS);
     crk_for_pairs(stages, CRK_PASS_FORCE_BINNED, CRK_NEEDS_FLUID);
     crk_plan_wall_forces(stages);
 }

@@ -70,6 +70,8 @@ typedef struct {
     int64_t listed;
     /* Whether so few of the near particles are active that a GPU spreads each one's pairs over its lanes. */
     bool is_sparse;
+    /* Whether any near group may need images. */
+    bool reaches_sides;
     /* About how many groups have an active member. */
     int64_t awake_groups;
 } crk_time_bin_view;
@@ -80,23 +82,14 @@ CRK_HOST_INLINE double crk_shortest_plan(const crk_time_bin_view *bins)
     return bins->next_tick < bins->until_output ? bins->next_tick : bins->until_output;
 }
 
-static inline void crk_take_census(crk_time_bin_view *bins, uint64_t census, int64_t groups)
-{
-    const int64_t near = (int64_t)(census & UINT32_MAX);
-    const int64_t active = (int64_t)(census >> 32);
-    bins->awake_groups = near < active / 8 ? near : active / 8;
-    bins->is_sparse = 2 * active < CRK_GROUP * (near - 1);
-    /* Groups that are consecutive share their neighbours, so the list pays only if it leaves many out. */
-    bins->listed = bins->is_sparse || 2 * near < groups ? near : 0;
-}
-
 #define CRK_TIME_BIN_TASKS(X)                                                                                \
     X(BOUND_IRREGULAR, bound_irregular_group, GROUP, ALWAYS, EVERY)                                          \
     X(PLACE_GROUP, place_group, PLAIN, ALWAYS, EVERY)                                                        \
     X(BOUND_AWAKE, bound_awake, WIDE_NODE, ALWAYS, EVERY)                                                    \
     X(MARK_NEAR_PEERS, mark_near_peers, PLAIN, ALWAYS, EVERY)                                                \
-    X(PREDICT_IF_NEAR, predict_if_near, GROUP, ALWAYS, EVERY)                                                \
-    X(TIME_PARTICLE, time_particle, PLAIN, UNLESS_OVERFLOWED, NEAR_ONLY)                                     \
+    X(MARK_IF_NEAR, mark_if_near, GROUP, ALWAYS, EVERY)                                                      \
+    X(PREDICT_NEAR_GROUP, predict_near_group, GROUP, ALWAYS, NEAR_ONLY)                                      \
+    X(PREPARE_KICKS, prepare_kicks, PLAIN, UNLESS_OVERFLOWED, NEAR_ONLY)                                     \
     X(START_BIN, start_bin, PLAIN, IF_SOUND, EVERY)                                                          \
     X(SETTLE, settle, PLAIN, IF_SOUND, PAIRED_ONLY)                                                          \
     X(REVIEW_GROUP, review_group, GROUP, ALWAYS, PAIRED_ONLY)                                                \
