@@ -26,8 +26,7 @@ CRK_INLINE bool is_skipped(crk_task_condition condition, const crk_view *view)
 
 CRK_CONSTEXPR bool takes_members(crk_task_kind kind)
 {
-    return kind == CRK_GROUP_TASK || kind == CRK_GROUP_ARGUMENT_TASK || kind == CRK_GROUP_COUNT_TASK ||
-           kind == CRK_WIDE_NODE_TASK;
+    return kind == CRK_GROUP_TASK || kind == CRK_GROUP_ARGUMENT_TASK || kind == CRK_WIDE_NODE_TASK;
 }
 
 CRK_CONSTEXPR bool climbs(crk_task_kind kind)
@@ -50,7 +49,5 @@ CRK_INLINE bool climb(crk_task_argument *argument, int64_t *nodes)
     ((void)(argument), (view)->exported[i] = is_vacant(view, i) ? 0 : function(view, i), false)
 #define CALL_GROUP CALL_PLAIN
 #define CALL_GROUP_ARGUMENT CALL_ARGUMENT
-#define CALL_GROUP_COUNT(function, view, argument, i)                                                        \
-    (CALL_COUNT(function, view, argument, i) && leads_group())
 #define CALL_NODE(function, view, argument, i) (function(view, (argument)->levels.first, i), false)
 #define CALL_WIDE_NODE CALL_NODE

@@ -27,10 +27,9 @@ typedef enum {
     /* It returns whether the item is unsettled, or else a number to export. */
     CRK_COUNT_TASK,
     CRK_EXPORT_TASK,
-    /* The item is a group, and the function follows core/members.h. It is called as one of those above. */
+    /* The item is a group, and the function follows core/members.h. The second also gets the argument. */
     CRK_GROUP_TASK,
     CRK_GROUP_ARGUMENT_TASK,
-    CRK_GROUP_COUNT_TASK,
     /* It also gets a level of a tree, of which the item is a node. The second follows core/members.h too. */
     CRK_NODE_TASK,
     CRK_WIDE_NODE_TASK

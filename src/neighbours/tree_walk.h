@@ -1,5 +1,5 @@
 /* Goes depth first through a tree whose nodes lie in levels, for a task that tests all the children of a node
- * at once (core/members.h). */
+ * at once. */
 #pragma once
 
 #include "core/members.h"

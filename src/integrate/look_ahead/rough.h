@@ -21,6 +21,61 @@ CRK_INLINE rough_group *rough_group_at(const crk_view *view, int64_t group)
     return (rough_group *)(view->flight_boxes + view->approach.level_start[view->approach.levels]) + group;
 }
 
+/* The parts of a box of the tree, laid out for a vector. */
+typedef struct {
+    float lower[CRK_DIM][CRK_FLIGHT_BRANCHES], upper[CRK_DIM][CRK_FLIGHT_BRANCHES];
+    float slowest[CRK_DIM][CRK_FLIGHT_BRANCHES], fastest[CRK_DIM][CRK_FLIGHT_BRANCHES];
+} box_parts;
+
+static_assert(sizeof(box_parts) <= CRK_GROUP * sizeof(motion) / 4,
+              "they take the room of the motion records");
+
+/* They follow the flights, and the level must be above the groups'. */
+CRK_INLINE box_parts *parts_of_box(const crk_view *view, int level, int64_t index)
+{
+    const int64_t *level_start = view->approach.level_start;
+    return (box_parts *)rough_group_at(view, level_start[1]) + (level_start[level] - level_start[1]) + index;
+}
+
+CRK_INLINE void put_part(box_parts *parts, int k, const crk_flight_box *part)
+{
+    FOR_AXIS (a) {
+        parts->lower[a][k] = part->lower[a];
+        parts->upper[a][k] = part->upper[a];
+        parts->slowest[a][k] = part->slowest[a];
+        parts->fastest[a][k] = part->fastest[a];
+    }
+}
+
+/* A CPU's portable vectors cannot shift each lane by an amount of its own. */
+CRK_INLINE uint32_t bit_at(int k)
+{
+#ifdef __CUDACC__
+    return 1U << k;
+#else
+    static const uint32_t bits[CRK_FLIGHT_BRANCHES] = {1, 2, 4, 8, 16, 32, 64, 128};
+    return bits[k];
+#endif
+}
+
+/* Gives a bit for each part that `own` may close on. */
+CRK_INLINE uint32_t parts_in_doubt(const crk_flight_box *own, const box_parts *parts)
+{
+    uint32_t bits = 0;
+    CRK_KEEP_ROLLED
+    for (int k = 0; k < CRK_FLIGHT_BRANCHES; ++k) {
+        crk_flight_box part;
+        FOR_AXIS (a) {
+            part.lower[a] = parts->lower[a][k];
+            part.upper[a] = parts->upper[a][k];
+            part.slowest[a] = parts->slowest[a][k];
+            part.fastest[a] = parts->fastest[a][k];
+        }
+        bits |= bit_at(k) & (0U - crk_may_close(own, &part, CRK_DIM));
+    }
+    return bits;
+}
+
 /* One particle's test against the members of one group. */
 typedef struct {
     rough_flight own;

@@ -6,6 +6,7 @@
 
 #include "integrate/look_ahead/rough.h"
 #include "integrate/time_bins/paths.h"
+#include "neighbours/tree_walk.h"
 
 /* Even gas that nothing acts on moves no more than this many supports in a step. The rounding of its
    velocities would otherwise put every pair in doubt. */
@@ -163,8 +164,11 @@ CRK_INLINE void bound_flight(const crk_view *view, int level, int64_t index)
     }
     const int64_t first = index * CRK_FLIGHT_BRANCHES;
     crk_flight_box box = *flight_box(view, level - 1, first);
-    for (int64_t k = first + 1; k < first + CRK_FLIGHT_BRANCHES && k < boxes_in_level(view, level - 1); ++k) {
-        const crk_flight_box *part = flight_box(view, level - 1, k);
+    for (int k = 0; k < CRK_FLIGHT_BRANCHES; ++k) {
+        /* The first part stands in for any that are missing. */
+        const crk_flight_box *part =
+            flight_box(view, level - 1, first + k < boxes_in_level(view, level - 1) ? first + k : first);
+        put_part(parts_of_box(view, level, index), k, part);
         FOR_AXIS (a) {
             box.lower[a] = -crk_larger(-box.lower[a], -part->lower[a]);
             box.upper[a] = crk_larger(box.upper[a], part->upper[a]);
@@ -218,32 +222,28 @@ CRK_INLINE double step_toward(const crk_view *view, int64_t group, const crk_pro
 CRK_INLINE void look_ahead_of_image(const crk_view *view, crk_probe *probe, const crk_image *image)
 {
     crk_flight_box own = crk_box_in(image, CRK_DIM, probe->box);
-    const int top = view->approach.levels - 1;
-    int level = top;
+    const int top = view->approach.levels - 2;
     rough_flight rough;
     FOR_AXIS (a) {
         rough.x[a] = (float)(image->shift[a] + image->sign[a] * probe->x[a]);
         rough.v[a] = (float)(image->sign[a] * probe->v[a]);
     }
     own.step = rough_step(probe->step);
-    for (uint32_t index = 0; own.step > 0;) {
-        const bool in_doubt = crk_may_close(&own, flight_box(view, level, index), CRK_DIM);
-        if (in_doubt && level > 0) {
-            --level;
-            index *= CRK_FLIGHT_BRANCHES;
-            continue;
-        }
-        if (in_doubt) {
-            probe->step = probe->is_particle != 0 ? step_toward(view, index, probe, image, &own, &rough) : 0;
+    if (!crk_may_close(&own, flight_box(view, top + 1, 0), CRK_DIM)) {
+        return;
+    }
+    tree_walk walk = walk_from(top);
+    uint32_t in_doubt = 0;
+    do {
+        in_doubt =
+            parts_in_doubt(&own, parts_of_box(view, walk.level + 1, walk.first / CRK_FLIGHT_BRANCHES)) &
+            low_bits(boxes_in_level(view, walk.level) - walk.first);
+        for (; walk.level == 0 && in_doubt != 0 && own.step > 0; in_doubt &= in_doubt - 1) {
+            const int64_t group = walk.first + (uint32_t)lowest_bit(in_doubt);
+            probe->step = probe->is_particle != 0 ? step_toward(view, group, probe, image, &own, &rough) : 0;
             own.step = rough_step(probe->step);
         }
-        for (++index; index % CRK_FLIGHT_BRANCHES == 0 || index == boxes_in_level(view, level); ++level) {
-            if (level == top) {
-                return;
-            }
-            index = (index - 1) / CRK_FLIGHT_BRANCHES + 1;
-        }
-    }
+    } while (own.step > 0 && walk_on(&walk, in_doubt, top, CRK_FLIGHT_BRANCHES));
 }
 
 CRK_INLINE double safe_step(const crk_view *view, crk_probe probe)
