@@ -64,7 +64,7 @@ target_link_options(test_manual PRIVATE LINKER:--wrap=crk_close_section)
 # One suite, run on every backend.
 foreach(name forces neighbours conservation solver sph methods driven hdf5 reference_runs
         checkpoints hard_physics gravity strays budget invariance allocation clocks self_gravity point_masses materials
-        writing passages tracers kept_checkpoints space acoustic two_passes fields small_problems)
+        writing passages tracers kept_checkpoints space acoustic two_passes fields small_problems vacancies)
     add_test_program(${name} test_${name}.c)
     add_run(${name}.cpu test_${name} cpu)
     if(CRKSPH_HAS_CUDA)

@@ -33,6 +33,12 @@ static int parse_list(list *parsed, const char *option, const char *text, const 
     return usage_error("--%s takes at most %d values", option, MOST_ITEMS);
 }
 
+static int parse_one(list *parsed, const char *option, const char *text, int most)
+{
+    return strchr(text, ',') != NULL ? usage_error("--%s takes one value", option)
+                                     : parse_list(parsed, option, text, NULL, most);
+}
+
 /* A setting that the sweep goes over, and that has an option of its own. */
 typedef struct {
     const char *option, *section, *key;
@@ -84,8 +90,8 @@ static int parse_option(sweep_options *s, int code, const char *name)
     switch (code) {
     case 'l': return parse_list(&s->workloads, name, optarg, workload_names, WORKLOAD_COUNT);
     case 'n': return parse_list(&s->sides, name, optarg, NULL, LARGEST_SIDE);
-    case 'k': return parse_list(&s->steps, name, optarg, NULL, 1000000);
-    case 'r': return parse_list(&s->repeats, name, optarg, NULL, MOST_REPEATS);
+    case 'k': return parse_one(&s->steps, name, optarg, 1000000);
+    case 'r': return parse_one(&s->repeats, name, optarg, MOST_REPEATS);
     case 't': s->threads = optarg; return EXIT_SUCCESS;
     case 'o': s->output = optarg; return EXIT_SUCCESS;
     default: return add_setting(&s->settings, optarg);

@@ -32,8 +32,9 @@ static int snapshot_number(const char *name)
 static bool is_result(const char *name)
 {
     return snapshot_number(name) >= 0 || strcmp(name, statistics_name) == 0 ||
-           strcmp(name, series_name) == 0 || strcmp(name, CRK_SUMMARY_NAME) == 0 ||
-           strcmp(name, CRK_CHECKPOINT_NAME) == 0 || strcmp(name, CRK_PREVIOUS_CHECKPOINT_NAME) == 0;
+           strcmp(name, sinks_name) == 0 || strcmp(name, series_name) == 0 ||
+           strcmp(name, CRK_SUMMARY_NAME) == 0 || strcmp(name, CRK_CHECKPOINT_NAME) == 0 ||
+           strcmp(name, CRK_PREVIOUS_CHECKPOINT_NAME) == 0;
 }
 
 bool crk_is_result_in(const char *directory, const char *path)
@@ -85,14 +86,14 @@ crksph_status crk_remove_checkpoints(const char *directory)
 }
 
 /* Also what a run that was killed left half written. */
-static bool is_outdated(const char *name, int snapshots)
+static bool is_outdated(const char *name, int snapshots, int64_t step)
 {
-    return snapshot_number(name) >= snapshots || strcmp(name, CRK_SUMMARY_NAME) == 0 ||
-           fnmatch("snapshot_[0-9]*.hdf5.partial", name, 0) == 0 ||
+    return (step == 0 && strcmp(name, sinks_name) == 0) || snapshot_number(name) >= snapshots ||
+           strcmp(name, CRK_SUMMARY_NAME) == 0 || fnmatch("snapshot_[0-9]*.hdf5.partial", name, 0) == 0 ||
            strcmp(name, CRK_CHECKPOINT_NAME ".partial") == 0;
 }
 
-static crksph_status remove_outdated(const char *directory, int snapshots)
+static crksph_status remove_outdated(const char *directory, int snapshots, int64_t step)
 {
     DIR *listing = opendir(directory);
     if (listing == NULL) {
@@ -100,7 +101,7 @@ static crksph_status remove_outdated(const char *directory, int snapshots)
     }
     crksph_status status = CRKSPH_OK;
     for (const struct dirent *entry = NULL; status == CRKSPH_OK && (entry = readdir(listing)) != NULL;) {
-        if (is_outdated(entry->d_name, snapshots) && unlinkat(dirfd(listing), entry->d_name, 0) != 0) {
+        if (is_outdated(entry->d_name, snapshots, step) && unlinkat(dirfd(listing), entry->d_name, 0) != 0) {
             status = crk_cannot_write(directory);
         }
     }
@@ -186,7 +187,7 @@ crksph_status crk_open_run_directory(crk_run_directory *run, const char *directo
                                      const crk_tracer_names *tracers, int snapshots, int64_t step)
 {
     *run = (crk_run_directory){.directory = directory, .tracers = tracers};
-    CRK_TRY(remove_outdated(directory, snapshots));
+    CRK_TRY(remove_outdated(directory, snapshots, step));
     crk_path path;
     CRK_TRY(crk_join_path(&path, directory, CRK_PROBLEM_NAME));
     CRK_TRY(crk_yaml_save(path.text, problem));

@@ -128,12 +128,49 @@ static void a_thousand_point_masses_take_one_more_launch_than_one(void **state)
     assert_in_range(launches_with_point_masses(1000) - launches_with_point_masses(1), 0, 1);
 }
 
+/* All particles are active in these ticks, so they differ only by what enters or leaves. */
+static void particles_enter_and_leave_without_moving_the_others(void **state)
+{
+    (void)state;
+    static const char *const problems[] = {
+        "domain: {upper: [1, 1, 1], boundaries: open}\ngravity: {constant: 1}\n"
+        "regions: [{lattice: [9, 9, 9], jitter: 0.1, pressure: 0.01}]\n"
+        "point_masses: [{mass: 0.01, position: [0.5, 0.5, 0.5], accretion_radius: 0.107}]\n"
+        "hydro: {preset: fast, cfl: 0.1}\ntime: {end: 9}",
+        "domain: {upper: [1, 0.5, 0.5], boundaries: {x: [inflow, outflow], y: periodic, z: periodic},\n"
+        "         inflow: {density: 1, pressure: 1, velocity: [0.7, 0, 0]}}\n"
+        "regions: [{lattice: [12, 6, 6], pressure: 1, velocity: [0.7, 0, 0]}]\nhydro: {preset: fast}\ntime: "
+        "{end: 9}"};
+    for (int k = 0; k < COUNT(problems); ++k) {
+        crksph_simulation *simulation = simulated_from(problems[k], NULL, 1);
+        const crk_solver *solver = simulation->solver;
+        take_steps(simulation, 1);
+        tick_counts quiet = {0};
+        tick_counts busy = {0};
+        for (int step = 0; step < 12 && (quiet.ticks == 0 || busy.ticks == 0); ++step) {
+            const int64_t sorted = solver->ticks.sorted_step;
+            const double moved = solver->statistics.accreted_mass + solver->statistics.inflow_mass;
+            const tick_counts c = next_tick(simulation);
+            if (solver->ticks.sorted_step == sorted) {
+                *(solver->statistics.accreted_mass + solver->statistics.inflow_mass > moved ? &busy
+                                                                                            : &quiet) = c;
+            }
+        }
+        assert_true(quiet.ticks == 1 && busy.ticks == 1);
+        assert_in_range(busy.launches - quiet.launches, 1, 5);
+        assert_in_range(busy.waits - quiet.waits, 1, 2);
+        assert_below(busy.dram_bytes / busy.particles, 1.2 * quiet.dram_bytes / quiet.particles);
+        check_against_cpu(simulation, 1e-4);
+    }
+}
+
 int main(int argc, char **argv)
 {
     read_test_arguments(argc, argv);
     const struct CMUnitTest tests[] = {
         IN_SCRATCH(a_blasts_sparse_tick_costs_what_its_active_particles_do),
         IN_SCRATCH(a_collapses_ticks_stay_within_their_budgets),
+        IN_SCRATCH(particles_enter_and_leave_without_moving_the_others),
         IN_SCRATCH(a_thousand_point_masses_take_one_more_launch_than_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -183,6 +183,8 @@ static void a_bad_path_is_refused_before_any_work(void **state)
     assert_int_equal(shell(BENCH "--output missing/report.md"), 2);
     assert_string_equal(output, "crksph: cannot write missing/report.md: No such file or directory\n");
     assert_int_equal(shell(BENCH "--output ."), 2);
+    assert_int_equal(shell(BENCH "--repeats 1,2"), 2);
+    assert_contains(output, "takes one value");
     write_text("old.json", "kept");
     assert_int_equal(shell(BENCH "--output old.json --set hydro.cfl=-1"), 2);
     assert_int_equal(occurrences("old.json", "kept"), 1);

@@ -91,13 +91,14 @@ static void reaching_max_steps_is_a_normal_end(void **state)
 static void an_earlier_run_is_replaced_only_on_request(void **state)
 {
     (void)state;
-    assert_int_equal(shell(SOD "--set output.interval=0.05 && echo mine > out/notes.txt"), 0);
+    assert_int_equal(
+        shell(SOD "--set output.interval=0.05 && echo mine > out/notes.txt && touch out/sinks.csv"), 0);
     assert_int_equal(shell(SOD), 2);
     assert_contains(output, "--overwrite");
     assert_true(exists("out/snapshot_0003.hdf5"));
     assert_int_equal(shell(SOD "--overwrite"), 0);
     assert_true(exists("out/notes.txt") && exists("out/snapshot_0001.hdf5") &&
-                !exists("out/snapshot_0002.hdf5"));
+                !exists("out/snapshot_0002.hdf5") && !exists("out/sinks.csv"));
     assert_int_equal(shell(CRKSPH "run out/problem.yml"), 2);
     assert_int_equal(
         shell("echo '{initial_conditions: out/snapshot_0001.hdf5, time: {end: 0.2}}' > on.yml && " CRKSPH

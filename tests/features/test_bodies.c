@@ -3,6 +3,7 @@
 #include "shell.h"
 #include "small_problems.h"
 
+#include <hdf5.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -90,6 +91,22 @@ static void a_relaxed_star_keeps_its_size_and_its_spin(void **state)
     assert_below(fabs(fabs(census->bodies[1].position[0] - census->bodies[0].position[0]) - 4), 1e-9);
     assert_below(fabs(census->bodies[1].spin[2] / (0.2 * 2 / 3 * inertia) - 1), 0.02);
     crksph_census_free(census);
+    crksph_free(simulation);
+}
+
+static void a_snapshot_with_a_list_for_a_single_setting_still_gives_a_body(void **state)
+{
+    (void)state;
+    crksph_simulation *simulation =
+        start(make_problem(star, SETTINGS("bodies.0.particles=100", "bodies.0.relax=false")));
+    const int64_t count = count_of(simulation);
+    assert_ok(crksph_write_snapshot(simulation, "odd.hdf5"));
+    crksph_free(simulation);
+    const hid_t file = H5Fopen("odd.hdf5", H5F_ACC_RDWR, H5P_DEFAULT);
+    assert_true(H5Arename_by_name(file, "/Parameters", "dimensions", "dimensions.0", H5P_DEFAULT) >= 0);
+    assert_true(H5Fclose(file) >= 0);
+    simulation = start(make_problem("time: {end: 1}\nbodies: [{file: odd.hdf5}]", NULL));
+    assert_int_equal(count_of(simulation), count);
     crksph_free(simulation);
 }
 
@@ -306,6 +323,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         IN_SCRATCH(a_polytrope_has_its_binding_energy_and_equal_masses),
         IN_SCRATCH(a_relaxed_star_keeps_its_size_and_its_spin),
+        IN_SCRATCH(a_snapshot_with_a_list_for_a_single_setting_still_gives_a_body),
         IN_SCRATCH(profiles_are_read_as_codes_write_them),
         IN_SCRATCH(an_orbit_has_its_energy_and_its_angular_momentum),
         IN_SCRATCH(a_pair_takes_the_larger_of_its_softenings),

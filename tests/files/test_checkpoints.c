@@ -234,6 +234,10 @@ static void a_checkpoint_that_is_whole_but_wrong_is_refused(void **state)
     expect_no_resume(NULL, "'ids' has the wrong size");
     forge(&good, "place", 32, &(uint32_t){7}, 4);
     expect_no_resume(NULL, "'place' holds impossible values");
+    forge(&good, "place", 32, &(uint32_t){UINT32_MAX - 1}, 4);
+    expect_no_resume(NULL, "'place' holds impossible values");
+    forge(&good, "\"vacant_rows\": 0", 15, "1", 1);
+    expect_no_resume(NULL, "has the wrong size");
     forge(&good, "material", 32, &(int32_t){-1}, 4);
     expect_no_resume(NULL, "'material' holds impossible values");
 }

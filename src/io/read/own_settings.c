@@ -5,12 +5,20 @@
 
 #include <string.h>
 
-/* Copies /Parameters/<path>, or else the list <path>.0, <path>.1, ... Returns false if memory runs out. */
+/* These two copy /Parameters/<path> if it is text, and return false if memory runs out. */
+static bool copy_scalar(const crk_input *in, crk_node *parent, const char *key, const char *path)
+{
+    char text[1024];
+    return !crk_h5_text(in->file, "/Parameters", path, text, sizeof text) ||
+           crk_node_add(parent, CRK_SCALAR, key, text, CRK_LINE_DEFAULT) != NULL;
+}
+
+/* This one also takes the list <path>.0, <path>.1, ... */
 static bool copy_parameter(const crk_input *in, crk_node *parent, const char *key, const char *path)
 {
     char text[1024];
     if (crk_h5_text(in->file, "/Parameters", path, text, sizeof text)) {
-        return crk_node_add(parent, CRK_SCALAR, key, text, CRK_LINE_DEFAULT) != NULL;
+        return copy_scalar(in, parent, key, path);
     }
     crk_node *list = NULL;
     for (int index = 0;; ++index) {
@@ -43,7 +51,7 @@ static bool copy_materials(const crk_input *in, crk_node *materials)
             }
             material =
                 material != NULL ? material : crk_node_add(materials, CRK_MAP, NULL, NULL, CRK_LINE_DEFAULT);
-            if (material == NULL || !copy_parameter(in, material, keys[k], path)) {
+            if (material == NULL || !copy_scalar(in, material, keys[k], path)) {
                 return false;
             }
         }
@@ -96,7 +104,7 @@ crksph_status crk_read_own_settings(const crk_input *in, crk_initial_header *hea
     crk_node *domain = root != NULL ? crk_node_add(root, CRK_MAP, "domain", NULL, CRK_LINE_DEFAULT) : NULL;
     crk_node *sides =
         domain != NULL ? crk_node_add(domain, CRK_MAP, "boundaries", NULL, CRK_LINE_DEFAULT) : NULL;
-    const bool copied = sides != NULL && copy_parameter(in, root, "dimensions", "dimensions") &&
+    const bool copied = sides != NULL && copy_scalar(in, root, "dimensions", "dimensions") &&
                         copy_parameter(in, domain, "lower", "domain.lower") &&
                         copy_parameter(in, domain, "upper", "domain.upper") &&
                         copy_parameter(in, sides, "x", "domain.boundaries.x") &&
