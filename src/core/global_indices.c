@@ -205,7 +205,7 @@ crksph_status crk_tidy_indices(crk_solver *solver)
         (void)crk_solver_ids(solver);
     }
     /* With more gaps than this, sorting their list would cost as much as closing them. */
-    const int64_t most_gaps = solver->total / 128 + CRK_GROUP;
+    const int64_t most_gaps = solver->total / 128 + 1024;
     CRK_TRY(solver->gaps.count > most_gaps || is_lopsided(solver) ? crk_renumber(solver) : CRKSPH_OK);
     return is_lopsided(solver) ? even_out_shares(solver) : CRKSPH_OK;
 }

@@ -111,6 +111,8 @@ static model count_step(crksph_simulation *simulation)
 {
     take_steps(simulation, 1);
     const model m = count_kernels(simulation);
+    /* A tick waits for its census, and any step for its number of images and for its results. */
+    const int waits = simulation->solver->view.bins.on ? 3 : 2;
     crksph_free(simulation);
     print_message("a step, for each particle: %.1f cycles, %.0f instructions, %.2f%% FP64, %.0f B from DRAM, "
                   "%.1f neighbours; with DRAM, %.0f cycles on an %s and %.0f on an %s\n",
@@ -118,7 +120,7 @@ static model count_step(crksph_simulation *simulation)
                   m.step.dram_bytes, m.neighbours, m.step.cycles_on[RTX_4090], cards[RTX_4090]->name,
                   m.step.cycles_on[A100], cards[A100]->name);
     assert_true(m.pair_loop_doubles == 0);
-    assert_in_range(m.host.synchronisations, 1, 2);
+    assert_in_range(m.host.synchronisations, 1, waits);
     assert_in_range(m.host.bytes_to_device + m.host.bytes_to_host, 1, 1000);
     assert_int_equal(m.host.allocations, 0);
     return m;

@@ -70,7 +70,7 @@ static void no_run_goes_on_after_a_launch_has_failed(void **state)
             ++launch;
         }
         print_message("%d launches in step %d\n", (int)launch, steps);
-        assert_below(30, (double)launch);
+        assert_below(15, (double)launch);
     }
 }
 

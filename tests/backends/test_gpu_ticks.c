@@ -128,15 +128,16 @@ static void a_thousand_point_masses_take_one_more_launch_than_one(void **state)
     assert_in_range(launches_with_point_masses(1000) - launches_with_point_masses(1), 0, 1);
 }
 
-/* All particles are active in these ticks, so they differ only by what enters or leaves. */
+/* Ticks that update all particles and do not sort differ only by what enters or leaves. */
 static void particles_enter_and_leave_without_moving_the_others(void **state)
 {
     (void)state;
     static const char *const problems[] = {
         "domain: {upper: [1, 1, 1], boundaries: open}\ngravity: {constant: 1}\n"
-        "regions: [{lattice: [9, 9, 9], jitter: 0.1, pressure: 0.01}]\n"
-        "point_masses: [{mass: 0.01, position: [0.5, 0.5, 0.5], accretion_radius: 0.107}]\n"
-        "hydro: {preset: fast, cfl: 0.1}\ntime: {end: 9}",
+        "regions: [{lattice: [9, 9, 9], jitter: 0.1, pressure: 0.03}]\n"
+        "point_masses: [{mass: 0.01, position: [0.5, 0.5, 0.5], velocity: [0.3, 0, 0], accretion_radius: "
+        "0.07}]\n"
+        "hydro: {preset: fast}\ntime: {end: 9}",
         "domain: {upper: [1, 0.5, 0.5], boundaries: {x: [inflow, outflow], y: periodic, z: periodic},\n"
         "         inflow: {density: 1, pressure: 1, velocity: [0.7, 0, 0]}}\n"
         "regions: [{lattice: [12, 6, 6], pressure: 1, velocity: [0.7, 0, 0]}]\nhydro: {preset: fast}\ntime: "
@@ -147,11 +148,11 @@ static void particles_enter_and_leave_without_moving_the_others(void **state)
         take_steps(simulation, 1);
         tick_counts quiet = {0};
         tick_counts busy = {0};
-        for (int step = 0; step < 12 && (quiet.ticks == 0 || busy.ticks == 0); ++step) {
+        for (int step = 0; step < 20 && (quiet.ticks == 0 || busy.ticks == 0); ++step) {
             const int64_t sorted = solver->ticks.sorted_step;
             const double moved = solver->statistics.accreted_mass + solver->statistics.inflow_mass;
             const tick_counts c = next_tick(simulation);
-            if (solver->ticks.sorted_step == sorted) {
+            if (solver->ticks.sorted_step == sorted && c.updates > 0.99 * c.particles) {
                 *(solver->statistics.accreted_mass + solver->statistics.inflow_mass > moved ? &busy
                                                                                             : &quiet) = c;
             }

@@ -167,7 +167,18 @@ static void offsets_past_two_to_the_31_work(void **state)
     view.stored_capacity += skipped_reals;
     crk_reductions board = {.chunks_used = skipped_chunks, .stored_used = skipped_reals};
     assert_ok(backend->calls->upload(backend, view.reductions, &board, sizeof board));
+    /* The forces have overwritten the spots. If all rows pass for imports, this writes them and nothing else.
+     */
+    const int64_t cells = crk_groups_in(view.count + view.ghosts);
+    assert_ok(backend->calls->allocate(backend, (size_t)cells * CRK_GROUP * sizeof(float[4]), &view.timing));
+    crk_view all_imported = view;
+    all_imported.count = 0;
+    all_imported.halo.imports = all_imported.ghosts = view.count + view.ghosts;
+    assert_ok(backend->calls->task(backend, &all_imported, CRK_TASK_FILL_GHOST_CELL, cells,
+                                   (crk_task_argument){0}));
     assert_ok(backend->calls->search(backend, &view));
+    backend->calls->release(backend, view.timing);
+    view.timing = NULL;
     assert_ok(backend->calls->pass(backend, &view, CRK_PASS_FORCE_STORING));
     assert_ok(backend->calls->pass(backend, &view, CRK_PASS_ENERGY_STORED));
     assert_ok(crk_download(solver, found, view.work, sizeof found));

@@ -28,7 +28,7 @@ static crksph_status list_own(crk_solver *solver, crossings *c)
     /* The step has counted them before it changed their h, and so may have missed a few. */
     const crk_listing listing = {CRK_TASK_LIST_CROSSINGS, crk_groups_in(solver->view.count),
                                  .row_bytes = sizeof *c->own,
-                                 .expected = crk_with_spare(solver->own_crossings)};
+                                 .expected = solver->own_crossings + solver->own_crossings / 16 + 1};
     CRK_TRY(crk_restore_buffers(solver));
     CRK_TRY(crk_enter(solver, CRKSPH_PHASE_COUNT));
     CRK_TRY(crk_fetch_listed(solver, listing, &c->own, &c->own_count));
