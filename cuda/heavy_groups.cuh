@@ -7,7 +7,7 @@
 namespace VARIANT_NAMESPACE
 {
 
-constexpr uint32_t HEAVY_PARTS = 16;
+constexpr uint32_t HEAVY_PARTS = 8;
 
 // A bit for each of 32 cells or members that a part takes.
 CRK_INLINE uint32_t share_of_part(uint32_t part)
