@@ -123,31 +123,31 @@ CRK_INLINE real present_density(const crk_view *view, int64_t i, const gas_state
     return state->density > 0 ? (real)state->density : RECORD(view, activation, i)->density / expansion;
 }
 
-/* Like position_in_group, but the middle of the group's zone chooses the side of a periodic axis. */
-CRK_INLINE double position_in_zone(const crk_view *view, int64_t i, int axis, double x)
+/* Gives the periods by which a record moves along a periodic axis. As in position_in_group, a particle that
+ * has just crossed a side keeps to its group, whose zone is given. */
+CRK_INLINE real periods_to_zone(const crk_view *view, const motion *record, const cell *zone, int axis)
 {
-    const crk_domain *domain = &view->domain;
-    x = crk_wrapped(domain, axis, x);
-    const double h = view->h[i];
-    if (domain->boundary[axis][0] != CRK_PERIODIC ||
-        (x >= domain->lower[axis] + h && x <= domain->upper[axis] - h)) {
-        return x;
-    }
-    const double middle =
-        crk_wrapped(domain, axis, view->group_zones[i / CRK_GROUP].centre[axis] + view->origin[axis]);
-    const double width = domain->upper[axis] - domain->lower[axis];
-    const double nearer = middle - x > width / 2 ? x + width : x - middle > width / 2 ? x - width : x;
-    return nearer > domain->lower[axis] - h && nearer < domain->upper[axis] + h ? nearer : x;
+    const real period = period_of(view, axis);
+    const real x = record->x_high[axis];
+    const real to_zone = REAL_MATH(rint)(((zone->lower[axis] + zone->upper[axis]) / 2 - x) / period);
+    const real nearer = x + to_zone * period;
+    const real clearance =
+        lane_min(clearance_of(view, axis, 0, nearer, nearer), clearance_of(view, axis, 1, nearer, nearer));
+    return clearance * record->inverse_h > -1 ? to_zone
+                                              : -REAL_MATH(floor)(clearance_of(view, axis, 0, x, x) / period);
 }
 
 /* The passes will find an active particle's volume and fluid. A sleeping one keeps its corrections. */
-CRK_INLINE void predict_tick(const crk_view *view, int64_t i, bool sleeps)
+CRK_INLINE void predict_tick(const crk_view *view, int64_t i, const cell *zone, bool sleeps)
 {
     const gas_state state = present_state(view, i);
     motion record = motion_of(view, i, &state, present_h(view, i));
     FOR_AXIS (a) {
-        if (is_at_periodic_side(view, &record, a)) {
-            set_position(&record, a, position_in_zone(view, i, a, state.x[a]) - view->origin[a]);
+        const real periods =
+            view->domain.boundary[a][0] == CRK_PERIODIC ? periods_to_zone(view, &record, zone, a) : 0;
+        if (periods != 0) {
+            set_position(&record, a,
+                         state.x[a] + (double)periods * crk_period(&view->domain, a) - view->origin[a]);
         }
     }
     const real expansion = sleeps || view->physics.gathers_once ? expansion_of(view, i) : 0;

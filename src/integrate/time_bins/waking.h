@@ -172,8 +172,9 @@ CRK_INLINE void mark_if_near(const crk_view *view, int64_t group)
 CRK_INLINE void predict_near_group(const crk_view *view, int64_t group)
 {
     const uint32_t active = view->bins.active[group];
+    const cell zone = *zone_at(view, 0, group);
     FOR_MEMBERS (m, group_size(view, group)) {
-        predict_tick(view, group * CRK_GROUP + m, (active >> m & 1U) == 0);
+        predict_tick(view, group * CRK_GROUP + m, &zone, (active >> m & 1U) == 0);
     }
     wait_for_members();
     bound_finest_cell(view, group, view->count);
