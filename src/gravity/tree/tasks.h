@@ -35,6 +35,21 @@ CRK_INLINE body body_at_arrival(const crk_view *view, int64_t i)
     return own;
 }
 
+/* The search is over, so the group's cell takes the box of its targets, with their largest opening factor for
+ * its support. */
+CRK_INLINE void bound_targets(const crk_view *view, int64_t group, node *root)
+{
+    cell box = empty_cell();
+    FOR_CHOSEN_MEMBERS(m, active_members(view, group))
+    {
+        const real *x = body_under(root, (int)m)->x_high;
+        const real factor = (real)kept_gravity(view, group * CRK_GROUP + m)->opening_factor;
+        const cell alone = {{x[0], x[1], x[2]}, factor, {x[0], x[1], x[2]}, 0};
+        widen_cell(&box, &alone);
+    }
+    put_cell(cell_at(view, 0, group), &box);
+}
+
 CRK_INLINE void build_subtree(const crk_view *view, int64_t group)
 {
     const crk_tree *tree = &view->gravity.tree;
@@ -51,6 +66,9 @@ CRK_INLINE void build_subtree(const crk_view *view, int64_t group)
     wait_for_members();
     if (leads_group()) {
         build_branch(root, leaves);
+    }
+    if ((tree->drifts || tree->ranks > 1) && active_members(view, group) != 0) {
+        bound_targets(view, group, root);
     }
 }
 
@@ -139,22 +157,9 @@ CRK_INLINE void bound_target_region(const crk_view *view, int64_t region)
     cell box = empty_cell();
     box.support = -1;
     for (int64_t first = region * each; first < end; first += CRK_GROUP) {
-        uint32_t awake = 0;
         FOR_MEMBERS (k, members_of_cell(end - first, 0)) {
-            awake |= (uint32_t)(active_members(view, first + k) != 0) << k;
-        }
-        for (awake = bits_of_members(awake); awake != 0; awake &= awake - 1) {
-            const int64_t group = first + lowest_bit(awake);
-            node *root = node_at(tree, 1, group);
-            FOR_MEMBERS (m, group_size(view, group)) {
-                const body *own = body_under(root, m);
-                const cell alone = {{own->x_high[0], own->x_high[1], own->x_high[2]},
-                                    (real)kept_gravity(view, group * CRK_GROUP + m)->opening_factor,
-                                    {own->x_high[0], own->x_high[1], own->x_high[2]},
-                                    0};
-                if ((active_members(view, group) >> m & 1U) != 0) {
-                    widen_cell(&box, &alone);
-                }
+            if (active_members(view, first + k) != 0) {
+                widen_cell(&box, cell_at(view, 0, first + k));
             }
         }
     }
