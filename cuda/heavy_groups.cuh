@@ -1,5 +1,5 @@
-// In a sparse tick, the slowest warp sets the time. So the search passes over a group that proves to have
-// very many candidates, and several warps then share it, there and in the passes.
+// In a small tick, the slowest warp sets the time. So the search passes over a group that proves to have very
+// many candidates, and several warps then share it. If the tick is sparse, they do so in the passes too.
 #pragma once
 
 #include "warp.cuh"
@@ -8,6 +8,13 @@ namespace VARIANT_NAMESPACE
 {
 
 constexpr uint32_t HEAVY_PARTS = 8;
+
+static bool shares_heavy_groups(const crk_view *view)
+{
+    // A large card runs this many warps of the search in three waves.
+    const int64_t fewest_that_fill_a_card = 6144;
+    return view->bins.on && (view->bins.is_sparse || view->bins.near_groups < fewest_that_fill_a_card);
+}
 
 // A bit for each of 32 cells or members that a part takes.
 CRK_INLINE uint32_t share_of_part(uint32_t part)
@@ -18,7 +25,7 @@ CRK_INLINE uint32_t share_of_part(uint32_t part)
 // The host does not know how many groups are heavy, so these warps take the parts in turn.
 static unsigned blocks_for_heavy(const crk_view *view)
 {
-    return blocks_for(CRK_GROUP * (view->bins.listed + 8 * HEAVY_PARTS));
+    return blocks_for(CRK_GROUP * (view->bins.near_groups + 16 * HEAVY_PARTS));
 }
 
 CRK_INLINE uint32_t heavy_parts(const crk_view *view)

@@ -111,17 +111,17 @@ static unsigned blocks_for_near(const crk_view *view)
 
 static cudaError_t launch_search(const crk_view *view, cudaStream_t stream)
 {
-    if (!view->bins.is_sparse) {
+    if (!shares_heavy_groups(view)) {
         search_kernel<<<blocks_for_near(view), BLOCK_THREADS, 0, stream>>>(*view);
         return cudaGetLastError();
     }
-    sparse_search_kernel<<<blocks_for_near(view), BLOCK_THREADS, 0, stream>>>(*view, false,
+    shared_search_kernel<<<blocks_for_near(view), BLOCK_THREADS, 0, stream>>>(*view, false,
                                                                               most_light_visits(view));
     const cudaError_t error = cudaGetLastError();
     if (error != cudaSuccess) {
         return error;
     }
-    sparse_search_kernel<<<blocks_for_heavy(view), BLOCK_THREADS, 0, stream>>>(*view, true, 0);
+    shared_search_kernel<<<blocks_for_heavy(view), BLOCK_THREADS, 0, stream>>>(*view, true, 0);
     return cudaGetLastError();
 }
 

@@ -15,12 +15,13 @@ constexpr int MOST_NEAR = 1792;
 constexpr uint32_t BLOCK_PARTICLES = CRK_GROUP * CRK_GROUP;
 constexpr int MOST_NEAR_BLOCKS = (UINT16_MAX + 1) / BLOCK_PARTICLES;
 
-// A group that looks into more cells than this is heavy. That is twice as many as in even gas.
+// A group that looks into more cells than this is heavy. That is twice as many as in even gas. The list of a
+// heavy group suits a tile less well, so a tick that is not sparse allows twice as many again.
 static int most_light_visits(const crk_view *view)
 {
     const double group_side = 3.2;
     const double side = 2 + 2 * CRK_KERNEL_SUPPORT / group_side * view->physics.points_per_h;
-    return static_cast<int>(2 * side * side * side);
+    return static_cast<int>((view->bins.is_sparse ? 2 : 4) * side * side * side);
 }
 
 constexpr real ROUNDING_OF_REACH = 1 + 16 * REAL_EPSILON;
@@ -391,10 +392,10 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<CRK_PASS_VOLUME
 
 // The first launch takes the near groups, and the second the parts of those that have proved heavy.
 __global__ void __launch_bounds__(BLOCK_THREADS, CRK_DOUBLE ? 2 : 4)
-    sparse_search_kernel(VIEW_PARAMETER view, bool of_heavy, int most_visits)
+    shared_search_kernel(VIEW_PARAMETER view, bool of_heavy, int most_visits)
 {
     __shared__ search_memory memory[WARPS_PER_BLOCK];
-    const uint32_t items = of_heavy ? heavy_parts(&view) : view.bins.listed;
+    const uint32_t items = of_heavy ? heavy_parts(&view) : view.bins.near_groups;
 #pragma unroll 1
     for (uint32_t item = warp_number(); item < items; item += gridDim.x * WARPS_PER_BLOCK) {
         const uint32_t group =

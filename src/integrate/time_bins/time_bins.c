@@ -47,7 +47,7 @@ static crksph_status take_census(crk_solver *solver, int64_t groups)
                        offsetof(crk_reductions, census) + sizeof *counts,
                    "one copy takes both");
     CRK_TRY(crk_download(solver, counts, &solver->view.reductions->census, sizeof counts));
-    const int64_t near = (int64_t)(counts[0] & UINT32_MAX);
+    const int64_t near = bins->near_groups = (int64_t)(counts[0] & UINT32_MAX);
     const int64_t active = (int64_t)(counts[0] >> 32);
     bins->reaches_sides = counts[1] > 0;
     bins->awake_groups = near < active / 8 ? near : active / 8;

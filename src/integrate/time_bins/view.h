@@ -64,8 +64,8 @@ typedef struct {
     uint32_t *active;
     /* The near groups and the heavy ones, each in no fixed order. */
     uint32_t *near_list, *heavy_list;
-    /* The groups that there were when the tick began. */
-    int64_t placed_groups;
+    /* The groups that there were when the tick began, and the near ones among them. */
+    int64_t placed_groups, near_groups;
     /* The number of near groups if a GPU is to go by their list, or 0 if it goes through all groups. */
     int64_t listed;
     /* Whether so few of the near particles are active that a GPU spreads each one's pairs over its lanes. */
