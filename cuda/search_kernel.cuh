@@ -199,7 +199,9 @@ struct searcher {
             candidates[k] = point_at(index[k]);
             *place = min(*place + warp_stride, *place + warp_stride - near_count);
         }
-        FOR_UNROLLED (m, CRK_GROUP) {
+        // Unrolled in full, the loop reads all members ahead, and they do not fit the registers.
+#pragma unroll 16
+        for (int m = 0; m < CRK_GROUP; ++m) {
             const point member = memory->members[CRK_GROUP - 1 - m];
             FOR_UNROLLED (k, ROUNDS) {
                 reached_by[k] = append_sign(reached_by[k], points_gap(&member, &candidates[k]));
