@@ -4,6 +4,7 @@
 #include "shell.h"
 
 #include "api/simulation.h"
+#include "core/state.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -35,11 +36,12 @@ static double drift_difference(const crksph_simulation *one, const crksph_simula
 static void a_kept_checkpoint_goes_on_as_the_whole_run_does(void **state)
 {
     (void)state;
-    static const char *const names[] = {"checkpoint_v1_open",    "checkpoint_v2_star",
-                                        "checkpoint_v2_wind",    "checkpoint_v3_planets",
-                                        "checkpoint_v3_stirred", "checkpoint_v3_cloud"};
+    static const char *const names[] = {
+        "checkpoint_v1_open",    "checkpoint_v2_star",  "checkpoint_v2_wind", "checkpoint_v3_planets",
+        "checkpoint_v3_stirred", "checkpoint_v3_cloud", "checkpoint_v4_sink"};
     for (int k = 0; k < COUNT(names); ++k) {
         crksph_simulation *resumed = resume_kept(names[k]);
+        assert_int_equal(resumed->solver->vacancies > 0, strcmp(names[k], "checkpoint_v4_sink") == 0);
         crksph_problem *problem = NULL;
         assert_ok(crksph_problem_load("out/problem.yml", &problem));
         crksph_simulation *whole = start(problem);
