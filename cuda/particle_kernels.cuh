@@ -26,7 +26,7 @@ CRK_INLINE void run_item(const crk_view &view, int64_t count, const crk_task_arg
     const int64_t item = takes_members(KIND) ? group : group * CRK_GROUP + lane_number();
     if (item < count && (takes_members(KIND) ? group_is_in(SCOPE, &view, item) : is_in(SCOPE, &view, item)) &&
         call(&argument, item)) {
-        atomicAdd(&view.reductions->unsettled, 1U);
+        count_up(&view.reductions->unsettled, 1);
     }
 }
 

@@ -33,7 +33,7 @@ crksph_status crk_merge_reductions(crk_solver *solver, bool *any_overflowed)
     double *tightest = solver->reductions.of[CRK_REDUCE_GROUPS].value + CRK_TIGHTEST_LIMIT;
     double *rates = solver->reductions.of[CRK_REDUCE_RATES].value;
     double values[COUNT] = {crk_has_overflowed(&solver->view, &solver->reductions),
-                            solver->reductions.unsettled};
+                            (double)solver->reductions.unsettled};
     double *flows = solver->reductions.of[CRK_REDUCE_FLOWS].value;
     memcpy(values + FLOWS, flows, CRK_FLOW_SUMS * sizeof *values);
     solver->own_departures = (int64_t)flows[CRK_DEPARTURES];
@@ -48,7 +48,7 @@ crksph_status crk_merge_reductions(crk_solver *solver, bool *any_overflowed)
     memcpy(flows, values + FLOWS, CRK_FLOW_SUMS * sizeof *values);
     memcpy(solver->reductions.of[CRK_REDUCE_TOTALS].value, values + TOTALS, CRK_TOTAL_SUMS * sizeof *values);
     memcpy(rates, values + RATES, CRK_RATE_VALUES * sizeof *values);
-    solver->reductions.unsettled = (unsigned)values[UNSETTLED];
+    solver->reductions.unsettled = (unsigned long long)values[UNSETTLED];
     *any_overflowed = values[OVERFLOWED] > 0;
     return CRKSPH_OK;
 }

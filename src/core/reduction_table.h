@@ -32,8 +32,7 @@ enum { CRK_REDUCTION_VALUES = 12 };
 
 /* BOUNDS: the box around the positions. */
 enum { CRK_LOWEST = 0, CRK_MINUS_HIGHEST = 3, CRK_BOUNDS_VALUES = 6 };
-/* REACH: for each axis and side, how far the predicted positions keep inside it, and how far their supports.
- */
+/* REACH: for each axis and side, how far the predicted positions and their supports keep inside it. */
 enum { CRK_CLEARANCE = 0, CRK_SUPPORT_CLEARANCE = 6 };
 /* RATES: the limits are squared inverse times, negated. */
 enum {
@@ -150,6 +149,6 @@ typedef struct {
     unsigned int heavy_groups, arrivals;
     /* The items of the last task that need more work: particles whose h is still changing, or groups in
      * doubt. */
-    unsigned int unsettled;
+    unsigned long long unsettled;
     crk_summary of[CRK_REDUCTION_COUNT];
 } crk_reductions;

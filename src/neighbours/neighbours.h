@@ -5,8 +5,7 @@
 
 void crk_declare_neighbours(crk_fields *all);
 
-/* Once the particles have their motion records and their cells: makes the ghosts, and lists the neighbours.
- */
+/* Once the particles have their motion records and cells: makes the ghosts, and lists the neighbours. */
 void crk_plan_neighbours(crk_stages *stages);
 
 /* Makes the periodic and mirror images of this rank's particles and imports, with their motion records, and

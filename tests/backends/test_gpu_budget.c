@@ -148,7 +148,7 @@ static void recompute_stays_within_its_budget(void **state)
     assert_in_range(m.force.instructions, 400, 2640);
     assert_below(0.88, m.force.useful_share);
     assert_true(m.force.conflicts == 0);
-    assert_in_range(m.step.cycles, 400, 2950);
+    assert_in_range(m.step.cycles, 400, 2770);
 }
 
 static void the_fast_preset_stays_within_its_budget(void **state)
@@ -156,7 +156,7 @@ static void the_fast_preset_stays_within_its_budget(void **state)
     (void)state;
     const model m = model_step("hydro.preset=fast", "time.steps=global", "compute.gpu_loop=tile");
     assert_in_range(m.neighbours, 110, 115);
-    assert_in_range(m.step.cycles, 200, 1010);
+    assert_in_range(m.step.cycles, 200, 855);
 }
 
 /* Of the fast preset with all particles active, where every eighth step sorts. */
@@ -182,11 +182,11 @@ static void a_tick_of_all_costs_little_more_than_a_step(void **state)
 {
     (void)state;
     full_tick_cycles = mean_cycles_of("time.steps=individual");
-    assert_below(full_tick_cycles - mean_cycles_of("time.steps=global"), 160);
+    assert_below(full_tick_cycles - mean_cycles_of("time.steps=global"), 120);
 }
 
 /* The CPU runs until the levels have spread, and hands over by a checkpoint. */
-static void a_tick_of_a_hundredth_costs_a_twentieth(void **state)
+static void a_tick_of_a_hundredth_costs_a_fortieth(void **state)
 {
     (void)state;
     char *ball = read_text(SOURCE_DIRECTORY "/bench/hot_ball.yml");
@@ -202,14 +202,14 @@ static void a_tick_of_a_hundredth_costs_a_twentieth(void **state)
     print_message("%.2f%% active, for %.2f%% of the cycles\n", 100 * m.active_share,
                   100 * m.step.cycles / full_tick_cycles);
     assert_below(fabs(m.active_share - 0.01), 0.001);
-    assert_below(m.step.cycles, 0.05 * full_tick_cycles);
+    assert_below(m.step.cycles, 0.025 * full_tick_cycles);
 }
 
 static void store_stays_within_its_budget(void **state)
 {
     (void)state;
     const model m = model_step("hydro.preset=paper", "hydro.pair_work=store", "compute.gpu_loop=tile");
-    assert_in_range(m.step.cycles, 400, 2630);
+    assert_in_range(m.step.cycles, 400, 2440);
 }
 
 /* They fill the manual's tables, by which `tile` is the cheaper loop. */
@@ -222,11 +222,11 @@ static void the_other_cases_stay_within_their_budgets(void **state)
     static const struct {
         const char *preset, *strategy, *loop;
         int least_cycles, most_cycles;
-    } cases[] = {{"hydro.preset=paper", "hydro.pair_work=fused", "compute.gpu_loop=tile", 400, 2320},
-                 {"hydro.preset=paper", "hydro.pair_work=recompute", "compute.gpu_loop=walk", 2950, 4450},
-                 {"hydro.preset=paper", "hydro.pair_work=store", "compute.gpu_loop=walk", 2630, 3600},
-                 {"hydro.preset=paper", "hydro.pair_work=fused", "compute.gpu_loop=walk", 2320, 3300},
-                 {"hydro.preset=fast", "time.steps=global", "compute.gpu_loop=walk", 1010, 1500}};
+    } cases[] = {{"hydro.preset=paper", "hydro.pair_work=fused", "compute.gpu_loop=tile", 400, 2130},
+                 {"hydro.preset=paper", "hydro.pair_work=recompute", "compute.gpu_loop=walk", 2770, 4400},
+                 {"hydro.preset=paper", "hydro.pair_work=store", "compute.gpu_loop=walk", 2440, 3530},
+                 {"hydro.preset=paper", "hydro.pair_work=fused", "compute.gpu_loop=walk", 2130, 3240},
+                 {"hydro.preset=fast", "time.steps=global", "compute.gpu_loop=walk", 855, 1210}};
     for (int k = 0; k < COUNT(cases); ++k) {
         const model m = model_step(cases[k].preset, cases[k].strategy, cases[k].loop);
         assert_in_range(m.step.cycles, cases[k].least_cycles, cases[k].most_cycles);
@@ -240,7 +240,7 @@ int main(int argc, char **argv)
         cmocka_unit_test(recompute_stays_within_its_budget),
         cmocka_unit_test(the_fast_preset_stays_within_its_budget),
         cmocka_unit_test(a_tick_of_all_costs_little_more_than_a_step),
-        IN_SCRATCH(a_tick_of_a_hundredth_costs_a_twentieth),
+        IN_SCRATCH(a_tick_of_a_hundredth_costs_a_fortieth),
         cmocka_unit_test(store_stays_within_its_budget),
         cmocka_unit_test(the_other_cases_stay_within_their_budgets),
     };

@@ -62,12 +62,12 @@ static void a_blasts_sparse_tick_costs_what_its_active_particles_do(void **state
     const tick_counts c = next_tick(simulation);
     assert_true(is_sparse(&c) && simulation->solver->reductions.heavy_groups > 0);
     assert_below(0.65, useful_lanes(&c));
-    assert_in_range(c.launches, 1, 20);
+    assert_in_range(c.launches, 1, 15);
     assert_in_range(c.waits, 1, 2);
     assert_in_range(c.grids_over_all, 0, 2);
-    assert_in_range(c.instructions / c.updates, 1000, 8600);
-    assert_in_range(c.slowest_search, 1000, 27500);
-    assert_in_range(c.slowest_group_task, 100, 1800);
+    assert_in_range(c.instructions / c.updates, 1000, 6750);
+    assert_in_range(c.slowest_search, 1000, 23200);
+    assert_in_range(c.slowest_group_task, 100, 1290);
     assert_below(crksph_statistics_of(simulation)->energy_error, 1e-7);
     check_against_cpu(simulation, 1e-5);
 }
@@ -80,15 +80,27 @@ static void a_collapses_ticks_stay_within_their_budgets(void **state)
     assert_true(is_sparse(&sparse) && simulation->solver->view.gravity.tree.drifts);
     assert_in_range(sparse.waits, 1, 2);
     assert_in_range(sparse.slowest_walk, 1000, 28500);
-    assert_in_range(sparse.tree_bytes / sparse.particles, 1, 71);
+    assert_in_range(sparse.tree_bytes / sparse.particles, 1, 47);
     check_against_cpu(simulation, 1e-5);
 
     simulation = simulated_from("evrard", SETTINGS("hydro.preset=fast", "constants.n=16"), 2);
     take_steps(simulation, 1);
     const tick_counts full = next_tick(simulation);
     assert_below(0.9 * full.particles, full.updates);
-    assert_in_range(full.fp64_cycles / full.particles, 1, 278);
+    assert_in_range(full.fp64_cycles / full.particles, 1, 200);
     crksph_free(simulation);
+}
+
+static void a_warp_shares_the_look_ahead_of_a_group(void **state)
+{
+    (void)state;
+    crksph_simulation *simulation = simulated_from("disc", SETTINGS("constants.n=32"), 20);
+    take_steps(simulation, 1);
+    const tick_counts c = next_tick(simulation);
+    /* Two of these waits are the look ahead's. */
+    assert_in_range(c.waits, 4, 5);
+    assert_in_range(c.slowest_group_task, 100, 1100);
+    check_against_cpu(simulation, 1e-5);
 }
 
 static int launches_with_point_masses(int count)
@@ -171,6 +183,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         IN_SCRATCH(a_blasts_sparse_tick_costs_what_its_active_particles_do),
         IN_SCRATCH(a_collapses_ticks_stay_within_their_budgets),
+        IN_SCRATCH(a_warp_shares_the_look_ahead_of_a_group),
         IN_SCRATCH(particles_enter_and_leave_without_moving_the_others),
         IN_SCRATCH(a_thousand_point_masses_take_one_more_launch_than_one),
     };

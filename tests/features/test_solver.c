@@ -167,8 +167,7 @@ static void offsets_past_two_to_the_31_work(void **state)
     view.stored_capacity += skipped_reals;
     crk_reductions board = {.chunks_used = skipped_chunks, .stored_used = skipped_reals};
     assert_ok(backend->calls->upload(backend, view.reductions, &board, sizeof board));
-    /* The forces have overwritten the spots. If all rows pass for imports, this writes them and nothing else.
-     */
+    /* The forces have overwritten the spots. If all rows pass for imports, this writes only those. */
     const int64_t cells = crk_groups_in(view.count + view.ghosts);
     assert_ok(backend->calls->allocate(backend, (size_t)cells * CRK_GROUP * sizeof(float[4]), &view.timing));
     crk_view all_imported = view;

@@ -25,8 +25,7 @@ CRK_INLINE int64_t member_of(const crk_view *view, team members, int m)
     return members.first + m < view->count ? members.first + m : view->count - 1;
 }
 
-/* A vacant row would meet the team's list with its stale values, so a member that has a particle stands in.
- */
+/* A vacant row has stale values, so a member that holds a particle stands in for it. */
 CRK_INLINE int64_t occupied_member_of(const crk_view *view, team members, int m)
 {
     const uint32_t vacant = vacant_members(view, members.first / CRK_GROUP) >> members.first % CRK_GROUP;

@@ -134,8 +134,7 @@ CRK_INLINE motion motion_of(const crk_view *view, int64_t i, const gas_state *st
     return record;
 }
 
-/* Nearly every record is too far from a periodic side for its coordinate to need a second look, in doubles.
- */
+/* Only the few records at a periodic side need a second look, which is in doubles. */
 CRK_INLINE bool is_at_periodic_side(const crk_view *view, const motion *record, int axis)
 {
     const real x = record->x_high[axis];

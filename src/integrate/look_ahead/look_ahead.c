@@ -36,7 +36,7 @@ static crksph_status bound_flights(crk_solver *solver)
 
 static crksph_status find_doubts(crk_solver *solver, bool *any)
 {
-    unsigned doubts = 0;
+    unsigned long long doubts = 0;
     CRK_TRY(crk_run_task(solver, CRK_TASK_DOUBT_GROUP, crk_groups_in(solver->view.count)));
     if (solver->ranks != NULL) {
         return crk_ask_about_groups(solver, any);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/access.h"
+#include "core/members.h"
 
 typedef struct {
     float x[CRK_DIM], v[CRK_DIM];
@@ -58,20 +59,32 @@ CRK_INLINE uint32_t bit_at(int k)
 #endif
 }
 
-/* Gives a bit for each part that `own` may close on. */
-CRK_INLINE uint32_t parts_in_doubt(const crk_flight_box *own, const box_parts *parts)
+CRK_INLINE uint32_t bit_if_in_doubt(const crk_flight_box *own, const box_parts *parts, int k)
+{
+    crk_flight_box part;
+    FOR_AXIS (a) {
+        part.lower[a] = parts->lower[a][k];
+        part.upper[a] = parts->upper[a][k];
+        part.slowest[a] = parts->slowest[a][k];
+        part.fastest[a] = parts->fastest[a][k];
+    }
+    return bit_at(k) & (0U - crk_may_close(own, &part, CRK_DIM));
+}
+
+/* Gives a bit for each part that `own` may close on. In a task on groups, the lanes share the parts. */
+CRK_INLINE uint32_t parts_in_doubt(const crk_flight_box *own, const box_parts *parts, bool is_group_task)
 {
     uint32_t bits = 0;
+    if (is_group_task) {
+        CRK_KEEP_ROLLED
+        FOR_MEMBERS (k, CRK_FLIGHT_BRANCHES) {
+            bits |= bit_if_in_doubt(own, parts, k);
+        }
+        return bits_of_members(bits);
+    }
     CRK_KEEP_ROLLED
     for (int k = 0; k < CRK_FLIGHT_BRANCHES; ++k) {
-        crk_flight_box part;
-        FOR_AXIS (a) {
-            part.lower[a] = parts->lower[a][k];
-            part.upper[a] = parts->upper[a][k];
-            part.slowest[a] = parts->slowest[a][k];
-            part.fastest[a] = parts->fastest[a][k];
-        }
-        bits |= bit_at(k) & (0U - crk_may_close(own, &part, CRK_DIM));
+        bits |= bit_if_in_doubt(own, parts, k);
     }
     return bits;
 }

@@ -219,9 +219,9 @@ CRK_INLINE double step_toward(const crk_view *view, int64_t group, const crk_pro
 }
 
 /* Walks the tree of boxes depth first, and shortens the probe's step at each group that it may close on. */
-CRK_INLINE void look_ahead_of_image(const crk_view *view, crk_probe *probe, const crk_image *image)
+CRK_INLINE void look_ahead_of_image(const crk_view *view, crk_probe *probe, const crk_image *image,
+                                    crk_flight_box own, bool is_group_task)
 {
-    crk_flight_box own = crk_box_in(image, CRK_DIM, probe->box);
     const int top = view->approach.levels - 2;
     rough_flight rough;
     FOR_AXIS (a) {
@@ -235,9 +235,9 @@ CRK_INLINE void look_ahead_of_image(const crk_view *view, crk_probe *probe, cons
     tree_walk walk = walk_from(top);
     uint32_t in_doubt = 0;
     do {
-        in_doubt =
-            parts_in_doubt(&own, parts_of_box(view, walk.level + 1, walk.first / CRK_FLIGHT_BRANCHES)) &
-            low_bits(boxes_in_level(view, walk.level) - walk.first);
+        in_doubt = parts_in_doubt(&own, parts_of_box(view, walk.level + 1, walk.first / CRK_FLIGHT_BRANCHES),
+                                  is_group_task) &
+                   low_bits(boxes_in_level(view, walk.level) - walk.first);
         for (; walk.level == 0 && in_doubt != 0 && own.step > 0; in_doubt &= in_doubt - 1) {
             const int64_t group = walk.first + (uint32_t)lowest_bit(in_doubt);
             probe->step = probe->is_particle != 0 ? step_toward(view, group, probe, image, &own, &rough) : 0;
@@ -246,27 +246,32 @@ CRK_INLINE void look_ahead_of_image(const crk_view *view, crk_probe *probe, cons
     } while (own.step > 0 && walk_on(&walk, in_doubt, top, CRK_FLIGHT_BRANCHES));
 }
 
-CRK_INLINE double safe_step(const crk_view *view, crk_probe probe)
+CRK_INLINE double safe_step(const crk_view *view, crk_probe probe, bool is_group_task)
 {
     const int images = crk_has_images(&view->domain, CRK_DIM) ? crk_image_count(CRK_DIM) : 1;
     CRK_KEEP_ROLLED
     for (int number = 0; number < images; ++number) {
         crk_image image;
         if (crk_image_of(&view->domain, view->origin, CRK_DIM, number, &image)) {
-            look_ahead_of_image(view, &probe, &image);
+            const crk_flight_box box = number == 0 ? probe.box : crk_box_in(&image, CRK_DIM, probe.box);
+            look_ahead_of_image(view, &probe, &image, box, is_group_task);
         }
     }
     return probe.step;
 }
 
-/* Returns whether the group's members must each look for themselves. */
-CRK_INLINE bool doubt_group(const crk_view *view, int64_t group)
+/* Finds whether the group's members must each look for themselves. */
+CRK_INLINE void doubt_group(const crk_view *view, int64_t group)
 {
     const crk_flight_box box = *flight_box(view, 0, group);
     const crk_probe probe = {box, {0, 0, 0}, {0, 0, 0}, 0, (double)box.step, 0, 0, group};
-    const bool in_doubt = box.step > 0 && (box.support == 0 || safe_step(view, probe) == 0);
-    view->in_doubt[group] = in_doubt;
-    return in_doubt;
+    const bool in_doubt = box.step > 0 && (box.support == 0 || safe_step(view, probe, true) == 0);
+    if (leads_group()) {
+        view->in_doubt[group] = in_doubt;
+        if (in_doubt) {
+            count_up(&view->reductions->unsettled, 1);
+        }
+    }
 }
 
 /* The probe's step is 0 unless the particle looks ahead. */
@@ -294,7 +299,7 @@ CRK_INLINE void look_ahead(const crk_view *view, int64_t i)
         crk_probe probe = probe_of(view, i);
         const double own = probe.step;
         probe.step = lesser(own, LONGEST_FLIGHT * crossing_time(probe.support, probe.v));
-        const double step = own > 0 ? safe_step(view, probe) : 0;
+        const double step = own > 0 ? safe_step(view, probe, false) : 0;
         view->safe_steps[i] = step < own ? step : INFINITY;
     }
 }
@@ -312,7 +317,7 @@ CRK_INLINE void fill_probe(const crk_view *view, int64_t item)
 CRK_INLINE void answer_probe(const crk_view *view, int64_t item)
 {
     crk_probe *probe = (crk_probe *)view->halo.inbox + item;
-    probe->step = safe_step(view, *probe);
+    probe->step = safe_step(view, *probe, false);
 }
 
 CRK_INLINE void take_answer(const crk_view *view, int64_t item)

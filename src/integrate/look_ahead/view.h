@@ -126,7 +126,7 @@ CRK_HOST_INLINE bool crk_may_close(const crk_flight_box *own, const crk_flight_b
 #define CRK_LOOK_AHEAD_TASKS(X)                                                                              \
     X(BOUND_GROUP_FLIGHT, bound_group_flight, GROUP, ALWAYS, EVERY)                                          \
     X(BOUND_FLIGHT, bound_flight, NODE, ALWAYS, EVERY)                                                       \
-    X(DOUBT_GROUP, doubt_group, COUNT, ALWAYS, EVERY)                                                        \
+    X(DOUBT_GROUP, doubt_group, GROUP, ALWAYS, EVERY)                                                        \
     X(LOOK_AHEAD, look_ahead, PLAIN, ALWAYS, EVERY)                                                          \
     X(FILL_PROBE, fill_probe, PLAIN, ALWAYS, EVERY)                                                          \
     X(ANSWER_PROBE, answer_probe, PLAIN, ALWAYS, EVERY)                                                      \

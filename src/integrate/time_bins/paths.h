@@ -60,8 +60,7 @@ CRK_INLINE void bound_path(const crk_view *view, int64_t group, uint32_t vacant,
     bounds.minus_divergence = 0;
     mass_moments moments = no_moments(view, group);
     bounds.is_regular = view->external.gm > 0 ? 0 : 1;
-    FOR_CHOSEN_MEMBERS(m, bounded_members(view, group, vacant))
-    {
+    FOR_CHOSEN_MEMBERS (m, bounded_members(view, group, vacant)) {
         const int64_t i = group * CRK_GROUP + m;
         const rates *kept = RECORD(view, rates, i);
         const double duration = time - view->bins.last[i];
@@ -171,8 +170,7 @@ CRK_INLINE void review_totals(const crk_view *view, int64_t group, uint32_t vaca
     double deadline = INFINITY;
     real level = CRK_HIGHEST_LEVEL;
     real limit = 0;
-    FOR_CHOSEN_MEMBERS(m, low_bits(group_size(view, group)) & ~vacant)
-    {
+    FOR_CHOSEN_MEMBERS (m, low_bits(group_size(view, group)) & ~vacant) {
         const int64_t i = group * CRK_GROUP + m;
         crk_summary own = empty_summary(CRK_REDUCE_TOTALS);
         reduce_kicked_totals(own.value, view, i);
