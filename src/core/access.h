@@ -122,9 +122,9 @@ CRK_INLINE real period_of(const crk_view *view, int axis)
 /* The place of a side, relative to the view's origin. */
 CRK_INLINE real side_of(const crk_view *view, int axis, int side)
 {
-    const double exact =
-        (side == 0 ? view->domain.lower[axis] : view->domain.upper[axis]) - view->origin[axis];
-    return CRK_DOUBLE ? (real)exact : view->rounded_sides[axis][side];
+    return CRK_DOUBLE
+               ? (real)((side == 0 ? view->domain.lower : view->domain.upper)[axis] - view->origin[axis])
+               : view->rounded_sides[axis][side];
 }
 
 /* How far a range of coordinates keeps inside a side. */

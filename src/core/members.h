@@ -125,8 +125,8 @@ CRK_INLINE int lowest_bit(uint32_t bits)
 #define FOR_MEMBERS(m, count) for (int m = 0; m < (count); ++m)
 
 #define FOR_CHOSEN_MEMBERS(m, bits)                                                                          \
-    for (uint32_t m##_left = (bits), m = 0; m##_left != 0 && (m = (uint32_t)__builtin_ctz(m##_left), true);  \
-         m##_left &= m##_left - 1)
+    for (uint32_t m##_left = (bits); m##_left != 0; m##_left &= m##_left - 1)                                \
+        for (int m = __builtin_ctz(m##_left), m##_is_due = 1; m##_is_due; m##_is_due = 0)
 
 #define DEFINE_OF_MEMBERS(name, type, combine)                                                               \
     CRK_INLINE type name(type value)                                                                         \

@@ -41,7 +41,7 @@ CRK_INLINE void bound_targets(const crk_view *view, int64_t group, node *root)
 {
     cell box = empty_cell();
     FOR_CHOSEN_MEMBERS (m, active_members(view, group)) {
-        const real *x = body_under(root, (int)m)->x_high;
+        const real *x = body_under(root, m)->x_high;
         const real factor = (real)kept_gravity(view, group * CRK_GROUP + m)->opening_factor;
         const cell alone = {{x[0], x[1], x[2]}, factor, {x[0], x[1], x[2]}, 0};
         widen_cell(&box, &alone);
