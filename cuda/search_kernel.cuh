@@ -393,7 +393,7 @@ __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<CRK_PASS_VOLUME
 }
 
 // The first launch takes the near groups, and the second the parts of those that have proved heavy.
-__global__ void __launch_bounds__(BLOCK_THREADS, CRK_DOUBLE ? 2 : 4)
+__global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS<CRK_PASS_VOLUME, CRK_FORM_DEFAULT>)
     shared_search_kernel(VIEW_PARAMETER view, bool of_heavy, int most_visits)
 {
     __shared__ search_memory memory[WARPS_PER_BLOCK];
