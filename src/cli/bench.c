@@ -33,10 +33,15 @@ static int parse_list(list *parsed, const char *option, const char *text, const 
     return usage_error("--%s takes at most %d values", option, MOST_ITEMS);
 }
 
+/* Released versions accept a list here, so that is no error. */
 static int parse_one(list *parsed, const char *option, const char *text, int most)
 {
-    return strchr(text, ',') != NULL ? usage_error("--%s takes one value", option)
-                                     : parse_list(parsed, option, text, NULL, most);
+    const int status = parse_list(parsed, option, text, NULL, most);
+    if (status == EXIT_SUCCESS && parsed->count > 1 && speaks()) {
+        (void)fprintf(stderr, "crksph: note: --%s takes one value, so only %d is used\n", option,
+                      parsed->items[0]);
+    }
+    return status;
 }
 
 /* A setting that the sweep goes over, and that has an option of its own. */

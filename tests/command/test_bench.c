@@ -139,6 +139,8 @@ static void no_setting_is_ignored(void **state)
     assert_string_equal(text_in(result_at(0), "preset"), "fast");
     assert_int_equal(shell(BENCH "--set hydro.precision=double --precision mixed"), 2);
     assert_contains(output, "disagrees with --precision");
+    assert_int_equal(shell(BENCH "--precision mixed --pair-work fused --repeats 1,2"), 0);
+    assert_contains(output, "--repeats takes one value, so only 1 is used");
     assert_int_equal(shell(BENCH "--set 'hydro={pair_work: store}'"), 2);
     assert_contains(output, "--pair-work");
 }
@@ -183,8 +185,6 @@ static void a_bad_path_is_refused_before_any_work(void **state)
     assert_int_equal(shell(BENCH "--output missing/report.md"), 2);
     assert_string_equal(output, "crksph: cannot write missing/report.md: No such file or directory\n");
     assert_int_equal(shell(BENCH "--output ."), 2);
-    assert_int_equal(shell(BENCH "--repeats 1,2"), 2);
-    assert_contains(output, "takes one value");
     write_text("old.json", "kept");
     assert_int_equal(shell(BENCH "--output old.json --set hydro.cfl=-1"), 2);
     assert_int_equal(occurrences("old.json", "kept"), 1);
