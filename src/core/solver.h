@@ -171,11 +171,11 @@ static inline bool crk_has_temperatures(const crk_solver_settings *settings)
     return found;
 }
 
-static inline bool crk_has_tables(const crk_solver_settings *settings)
+static inline bool crk_has_eos(const crk_solver_settings *settings, int kind)
 {
     bool found = false;
     for (int k = 0; k < settings->materials; ++k) {
-        found |= settings->eos[k].kind == CRK_EOS_table;
+        found |= settings->eos[k].kind == kind;
     }
     return found;
 }

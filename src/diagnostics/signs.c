@@ -1,5 +1,6 @@
 #include "diagnostics/diagnostics.h"
 
+#include "base/distance.h"
 #include "base/text.h"
 
 #include <inttypes.h>
@@ -173,8 +174,7 @@ static void check_spin(crk_solver *solver, const double *sums, const double *piv
     const double size = hypot(hypot(budget->spin[0], budget->spin[1]), budget->spin[2]);
     budget->spin_scale = fmax(budget->spin_scale, most);
     const double scale = size > budget->spin_scale / 5 ? size : budget->spin_scale;
-    const double change =
-        hypot(hypot(spin[0] - budget->spin[0], spin[1] - budget->spin[1]), spin[2] - budget->spin[2]);
+    const double change = crk_distance(spin, budget->spin);
     if (budget->warned_of_spin == 0 && change > most_change_of_spin * scale) {
         char text[512] = "";
         crk_append(text, sizeof text,
@@ -197,8 +197,8 @@ static bool may_reach_h_max(const crk_solver_settings *settings)
 crksph_status crk_read_signs(crk_solver *solver)
 {
     const bool has_bodies = solver->settings.has_bodies;
-    if (solver->total < FEWEST_OF_A_GAS ||
-        !(has_bodies || may_reach_h_max(&solver->settings) || crk_has_tables(&solver->settings))) {
+    if (solver->total < FEWEST_OF_A_GAS || !(has_bodies || may_reach_h_max(&solver->settings) ||
+                                             crk_has_eos(&solver->settings, CRK_EOS_table))) {
         return CRKSPH_OK;
     }
     double sums[CRK_SIGN_SUMS];

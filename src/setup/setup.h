@@ -160,7 +160,6 @@ void crk_add_units(crk_section *root, const double units[3]);
  */
 void crk_record_units(crk_section *root, const crk_setup *setup);
 void crk_read_materials(crk_section *root, crk_setup *setup, const char *directory);
-bool crk_has_eos(const crk_solver_settings *solver, int kind);
 /* Lists the materials that a file's IDs stand for, if they are SWIFT's planetary ones. */
 void crk_add_planetary_materials(crk_section *root, const crk_initial_header *header, const crk_node *file);
 /* The place in the list of the material that a file gives this ID, or -1. */

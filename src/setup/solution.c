@@ -140,7 +140,7 @@ static void add_further_variables(crk_setup *setup, const crk_node *measures)
 {
     static const char *const names[CRK_FURTHER_FIELDS] = {"potential", "temperature", "entropy"};
     const bool exists[] = {setup->solver.gravity.self, crk_has_temperatures(&setup->solver),
-                           crk_has_tables(&setup->solver)};
+                           crk_has_eos(&setup->solver, CRK_EOS_table)};
     for (int k = 0; k < CRK_FURTHER_FIELDS; ++k) {
         if (exists[k] && mentions(measures, names[k]) && !crk_scope_has(&setup->scope, names[k]) &&
             crk_node_find(measures, names[k]) == NULL) {

@@ -1,6 +1,7 @@
 #include "gravity/gravity.h"
 #include "gravity/softening.h"
 
+#include "base/distance.h"
 #include "base/text.h"
 #include "diagnostics/diagnostics.h"
 #include "gravity/sinks/binding_energy.h"
@@ -64,8 +65,7 @@ static double drop(crk_solver *solver, const crk_departure *gas)
     for (int k = 0; k < gravity->point_count; ++k) {
         const crk_point_mass *point = &solver->points[k];
         const double *x = point->body.position;
-        energy -= gravity->constant * point->body.mass /
-                  hypot(hypot(gas->position[0] - x[0], gas->position[1] - x[1]), gas->position[2] - x[2]);
+        energy -= gravity->constant * point->body.mass / crk_distance(gas->position, x);
     }
     solver->statistics.outflow_mass += gas->mass;
     solver->statistics.outflow_energy += gas->mass * energy;

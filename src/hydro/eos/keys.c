@@ -125,15 +125,6 @@ static void add_material(crk_reader *reader, crk_node *node, crk_setup *setup, c
     crk_close_section(&material);
 }
 
-bool crk_has_eos(const crk_solver_settings *solver, int kind)
-{
-    bool found = false;
-    for (int k = 0; k < solver->materials; ++k) {
-        found |= solver->eos[k].kind == kind;
-    }
-    return found;
-}
-
 int crk_read_material(crk_section *section, const crk_setup *setup)
 {
     const int materials = setup->solver.materials;

@@ -225,7 +225,7 @@ static crksph_status write_particles(snapshot *s)
         {"/PartType0/MaterialIDs", CRKSPH_MATERIAL, {0, 0, 0, 0}, 1},
         {"/PartType0/Potentials", CRKSPH_POTENTIAL, {0, 2, -2, 0}, settings->gravity.self},
         {"/PartType0/Temperatures", CRKSPH_TEMPERATURE, {0, 0, 0, 1}, crk_has_temperatures(settings)},
-        {"/PartType0/Entropies", CRKSPH_ENTROPY, {0, 2, -2, -1}, crk_has_tables(settings)},
+        {"/PartType0/Entropies", CRKSPH_ENTROPY, {0, 2, -2, -1}, crk_has_eos(settings, CRK_EOS_table)},
     };
     crk_h5_group(&s->h5, "/PartType0");
     CRK_TRY(write_positions(s));

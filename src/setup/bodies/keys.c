@@ -1,5 +1,6 @@
 /* The key `bodies`. A body's mass, radius and softening go into the run's record, so that a resumed run needs
    neither its structure nor its files. */
+#include "base/distance.h"
 #include "setup/setup.h"
 
 enum { FEWEST_PARTICLES = 100, FEWEST_IN_A_LAYER = 10 };
@@ -157,11 +158,6 @@ static void record_size(reading *r, const char *key, double *value)
     *value = *value > 0 ? *value : given;
 }
 
-static double distance_between(const double a[3], const double b[3])
-{
-    return hypot(hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2]);
-}
-
 static void read_motion(reading *r)
 {
     crk_body *body = r->body;
@@ -169,7 +165,7 @@ static void read_motion(reading *r)
     crk_read_vector(&r->section, "velocity", 3, crk_zeros, CRK_ANY_NUMBER, body->velocity);
     crk_read_vector(&r->section, "spin", 3, crk_zeros, CRK_ANY_NUMBER, body->spin);
     const double fastest = 1 / crk_dynamical_time(body, r->setup->solver.gravity.constant);
-    if (builds(r) && distance_between(body->spin, crk_zeros) >= fastest) {
+    if (builds(r) && crk_distance(body->spin, crk_zeros) >= fastest) {
         crk_complain(
             r->section.reader, crk_optional(&r->section, "spin"),
             "its equator would already be in orbit; the spin must be under %.4g radians in a unit of time",
@@ -246,13 +242,13 @@ static void check_places(crk_reader *reader, const crk_setup *setup)
     for (const crk_body *body = setup->bodies; body < setup->bodies + setup->body_count; ++body) {
         for (int k = 0; k < setup->solver.gravity.point_count; ++k) {
             const double *x = setup->solver.gravity.points[k].body.position;
-            if (distance_between(x, body->position) < (1 - 1e-5) * body->radius) {
+            if (crk_distance(x, body->position) < (1 - 1e-5) * body->radius) {
                 crk_complain(reader, body->node,
                              "point_masses.%d lies inside it; give them an `orbit`, or other positions", k);
             }
         }
         for (const crk_body *other = setup->bodies; other < body; ++other) {
-            const double distance = distance_between(body->position, other->position);
+            const double distance = crk_distance(body->position, other->position);
             if (distance < (1 - 1e-5) * (body->radius + other->radius)) {
                 crk_complain(
                     reader, body->node,
